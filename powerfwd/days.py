@@ -1,0 +1,56 @@
+"""Calendar days as whole numbers since 1970-01-01, and the array types used throughout."""
+
+import datetime as dt
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+_EPOCH = dt.date(1970, 1, 1).toordinal()
+
+
+def to_day(date: dt.date) -> int:
+    return date.toordinal() - _EPOCH
+
+
+def to_date(day: int | np.integer[Any]) -> dt.date:
+    return dt.date.fromordinal(int(day) + _EPOCH)
+
+
+def as_dates(days: Ints) -> NDArray[np.datetime64]:
+    return np.asarray(days).astype("datetime64[D]")
+
+
+def iso(days: Ints) -> list[str]:
+    return as_dates(days).astype(str).tolist()
+
+
+def spoken(day: int | np.integer[Any]) -> str:
+    date = to_date(day)
+    return f"{date.day} {date:%b %Y}"
+
+
+def weekday(days: Ints) -> Ints:
+    """Monday is 0."""
+    return (days + 3) % 7
+
+
+def month_of(days: Ints) -> Ints:
+    """Months since January 1970."""
+    return as_dates(days).astype("datetime64[M]").astype(np.int64)
+
+
+def month_start(months: Ints) -> Ints:
+    return np.asarray(months).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+
+
+def starts_month(days: Ints) -> Bools:
+    return month_start(month_of(days)) == days
+
+
+def weekdays_after(days: Ints | int, count: Ints | int) -> Ints:
+    return np.busday_offset(as_dates(np.asarray(days)), count, roll="backward").astype(np.int64)

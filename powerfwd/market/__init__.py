@@ -1,0 +1,1 @@
+"""Internal: delivery periods, quotes and the reading of files."""

@@ -1,0 +1,60 @@
+"""Delivery periods `[start, end)`: their kinds, their names and the rolling calendar."""
+
+import numpy as np
+
+from powerfwd.days import Ints, month_of, month_start, spoken, to_date, weekday
+from powerfwd.settings import KINDS
+
+KIND_CODES = (*KINDS, "other")
+MONTHS_IN = {"M": 1, "Q": 3, "S": 6, "Y": 12}
+
+# Peak contracts drop the weekends at their edges, so each kind is a range of lengths.
+_LENGTHS = {"D": (1, 1), "WE": (2, 2), "W": (5, 7), "M": (26, 31), "Q": (86, 92), "S": (177, 184), "Y": (361, 366)}
+_KIND_OF_LENGTH = np.full(368, KIND_CODES.index("other"))
+for _kind, (_shortest, _longest) in _LENGTHS.items():
+    _KIND_OF_LENGTH[_shortest : _longest + 1] = KIND_CODES.index(_kind)
+
+
+def kind_of(start: Ints, end: Ints) -> Ints:
+    """Each period's position in `KIND_CODES`."""
+    return _KIND_OF_LENGTH[np.minimum(end - start, 367)]
+
+
+def period_code(start: Ints, end: Ints) -> Ints:
+    """One number below 2**36 for each period, which sorts by start and then by end."""
+    return ((start + 2**16) << 18) + (end - start)
+
+
+def period_name(start: int, end: int) -> str:
+    first = to_date(start)
+    kind = KIND_CODES[_KIND_OF_LENGTH[min(end - start, 367)]]
+    opens_month = first.day <= 3
+    if kind == "D":
+        return spoken(start)
+    if kind == "WE" and first.weekday() == 5:
+        return f"Weekend {spoken(start)}"
+    if kind == "W" and first.weekday() == 0:
+        year, week, _ = first.isocalendar()
+        return f"W{week:02d}-{year % 100:02d}"
+    if kind == "M" and opens_month:
+        return f"{first:%b-%y}"
+    if kind == "Q" and opens_month and first.month % 3 == 1:
+        return f"Q{first.month // 3 + 1}-{first:%y}"
+    if kind == "S" and opens_month and first.month in (4, 10):
+        return f"{'Sum' if first.month == 4 else 'Win'}-{first:%y}"
+    if kind == "Y" and opens_month and first.month == 1:
+        return f"Cal-{first:%y}"
+    return f"{spoken(start)} to {spoken(end - 1)}"
+
+
+def rolling_period(kind: str, after: Ints, rank: Ints | int) -> tuple[Ints, Ints]:
+    """The `rank`-th period of a kind that starts after each day. Rank 0 is the one under way."""
+    if kind == "D":
+        return after + rank, after + rank + 1
+    if kind in ("W", "WE"):
+        opens, length = (0, 7) if kind == "W" else (5, 2)
+        start = after - (weekday(after) - opens) % 7 + 7 * rank
+        return start, start + length
+    months, phase = MONTHS_IN[kind], 3 if kind == "S" else 0
+    first = ((month_of(after) - phase) // months + rank) * months + phase
+    return month_start(first), month_start(first + months)

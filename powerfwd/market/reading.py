@@ -1,0 +1,27 @@
+"""The account of how files were read: what was understood, and what was left out."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass
+class Reading:
+    """Plain data, so that it can be stored as JSON beside the quotes."""
+
+    tables: list[dict[str, Any]] = field(default_factory=list)
+    left_out: dict[str, dict[str, Any]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def leave_out(self, reason: str, count: int, first: str) -> None:
+        self.left_out.setdefault(reason, {"count": 0, "first": first})["count"] += int(count)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def lines(self) -> list[str]:
+        dropped = [
+            f"Left out {entry['count']:,}: {reason} (first: {entry['first']})."
+            for reason, entry in self.left_out.items()
+        ]
+        return [*self.notes, *dropped]
