@@ -1,0 +1,1 @@
+"""Internal: seasonality, the spline and the curves of a whole history."""
