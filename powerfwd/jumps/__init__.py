@@ -1,0 +1,1 @@
+"""Internal: price increments and the detection of jumps."""
