@@ -1,0 +1,1 @@
+"""Internal: simulation, change of measure, transforms and pricing."""

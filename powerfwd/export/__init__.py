@@ -1,0 +1,1 @@
+"""Internal: the report and the workbook."""

@@ -1,0 +1,1 @@
+"""Internal: results in, Plotly figures out."""

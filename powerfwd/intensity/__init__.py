@@ -1,0 +1,1 @@
+"""Internal: Poisson, CBI and Hawkes intensities and their tests."""

@@ -1,0 +1,80 @@
+"""Samples of event times, side by side, so that a thousand are fitted and tested as one."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from powerfwd.days import Bools, Floats, Ints
+from powerfwd.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """One sample to a column. A short column is padded with its horizon, and with marks of 0."""
+
+    times: Floats
+    marks: Floats
+    counts: Ints
+    horizon: Floats
+
+    @classmethod
+    def one(cls, times: ArrayLike, horizon: float, marks: ArrayLike | None = None, least: int = 2) -> "Events":
+        """Validate one sample."""
+        at = numbers(times, "times")
+        if len(at) < least:
+            raise InputError(f"At least {least} event times are needed, not {len(at)}.")
+        if at[0] < 0:
+            raise InputError(f"times[0] = {at[0]:g} is negative. Time starts at 0.")
+        if len(wrong := np.flatnonzero(np.diff(at) <= 0)):
+            i = int(wrong[0]) + 1
+            raise InputError(
+                f"Times must increase strictly, but at position {i}, "
+                f"times[{i}] = {at[i]:g} follows times[{i - 1}] = {at[i - 1]:g}."
+            )
+        end = numbers([horizon], "horizon")
+        if end[0] < at[-1]:
+            raise InputError(f"The horizon {end[0]:g} is before the last event, at {at[-1]:g}.")
+        weights = np.ones(len(at)) if marks is None else numbers(marks, "marks", positive=True)
+        if len(weights) != len(at):
+            raise InputError(f"There are {len(weights)} marks for {len(at)} times.")
+        return cls(at[:, None], weights[:, None], np.array([len(at)]), end)
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    @cached_property
+    def real(self) -> Bools:
+        return np.arange(len(self.times))[:, None] < self.counts
+
+    @cached_property
+    def gaps(self) -> Floats:
+        """The time since the previous event, or since 0."""
+        return np.diff(self.times, axis=0, prepend=0)
+
+    def take(self, columns: Ints | slice) -> "Events":
+        counts = self.counts[columns]
+        rows = slice(int(counts.max(initial=1)))
+        times, marks = (np.ascontiguousarray(a[rows, columns]) for a in (self.times, self.marks))
+        return Events(times, marks, counts, self.horizon[columns])
+
+    def unmarked(self) -> "Events":
+        return Events(self.times, self.real.astype(float), self.counts, self.horizon)
+
+    def until_last_event(self) -> "Events":
+        last = self.times[self.counts - 1, np.arange(len(self))]
+        return Events(np.minimum(self.times, last), self.marks, self.counts, last)
+
+
+def numbers(values: ArrayLike, name: str, positive: bool = False) -> Floats:
+    try:
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be numbers.") from None
+    if array.ndim != 1:
+        raise InputError(f"{name} must be a flat list of numbers.")
+    if len(wrong := np.flatnonzero(~np.isfinite(array) | (positive & (array <= 0)))):
+        kind = "positive" if positive else "finite"
+        raise InputError(f"{name}[{wrong[0]}] = {array[wrong[0]]:g}, at position {wrong[0]}, is not a {kind} number.")
+    return array

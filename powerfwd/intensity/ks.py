@@ -1,0 +1,58 @@
+"""Kolmogorov-Smirnov tests on rescaled time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from powerfwd.days import Floats
+from powerfwd.intensity.events import Events
+
+TESTS = ("gaps", "arrivals")
+NULLS = {
+    "gaps": "The rescaled gaps between jumps are exponential with mean 1.",
+    "arrivals": "The rescaled jump times are uniform over the window.",
+}
+
+
+def uniforms(events: Events, gaps: Floats) -> dict[str, Floats]:
+    """For each test, what is uniform under the model. Every fitted intensity integrates to N."""
+    return {"gaps": -np.expm1(-gaps), "arrivals": np.cumsum(gaps, axis=0) / events.counts}
+
+
+def statistics(events: Events, values: Floats) -> Floats:
+    """Each sample's largest distance from the uniform distribution."""
+    ordered = np.sort(np.where(events.real, values, np.inf), axis=0)
+    rank = np.arange(len(values))[:, None]
+    distance = np.maximum((rank + 1) / events.counts - ordered, ordered - rank / events.counts)
+    return np.where(events.real, distance, 0).max(axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class KSTest:
+    kind: str
+    values: Floats
+    statistic: float
+
+    @property
+    def null(self) -> str:
+        return NULLS[self.kind]
+
+    @cached_property
+    def p_value(self) -> float:
+        """The textbook p-value, which takes the parameters as known and time as continuous."""
+        from scipy.stats import kstwo  # imported late: it takes a second, and only this needs it
+
+        return float(kstwo.sf(self.statistic, len(self.values)))
+
+    @property
+    def band(self) -> float:
+        """The textbook 95% half-width, by Stephens' approximation."""
+        root = len(self.values) ** 0.5
+        return 1.358 / (root + 0.12 + 0.11 / root)
+
+
+def autocorrelation(values: Floats, lags: int) -> Floats:
+    centred = values - values.mean()
+    total = float(centred @ centred) or 1.0
+    return np.array([centred[lag:] @ centred[:-lag] / total for lag in range(1, min(lags, len(values) - 1) + 1)])

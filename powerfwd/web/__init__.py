@@ -1,0 +1,1 @@
+"""Internal: the app factory, its shell, its cache and its stored data sets."""
