@@ -52,6 +52,11 @@ class History:
         return book.start[first] - book.dates, np.maximum.reduceat(book.end, first) - 1 - book.dates
 
     @cached_property
+    def price_range(self) -> tuple[Floats, Floats]:
+        first = self.book.offsets[:-1]
+        return np.minimum.reduceat(self.book.price, first), np.maximum.reduceat(self.book.price, first)
+
+    @cached_property
     def mismatch(self) -> Floats:
         """Each quote less the price that the kept quotes imply: zero unless it is redundant."""
         return np.where(self.splines.kept, 0.0, self.book.price - self.splines.implied(self.book.price))

@@ -45,6 +45,14 @@ def compare_models(
 def calibrate(sample: Sample, models: dict[str, ModelResult], replicates: int, seed: int) -> dict[str, ModelResult]:
     if not replicates:
         return models
+    calibrated = calibrate_tests(sample, models, replicates, seed)
+    rng = np.random.default_rng([seed, len(LABELS)])
+    gains = [maximise(batch).gain for batch in _replicas(rng, models["poisson"], sample, replicates)]
+    ratio = rank(2 * (models["hawkes"].loglik - models["poisson"].loglik), 2 * np.concatenate(gains))
+    return calibrated | {"hawkes": replace(calibrated["hawkes"], likelihood_ratio=ratio)}
+
+
+def calibrate_tests(sample: Sample, models: dict[str, ModelResult], replicates: int, seed: int) -> dict[str, ModelResult]:
     calibrated = {}
     for name, model in models.items():
         # A stream for each model, so that its p-value does not depend on which others are tested.
@@ -54,11 +62,6 @@ def calibrate(sample: Sample, models: dict[str, ModelResult], replicates: int, s
             kind: rank(model.tests[kind].statistic, np.concatenate([draw[kind] for draw in draws])) for kind in ks.TESTS
         }
         calibrated[name] = replace(model, calibrated=tests)
-    if "hawkes" in models and "poisson" in models:
-        rng = np.random.default_rng([seed, len(LABELS)])
-        gains = [maximise(batch).gain for batch in _replicas(rng, models["poisson"], sample, replicates)]
-        ratio = rank(2 * (models["hawkes"].loglik - models["poisson"].loglik), 2 * np.concatenate(gains))
-        calibrated["hawkes"] = replace(calibrated["hawkes"], likelihood_ratio=ratio)
     return calibrated
 
 

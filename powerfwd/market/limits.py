@@ -1,0 +1,24 @@
+"""What the reader refuses, so that a refusal is quick and memory stays bounded."""
+
+from powerfwd.errors import LimitError
+
+MAX_FILE_BYTES = 200_000_000
+MAX_UNPACKED_BYTES = 600_000_000
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 16_384
+MAX_CELLS = 80_000_000
+MAX_SPAN_YEARS = 50
+
+
+def check_size(name: str, size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise LimitError(
+            f"{name} is {size / 1e6:,.0f} MB, over the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB. "
+            "Remove the columns or the years that you do not need."
+        )
+
+
+def check_shape(name: str, rows: int, columns: int = 1) -> None:
+    for count, limit, what in ((rows, MAX_ROWS, "rows"), (columns, MAX_COLUMNS, "columns"), (rows * columns, MAX_CELLS, "cells")):
+        if count > limit:
+            raise LimitError(f"{name} has {count:,} {what}, over the limit of {limit:,}. Keep only what you need.")

@@ -1,0 +1,80 @@
+"""Which market each row belongs to. Areas and loads part markets; contract lengths do not."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from powerfwd.days import Ints
+from powerfwd.market import words
+from powerfwd.market.cells import is_missing
+from powerfwd.market.layout import Layout
+from powerfwd.market.names import stem_of
+from powerfwd.market.sheets import Column, Sheet, text_of
+
+
+def combine(columns: list[Column], rows: int) -> tuple[Ints, list[tuple[str, ...]]]:
+    """A code for each row, and the distinct combinations of the columns' cells."""
+    codes, combinations = np.zeros(rows, np.intp), [tuple[str, ...]()]
+    for column in columns:
+        codes, pairs = pd.factorize(codes * len(column.values) + column.codes)
+        cells = [divmod(pair, len(column.values)) for pair in pairs.tolist()]
+        combinations = [(*combinations[old], text_of(column.values[new])) for old, new in cells]
+    return codes, combinations
+
+
+def market_names(layout: Layout, stems: Column | None, period: Ints, chosen: bool) -> Column:
+    """Each row's market. `stems` is what is left of the contract names, and `period` tells periods apart."""
+    named = len(layout.markets)
+    hints = [] if chosen else [stems] if stems and any(stems.values) else []
+    products = [] if chosen else [_stems(column) for column in layout.identifiers]
+    products = [column for column in products if _names_products(column, period)]
+    codes, combinations = combine([*layout.markets, *hints, *products], len(period))
+    areas = [" ".join(part for part in cells[:named] if _tells(part)) for cells in combinations]
+    variants: dict[str, set[str]] = {}
+    for area, cells in zip(areas, combinations, strict=True):
+        variants.setdefault(area.casefold(), set()).update(cells[named : named + len(hints)])
+
+    def name(area: str, cells: tuple[str, ...]) -> str:
+        codes = [cell for cell in cells[named:] if cell]
+        if not area or any(is_missing(cell) for cell in cells[:named]):
+            extra = codes[0] if codes else ""
+        else:
+            extra = cells[named] if len(variants[area.casefold()]) > 1 else ""
+        text = f"{area} {readable(extra)}".strip()
+        load = "" if words.load_in(text) else next(filter(None, map(words.load_in, codes)), "")
+        return f"{text} {load}".strip()
+
+    return Column(codes, [name(area, cells) for area, cells in zip(areas, combinations, strict=True)])
+
+
+def _tells(cell: str) -> bool:
+    """Power goes without saying in a market's name."""
+    return not is_missing(cell) and cell.casefold() not in ("power", "electricity")
+
+
+def _stems(column: Column) -> Column:
+    return Column(column.codes, ["" if is_missing(cell) else stem_of(text_of(cell)) for cell in column.values])
+
+
+def _names_products(stems: Column, period: Ints) -> bool:
+    """A product spans several delivery periods. A column with a code for each contract names none."""
+    if len(set(stems.values)) == 1:
+        return not re.search(r"\d\d", text_of(stems.values[0]))
+    stem = pd.factorize(np.array(stems.values, dtype=object))[0][stems.codes]
+    periods = pd.Series(period).groupby(stem).transform("nunique")
+    return bool((periods > 1).mean() > 0.5)
+
+
+def readable(stem: str) -> str:
+    known = {"POWER", "NATURAL", "GAS", "ELECTRICITY", "SIMULATED"} | {area for area in words.AREAS if len(area) > 3}
+    return " ".join(words.LOADS.get(word) or (word.title() if word in known else word) for word in stem.split())
+
+
+def source_label(sheet: Sheet, whole_name: bool) -> str:
+    """What the names of a file and a sheet say of the market: an area or a load, or else nothing."""
+    stem = sheet.file.rpartition(".")[0] or sheet.file
+    if whole_name:
+        return f"{stem} {sheet.name}".strip()
+    tokens = words.plain(f"{stem} {sheet.name}").split()
+    return readable(" ".join(dict.fromkeys(word for word in tokens if word in words.AREAS or word in words.LOADS)))

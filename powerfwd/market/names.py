@@ -1,0 +1,216 @@
+"""The grammar of contract names: "Q1-21", "ENOFUTBLYR-27", "Week 5 2021", "TRFRBMc1", "M+1" and the like.
+
+A name is a delivery period, or a place in a rolling queue, inside other text. That text is the name's stem,
+and says which market the contract belongs to.
+"""
+
+import datetime as dt
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from powerfwd.days import to_date, to_day
+from powerfwd.market.cells import DATE_FORMS, full_year, parse_stamp
+from powerfwd.market.periods import MONTHS_IN
+from powerfwd.market.words import LENGTHS, MONTH, MONTHS, NOT_A_PRICE, UNIT, capitals
+
+
+@dataclass(frozen=True)
+class Contract:
+    """Either `start` and `end` are set, or `rank` is. `kind` is None where the name does not give one."""
+
+    kind: str | None
+    start: int | None = None
+    end: int | None = None
+    rank: int | None = None
+    stem: str = ""
+
+    def of_kind(self, kind: str) -> "Contract":
+        if self.start is None:
+            return replace(self, kind=kind)
+        if kind in MONTHS_IN:
+            first = to_date(self.start)
+            return replace(self, kind=kind, end=_months(first.year, first.month, MONTHS_IN[kind], kind).end)
+        return replace(self, kind=kind, end=self.start + {"D": 1, "WE": 2, "W": 7}[kind])
+
+
+def _months(year: int, month: int, count: int, kind: str) -> Contract:
+    years, after = divmod(month - 1 + count, 12)
+    return Contract(kind, to_day(dt.date(year, month, 1)), to_day(dt.date(year + years, after + 1, 1)))
+
+
+def _week(year: int, week: int, kind: str) -> Contract:
+    monday = to_day(dt.date.fromisocalendar(year, week, 1))
+    return Contract(kind, monday + 5 * (kind == "WE"), monday + 7)
+
+
+_Y = r"(?P<y>(?:19|20|21)\d\d|\d\d)(?!\d)"
+_Y4 = r"(?<!\d)(?P<y>(?:19|20|21)\d\d)"
+_SEP, _GAP = r"[-/. ']*", r"[-/. ']+"
+_OPEN, _SHUT = r"(?<![A-Z0-9])", r"(?![A-Z0-9])"
+_WEEK, _WEEKEND = r"(?:WEEK|WK|KW|CW|W)", r"(?:WEEKEND|WKND|WKEND|WKD|WE)"
+_SEASON = r"(?P<n>SUMMER|SOMMER|SUM|WINTER|WIN)"
+_QUARTER = r"(?:QUARTER|QUARTAL|QTR|Q)"
+_YEAR = r"(?:CALENDAR YEAR|CALENDAR|CAL YEAR|CAL|YEAR|JAHR|YR|CY)"
+_N = r"(?P<n>\d{1,2})"
+_MONTH_CODES = "FGHJKMNQUVXZ"
+
+Builder = Callable[[int, str], Contract]
+
+
+def _month(year: int, n: str) -> Contract:
+    return _months(year, MONTHS.get(n) or int(n), 1, "M")
+
+
+def _quarter(year: int, n: str) -> Contract:
+    return _months(year, 3 * int(n) - 2, 3, "Q")
+
+
+def _season(year: int, n: str) -> Contract:
+    return _months(year, 10 if n.startswith("W") else 4, 6, "S")
+
+
+def _year(year: int, _: str) -> Contract:
+    return _months(year, 1, 12, "Y")
+
+
+def _day(year: int, n: str) -> Contract:
+    return Contract("D", to_day(dt.date(year, int(n[2:]), int(n[:2])))).of_kind("D")
+
+
+# The first pattern that gives a real period wins, so the more particular ones come first.
+_NAMED: list[tuple[str, Builder]] = [
+    (rf"{_WEEKEND}{_SEP}{_N}{_GAP}{_Y}", lambda y, n: _week(y, int(n), "WE")),
+    (rf"{_Y4}{_SEP}{_WEEKEND}{_SEP}{_N}{_SHUT}", lambda y, n: _week(y, int(n), "WE")),
+    (rf"(?<=[BPL])(?P<n>[MQY](?:0[1-9]|1[0-2])){_Y4[7:]}{_SHUT}", lambda y, n: _months(y, int(n[1:]), MONTHS_IN[n[0]], n[0])),
+    (rf"{_WEEK}{_SEP}{_N}{_GAP}{_Y}", lambda y, n: _week(y, int(n), "W")),
+    (rf"{_Y4}{_SEP}{_WEEK}{_SEP}{_N}{_SHUT}", lambda y, n: _week(y, int(n), "W")),
+    (rf"{_OPEN}{_WEEK}(?P<n>\d\d){_Y}", lambda y, n: _week(y, int(n), "W")),
+    (rf"D(?P<n>\d{{4}})-{_Y}", _day),
+    (rf"{_QUARTER}{_SEP}(?P<n>0?[1-4]){_GAP}{_Y}", _quarter),
+    (rf"{_Y4}{_SEP}{_QUARTER}{_SEP}(?P<n>0?[1-4]){_SHUT}", _quarter),
+    (rf"{_OPEN}(?P<n>[1-4])(?:ST|ND|RD|TH|\.)? ?{_QUARTER}{_SEP}{_Y}", _quarter),
+    (rf"Q(?P<n>[1-4])(?P<y>20\d\d|\d\d){_SHUT}", _quarter),
+    (rf"{_OPEN}{_Y}{_SEP}Q(?P<n>[1-4]){_SHUT}", _quarter),
+    (rf"{_SEASON}{_SEP}{_Y}(?:[-/](?:\d{{4}}|\d\d))?", _season),
+    (rf"{_Y4}{_SEP}{_SEASON}{_SHUT}", _season),
+    (rf"{_OPEN}H(?P<n>[12]){_GAP}{_Y}", lambda y, n: _months(y, 6 * int(n) - 5, 6, "S")),
+    (rf"{_OPEN}(?:GAS ?YEAR|GY){_SEP}{_Y}(?:[-/](?:\d{{4}}|\d\d))?", lambda y, _: _months(y, 10, 12, "Y")),
+    (rf"(?P<n>{MONTH}){_SEP}{_Y}", _month),
+    (rf"{_Y4}{_SEP}(?P<n>{MONTH}){_SHUT}", _month),
+    (rf"{_OPEN}(?:MONTH|M){_SEP}{_N}{_GAP}{_Y}", _month),
+    (rf"(?<=[BPL])M(?P<n>\d\d){_GAP}{_Y}", _month),
+    (rf"{_Y4}(?:{_SEP}M|[-/. ]){_N}{_SHUT}(?![-/.]\d)", _month),
+    (rf"(?<![\w./-]){_N}[-/.]{_Y4}{_SHUT}", _month),
+    (rf"(?<![\w./-])(?P<n>\d\d)[-/](?P<y>\d\d){_SHUT}(?![-/.]\d)", _month),
+    (rf"{_YEAR}{_SEP}{_Y}", _year),
+    (rf"{_Y4} {_YEAR}{_SHUT}", _year),
+    (rf"(?:{_OPEN}|(?<=[BPL]))Y{_SEP}{_Y}", _year),
+    (rf"{_OPEN}{_Y4}(?P<n>0[1-9]|1[0-2]){_SHUT}", _month),
+    (rf"(?<=[A-Z0-9 ])(?P<n>[{_MONTH_CODES}])(?P<y>20\d\d|\d\d){_SHUT}", lambda y, n: _month(y, str(_MONTH_CODES.index(n) + 1))),
+    (rf"^(?P<n>[FGHJKNUVXZ]){_Y}$", lambda y, n: _month(y, str(_MONTH_CODES.index(n) + 1))),
+    (rf"^(?P<n>[MQ])(?P<y>20\d\d|[1-4]\d)$", lambda y, n: _month(y, str(_MONTH_CODES.index(n) + 1))),
+    (rf"(?:^|(?<=BASE )|(?<=PEAK )|(?<=LOAD )){_Y4}(?= (?:BASE|PEAK)|$)", _year),
+]
+_KIND = "(?P<k>" + "|".join(sorted(LENGTHS, key=len, reverse=True)) + ")"
+_KIND_WORD = "(?P<k>" + "|".join(word for word in sorted(LENGTHS, key=len, reverse=True) if len(word) > 2) + ")"
+_ROLLING = [
+    rf"{_KIND} ?\+ ?{_N}{_SHUT}",
+    rf"(?P<k>WE|WK|YR|[DWMQSY])[ .]?C\.?{_N}{_SHUT}",
+    rf"{_OPEN}{_KIND_WORD} (?:CONTRACT |POSITION |C)?{_N}$",
+    rf"(?:CONTRACT|POSITION|NEARBY|C) ?#?{_N}{_SHUT}",
+    rf"{_OPEN}{_N}(?:ST|ND|RD|TH) (?:NEARBY |FRONT )?{_KIND_WORD}{_SHUT}",
+    rf"{_OPEN}{_N} ?{_KIND}[- ]?(?:AHEAD|A){_SHUT}",
+    rf"{_OPEN}(?:FRONT|NEXT|PROMPT)[- ]?{_KIND_WORD}{_SHUT}",
+    rf"{_OPEN}{_KIND_WORD}[- ]?AHEAD{_SHUT}",
+]
+# Without a sign or a year, "M1" is a place in a queue. So is "F7B1", a week, in the paper's tickers.
+_BARE = [rf"{_OPEN}(?P<k>WE|WK|CAL|[DWMQSY])(?P<n>0?\d|1\d){_SHUT}", r"(?<=^[A-Z][A-Z0-9][BP])(?P<weekly>)(?P<n>[1-5])$"]
+# Averages, strips and spot series mention periods without being contracts on them.
+_NOT_A_CONTRACT = re.compile(r"\b(?:FROM|SPOT|AVERAGE|AVG|INDEX|SPREAD|VS|BALANCE|BOM|BALMO|CALL|PUT|OPTION|FY|FINANCIAL|UPDATED?)\b")
+_FILLER = re.compile(r"FUTURES?|FORWARDS?|CONTRACTS?|PRICES?|SETTLE\w*|CLOSE|LAST|OF|COMDTY|INCL|THE")
+_ANY_DATE = re.compile(_OPEN + "(?:" + "|".join(re.sub(r"\(\?P<\w+>", "(?:", form).replace("(?P=s)", "[-/.]") for form in DATE_FORMS) + r")(?![\d])")
+_NAMED_PATTERNS = [(re.compile(pattern), build) for pattern, build in _NAMED]
+_ROLLING_PATTERNS, _BARE_PATTERNS = ([re.compile(pattern) for pattern in group] for group in (_ROLLING, _BARE))
+
+
+@lru_cache(maxsize=50_000)
+def parse_contract(name: str, order: str = "dmy") -> Contract | None:
+    if len(name) > 200:
+        return None
+    if stamp := parse_stamp(name):
+        day = stamp.day(order)
+        return None if day is None else Contract(None, day)
+    text = capitals(re.sub(r"[_()\[\],:|]", " ", UNIT.sub(" ", name)))
+    if _NOT_A_CONTRACT.search(text):
+        return None
+    return _dated(text, order) or _rolling(text, _ROLLING_PATTERNS[:2]) or _named(text) or _rolling(text, _ROLLING_PATTERNS[2:] + _BARE_PATTERNS)
+
+
+def dates_in(name: str) -> list[str]:
+    return _ANY_DATE.findall(capitals(name))
+
+
+def _dated(text: str, order: str) -> Contract | None:
+    """A name that spells out a day: "Weekend 23 Jan 2021", or a range of two."""
+    found = list(_ANY_DATE.finditer(text))
+    days = [stamp.day(order) for match in found if (stamp := parse_stamp(match[0]))]
+    if not found or len(days) != len(found) or days[0] is None:
+        return None
+    rest = _ANY_DATE.sub(" ", text)
+    if len(days) == 2 and days[1] is not None:
+        return Contract("other", days[0], days[1] + 1, stem=stem_of(re.sub(r"\bTO\b", " ", rest)))
+    # In "M 01 Jan 21" the letter is a kind; so is every word such as "Week".
+    kind = next((LENGTHS[word] for word in re.findall(r"[A-Z0-9]+", rest) if word in LENGTHS), None)
+    contract = Contract(None, days[0], stem=stem_of(rest))
+    return contract.of_kind(kind) if kind else contract
+
+
+def _named(text: str) -> Contract | None:
+    for pattern, build in _NAMED_PATTERNS:
+        if not (found := pattern.search(text)):
+            continue
+        try:
+            contract = build(full_year(found["y"]), found.groupdict().get("n") or "")
+        except ValueError:
+            return None  # week 53 of a year with 52, or month 13: a looser pattern must not rescue it
+        before, after = text[: found.start()], text[found.end() :]
+        if contract.kind == "M" and found["n"] in MONTHS:
+            before = before.removesuffix("M")  # as in ENOFUTBLMJAN-26
+        if second := re.fullmatch(r" ?(-|TO|/) ?(.+)", after):
+            last = _named(second[2])
+            if last and last.kind == contract.kind:
+                # "Jan-21 - Mar-21" is a strip, and "Jan-21/Feb-21" a spread.
+                return None if second[1] == "/" else replace(contract, kind="other", end=last.end, stem=stem_of(before))
+        if re.search(rf"(?:\b(?:{MONTH})|Q[1-4]) ?[-/] ?$", before):
+            return None
+        if contract.kind == "M" and (longer := re.search(r"\b(?:\w{2,}[BPL]([QYS])|(QUARTER|YEAR|SEASON))\b", before)):
+            contract = contract.of_kind(longer[1] or LENGTHS[longer[2]])  # "DEBQ Jan-21" is the quarter
+        return replace(contract, stem=stem_of(f"{before} {after}"))
+    return None
+
+
+def _rolling(text: str, patterns: list[re.Pattern[str]]) -> Contract | None:
+    for pattern in patterns:
+        if found := pattern.search(text):
+            part = found.groupdict()
+            kind = "W" if "weekly" in part else LENGTHS.get(part.get("k") or "")
+            stem = stem_of(f"{text[: found.start()]} {text[found.end() :]}")
+            return Contract(kind, rank=int(part.get("n") or 1), stem=stem)
+    return None
+
+
+def stem_of(text: str) -> str:
+    """What is left of a name without its length: "DEBM" and "DEBQ" give "DEB"."""
+    words = re.findall(r"[^\W_]+", capitals(text).replace("OFF-PEAK", "OFFPEAK").replace("OFF PEAK", "OFFPEAK"))
+    kept = [word for word in words if word not in LENGTHS and not _FILLER.fullmatch(word)]
+    return " ".join(re.sub(r"(?<=\w\w[BPOL])(?:[MQYW]|YR|WE|\d)$", "", word) for word in kept)
+
+
+def is_price_series(heading: str, order: str = "dmy") -> bool:
+    """Whether a heading of a wide table names a contract's price, and not its volume or its high."""
+    contract = parse_contract(heading, order)
+    return contract is not None and not NOT_A_PRICE.search(contract.stem.replace("AREA", "").replace("ZONE", ""))
+
+

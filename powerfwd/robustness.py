@@ -1,0 +1,207 @@
+"""How the verdict changes with the maturity, the threshold, the method and the period."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from powerfwd.analysis import Analysis, estimate, sample_of
+from powerfwd.curves.curves import Curves
+from powerfwd.days import Floats, Ints
+from powerfwd.errors import InputError
+from powerfwd.intensity.bootstrap import calibrate_tests
+from powerfwd.intensity.events import Events
+from powerfwd.intensity.models import PAPER_MODELS, fit_model
+from powerfwd.intensity.profile import maximise
+from powerfwd.jumps.detect import detect
+from powerfwd.jumps.steps import Steps
+from powerfwd.market.quotes import Quotes
+from powerfwd.settings import KINDS, Settings
+from powerfwd.verdict import p_of
+
+THRESHOLDS = (2.0, 2.5, 3.0, 3.5, 4.0, 4.5)
+MAP_REPLICATES = 199
+WINDOW_JUMPS = 10
+
+
+@dataclass(frozen=True)
+class Cell:
+    jumps: int
+    p_values: dict[str, float]
+    branching_ratio: float | None
+
+
+def map_maturities(curves: Curves) -> list[int]:
+    shortest, longest = curves.supported_maturities()
+    usual = [days for days in (30, 60, 100, 200, 300, 400, 550, 700, 1000) if shortest <= days <= longest]
+    spaced = np.linspace(shortest, longest, 8).round(-1 if longest - shortest > 150 else 0)
+    return usual if len(usual) >= 5 else np.unique(spaced.clip(shortest, longest)).astype(int).tolist()
+
+
+def cell_settings(settings: Settings, threshold: float) -> Settings:
+    """Only what a cell depends on beside its steps, so that a move of the main controls keeps the map."""
+    replicates = min(settings.replicates, MAP_REPLICATES) if settings.p_values == "calibrated" else 0
+    kept = {name: getattr(settings, name) for name in ("iterations", "direction", "scale", "until", "seed")}
+    return Settings(threshold=threshold, replicates=replicates, **kept)
+
+
+def map_column(steps: Steps, cells: list[Settings]) -> list[Cell]:
+    return [_cell(steps, settings) for settings in cells]
+
+
+def _cell(steps: Steps, settings: Settings) -> Cell:
+    jumps = detect(steps, settings)
+    if not (sample := sample_of(steps, jumps, settings)):
+        return Cell(len(jumps), {}, None)
+    models = {name: fit_model(name, sample) for name in PAPER_MODELS}
+    if settings.replicates:
+        models = calibrate_tests(sample, models, settings.replicates, settings.seed)
+    fit = models["hawkes"].hawkes
+    return Cell(len(jumps), {name: p_of(model, "calibrated") for name, model in models.items()}, fit and fit.branching_ratio)
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """The same question asked two ways. A side that cannot be answered holds the reason."""
+
+    key: str
+    title: str
+    labels: tuple[str, str]
+    sides: tuple[Analysis | str, Analysis | str]
+
+    @property
+    def sentence(self) -> str:
+        first, second = self.sides
+        if isinstance(first, str) or isinstance(second, str):
+            return first if isinstance(first, str) else str(second)
+        explain = {"method": _why_method, "quarters": _why_quarters, "scale": _why_scale}[self.key]
+        same = first.verdict.headline == second.verdict.headline
+        return f"{explain(first, second)} The verdict {'is the same' if same else 'changes'}."
+
+
+def contrasts(quotes: Quotes, settings: Settings) -> list[Contrast]:
+    def attempt(variant: Settings) -> Analysis | str:
+        try:
+            return estimate(quotes, variant)
+        except InputError as error:
+            return str(error)
+
+    kinds = settings.contracts or tuple(KINDS)
+    with_quarters = settings.contracts and tuple(kind for kind in KINDS if kind in (*kinds, "Q"))
+    without = tuple(kind for kind in kinds if kind != "Q")
+    only_quarters = "Only quarters are chosen, so nothing is left without them. Choose more kinds of contract."
+    return [
+        Contrast(
+            "method",
+            "Paper against desk",
+            ("Paper", "Desk"),
+            (attempt(settings.with_method("paper")), attempt(settings.with_method("desk"))),
+        ),
+        Contrast(
+            "quarters",
+            "With and without quarters",
+            ("With", "Without"),
+            (
+                attempt(replace(settings, contracts=with_quarters or None)),
+                attempt(replace(settings, contracts=without)) if without else only_quarters,
+            ),
+        ),
+        Contrast(
+            "scale",
+            "Global against local scale",
+            ("Global", "Local"),
+            (attempt(replace(settings, scale="global")), attempt(replace(settings, scale="local"))),
+        ),
+    ]
+
+
+def as_the_paper_did(quotes: Quotes, settings: Settings) -> str | None:
+    """A sentence on the paper's own recipe, where most of its jumps are rolls."""
+    recipe = replace(settings.with_method("paper"), contracts=("W", "M", "Y"), depth=4, seasonality="none", tension=None)
+    try:
+        result = estimate(quotes, replace(recipe, scale="global"))
+    except InputError:
+        return None
+    if not _mostly_rolls(result):
+        return None
+    return (
+        f"With the paper's own recipe (four each of weeks, months and years) at {result.maturity:,} days, "
+        f"{_rolls(result)}. These jumps are {_how_many(result)} rolls: the spline moved because a contract came or went."
+    )
+
+
+def _mostly_rolls(result: Analysis) -> bool:
+    return len(result.jumps) > 0 and result.jumps.on_roll.mean() > max(0.5, 2 * result.steps.on_roll.mean())
+
+
+def _how_many(result: Analysis) -> str:
+    return "almost all" if result.jumps.on_roll.mean() >= 0.8 else "mostly"
+
+
+def _rolls(result: Analysis) -> str:
+    return (
+        f"{result.jumps.on_roll.sum()} of {len(result.jumps)} jumps fall on rolls, "
+        f"which are {result.steps.on_roll.mean():.0%} of all steps"
+    )
+
+
+def _shared(first: Analysis, second: Analysis) -> int:
+    return len(np.intersect1d(first.steps.days[first.jumps.index], second.steps.days[second.jumps.index]))
+
+
+def _why_method(paper: Analysis, desk: Analysis) -> str:
+    if _mostly_rolls(paper):
+        return (
+            f"The paper's jumps are {_how_many(paper)} rolls: {_rolls(paper)}. "
+            f"The desk method counts only changes in quoted prices, and finds {len(desk.jumps)}."
+        )
+    return (
+        f"The methods agree on {_shared(paper, desk)} jumps, of the paper's {len(paper.jumps)} and the desk's "
+        f"{len(desk.jumps)}. They differ where the curve moves with no quote moving: in the paper's, {_rolls(paper)}."
+    )
+
+
+def _why_quarters(full: Analysis, without: Analysis) -> str:
+    if len(full.curves.book.price) == len(without.curves.book.price):
+        return "These quotes hold no quarters, so nothing changes."
+    before, after = (np.nanmedian(side.curves.amplification(side.maturity)) for side in (full, without))
+    return (
+        f"{_shared(full, without)} of {len(full.jumps)} jumps remain without quarters, and there are "
+        f"{len(without.jumps)} in all. The spline has wider gaps to bridge: median amplification goes from "
+        f"{before:.1f} to {after:.1f}."
+    )
+
+
+def _why_scale(whole: Analysis, local: Analysis) -> str:
+    fits = [side.models["hawkes"].hawkes if side.models else None for side in (whole, local)]
+    if not (fits[0] and fits[1]):
+        return f"One σ finds {len(whole.jumps)} jumps and a trailing volatility finds {len(local.jumps)}."
+    change = f"Against a trailing volatility the branching ratio goes from {fits[0].branching_ratio:.2f} to {fits[1].branching_ratio:.2f}"
+    if whole.verdict.clustered and (not local.verdict.clustered or fits[1].branching_ratio < fits[0].branching_ratio / 2):
+        return f"{change}: much of what looks like clustering of jumps is clustering of volatility."
+    if local.verdict.clustered:
+        return f"{change}: the jumps cluster even after allowing for volatile spells."
+    return f"{change}, and neither scale shows clustering."
+
+
+@dataclass(frozen=True, eq=False)
+class MovingBranching:
+    width: int
+    days: Ints  # the end of each window
+    ratio: Floats  # NaN where a window has too few jumps, or its β is on a bound
+    jumps: Ints
+
+
+def moving_branching(result: Analysis, windows: int = 120) -> MovingBranching:
+    steps, times = len(result.steps), result.jumps.times
+    # Wide enough to hold about 25 jumps, within a fifth and a half of the range.
+    width = max(int(np.clip(25 * steps / max(len(times), 1), steps / 5, steps / 2)), 1)
+    ends = np.unique(np.linspace(width, steps, windows).astype(int))
+    first, stop = np.searchsorted(times, ends - width, side="right"), np.searchsorted(times, ends, side="right")
+    counts, ratio = stop - first, np.full(len(ends), np.nan)
+    if len(enough := np.flatnonzero(counts >= WINDOW_JUMPS)):
+        rows = np.arange(counts.max())[:, None]
+        real = rows < counts[enough]
+        inside = times[np.minimum(first[enough] + rows, len(times) - 1)] - (ends[enough] - width)
+        fit = maximise(Events(np.where(real, inside, width), real * 1.0, counts[enough], np.full(len(enough), float(width))))
+        ratio[enough] = np.where(fit.on_bound, np.nan, fit.alpha / fit.beta)
+    return MovingBranching(width, result.steps.days[ends - 1], ratio, counts)

@@ -1,0 +1,67 @@
+"""What the evidence supports, in plain sentences."""
+
+from dataclasses import dataclass
+
+from powerfwd.intensity.models import LABELS, MIN_JUMPS, PAPER_MODELS, ModelResult
+from powerfwd.text import count, listed, p_phrase
+
+LEVEL = 0.05
+FEW_JUMPS = 30
+
+
+@dataclass(frozen=True)
+class Verdict:
+    headline: str
+    detail: str
+    clustered: bool | None = None  # None where nothing could be tested
+    basis: str | None = None  # "calibrated" or "textbook"
+
+    def __str__(self) -> str:
+        return f"{self.headline} {self.detail}"
+
+
+def too_few_jumps(jumps: int) -> str:
+    return (
+        f"{count(jumps, 'jump')} {'is' if jumps == 1 else 'are'} too few to fit a model, which takes {MIN_JUMPS}. "
+        "Lower the threshold or widen the date range."
+    )
+
+
+def p_of(model: ModelResult, basis: str | None) -> float:
+    return model.p_calibrated if basis == "calibrated" and model.p_calibrated is not None else model.p_value
+
+
+def judge(models: dict[str, ModelResult], jumps: int, p_values: str) -> Verdict:
+    if not models:
+        return Verdict("Too few jumps for a verdict.", too_few_jumps(jumps))
+    hawkes = models["hawkes"]
+    ratio = hawkes.likelihood_ratio if p_values == "calibrated" else None
+    basis = "calibrated" if ratio else "textbook"
+    p = {name: p_of(models[name], basis) for name in PAPER_MODELS}
+    rejected = [name for name in p if p[name] <= LEVEL]
+    # Gaps can fail the Poisson test by being too regular, so excitation must also improve the fit.
+    excited = ratio.p_value <= LEVEL if ratio else hawkes.aic < models["poisson"].aic
+    clustered = excited and "poisson" in rejected
+
+    if clustered and "hawkes" not in rejected:
+        headline = "The jumps cluster, and Hawkes is consistent with them."
+    elif clustered:
+        headline = "The jumps cluster, but Hawkes does not describe them fully."
+    elif "poisson" in rejected:
+        headline = "The jumps do not arrive at random, but there is no evidence that they cluster."
+    elif excited:
+        headline = "The evidence of clustering is mixed: Hawkes fits better, but Poisson is not rejected."
+    else:
+        headline = "There is no evidence that the jumps cluster."
+
+    def group(names: list[str], outcome: str) -> str:
+        cited = listed([f"{LABELS[name]} ({p_phrase(p[name])})" for name in names])
+        return f"{cited} {'is' if len(names) == 1 else 'are'} {outcome}" if names else ""
+
+    outcomes = (group(rejected, "rejected"), group([name for name in p if name not in rejected], "not rejected"))
+    detail = f"On {basis} p-values at 5%, {'; '.join(filter(None, outcomes))}."
+    if jumps < FEW_JUMPS:
+        detail += f" With only {jumps} jumps the tests have little power, so a model that is not rejected may well be wrong."
+    if ratio and 1 / (ratio.replicates + 1) > LEVEL:
+        detail += f" With {count(ratio.replicates, 'replicate')} no model can be rejected; use 99 or more."
+    return Verdict(headline, detail, clustered, basis)
