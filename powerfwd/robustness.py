@@ -166,7 +166,7 @@ def _why_quarters(full: Analysis, without: Analysis) -> str:
     before, after = (np.nanmedian(side.curves.amplification(side.maturity)) for side in (full, without))
     return (
         f"{_shared(full, without)} of {len(full.jumps)} jumps remain without quarters, and there are "
-        f"{len(without.jumps)} in all. The spline has wider gaps to bridge: median amplification goes from "
+        f"{len(without.jumps)} in all. Median amplification, the spline's leverage on the quotes, goes from "
         f"{before:.1f} to {after:.1f}."
     )
 

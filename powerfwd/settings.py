@@ -25,6 +25,8 @@ CHOICES = {
     "exclude": ("none", "placeholders", "outliers", "flagged"),
 }
 
+Rule = tuple[Callable[[Any], Any], str]  # a parser, and what it expects in words
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -84,10 +86,11 @@ def spell(value: object) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def parse_option(name: str, value: Any) -> Any:
-    if name not in _RULES:
-        raise InputError(f"There is no option {name!r}. The options are {', '.join(NAMES)}.")
-    parse, expected = _RULES[name]
+def parse_option(name: str, value: Any, rules: dict[str, Rule] | None = None) -> Any:
+    rules = rules or _RULES
+    if name not in rules:
+        raise InputError(f"There is no option {name!r}. The options are {', '.join(rules)}.")
+    parse, expected = rules[name]
     try:
         return parse(value.strip() if isinstance(value, str) else value)
     except (ValueError, TypeError, OverflowError):
@@ -107,10 +110,7 @@ def _plain(value: object) -> object:
     return list(value) if isinstance(value, tuple) else value
 
 
-Rule = tuple[Callable[[Any], Any], str]
-
-
-def _number(low: float, high: float, *, whole: bool = False, off: Iterable[str] = (), to: Any = None) -> Rule:
+def number_rule(low: float, high: float, *, whole: bool = False, off: Iterable[str] = (), to: Any = None) -> Rule:
     words = tuple(off)
 
     def parse(value: Any) -> Any:
@@ -125,7 +125,7 @@ def _number(low: float, high: float, *, whole: bool = False, off: Iterable[str] 
     return parse, expected + (f", or {words[0]}" if words else "")
 
 
-def _choice(choices: tuple[str, ...]) -> Rule:
+def choice_rule(choices: tuple[str, ...]) -> Rule:
     return (lambda value: choices[choices.index(str(value).lower())]), " or ".join(choices)
 
 
@@ -151,15 +151,15 @@ _RULES: dict[str, Rule] = {
     "market": (str, "a name"),
     "start": (parse_date, "a date such as 2008-01-31"),
     "end": (parse_date, "a date such as 2008-01-31"),
-    "maturity": _number(1, MAX_MATURITY, whole=True),
-    "threshold": _number(0.5, 100),
-    "iterations": _number(1, 100, whole=True, off=("all", "0"), to=0),
+    "maturity": number_rule(1, MAX_MATURITY, whole=True),
+    "threshold": number_rule(0.5, 100),
+    "iterations": number_rule(1, 100, whole=True, off=("all", "0"), to=0),
     "contracts": (_contracts, f"a list of {', '.join(KINDS)}, such as W,M,Y"),
-    "depth": _number(1, 1000, whole=True, off=("all",)),
+    "depth": number_rule(1, 1000, whole=True, off=("all",)),
     "seasonality": (_seasonality, "fitted, none, paper or two numbers A,B"),
-    "carry": _number(0, 60, whole=True),
-    "tension": _number(0.1, 100_000, off=("off", "none", "0")),
-    "replicates": _number(0, 99_999, whole=True),
-    "seed": _number(0, 2**32 - 1, whole=True),
-    **{name: _choice(choices) for name, choices in CHOICES.items()},
+    "carry": number_rule(0, 60, whole=True),
+    "tension": number_rule(0.1, 100_000, off=("off", "none", "0")),
+    "replicates": number_rule(0, 99_999, whole=True),
+    "seed": number_rule(0, 2**32 - 1, whole=True),
+    **{name: choice_rule(choices) for name, choices in CHOICES.items()},
 }

@@ -41,6 +41,8 @@ def judge(models: dict[str, ModelResult], jumps: int, p_values: str) -> Verdict:
     rejected = [name for name in p if p[name] <= LEVEL]
     # Gaps can fail the Poisson test by being too regular, so excitation must also improve the fit.
     excited = ratio.p_value <= LEVEL if ratio else hawkes.aic < models["poisson"].aic
+    # With β on its bound the "excitation" never fades: that is a drift in the rate, not a cluster.
+    excited = excited and not (hawkes.hawkes and hawkes.hawkes.on_bound)
     clustered = excited and "poisson" in rejected
 
     if clustered and "hawkes" not in rejected:

@@ -1,0 +1,55 @@
+"""One factor of the paper's forward models, under one measure. Time is in trade dates."""
+
+import math
+from dataclasses import dataclass
+
+from powerfwd.errors import InputError
+
+
+@dataclass(frozen=True)
+class Hawkes:
+    """Intensity μ + excess. A jump adds α to the excess (times its size if `marked`), which fades at rate β.
+
+    With α = 0 and no excess this is Poisson.
+    """
+
+    mu: float
+    alpha: float = 0.0
+    beta: float = 1.0
+    excess: float = 0.0
+    marked: bool = False
+
+
+@dataclass(frozen=True)
+class CBI:
+    """Intensity γX."""
+
+    gamma: float
+
+
+@dataclass(frozen=True)
+class Factor:
+    """dX = (immigration - mean_reversion X + premium λ) dt + σ ∫₀^X W(dt, du) + compensated Exp(δ) jumps."""
+
+    sigma: float
+    delta: float
+    arrivals: Hawkes | CBI
+    mean_reversion: float = 0.0
+    immigration: float = 0.0
+    premium: float = 0.0  # for Hawkes; CBI's is proportional to X, and so part of its mean reversion
+
+    def __post_init__(self) -> None:
+        positive = {"sigma": self.sigma, "delta": self.delta}
+        at_least_zero = {"immigration": self.immigration, **vars(self.arrivals)}
+        if isinstance(self.arrivals, Hawkes):
+            positive["beta"] = self.arrivals.beta
+        for name, value in (at_least_zero | positive).items():
+            if not (math.isfinite(value) and (value > 0 if name in positive else value >= 0)):
+                raise InputError(f"{name} must be {'positive' if name in positive else 'zero or more'}, not {value:g}.")
+
+    @property
+    def branching_ratio(self) -> float:
+        """How many jumps each jump begets directly, through the Hawkes intensity."""
+        if isinstance(self.arrivals, CBI):
+            return 0.0
+        return self.arrivals.alpha / self.arrivals.beta / (self.delta if self.arrivals.marked else 1)

@@ -1,0 +1,112 @@
+"""A simulated market: a forward curve moved by the paper's dynamics, and the futures quoted from it."""
+
+import datetime as dt
+from dataclasses import dataclass, fields
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from powerfwd.curves.seasonality import Seasonality
+from powerfwd.days import Floats, Ints, to_day, weekdays_after
+from powerfwd.dynamics.factor import CBI, Factor, Hawkes
+from powerfwd.dynamics.paths import TICK, ForwardModel, simulate
+from powerfwd.intensity.models import LABELS, PAPER_MODELS
+from powerfwd.market.periods import period_code, rolling_period
+from powerfwd.market.quotes import Quotes
+from powerfwd.settings import choice_rule, number_rule, parse_option
+
+FIRST_DATE = to_day(dt.date(2003, 1, 2))
+LONG_RUN_PRICE = 48.0
+_PULL = 0.003  # to the long-run price: a half-life of about 230 trade dates
+_GROWTH = 0.7 / 365  # EUR/MWh for each day of delivery
+# A second factor without jumps moves the near end, so that curves swing between contango and backwardation.
+_PROMPT_LEVEL, _PROMPT_PULL, _PROMPT_SIGMA, _PROMPT_DAYS = 10.0, 0.02, 0.25, 50.0
+
+_RULES = {
+    "model": choice_rule(PAPER_MODELS),
+    "days": number_rule(2, 45_000, whole=True),
+    "seed": number_rule(0, 2**32 - 1, whole=True),
+    "rate": number_rule(0, 0.5),
+    "branching": number_rule(0, 0.95),
+    "half_life": number_rule(0.5, 500),
+    "jump_size": number_rule(0.05, 50),
+    "sigma": number_rule(0.001, 1),
+    "winter_premium": number_rule(0, 20),
+}
+
+
+@dataclass(frozen=True)
+class MarketDesign:
+    model: str = "hawkes"
+    days: int = 4234
+    seed: int = 0
+    rate: float = 0.025  # jumps a trade date, in the long run
+    branching: float = 0.6
+    half_life: float = 12.0
+    jump_size: float = 3.5
+    sigma: float = 0.045
+    winter_premium: float = 7.0
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            object.__setattr__(self, field.name, parse_option(field.name, getattr(self, field.name), _RULES))
+
+    @classmethod
+    def of(cls, **options: Any) -> "MarketDesign":
+        return cls(**{name: value for name, value in options.items() if value is not None})
+
+    @property
+    def factor(self) -> Factor:
+        beta = np.log(2) / self.half_life
+        arrivals: dict[str, Hawkes | CBI] = {
+            "poisson": Hawkes(self.rate),
+            "cbi": CBI(self.rate / LONG_RUN_PRICE),
+            "hawkes": Hawkes(self.rate * (1 - self.branching), self.branching * beta / self.jump_size, beta, marked=True),
+        }
+        return Factor(self.sigma, 1 / self.jump_size, arrivals[self.model], _PULL, _PULL * LONG_RUN_PRICE)
+
+
+@dataclass(frozen=True, eq=False)
+class SimulatedMarket:
+    design: MarketDesign
+    quotes: Quotes
+    days: Ints
+    jumps: Floats  # the true jumps' total on each trade date
+
+
+def simulate_market(design: MarketDesign) -> SimulatedMarket:
+    """Four rolling weeks, months, quarters and years on each weekday, rounded to cents."""
+    days = weekdays_after(FIRST_DATE, np.arange(design.days))
+    prompt = Factor(_PROMPT_SIGMA, 1.0, Hawkes(0.0), _PROMPT_PULL, _PROMPT_PULL * _PROMPT_LEVEL)
+    # Each factor starts level across delivery days and so stays level: one day's path serves for all.
+    main, near = (
+        simulate(ForwardModel(np.zeros(1), [factor], np.array([[level]])), [(0, 1)], design.days - 1, 1, 2 * design.seed + i)
+        for i, (factor, level) in enumerate([(design.factor, LONG_RUN_PRICE), (prompt, _PROMPT_LEVEL)])
+    )
+    periods = [rolling_period(kind, days[:, None], np.arange(1, 5)) for kind in "WMQY"]
+    start, end = (np.hstack(side) for side in zip(*periods, strict=True))
+    order = np.argsort(period_code(start, end), axis=1)
+    start, end = np.take_along_axis(start, order, 1), np.take_along_axis(end, order, 1)
+
+    fading = np.exp(-(start - days[:, None]) / _PROMPT_DAYS) - np.exp(-(end - days[:, None]) / _PROMPT_DAYS)
+    price = (
+        Seasonality(design.winter_premium, 18.0).mean(start, end)
+        + _GROWTH * ((start + end) / 2 - FIRST_DATE)
+        + main.prices[:, 0]
+        + (near.prices[:, 0] - _PROMPT_LEVEL) * fading * _PROMPT_DAYS / (end - start)
+    )
+    quotes = Quotes(
+        np.repeat(days, start.shape[1]),
+        start.ravel(),
+        end.ravel(),
+        np.maximum(price.ravel().round(2), TICK),
+        np.zeros(start.size, np.intp),
+        (f"Simulated {LABELS[design.model]} market",),
+    )
+    return SimulatedMarket(design, quotes, days, np.r_[0, main.jumps[:, 0, 0]])
+
+
+@lru_cache(maxsize=1)
+def demo_quotes() -> Quotes:
+    return simulate_market(MarketDesign()).quotes

@@ -1,0 +1,41 @@
+"""The change of measure. docs/dynamics.md derives each formula.
+
+η is the market price of diffusion risk: the field W gains the drift η. ξ is that of jump risk: jumps of
+size z are reweighted by exp(-ξz).
+"""
+
+from dataclasses import replace
+
+from powerfwd.dynamics.factor import CBI, Factor
+from powerfwd.errors import InputError
+
+
+def _tilt(factor: Factor, xi: float) -> tuple[float, float]:
+    """The ratio of the jump rates under Q and P, and the drift that Q adds for each unit of intensity."""
+    if not xi > -factor.delta:
+        raise InputError(f"The price of jump risk must be above -δ = {-factor.delta:.4g}, not {xi:g}.")
+    ratio = factor.delta / (factor.delta + xi)
+    return ratio, ratio / (factor.delta + xi) - 1 / factor.delta
+
+
+def under_q(factor: Factor, eta: float, xi: float) -> Factor:
+    ratio, drift = _tilt(factor, xi)
+    jumps = factor.arrivals
+    moved = replace(factor, delta=factor.delta + xi, mean_reversion=factor.mean_reversion - factor.sigma * eta)
+    if isinstance(jumps, CBI):
+        return replace(moved, arrivals=CBI(jumps.gamma * ratio), mean_reversion=moved.mean_reversion - jumps.gamma * drift)
+    arrivals = replace(jumps, mu=jumps.mu * ratio, alpha=jumps.alpha * ratio, excess=jumps.excess * ratio)
+    return replace(moved, arrivals=arrivals, premium=(factor.premium + drift) / ratio)
+
+
+def arbitrage_free(factor: Factor, eta: float, xi: float) -> Factor:
+    """The factor with the drift under P that these prices of risk demand, so that it has none under Q."""
+    drift = _tilt(factor, xi)[1]
+    if isinstance(factor.arrivals, CBI):
+        return replace(factor, immigration=0.0, mean_reversion=factor.sigma * eta + factor.arrivals.gamma * drift)
+    return replace(factor, immigration=0.0, mean_reversion=factor.sigma * eta, premium=-drift)
+
+
+def implied_eta(factor: Factor, xi: float) -> float:
+    """The price of diffusion risk at which the factor's own mean reversion is free of arbitrage."""
+    return (factor.mean_reversion - arbitrage_free(factor, 0.0, xi).mean_reversion) / factor.sigma

@@ -1,0 +1,65 @@
+"""Moments and affine transforms of one factor."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from powerfwd.days import Floats
+from powerfwd.dynamics.factor import CBI, Factor, Hawkes
+from powerfwd.errors import InputError
+
+
+def _integrate(slope: Callable[[Floats], list[float]], start: list[float], t: float) -> Floats:
+    from scipy.integrate import solve_ivp  # imported late, to keep it out of the dashboard's start-up
+
+    solution = solve_ivp(lambda _, state: slope(state), (0, t), start, method="LSODA", rtol=1e-10, atol=1e-13)
+    if not solution.success or not np.isfinite(solution.y[:, -1]).all():
+        raise InputError("The transform does not exist for these arguments: its Riccati equation blows up.")
+    return solution.y[:, -1]
+
+
+def branching_mechanism(factor: Factor, q: float) -> float:
+    """The paper's Ψ(q), for jumps at rate γX with Exp(δ) sizes."""
+    gamma = factor.arrivals.gamma if isinstance(factor.arrivals, CBI) else 0.0
+    return factor.mean_reversion * q + (factor.sigma * q) ** 2 / 2 + gamma * q**2 / (factor.delta * (factor.delta + q))
+
+
+def cbi_transform(factor: Factor, x: float, t: float, xi: float, theta: float = 0.0) -> float:
+    """E exp(-ξ X(t) - θ ∫X) from X(0) = x. With θ = 0 it is the Laplace transform."""
+    if not isinstance(factor.arrivals, CBI):
+        raise InputError("This transform is for a CBI factor.")
+    v, area = _integrate(lambda state: [theta - branching_mechanism(factor, state[0]), state[0]], [xi, 0.0], t)
+    return math.exp(-x * v - factor.immigration * area)
+
+
+def hawkes_transform(factor: Factor, x: float, t: float, xi: float, zeta: float = 0.0, theta: float = 0.0) -> float:
+    """E exp(-ξ X(t) - ζ λ(t) - θ ∫X) from X(0) = x and the factor's present intensity."""
+    jumps = factor.arrivals
+    if not isinstance(jumps, Hawkes):
+        raise InputError("This transform is for a Hawkes or Poisson factor.")
+    delta = factor.delta
+
+    def slope(state: Floats) -> list[float]:
+        on_price, on_intensity, _ = state
+        kick = jumps.alpha * on_intensity
+        after_jump = delta / (delta + on_price + kick) if jumps.marked else math.exp(-kick) * delta / (delta + on_price)
+        return [
+            theta - branching_mechanism(factor, on_price),
+            1 - after_jump - jumps.beta * on_intensity + (factor.premium - 1 / delta) * on_price,
+            factor.immigration * on_price + jumps.beta * jumps.mu * on_intensity,
+        ]
+
+    on_price, on_intensity, constant = _integrate(slope, [xi, zeta, 0.0], t)
+    return math.exp(-x * on_price - (jumps.mu + jumps.excess) * on_intensity - constant)
+
+
+def jump_chance(factor: Factor, x: float, t: float) -> float:
+    """The chance of at least one jump within `t`."""
+    jumps = factor.arrivals
+    if isinstance(jumps, Hawkes):
+        return -math.expm1(-jumps.mu * t + jumps.excess * math.expm1(-jumps.beta * t) / jumps.beta)
+    # Until its first jump X is a diffusion that pays the compensator, and is stopped at rate γX.
+    quiet = replace(factor, arrivals=CBI(0.0), mean_reversion=factor.mean_reversion + jumps.gamma / factor.delta)
+    return 1 - cbi_transform(quiet, x, t, 0.0, jumps.gamma)

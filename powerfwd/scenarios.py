@@ -1,0 +1,192 @@
+"""From a fitted history to the future: fans, risk and option prices for one delivery period."""
+
+import datetime as dt
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from powerfwd.analysis import Analysis
+from powerfwd.days import Floats, Ints, as_dates, spoken, to_day, weekdays_after
+from powerfwd.dynamics.factor import CBI, Factor, Hawkes
+from powerfwd.dynamics.measure import arbitrage_free, implied_eta, under_q
+from powerfwd.dynamics.paths import ForwardModel, simulate
+from powerfwd.dynamics.pricing import TRADE_DATES_A_YEAR, Option, price_option, value_at_risk
+from powerfwd.dynamics.transforms import jump_chance
+from powerfwd.errors import InputError
+from powerfwd.intensity.hawkes import excess_at
+from powerfwd.intensity.models import LABELS
+from powerfwd.market.periods import period_name
+from powerfwd.settings import choice_rule, number_rule, parse_date, parse_option
+
+PATHS = 10_000
+QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
+CHANCE_STEPS = (1, 5, 20)
+CONFIDENCES = (0.95, 0.99)
+MONEYNESS = (-1.5, -1.0, -0.5, 0.0, 0.5, 1.0, 1.5, 2.0, 2.5)  # in standard deviations under Poisson
+_RULES = {
+    "delivery_start": (parse_date, "a date"),
+    "delivery_end": (parse_date, "a date"),
+    "horizon": number_rule(1, 500, whole=True),
+    "jump_risk": number_rule(0.5, 2),
+    "diffusion_risk": number_rule(-1, 1),
+    "excitation": choice_rule(("hawkes", "marked_hawkes")),
+}
+
+
+@dataclass(frozen=True)
+class Question:
+    delivery_start: dt.date
+    delivery_end: dt.date
+    horizon: int = 20
+    jump_risk: float = 1.0  # the jump rate under Q over that under P, which is δ / (δ + ξ)
+    diffusion_risk: float | None = None  # η; None takes what the fitted drift implies
+    excitation: str = "hawkes"
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is not None or name != "diffusion_risk":
+                object.__setattr__(self, name, parse_option(name, value, _RULES))
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """All that a simulation needs, small enough to hand to another process."""
+
+    contract: str
+    unit: str
+    days: Ints
+    prices: Floats
+    seasonal: Floats
+    factors: dict[str, Factor | str]  # under P, or the reason why a model cannot be run
+    etas: dict[str, float]
+    xi: float
+    level: float
+    mean_level: float
+    seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """One model's answer."""
+
+    quantiles: Floats
+    samples: Floats
+    sample_jumps: Floats
+    chances: list[tuple[float, float]]  # from today's intensity, and from its long-run level
+    risk: dict[tuple[str, float], tuple[float, float]]
+    options: list[Option]
+
+
+@dataclass(frozen=True, eq=False)
+class Scenarios:
+    setup: Setup
+    forward: float
+    outlooks: dict[str, Outlook | str]
+
+
+def prepare(result: Analysis, question: Question) -> Setup:
+    if result.sample is None or result.jumps.delta is None:
+        raise InputError(result.verdict.detail)
+    curves, today = result.curves, int(result.curves.days[-1])
+    first, last = to_day(question.delivery_start), to_day(question.delivery_end)
+    covered = curves.delivery_days(len(curves) - 1)
+    if not covered[0] <= first <= last <= covered[-1]:
+        raise InputError(
+            f"The curve of {spoken(today)} covers delivery from {spoken(covered[0])} to {spoken(covered[-1])}. "
+            "Choose a delivery period inside that, with its start before its end."
+        )
+    room = int(np.busday_count(*as_dates(np.array([today + 1, first]))))
+    if question.horizon > room:
+        advice = f"Choose a horizon of at most {room:,}, or a later contract." if room else "Choose a later contract."
+        raise InputError(f"Delivery starts within {question.horizon:,} trade dates. {advice}")
+    delivery = np.arange(first, last + 1)
+    xi = result.jumps.delta * (1 / question.jump_risk - 1)
+    factors: dict[str, Factor | str] = {}
+    etas = {}
+    for name in ("poisson", "cbi", question.excitation):
+        factor = _fitted_factor(result, name)
+        eta = implied_eta(factor, xi) if question.diffusion_risk is None else question.diffusion_risk
+        factor, etas[name] = arbitrage_free(factor, eta, xi), eta
+        factors[name] = _not_stationary(name, factor, under_q(factor, eta, xi)) or factor
+    series = result.steps.series
+    return Setup(
+        contract=period_name(first, last + 1),
+        unit=result.unit,
+        days=np.r_[today, weekdays_after(today, np.arange(1, question.horizon + 1))],
+        prices=curves.prices(np.full(len(delivery), len(curves) - 1), delivery),
+        seasonal=curves.seasonality.daily(delivery),
+        factors=factors,
+        etas=etas,
+        xi=xi,
+        level=float(series[series > 0][-1]),
+        mean_level=float(result.steps.level.mean()),
+        seed=result.settings.seed,
+    )
+
+
+def _fitted_factor(result: Analysis, name: str) -> Factor:
+    model, jumps, steps = result.models[name], result.jumps, result.steps
+    assert result.sample is not None and jumps.delta is not None
+    arrivals: Hawkes | CBI
+    if fit := model.hawkes:
+        excess = float(excess_at(fit, result.sample.events_for(name), np.array([float(len(steps))]))[0])
+        arrivals = Hawkes(fit.mu, fit.alpha, fit.beta, excess, name == "marked_hawkes")
+    else:
+        arrivals = CBI(model.params["gamma"]) if name == "cbi" else Hawkes(model.params["rate"])
+    # The estimate is taken between jumps, so it includes the compensator, which the factor counts itself.
+    compensator = float(np.sum(jumps.size / steps.level[jumps.index])) / len(steps)
+    return Factor(jumps.sigma, jumps.delta, arrivals, (jumps.mean_reversion or 0.0) - compensator)
+
+
+def _not_stationary(name: str, under_p: Factor, tilted: Factor) -> str | None:
+    if under_p.branching_ratio >= 1:
+        return (
+            f"The {LABELS[name]} fit is not stationary: each jump begets {under_p.branching_ratio:.2f} more, so the "
+            "intensity grows without limit. Try a calmer date range, or the local scale."
+        )
+    if tilted.branching_ratio >= 1:
+        return (
+            f"At this price of jump risk, {LABELS[name]} is not stationary under Q: its branching ratio is "
+            f"{tilted.branching_ratio:.2f}. Lower the jump risk."
+        )
+    return None
+
+
+def run_scenarios(setup: Setup, paths: int = PATHS) -> Scenarios:
+    steps, forward = len(setup.days) - 1, float(setup.prices.mean())
+    strikes: list[float] = []
+    outlooks: dict[str, Outlook | str] = {}
+    for name, factor in setup.factors.items():
+        if isinstance(factor, str):
+            outlooks[name] = factor
+            continue
+        real, neutral = (
+            simulate(ForwardModel.from_curve(setup.prices, setup.seasonal, [f]), [(0, len(setup.prices))], steps, paths, setup.seed)
+            for f in (factor, under_q(factor, setup.etas[name], setup.xi))
+        )
+        prices, final = real.prices[:, 0], neutral.prices[-1, 0]
+        if not strikes:
+            spread = min(float(final.std()) / forward, 0.5)
+            strikes = [forward * float(np.exp(spread * distance)) for distance in MONEYNESS]
+        outlooks[name] = Outlook(
+            quantiles=np.quantile(prices, QUANTILES, axis=1),
+            samples=prices[:, : real.jumps.shape[-1]].T.copy(),
+            sample_jumps=real.jumps[:, 0].T.copy(),
+            chances=[
+                (jump_chance(factor, setup.level, t), jump_chance(_at_long_run(factor), setup.mean_level, t))
+                for t in CHANCE_STEPS
+            ],
+            risk={
+                (side, confidence): value_at_risk(sign * (prices[-1] - forward), confidence)
+                for side, sign in (("long", -1), ("short", 1))
+                for confidence in CONFIDENCES
+            },
+            options=[price_option(final, forward, strike, steps / TRADE_DATES_A_YEAR) for strike in strikes],
+        )
+    return Scenarios(setup, forward, outlooks)
+
+
+def _at_long_run(factor: Factor) -> Factor:
+    if isinstance(jumps := factor.arrivals, CBI):
+        return factor
+    return replace(factor, arrivals=replace(jumps, excess=jumps.mu * factor.branching_ratio / (1 - factor.branching_ratio)))
