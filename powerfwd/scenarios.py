@@ -83,6 +83,10 @@ class Scenarios:
     forward: float
     outlooks: dict[str, Outlook | str]
 
+    @property
+    def answered(self) -> dict[str, Outlook]:
+        return {name: outlook for name, outlook in self.outlooks.items() if isinstance(outlook, Outlook)}
+
 
 def prepare(result: Analysis, question: Question) -> Setup:
     if result.sample is None or result.jumps.delta is None:

@@ -57,10 +57,12 @@ def calibrate_tests(sample: Sample, models: dict[str, ModelResult], replicates: 
     for name, model in models.items():
         # A stream for each model, so that its p-value does not depend on which others are tested.
         rng = np.random.default_rng([seed, list(LABELS).index(name)])
-        draws = [_refitted_statistics(name, sample, batch) for batch in _replicas(rng, model, sample, replicates)]
-        tests = {
-            kind: rank(model.tests[kind].statistic, np.concatenate([draw[kind] for draw in draws])) for kind in ks.TESTS
-        }
+        batches = [sample.events_for(name), *_replicas(rng, model, sample, replicates)]
+        table = np.hstack([_refit(name, sample, batch) for batch in batches])
+        tests = {}
+        for kind, distances in zip(ks.TESTS, table, strict=False):
+            scores = _given_the_fit(np.log(distances), table[len(ks.TESTS) :])
+            tests[kind] = replace(rank(scores[0], scores[1:]), statistic=model.tests[kind].statistic)
         calibrated[name] = replace(model, calibrated=tests)
     return calibrated
 
@@ -90,13 +92,29 @@ def _replicas(rng: np.random.Generator, model: ModelResult, sample: Sample, repl
             yield batch.until_last_event() if sample.ends_at_event else batch
 
 
-def _refitted_statistics(name: str, sample: Sample, batch: Events) -> dict[str, Floats]:
+def _refit(name: str, sample: Sample, batch: Events) -> Floats:
+    """A row for each KS distance, and for Hawkes a row for each summary of the fit."""
+    summaries = []
     if name in ("poisson", "cbi"):
         gaps = proportional_gaps(batch, sample.level if name == "cbi" else None)
     else:
         best = maximise(batch)
         gaps = rescaled_gaps(batch, best.mu, best.alpha, best.beta)
-    return {kind: ks.statistics(batch, values) for kind, values in ks.uniforms(batch, gaps).items()}
+        summaries = [np.log(batch.counts), best.gain / batch.counts, best.mu * batch.horizon / batch.counts]
+    return np.array([*(ks.statistics(batch, values) for values in ks.uniforms(batch, gaps).values()), *summaries])
+
+
+def _given_the_fit(scores: Floats, summaries: Floats) -> Floats:
+    """Scores less what the fit's summaries predict of them.
+
+    On a grid the distance depends on how many jumps there are and how tightly they bunch. The replicas
+    scatter in both around the data, which would make the test too slow to reject. Poisson and CBI replicas
+    keep the count fixed; for Hawkes a regression does the same job.
+    """
+    if not len(summaries):
+        return scores
+    design = np.vstack([np.ones(len(scores)), summaries]).T
+    return scores - design @ np.linalg.lstsq(design, scores)[0]
 
 
 def exponential_test(excess: Floats, replicates: int, seed: int) -> BootstrapTest:

@@ -32,7 +32,7 @@ class Quotes:
     units: tuple[str, ...] = (DEFAULT_UNIT,)
     reading: Reading = field(default_factory=Reading)
     # Markets and curves made from these quotes live as long as the quotes do.
-    derived: Memo = field(default_factory=lambda: Memo(6), init=False)
+    derived: Memo = field(default_factory=lambda: Memo(8), init=False)
 
     def __len__(self) -> int:
         return len(self.price)

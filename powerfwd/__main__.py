@@ -1,0 +1,3 @@
+from powerfwd.cli import main
+
+main()

@@ -1,0 +1,42 @@
+"""What an export says about itself, so that anyone can make it again."""
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from powerfwd.analysis import Analysis
+from powerfwd.days import spoken
+from powerfwd.settings import public_name, spell
+from powerfwd.version import __version__
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where the quotes came from."""
+
+    name: str
+    files: Sequence[str] = ()
+    read_options: dict[str, Any] = field(default_factory=dict)
+
+
+def command(result: Analysis, origin: Origin) -> str:
+    options = {public_name(name): spell(tuple(v) if isinstance(v, list) else v) for name, v in origin.read_options.items()}
+    flags = [word for name, value in (options | result.settings.as_text()).items() for word in (f"--{name}", value)]
+    files = [f"./{name}" if name.startswith("-") else name for name in origin.files]
+    return shlex.join(["powerfwd", "report", *files, *flags, "--out", "report.html"])
+
+
+def record(result: Analysis, origin: Origin) -> list[tuple[str, str]]:
+    quotes, days = result.curves.quotes, result.curves.days
+    return [
+        ("Data", origin.name),
+        ("Market", quotes.markets[0] or "–"),
+        ("Simulated", "Yes: these are not market prices" if quotes.simulated else "No"),
+        ("Trade dates", f"{len(days):,}, from {spoken(days[0])} to {spoken(days[-1])}"),
+        ("Unit", quotes.unit),
+        ("Fingerprint (SHA-256)", quotes.fingerprint),
+        ("Version", f"powerfwd {__version__}"),
+        ("Command", command(result, origin)),
+        *((public_name(name), "default" if value is None else spell(value)) for name, value in vars(result.settings).items()),
+    ]

@@ -1,0 +1,90 @@
+"""One HTML file that opens offline and prints well."""
+
+from collections.abc import Callable, Sequence
+from html import escape
+from importlib.resources import files
+
+import orjson
+
+from powerfwd.analysis import SIMULATED, Analysis
+from powerfwd.days import spoken
+from powerfwd.errors import InputError
+from powerfwd.export.record import Origin, record
+from powerfwd.figures import curves, jumps, models, tables
+from powerfwd.figures.chart import Chart, dressed
+from powerfwd.figures.tables import Table
+from powerfwd.intensity.models import LABELS
+
+_DRAW = """
+for (const holder of document.querySelectorAll("[data-figure]")) {
+  const figure = JSON.parse(holder.dataset.figure);
+  Plotly.newPlot(holder, figure.data, figure.layout, {displayModeBar: false, showSendToCloud: false});
+}
+"""
+# Whatever the file comes to hold, the browser will fetch nothing for it.
+_POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
+
+
+def render_report(result: Analysis, origin: Origin) -> str:
+    quotes = result.curves.quotes
+
+    def plot(chart: Chart, *inputs: object, half: bool = False) -> str:
+        drawn = dressed(chart.draw(*inputs), "light", quotes.simulated)
+        data = escape(orjson.dumps(drawn, option=orjson.OPT_SERIALIZE_NUMPY).decode())
+        return (
+            f'<figure class="{"half" if half else "full"}"><h3>{escape(chart.title)}</h3>'
+            f'<p>{escape(drawn["layout"]["meta"]["takeaway"])}</p><div data-figure="{data}"></div>'
+            f"<figcaption>{escape(chart.how_to_read)}</figcaption></figure>"
+        )
+
+    found = tables.jump_frame(result)
+    jump_rows = [
+        [f"{date:%Y-%m-%d}", f"{size:+,.2f}", f"{before:,.2f}", f"{sigmas:.1f}", str(iteration), "yes" * on_roll]
+        for date, size, before, sigmas, iteration, on_roll in found.itertuples(index=False)
+    ]
+    days = result.curves.days
+    title = escape(f"Do the jumps cluster? {origin.name}")
+    body = [
+        f"<h1>{title}</h1>",
+        f'<p class="lead">{spoken(days[0])} to {spoken(days[-1])} · {result.maturity:,} days ahead · '
+        f"{result.settings.threshold:g} σ · {result.settings.method} method</p>",
+        f'<p class="simulated">{SIMULATED}</p>' * quotes.simulated,
+        f'<div class="verdict"><strong>{escape(result.verdict.headline)}</strong> {escape(result.verdict.detail)}</div>',
+        "<ul>" + "".join(f"<li>{escape(note)}</li>" for note in result.cautions) + "</ul>",
+        "<h2>Curves and jumps</h2>",
+        plot(jumps.price, result),
+        plot(curves.fan, result.curves, result.maturity),
+        plot(jumps.increments, result),
+        plot(jumps.sizes, result),
+        "<h2>Models</h2>",
+        plot(models.intensities, result),
+        *(plot(models.KS[name], result, half=True) for name in LABELS),
+        _section("Comparison", lambda: tables.comparison(result)),
+        _section("Parameters", lambda: tables.parameters(result)),
+        _section("Record", lambda: Table(("Item", "Value"), record(result, origin), text_columns=(0, 1))),
+        _section("Jumps", lambda: Table(("Date", f"Size, {result.unit}", "Price before", "In σ", "Pass", "On a roll"), jump_rows)),
+    ]
+    style = files("powerfwd.export").joinpath("report.css").read_text("utf-8")
+    plotly = files("plotly").joinpath("package_data/plotly.min.js").read_text("utf-8")
+    return (
+        f'<!doctype html><html lang="en"><head><meta charset="utf-8"><title>{title}</title>'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}"><style>{style}</style></head>'
+        f"<body><main>{''.join(body)}</main><script>{plotly}</script><script>{_DRAW}</script></body></html>"
+    )
+
+
+def _section(title: str, build: Callable[[], Table]) -> str:
+    try:
+        table = build()
+    except InputError as error:
+        return f"<h2>{title}</h2><p>{escape(str(error))}</p>"
+
+    def row(tag: str, cells: Sequence[str]) -> str:
+        kinds = ["text" if i in table.text_columns else "number" for i in range(len(cells))]
+        return "<tr>" + "".join(f'<{tag} class="{kind}">{escape(cell)}</{tag}>' for kind, cell in zip(kinds, cells, strict=True)) + "</tr>"
+
+    rows = "".join(row("td", cells) for cells in table.rows)
+    return (
+        f'<section id="{title.lower()}"><h2>{title}</h2><table><thead>{row("th", table.columns)}</thead>'
+        f'<tbody>{rows}</tbody></table><p class="note">{escape(table.note)}</p></section>'
+    )

@@ -1,0 +1,77 @@
+"""The whole analysis as an Excel workbook."""
+
+import io
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from powerfwd.analysis import Analysis
+from powerfwd.export.record import Origin, record
+from powerfwd.figures.tables import jump_frame
+from powerfwd.intensity.models import LABELS, intensity
+
+
+def render_workbook(result: Analysis, origin: Origin) -> bytes:
+    curves, data = result.curves, result.to_dict()
+    summary = [("Verdict", str(result.verdict)), *(("Warning", note) for note in result.warnings), *record(result, origin)]
+    estimates = {name: data[name] for name in ("steps", "sigma", "delta", "mean_reversion", "expected_by_chance")}
+    estimates |= {name: data[name] for name in ("seasonality", "likelihood_ratio", "size_test", "out_of_sample")}
+    sheets = {
+        "Summary": pd.DataFrame(summary, columns=["item", "value"]),
+        "Estimates": pd.DataFrame(_flat(estimates).items(), columns=["quantity", "value"]),
+        "Models": pd.DataFrame({LABELS[name]: _flat(model) for name, model in data["models"].items()}).reset_index(names="quantity"),
+        "Jumps": jump_frame(result),
+        "Series": _series(result),
+        "Last curve": curves.on(curves.trade_dates[-1]).reset_index(),
+        "Last quotes": curves.contracts(curves.trade_dates[-1]),
+    }
+    buffer = io.BytesIO()
+    # Names that users chose must stay text, and never become formulas or links.
+    options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+    with pd.ExcelWriter(buffer, engine="xlsxwriter", datetime_format="yyyy-mm-dd", engine_kwargs={"options": options}) as writer:
+        for name, frame in sheets.items():
+            sheet = writer.book.add_worksheet(name)
+            sheet.add_write_handler(str, _write_text)
+            frame.to_excel(writer, sheet_name=name, index=False, freeze_panes=(1, 0))
+            sheet.set_row(0, None, writer.book.add_format({"bold": True}))
+            sheet.set_column(0, 0, 34 if frame.columns[0] in ("item", "quantity") else 14)
+            sheet.set_column(1, len(frame.columns), 110 if name == "Summary" else 18)
+            if curves.quotes.simulated:
+                sheet.write_string(0, len(frame.columns) + 1, "Simulated data")
+    return buffer.getvalue()
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> int:
+    # Left to itself, the writer still takes "{=...}" for an array formula.
+    return sheet.write_string(row, column, text, *style) if text else sheet.write_blank(row, column, None, *style)
+
+
+def _series(result: Analysis) -> pd.DataFrame:
+    curves, steps, maturity = result.curves, result.steps, result.maturity
+    daily = pd.concat([curves.at_maturity(maturity), curves.amplification(maturity)], axis=1)
+    daily.insert(1, "deseasonalised", steps.series)
+    moves = pd.DataFrame(
+        {
+            "step": np.arange(1, len(steps) + 1),
+            "increment": steps.increment,
+            "scaled_increment": steps.scaled,
+            "threshold": result.jumps.cutoff,
+            "on_roll": steps.on_roll,
+            "jump": np.isin(np.arange(len(steps)), result.jumps.index),
+        },
+        curves.trade_dates[steps.position],
+    )
+    if sample := result.sample:
+        for name, model in result.models.items():
+            rates = intensity(model, sample, np.arange(1, sample.horizon + 1))
+            moves[f"intensity_{name}"] = pd.Series(rates, moves.index[: len(rates)])
+    return daily.join(moves).reset_index()
+
+
+def _flat(values: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat = {}
+    for name, value in values.items():
+        inner = dict(zip(("low", "high"), value, strict=True)) if isinstance(value, list) else value
+        flat |= _flat(inner, f"{prefix}{name}.") if isinstance(inner, dict) else {f"{prefix}{name}": inner}
+    return flat

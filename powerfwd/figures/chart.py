@@ -1,0 +1,139 @@
+"""What every chart is made of.
+
+Figures are plain dictionaries in Plotly's schema: `go.Figure` would spend longer checking them than the
+analysis takes. The tests check them instead.
+"""
+
+import base64
+import html
+import textwrap
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from powerfwd.errors import InputError
+from powerfwd.figures import theme
+
+Figure = dict[str, Any]
+Trace = dict[str, Any]
+DATE_AXIS = {"type": "date", "hoverformat": "%-d %b %Y"}
+
+
+@dataclass(frozen=True)
+class Chart:
+    key: str
+    title: str
+    how_to_read: str
+    build: Callable[..., Figure]
+
+    def draw(self, *inputs: Any) -> Figure:
+        """The figure, or in its place a sentence that says what to change."""
+        try:
+            return self.build(*inputs)
+        except InputError as error:
+            return message(str(error))
+
+
+def chart(key: str, title: str, how_to_read: str) -> Callable[[Callable[..., Figure]], Chart]:
+    return lambda build: Chart(key, title, how_to_read, build)
+
+
+def figure(traces: list[Trace], takeaway: str, x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:
+    if "title" not in x:
+        layout = {"margin": {"b": 26}} | layout
+    return {"data": traces, "layout": {"xaxis": dict(x), "yaxis": dict(y), "meta": {"takeaway": takeaway}, **layout}}
+
+
+def message(text: str) -> Figure:
+    lines = "<br>".join(map(literal, textwrap.wrap(text, 38)))
+    note = {"text": lines, "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "font": {"size": 13}}
+    hidden = {"visible": False, "fixedrange": True}
+    drawn = figure([], text, hidden, hidden, annotations=[note], margin={"l": 4, "r": 4, "t": 4, "b": 4})
+    drawn["layout"]["meta"]["message"] = True
+    return drawn
+
+
+def dressed(drawn: Figure, look: str, simulated: bool, large: bool = False) -> Figure:
+    """Apply a theme, and label simulated data in the picture itself, so that a download keeps the label."""
+    layout = drawn["layout"] | {"template": theme.template(look, large)}
+    if large:
+        layout.pop("margin", None)
+    if simulated and drawn["data"]:
+        label = {"text": "Simulated data", "xref": "paper", "yref": "paper", "x": 1, "y": 0, "opacity": 0.8}
+        label |= {"xanchor": "right", "yanchor": "bottom", "font": {"size": 10}}
+        layout["annotations"] = [*layout.get("annotations", []), label]
+    return {"data": drawn["data"], "layout": layout}
+
+
+def literal(text: str) -> str:
+    """Plotly reads a little HTML in its labels, and users' text must stay text."""
+    return html.escape(text, quote=False).replace("%{", "% {")
+
+
+def axis(title: str, **more: Any) -> dict[str, Any]:
+    return {"title": {"text": literal(title)}, **more}
+
+
+def packed(values: ArrayLike) -> dict[str, str]:
+    array = np.ascontiguousarray(values, dtype="<f8")
+    shape = {"shape": ",".join(map(str, array.shape))} if array.ndim > 1 else {}
+    return {"dtype": "f8", "bdata": base64.b64encode(array.tobytes()).decode(), **shape}
+
+
+def _points(values: Any) -> Any:
+    return packed(values) if isinstance(values, np.ndarray) else list(values)
+
+
+def line(name: str, x: Any, y: Any, colour: str | None = None, width: float = 1.5, **more: Any) -> Trace:
+    style = {"width": width, **({"color": colour} if colour else {}), **more.pop("line", {})}
+    trace = {"type": "scatter", "mode": "lines", "name": literal(name), "x": _points(x), "y": _points(y)}
+    return trace | {"line": style, "yhoverformat": ",.4~g"} | more
+
+
+def markers(name: str, x: Any, y: Any, colour: str | None = None, symbol: str = "circle", size: float = 7, **more: Any) -> Trace:
+    style = {"symbol": symbol, "size": size, **({"color": colour} if colour else {})}
+    if "open" in symbol:
+        style["line"] = {"width": 1.5}
+    trace = {"type": "scatter", "mode": "markers", "name": literal(name), "x": _points(x), "y": _points(y)}
+    return trace | {"marker": style, "yhoverformat": ",.4~g"} | more
+
+
+def bars(name: str, x: Any, y: Any, colour: str, **more: Any) -> Trace:
+    return {"type": "bar", "name": literal(name), "x": _points(x), "y": _points(y), "marker": {"color": colour}} | more
+
+
+def band(name: str, x: Any, low: ArrayLike, high: ArrayLike, colour: str, opacity: float, **more: Any) -> Trace:
+    """One closed shape: along the upper edge, and back along the lower."""
+    there_and_back = np.r_[x, x[::-1]] if isinstance(x, np.ndarray) else [*x, *x[::-1]]
+    edge = np.r_[np.asarray(high), np.asarray(low)[::-1]]
+    fill = {"fill": "toself", "fillcolor": theme.faint(colour, opacity), "hoverinfo": "skip"}
+    return line(name, there_and_back, edge, colour, 0, **fill, **more)
+
+
+def rule(at: Any, label: str, across: str = "x", colour: str | None = None) -> dict[str, Any]:
+    """A dashed line over the whole plot, at one value of the `across` axis."""
+    other = "y" if across == "x" else "x"
+    place = {"textposition": "end", "textangle": 0, "font": {"size": 11}, "padding": 3}
+    place |= {"xanchor": "left", "yanchor": "top"} if across == "x" else {"xanchor": "right", "yanchor": "bottom"}
+    return {
+        "type": "line",
+        f"{across}0": at,
+        f"{across}1": at,
+        f"{other}ref": "paper",
+        f"{other}0": 0,
+        f"{other}1": 1,
+        "line": {"width": 1, "dash": "dash", **({"color": colour} if colour else {})},
+        "label": {"text": label, **place},
+    }
+
+
+def colour_bar(title: str, **more: Any) -> dict[str, Any]:
+    return {"title": {"text": literal(title), "side": "right"}, "thickness": 10, "outlinewidth": 0, **more}
+
+
+def evenly(total: int, most: int) -> np.ndarray:
+    """At most `most` positions from 0 to `total - 1`, with both ends."""
+    return np.unique(np.linspace(0, total - 1, min(most, total)).round().astype(int))

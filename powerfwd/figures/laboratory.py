@@ -1,0 +1,32 @@
+"""The chart of a simulated market's true jumps against those that were detected."""
+
+import numpy as np
+
+from powerfwd.days import iso
+from powerfwd.figures import theme
+from powerfwd.figures.chart import DATE_AXIS, Figure, axis, chart, figure, line, markers
+from powerfwd.laboratory import Experiment
+
+
+def score(experiment: Experiment) -> str:
+    true, real = len(experiment.true_days), experiment.real
+    on_rolls = int(experiment.result.jumps.on_roll[~real].sum())
+    return (
+        f"The market made {true:,} jumps and the threshold found {real.sum():,} of them. It also reported "
+        f"{(~real).sum():,} that never happened, {on_rolls:,} of those on rolls; noise alone would give about "
+        f"{experiment.result.jumps.expected_by_chance:,.0f}."
+    )
+
+
+@chart("truth", "True against detected jumps", "Only a simulation can show which detected jumps are real, and which real ones were too small to see.")
+def truth(experiment: Experiment) -> Figure:
+    result, detected = experiment.result, experiment.detected_days
+    days, series = result.curves.days, result.steps.series
+    traces = [line("Simulated price", iso(days), series, theme.NEUTRAL, 1)]
+    for name, when, colour, symbol in (
+        ("Found", detected[experiment.real], theme.ACCENT, "circle"),
+        ("Missed", np.setdiff1d(experiment.true_days, detected), None, "circle-open"),
+        ("False", detected[~experiment.real], theme.JUMP, "x"),
+    ):
+        traces.append(markers(f"{name} ({len(when)})", iso(when), series[np.searchsorted(days, when)], colour, symbol))
+    return figure(traces, score(experiment), DATE_AXIS, axis(result.unit))

@@ -1,0 +1,92 @@
+"""Charts of how fragile the verdict is."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from powerfwd.analysis import Analysis
+from powerfwd.days import iso
+from powerfwd.errors import InputError
+from powerfwd.figures import theme
+from powerfwd.figures.chart import DATE_AXIS, Chart, Figure, axis, chart, figure, line, markers, rule
+from powerfwd.intensity.models import LABELS, PAPER_MODELS
+from powerfwd.robustness import THRESHOLDS, WINDOW_JUMPS, Cell, moving_branching
+from powerfwd.text import p_text
+from powerfwd.verdict import LEVEL
+
+Columns = dict[int, list[Cell] | None]  # by maturity; None until it has been worked out
+
+
+def _map(name: str, columns: Columns, maturity: int, threshold: float) -> Figure:
+    def value(cell: Cell) -> float | None:
+        return cell.branching_ratio if name == "branching" else cell.p_values.get(name)
+
+    def label(cell: Cell) -> str:
+        if (number := value(cell)) is None:
+            return "–"
+        return f"{number:.2f}" if name == "branching" else p_text(number).replace("< 0", "&lt;").removeprefix("0")
+
+    rows = [[column[i] if column else None for column in columns.values()] for i in range(len(THRESHOLDS))]
+    values = [[cell and value(cell) for cell in row] for row in rows]
+    known = [number for row in values for number in row if number is not None]
+    if name == "branching":
+        colours = [[0, theme.faint(theme.ACCENT, 0.05)], [1, theme.faint(theme.ACCENT, 0.7)]]
+        takeaway = f"The branching ratio runs from {min(known, default=0):.2f} to {max(known, default=0):.2f}."
+    else:
+        colour, grey = theme.MODEL_COLOURS[name], theme.faint(theme.NEUTRAL, 0.12)
+        colours = [[0, grey], [LEVEL + 1e-6, grey], [LEVEL + 2e-6, theme.faint(colour, 0.3)], [1, theme.faint(colour, 0.7)]]
+        takeaway = f"{LABELS[name]} is rejected in {sum(p <= LEVEL for p in known)} of {len(known)} settings."
+    trace = {
+        "type": "heatmap",
+        "name": "Branching ratio" if name == "branching" else f"{LABELS[name]} p-value",
+        "x": [str(days) for days in columns],
+        "y": [f"{level:g}" for level in THRESHOLDS],
+        "z": values,
+        "text": [[label(cell) if cell else "" for cell in row] for row in rows],
+        "customdata": [[cell.jumps if cell else None for cell in row] for row in rows],
+        "texttemplate": "%{text}",
+        "textfont": {"size": 11},
+        "zmin": 0,
+        "zmax": 1,
+        "xgap": 2,
+        "ygap": 2,
+        "colorscale": colours,
+        "showscale": False,
+        "hovertemplate": "%{x} days, %{y} σ: %{text}<br>%{customdata} jumps<extra></extra>",
+    }
+    shapes = []
+    if maturity in columns and threshold in THRESHOLDS:
+        i, j = list(columns).index(maturity), THRESHOLDS.index(threshold)
+        shapes.append({"type": "rect", "x0": i - 0.5, "x1": i + 0.5, "y0": j - 0.5, "y1": j + 0.5, "line": {"width": 2}})
+    cells = {"type": "category", "showgrid": False, "fixedrange": True}
+    return figure([trace], takeaway, axis("Maturity, days", **cells), axis("Threshold, σ", **cells), shapes=shapes, margin={"t": 8})
+
+
+MAPS = [
+    *(
+        Chart(f"map-{name}", f"{LABELS[name]} p-value", "Grey is rejected at 5%. Click a cell to use its settings.", partial(_map, name))
+        for name in PAPER_MODELS
+    ),
+    Chart("map-branching", "Branching ratio", "Jumps that each jump begets. A dash means too few jumps.", partial(_map, "branching")),
+]
+
+
+@chart(
+    "moving",
+    "Branching ratio over a moving window",
+    "Hawkes refitted on the window that ends at each date. It is blank where a window is too sparse to fix β.",
+)
+def moving(result: Analysis) -> Figure:
+    found = moving_branching(result)
+    if np.isnan(found.ratio).all():
+        raise InputError(f"No window holds {WINDOW_JUMPS} jumps that fix a Hawkes fit. Lower the threshold or widen the date range.")
+    colour, dates = theme.MODEL_COLOURS["hawkes"], iso(found.days)
+    traces = [line(f"Window of {found.width:,} trade dates", dates, found.ratio, colour, 2), markers("Windows", dates, found.ratio, colour, size=4, showlegend=False)]
+    whole = fit.branching_ratio if (fit := result.models["hawkes"].hawkes) else math.nan
+    takeaway = (
+        f"Over windows of {found.width:,} trade dates the branching ratio runs from {np.nanmin(found.ratio):.2f} "
+        f"to {np.nanmax(found.ratio):.2f}; over the whole range it is {whole:.2f}."
+    )
+    y = axis("Branching ratio", range=[-0.03, max(1.05, float(np.nanmax(found.ratio)) * 1.05, whole * 1.1)])
+    return figure(traces, takeaway, DATE_AXIS, y, shapes=[rule(whole, f"whole range: {whole:.2f}", "y")], showlegend=True)

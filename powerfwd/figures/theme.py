@@ -1,0 +1,58 @@
+"""One look for every chart. The model colours are from Okabe and Ito's palette for colour-blind readers."""
+
+from typing import Any
+
+MODEL_COLOURS = {"poisson": "#E69F00", "cbi": "#009E73", "hawkes": "#1F7FD1", "marked_hawkes": "#CC79A7"}
+JUMP = "#D9480F"
+ACCENT = "#7160E8"
+NEUTRAL = "#8792A2"
+SEQUENTIAL = ["#3B2F8F", "#7160E8", "#C86BC4", "#F08F7A", "#F7CB6B"]
+FONT = 'Inter, system-ui, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
+
+_SURFACES = {
+    "light": {"paper": "#ffffff", "ink": "#1f2937", "text": "#4b5565", "grid": "#edf0f4", "line": "#cdd5df"},
+    "dark": {"paper": "#1a1e27", "ink": "#e3e8ef", "text": "#aab4c3", "grid": "#262c38", "line": "#434c5e"},
+}
+
+
+def faint(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def along(share: float) -> str:
+    """The colour at a share of the way along the sequential scale."""
+    place = min(share, 0.9999) * (len(SEQUENTIAL) - 1)
+    low, high = (bytes.fromhex(SEQUENTIAL[int(place) + i][1:]) for i in (0, 1))
+    return "#" + bytes(round(a + (b - a) * (place % 1)) for a, b in zip(low, high, strict=True)).hex()
+
+
+def scale(colours: list[str]) -> list[list[Any]]:
+    return [[index / (len(colours) - 1), colour] for index, colour in enumerate(colours)]
+
+
+def template(theme: str, large: bool = False) -> dict[str, Any]:
+    """A trace with no colour of its own is drawn in the theme's ink."""
+    surface = _SURFACES[theme]
+    axis = {
+        "gridcolor": surface["grid"],
+        "linecolor": surface["line"],
+        "zeroline": False,
+        "title": {"standoff": 6},
+    }
+    return {
+        "layout": {
+            "paper_bgcolor": surface["paper"],
+            "plot_bgcolor": surface["paper"],
+            "colorway": [surface["ink"]],
+            "font": {"family": FONT, "size": 17 if large else 11.5, "color": surface["text"]},
+            "margin": {"l": 84, "r": 24, "t": 40, "b": 62} if large else {"l": 54, "r": 14, "t": 26, "b": 40},
+            "xaxis": axis | {"showline": True},
+            "yaxis": axis,
+            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)"},
+            "hoverlabel": {"bgcolor": surface["paper"], "bordercolor": surface["line"], "font": {"color": surface["ink"]}},
+            "modebar": {"bgcolor": "rgba(0,0,0,0)", "color": NEUTRAL, "activecolor": ACCENT},
+            "shapedefaults": {"line": {"color": surface["ink"]}},
+            "annotationdefaults": {"showarrow": False},
+        }
+    }
