@@ -21,6 +21,7 @@ from powerfwd.verdict import p_of
 THRESHOLDS = (2.0, 2.5, 3.0, 3.5, 4.0, 4.5)
 MAP_REPLICATES = 199
 WINDOW_JUMPS = 10
+CONTRASTS = {"method": "Paper against desk", "quarters": "With and without quarters", "scale": "Global against local scale"}
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,6 @@ class Contrast:
     """The same question asked two ways. A side that cannot be answered holds the reason."""
 
     key: str
-    title: str
     labels: tuple[str, str]
     sides: tuple[Analysis | str, Analysis | str]
 
@@ -92,13 +92,11 @@ def contrasts(quotes: Quotes, settings: Settings) -> list[Contrast]:
     return [
         Contrast(
             "method",
-            "Paper against desk",
             ("Paper", "Desk"),
             (attempt(settings.with_method("paper")), attempt(settings.with_method("desk"))),
         ),
         Contrast(
             "quarters",
-            "With and without quarters",
             ("With", "Without"),
             (
                 attempt(replace(settings, contracts=with_quarters or None)),
@@ -107,7 +105,6 @@ def contrasts(quotes: Quotes, settings: Settings) -> list[Contrast]:
         ),
         Contrast(
             "scale",
-            "Global against local scale",
             ("Global", "Local"),
             (attempt(replace(settings, scale="global")), attempt(replace(settings, scale="local"))),
         ),

@@ -23,7 +23,7 @@ QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 CHANCE_STEPS = (1, 5, 20)
 CONFIDENCES = (0.95, 0.99)
 MONEYNESS = (-1.5, -1.0, -0.5, 0.0, 0.5, 1.0, 1.5, 2.0, 2.5)  # in standard deviations under Poisson
-_RULES = {
+QUESTION_RULES = {
     "delivery_start": (parse_date, "a date"),
     "delivery_end": (parse_date, "a date"),
     "horizon": number_rule(1, 500, whole=True),
@@ -45,7 +45,7 @@ class Question:
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             if value is not None or name != "diffusion_risk":
-                object.__setattr__(self, name, parse_option(name, value, _RULES))
+                object.__setattr__(self, name, parse_option(name, value, QUESTION_RULES))
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,12 +88,27 @@ class Scenarios:
         return {name: outlook for name, outlook in self.outlooks.items() if isinstance(outlook, Outlook)}
 
 
+def tradable_contracts(result: Analysis) -> dict[str, tuple[dt.date, dt.date]]:
+    """The delivery periods quoted on the day that scenarios start from."""
+    curves = result.curves
+    quotes = curves.contracts(curves.trade_dates[curves.last_reaching(result.maturity)])
+    return {name: (start.date(), end.date()) for name, start, end in quotes[["contract", "delivery_start", "delivery_end"]].to_numpy()}
+
+
+def usual_contract(result: Analysis) -> tuple[dt.date, dt.date]:
+    """The quoted period nearest the maturity at which the models were fitted."""
+    target = result.curves.days[result.curves.last_reaching(result.maturity)] + result.maturity
+    return min(tradable_contracts(result).values(), key=lambda period: sum(abs(to_day(edge) - target) for edge in period))
+
+
 def prepare(result: Analysis, question: Question) -> Setup:
     if result.sample is None or result.jumps.delta is None:
         raise InputError(result.verdict.detail)
-    curves, today = result.curves, int(result.curves.days[-1])
+    curves = result.curves
+    at = curves.last_reaching(result.maturity)
+    today = int(curves.days[at])
     first, last = to_day(question.delivery_start), to_day(question.delivery_end)
-    covered = curves.delivery_days(len(curves) - 1)
+    covered = curves.delivery_days(at)
     if not covered[0] <= first <= last <= covered[-1]:
         raise InputError(
             f"The curve of {spoken(today)} covers delivery from {spoken(covered[0])} to {spoken(covered[-1])}. "
@@ -117,7 +132,7 @@ def prepare(result: Analysis, question: Question) -> Setup:
         contract=period_name(first, last + 1),
         unit=result.unit,
         days=np.r_[today, weekdays_after(today, np.arange(1, question.horizon + 1))],
-        prices=curves.prices(np.full(len(delivery), len(curves) - 1), delivery),
+        prices=curves.prices(np.full(len(delivery), at), delivery),
         seasonal=curves.seasonality.daily(delivery),
         factors=factors,
         etas=etas,

@@ -110,6 +110,11 @@ class Curves:
     def nearest(self, day: int) -> int:
         return int(np.argmin(np.abs(self.days - day)))
 
+    def last_reaching(self, maturity: int) -> int:
+        """The position of the last curve that covers a maturity; files often trail off with a few short quotes."""
+        shortest, longest = self.reach
+        return len(self) - 1 - int(np.argmax(((shortest <= maturity) & (maturity <= longest))[::-1]))
+
     def prices(self, positions: Ints, days: Ints, deseasonalised: bool = False) -> Floats:
         adjustment = self.history.adjustment(self.indices[positions], days, self.seasonality)
         return adjustment if deseasonalised else adjustment + self.seasonality.daily(days)

@@ -52,6 +52,12 @@ class History:
         return book.start[first] - book.dates, np.maximum.reduceat(book.end, first) - 1 - book.dates
 
     @cached_property
+    def usual_reach(self) -> tuple[int, int]:
+        """The maturities that a fair share of all the curves reach."""
+        shortest, longest = self.reach
+        return int(np.quantile(shortest, 0.25)), int(np.quantile(longest, 0.75))
+
+    @cached_property
     def price_range(self) -> tuple[Floats, Floats]:
         first = self.book.offsets[:-1]
         return np.minimum.reduceat(self.book.price, first), np.maximum.reduceat(self.book.price, first)

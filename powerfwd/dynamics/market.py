@@ -23,7 +23,7 @@ _GROWTH = 0.7 / 365  # EUR/MWh for each day of delivery
 # A second factor without jumps moves the near end, so that curves swing between contango and backwardation.
 _PROMPT_LEVEL, _PROMPT_PULL, _PROMPT_SIGMA, _PROMPT_DAYS = 10.0, 0.02, 0.25, 50.0
 
-_RULES = {
+DESIGN_RULES = {
     "model": choice_rule(PAPER_MODELS),
     "days": number_rule(2, 45_000, whole=True),
     "seed": number_rule(0, 2**32 - 1, whole=True),
@@ -50,7 +50,7 @@ class MarketDesign:
 
     def __post_init__(self) -> None:
         for field in fields(self):
-            object.__setattr__(self, field.name, parse_option(field.name, getattr(self, field.name), _RULES))
+            object.__setattr__(self, field.name, parse_option(field.name, getattr(self, field.name), DESIGN_RULES))
 
     @classmethod
     def of(cls, **options: Any) -> "MarketDesign":

@@ -11,6 +11,7 @@ FONT = 'Inter, system-ui, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", A
 
 _SURFACES = {
     "light": {"paper": "#ffffff", "ink": "#1f2937", "text": "#4b5565", "grid": "#edf0f4", "line": "#cdd5df"},
+    "blank": {"paper": "rgba(0,0,0,0)", "ink": NEUTRAL, "text": NEUTRAL, "grid": NEUTRAL, "line": NEUTRAL},
     "dark": {"paper": "#1a1e27", "ink": "#e3e8ef", "text": "#aab4c3", "grid": "#262c38", "line": "#434c5e"},
 }
 

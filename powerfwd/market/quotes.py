@@ -57,6 +57,10 @@ class Quotes:
         digest.update((self.price + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()
 
+    @cached_property
+    def largest_market(self) -> int:
+        return int(np.argmax(np.bincount(self.market)))
+
     def where(self, keep: Bools | slice) -> "Quotes":
         columns = {name: getattr(self, name)[keep] for name in ("trade", "start", "end", "price", "market")}
         return replace(self, **columns)

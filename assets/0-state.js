@@ -1,0 +1,171 @@
+// The URL holds all the state. Controls write to it here, and the server's answers come back through here.
+// Dash loads assets in the order of their names, and the other scripts add to this one's object.
+window.powerfwd = (() => {
+  const root = document.documentElement;
+  const DAY = 86400000;
+  const POLL_MS = 300;
+  // Settings that belong to one data set or one method, and lapse when that changes.
+  const LAPSES = {
+    data: ["market", "from", "to", "maturity", "contracts", "on", "jump", "delivery-start", "delivery-end"],
+    method: ["increments", "carry", "until", "p-values"],
+  };
+
+  const known = {};    // each control's value as the server or the user last left it
+  const touched = {};  // the turn on which the user last moved each control
+  let turn = 0, edits = 0, answer = null, inFlight = false, queued = false, pollTimer, giveUpTimer;
+
+  const setProps = (id, props) => window.dash_clientside.set_props(id, props);
+  const params = () => new URLSearchParams(location.search);
+  const isoDay = day => new Date(day * DAY).toISOString().slice(0, 10);
+  const query = () => ({
+    search: location.search,
+    theme: root.dataset.mantineColorScheme,
+    large: root.classList.contains("presenting"),
+    turn,
+    edits,
+  });
+
+  // One request at a time. Changes made meanwhile collapse into one, so a drag never builds a queue.
+  function refresh() {
+    turn += 1;
+    clearTimeout(pollTimer);
+    root.dataset.busy = "";
+    queued = true;
+    send();
+  }
+
+  function send() {
+    if (inFlight || !queued) return;
+    queued = false;
+    hold();
+    setProps("query", {data: query()});
+  }
+
+  function hold() {
+    inFlight = true;
+    clearTimeout(giveUpTimer);
+    giveUpTimer = setTimeout(release, 15000);
+  }
+
+  function release() {
+    inFlight = false;
+    clearTimeout(giveUpTimer);
+    send();
+  }
+
+  function set(changes) {
+    const next = params();
+    for (const [name, lapsing] of Object.entries(LAPSES)) {
+      if (name in changes) lapsing.forEach(other => next.delete(other));
+    }
+    // The defaults in hand are those of the old data set and method.
+    const defaults = "data" in changes || "method" in changes
+      ? {data: answer?.defaults.data, method: answer?.defaults.method}
+      : answer?.defaults ?? {};
+    for (const [name, value] of Object.entries(changes)) {
+      const text = String(value ?? "");
+      if (text === "" || text === defaults[name]) next.delete(name);
+      else next.set(name, text);
+    }
+    const search = next.toString().replaceAll("%2C", ",");
+    history.replaceState(null, "", location.pathname + (search && `?${search}`));
+    refresh();
+  }
+
+  function changed(id, param, kind, value) {
+    // Dash reports the values that this script sets too, and those must not echo back.
+    if (!(id in known) || known[id] === JSON.stringify(value)) return;
+    known[id] = JSON.stringify(value);
+    const empty = value === null || value === undefined || value === "";
+    if (empty && (kind === "required" || kind === "pair")) return;
+    if (kind === "date" && !empty && value < "1900") return;  // a year that is still being typed
+    touched[id] = turn + 1;
+    if (kind === "range") set({from: isoDay(value[0]), to: isoDay(value[1])});
+    else if (kind === "day") set({[param]: isoDay(value)});
+    else if (kind === "pair") set(Object.fromEntries(param.split(",").map((name, i) => [name, value.split(",")[i]])));
+    else set({[param]: value});
+  }
+
+  function syncControls(shown) {
+    for (const [id, props] of Object.entries(shown.controls)) {
+      const now = window.dash_component_api.getLayout(id)?.props ?? {};
+      const stale = Object.entries(props).filter(([name, value]) => JSON.stringify(now[name]) !== JSON.stringify(value));
+      const update = Object.fromEntries(stale);
+      // The control in the user's hand is ahead of the server.
+      if (touched[id] >= shown.turn && id in known) delete update.value;
+      else if ("value" in props) known[id] = JSON.stringify(props.value);
+      if (Object.keys(update).length) setProps(id, update);
+    }
+  }
+
+  function answered(shown) {
+    if (!shown) return;
+    if (answer && answer.page !== shown.page) Object.keys(touched).forEach(id => delete touched[id]);
+    answer = shown;
+    syncControls(shown);
+    root.classList.add("ready");
+    root.classList.toggle("simulated", shown.simulated);
+    root.classList.toggle("several-markets", shown.markets > 1);
+    document.getElementById("notices").textContent = shown.notices.join(" ");
+    document.dispatchEvent(new CustomEvent("powerfwd:answered"));
+    clearTimeout(pollTimer);
+    if (shown.turn === turn) {
+      delete root.dataset.busy;
+      root.toggleAttribute("data-waiting", shown.waiting > 0);
+      if (shown.waiting) {
+        pollTimer = setTimeout(() => setProps(`${shown.page}-poll`, {data: shown.count}), POLL_MS);
+      }
+    }
+    // Let the charts be drawn before the next request goes.
+    setTimeout(release);
+  }
+
+  // A page that cannot reach its server must say so, or old results would pass for current ones.
+  const realFetch = window.fetch;
+  window.fetch = async (url, options) => {
+    if (!String(url).includes("_dash-update-component")) return realFetch(url, options);
+    const fail = () => {
+      root.dataset.busy = "";
+      document.getElementById("notices").textContent =
+        "The server did not answer, so these results are out of date. Check that it is running, then move a control.";
+      release();
+    };
+    try {
+      const response = await realFetch(url, options);
+      if (!response.ok) fail();
+      return response;
+    } catch (error) {
+      fail();
+      throw error;
+    }
+  };
+
+  function go(path) {
+    history.pushState(null, "", path + location.search);
+    dispatchEvent(new PopStateEvent("popstate"));
+    scrollTo(0, 0);
+  }
+
+  addEventListener("popstate", () => {
+    inFlight = false;
+    refresh();
+  });
+
+  // After a change to the stored data sets, every panel is drawn anew.
+  function edited(outcome) {
+    if (!outcome) return;
+    if (outcome.error) return window.powerfwd.toast(outcome.error);
+    edits += 1;
+    set(outcome.set);
+    if (outcome.go) go(outcome.go);
+  }
+
+  function clicked(click, fields) {
+    const point = click?.points[0];
+    if (point) set(Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, String(point[field]).slice(0, 10)])));
+  }
+
+  window.dash_clientside = {...window.dash_clientside, powerfwd: {opened: query, answered, edited}};
+  window.dashMantineFunctions = {...window.dashMantineFunctions, dayLabel: isoDay};
+  return {params, set, refresh, changed, clicked, edited, go, setProps, answer: () => answer};
+})();

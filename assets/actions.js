@@ -1,0 +1,75 @@
+// Navigation, the theme, and the buttons that need no server.
+(() => {
+  const app = window.powerfwd;
+  const root = document.documentElement;
+  const THEME_KEY = "mantine-color-scheme-value";
+  let toastTimer;
+
+  // Mantine does this too, but later: the page would flash white first.
+  const saved = localStorage.getItem(THEME_KEY);
+  const dark = saved === "dark" || (saved !== "light" && matchMedia("(prefers-color-scheme: dark)").matches);
+  root.dataset.mantineColorScheme = dark ? "dark" : "light";
+  let drawnTheme = root.dataset.mantineColorScheme;
+  new MutationObserver(() => {
+    if (drawnTheme === root.dataset.mantineColorScheme) return;
+    drawnTheme = root.dataset.mantineColorScheme;
+    app.refresh();
+  }).observe(root, {attributeFilter: ["data-mantine-color-scheme"]});
+
+  app.toast = text => {
+    const toast = document.getElementById("toast");
+    toast.textContent = text;
+    clearTimeout(toastTimer);
+    toastTimer = setTimeout(() => toast.replaceChildren(), 1500 + 60 * text.length);
+  };
+
+  app.actions = {
+    set: button => app.set(Object.fromEntries(new URLSearchParams(button.dataset.query))),
+    go: button => app.go(button.dataset.to),
+    scroll: button => document.getElementById(button.dataset.to).scrollIntoView({behavior: "smooth"}),
+    settings: () => app.setProps("settings", {opened: true}),
+    theme() {
+      root.dataset.mantineColorScheme = root.dataset.mantineColorScheme === "dark" ? "light" : "dark";
+      localStorage.setItem(THEME_KEY, root.dataset.mantineColorScheme);
+    },
+    reset() {
+      const names = [...app.params().keys()].filter(name => name !== "data" || !(app.params().get(name) === app.answer()?.data));
+      app.set(Object.fromEntries(names.map(name => [name, null])));
+    },
+    pin() {
+      if (app.params().has("pin")) return app.set({pin: null});
+      const pinned = app.params();
+      pinned.set("data", app.answer().data);
+      app.set({pin: pinned.toString()});
+      if (location.pathname !== "/") app.go("/");
+      app.toast("Pinned. Change the range, the maturity or the data set to compare.");
+    },
+    async copy() {
+      try {
+        await navigator.clipboard.writeText(location.href);
+        app.toast("Link copied.");
+      } catch {
+        prompt("Copy this link:", location.href);  // browsers keep the clipboard from plain HTTP
+      }
+    },
+  };
+
+  document.addEventListener("click", event => {
+    const button = event.target.closest("[data-action]");
+    const tab = event.target.closest("a.tab");
+    if (button) {
+      app.actions[button.dataset.action](button);
+    } else if (tab && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
+      event.preventDefault();
+      app.go(tab.pathname);
+    }
+  });
+
+  document.addEventListener("powerfwd:answered", () => {
+    for (const tab of document.querySelectorAll("a.tab")) {
+      tab.search = location.search;
+      tab.ariaCurrent = tab.pathname === location.pathname ? "page" : null;
+    }
+    document.querySelector("[data-action=pin]").ariaPressed = app.params().has("pin");
+  });
+})();

@@ -1,0 +1,76 @@
+// Charts as PNG, SVG and CSV, and the files that the server makes.
+(() => {
+  const app = window.powerfwd;
+
+  function save(href, name) {
+    Object.assign(document.createElement("a"), {href, download: name}).click();
+  }
+
+  function saveBlob(blob, name) {
+    const href = URL.createObjectURL(blob);
+    save(href, name);
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
+  }
+
+  function fileName(card) {
+    const {name, market, controls} = app.answer();
+    const words = [
+      "powerfwd", name.slice(0, 40), market, card.dataset.chart, controls["date-from"]?.value, controls["date-to"]?.value,
+      `${controls.maturity.value}d`, `${controls.threshold.value}sigma`,
+    ];
+    return words.filter(Boolean).join("-").toLowerCase().replace(/[^a-z0-9.]+/g, "-");
+  }
+
+  function cell(value) {
+    if (typeof value === "number") return Number.isNaN(value) ? "" : String(value);
+    // A spreadsheet would run text that starts like a formula.
+    const text = String(value ?? "").replace(/^[=+\-@\t\r]/, "'$&");
+    return /[",\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  }
+
+  // Labels were escaped for Plotly; a text area undoes that without making elements of them.
+  const unescaped = text => Object.assign(document.createElement("textarea"), {innerHTML: text}).value;
+
+  function csv(plot) {
+    const [x, y] = ["xaxis", "yaxis"].map(axis => plot.layout[axis]);
+    const title = (axis, otherwise) => unescaped(axis.title?.text ?? (axis.type === "date" ? "Date" : otherwise));
+    const grid = plot._fullData.some(trace => trace.z);
+    const simulated = plot.layout.annotations?.some(note => note.text === "Simulated data") ? ["simulated"] : [];
+    const rows = [["Series", title(x, "Category"), title(y, "Row"), ...(grid ? ["Value"] : []), ...simulated.map(() => "Data")]];
+    // `_fullData` is where Plotly keeps the arrays that came packed.
+    for (const trace of plot._fullData) {
+      const name = unescaped(trace.name);
+      Array.from(trace.x ?? []).forEach((at, i) => {
+        if (trace.z) Array.from(trace.y).forEach((row, j) => rows.push([name, at, row, trace.z[j][i], ...simulated]));
+        else if (at !== null) rows.push([name, at, trace.y[i], ...simulated]);
+      });
+    }
+    return `\ufeff${rows.map(row => row.map(cell).join(",")).join("\n")}\n`;
+  }
+
+  app.actions.download = async button => {
+    const card = button.closest(".chart");
+    const plot = card.querySelector(".js-plotly-plot");
+    const format = button.dataset.format;
+    if (!plot?.data?.length) return app.toast("This chart has nothing to download yet.");
+    const name = `${fileName(card)}.${format}`;
+    if (format === "csv") return saveBlob(new Blob([csv(plot)], {type: "text/csv"}), name);
+    const title = {text: card.querySelector("h2").textContent, x: 0.01, y: 0.97, font: {size: 18}};
+    const layout = {...plot.layout, title, margin: {l: 70, r: 30, t: 80, b: 60}};
+    save(await Plotly.toImage({data: plot.data, layout}, {format, width: 1100, height: 560, scale: format === "png" ? 2 : 1}), name);
+  };
+
+  app.actions.export = async button => {
+    button.disabled = true;
+    app.toast("Preparing the file…");
+    try {
+      const response = await fetch(`/export/${button.dataset.file}${location.search}`);
+      if (!response.ok) return app.toast((await response.json()).error);
+      saveBlob(await response.blob(), /filename="?([^";]+)/.exec(response.headers.get("Content-Disposition"))[1]);
+    } catch {
+      app.toast("The file could not be made. Check that the server is running.");
+    } finally {
+      button.disabled = false;
+    }
+  };
+})();

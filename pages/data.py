@@ -1,0 +1,173 @@
+"""Upload, correct and manage data sets, and see what they can be trusted for."""
+
+from collections.abc import Callable
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+import numpy as np
+from dash import ALL, ClientsideFunction, Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
+
+from powerfwd.days import spoken
+from powerfwd.errors import InputError
+from powerfwd.figures import quality
+from powerfwd.figures.tables import Table
+from powerfwd.market import limits
+from powerfwd.market.flags import flag_quotes
+from powerfwd.market.periods import period_name
+from powerfwd.market.reading import Reading
+from powerfwd.settings import NAMES, public_name
+from powerfwd.text import count
+from powerfwd.web import parts, reading_form
+from powerfwd.web.library import DEMO, OPENED
+from powerfwd.web.live import AFTER_CURVES, LivePage
+from powerfwd.web.store import Store
+from powerfwd.web.view import View, services
+
+dash.register_page(__name__, path="/data", name="Data", title="Data · powerfwd", order=7)
+page = LivePage("data")
+SETTINGS = (*map(public_name, NAMES), "pin")
+_FLAGS_SHOWN = 200
+
+
+def is_stored(view: View) -> bool:
+    return view.data not in (DEMO, OPENED)
+
+
+def current(view: View) -> list[Any]:
+    shown: list[Any] = [html.P(html.Strong(view.names[view.data]), className="headline")]
+    actions: list[Any] = []
+    if view.has("source"):
+        quotes = view.source[0]
+        markets = f" in {len(quotes.markets)} markets" if len(quotes.markets) > 1 else ""
+        span = f"{count(len(np.unique(quotes.trade)), 'trade date')}, {spoken(quotes.trade.min())} to {spoken(quotes.trade.max())}"
+        shown.append(html.P(f"{count(len(quotes), 'simulated quote' if quotes.simulated else 'quote')}{markets} on {span}.", id="data-summary"))
+        actions += [parts.button("See the analysis", "go", "button primary", to="/"), parts.button("Tidy CSV", "export", "button outlined", file="quotes.csv")]
+    if is_stored(view):
+        name = dmc.TextInput(id={"name": view.data}, value=view.names[view.data], size="xs", **parts.attributes(aria_label="Name"))
+        actions += [name, html.Button("Rename", id={"rename": view.data}, className="button outlined")]
+        remove = html.Button("Delete", className="button outlined")
+        actions.append(dcc.ConfirmDialogProvider(remove, id={"delete": view.data}, message="Delete this data set and its files for good?"))
+    elif view.data == OPENED:
+        shown.append(html.P("Opened from the command line and not stored. Upload the files to keep them, or to correct their reading here.", className="hint"))
+    return [*shown, html.Div(actions, className="line wrap")]
+
+
+def understanding(view: View) -> Any:
+    if view.data == DEMO:
+        return None
+    manifest = view.services.library.store.manifest(view.data) if is_stored(view) else None
+    reading = Reading(**manifest.reading) if manifest else view.source[0].reading
+    body = [*reading_form.preview(reading), parts.notes(reading.lines())]
+    if manifest:
+        body = [reading_form.question(manifest), *body, reading_form.form(manifest)]
+    return parts.card("How the files were understood", None, *body)
+
+
+def flagged(view: View) -> Any:
+    quotes, flags = view.quotes, flag_quotes(view.quotes)
+    found = np.flatnonzero(flags.placeholder | flags.outlier)
+    if not len(found):
+        return parts.sentence("No quote looks like a placeholder or a one-day outlier.")
+    excluded = flags.excluded(view.settings.exclude)
+    rows = [
+        [
+            spoken(quotes.trade[at]),
+            period_name(quotes.start[at], quotes.end[at]),
+            ("placeholder" if flags.placeholder[at] else "outlier") + ", left out" * bool(excluded[at]),
+            f"{quotes.price[at]:,.2f}",
+        ]
+        for at in found[:_FLAGS_SHOWN]
+    ]
+    options = {"none": "Keep all", "placeholders": "Exclude placeholders", "flagged": "Exclude both"}
+    buttons = [
+        parts.button(label, "set", "button primary" if view.settings.exclude == value else "button outlined", query=f"exclude={value}")
+        for value, label in options.items()
+    ]
+    note = f"The first {_FLAGS_SHOWN} of {len(found):,}." if len(found) > _FLAGS_SHOWN else ""
+    return [html.Div(buttons, className="line wrap"), *parts.table(Table(("Trade date", "Contract", "Looks like", "Price"), rows, note, (0, 1, 2)))]
+
+
+drop_zone = html.Div(
+    [
+        html.Strong("Drop your files here, as you got them"),
+        html.Span(
+            f"CSV, TSV or Excel; several files make one data set. Up to {limits.MAX_FILE_BYTES // 10**6} MB "
+            f"and {limits.MAX_ROWS:,} rows. They stay on this server."
+        ),
+        html.Div(
+            [parts.button("Choose files", "choose", "button primary"), html.A("Download a template", href="/export/template.csv", className="button outlined")],
+            className="line",
+        ),
+        html.Div(id="upload-status", role="status"),
+    ],
+    id="upload",
+    className="card drop w5",
+    **parts.attributes(data_limit=str(limits.MAX_FILE_BYTES)),
+)
+UNLESS_MATURITY = (*AFTER_CURVES, "maturity")
+
+layout = page.finish(
+    dcc.Store("data-edited"),
+    parts.row(drop_zone, parts.card("This data set", None, page.block("data-current", current, ignores=SETTINGS, className="spaced"), className="w7")),
+    page.block("data-reading", understanding, ignores=SETTINGS),
+    parts.row(
+        page.chart(quality.timeline, lambda v: (v.curves,), "w8 tall told", ignores=UNLESS_MATURITY),
+        parts.card("Flagged quotes", "They are kept unless you exclude them.", page.block("data-flags", flagged, ignores=UNLESS_MATURITY, className="fill"), className="w4"),
+    ),
+    parts.row(
+        page.chart(quality.support, lambda v: (v.curves, v.maturity), "w4 told", ignores=AFTER_CURVES),
+        page.chart(quality.mismatch, lambda v: (v.curves,), "w4 told", ignores=UNLESS_MATURITY),
+        page.chart(quality.amplification, lambda v: (v.curves, v.maturity), "w4 told", ignores=AFTER_CURVES),
+    ),
+)
+
+
+def attempt(edit: Callable[[Store], object], params: dict[str, Any] | None = None) -> dict[str, Any]:
+    try:
+        edit(services().library.store)
+    except InputError as error:
+        return {"error": str(error)}
+    return {"set": params or {}}
+
+
+EDITED = Output("data-edited", "data", allow_duplicate=True)
+
+
+@callback(EDITED, Input({"rename": ALL}, "n_clicks"), Input({"name": ALL}, "n_submit"), State({"name": ALL}, "value"), prevent_initial_call=True)
+def rename(clicks: list[int | None], submits: list[int | None], names: list[str]) -> Any:
+    if not any(clicks + submits):
+        return no_update
+    return attempt(lambda store: store.rename(ctx.states_list[0][0]["id"]["name"], names[0] or ""))
+
+
+@callback(EDITED, Input({"delete": ALL}, "submit_n_clicks"), prevent_initial_call=True)
+def delete(confirmed: list[int | None]) -> Any:
+    return attempt(lambda store: store.delete(ctx.triggered_id["delete"]), {"data": None}) if any(confirmed) else no_update
+
+
+@callback(
+    EDITED,
+    Input({"read": ALL}, "value"),
+    Input({"answer": ALL}, "n_clicks"),
+    State({"name": ALL}, "id"),
+    running=[(Output("data-reading", "className"), "reading", "")],
+    prevent_initial_call=True,
+)
+def read_again(values: list[Any], answers: list[int | None], shown: list[dict[str, str]]) -> Any:
+    # Dash also calls this when the form is merely drawn, and then every field counts as changed.
+    if not values or not shown or (len(ctx.triggered_prop_ids) != 1):
+        return no_update
+    key = shown[0]["name"]
+    options = {item["id"]["read"]: value for item, value in zip(ctx.inputs_list[0], values, strict=True) if value not in (None, "", [])}
+
+    def edit(store: Store) -> None:
+        manifest = store.manifest(key)
+        if manifest.problem and any(answers):
+            options[manifest.problem["option"]] = manifest.problem["choices"][ctx.triggered_id["answer"]]
+        store.read_again(key, options)
+
+    return attempt(edit, {"market": None})
+
+
+clientside_callback(ClientsideFunction("powerfwd", "edited"), Input("data-edited", "data"), prevent_initial_call=True)

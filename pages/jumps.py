@@ -1,0 +1,96 @@
+"""The jumps, and what lay behind each one."""
+
+from typing import Any
+
+import dash
+import dash_ag_grid as dag
+import numpy as np
+from dash import Input, clientside_callback
+
+from powerfwd.days import to_day
+from powerfwd.errors import InputError
+from powerfwd.figures import jumps, tables
+from powerfwd.settings import parse_date
+from powerfwd.web import parts
+from powerfwd.web.controls import Controls
+from powerfwd.web.live import LivePage, on_click
+from powerfwd.web.view import View
+
+dash.register_page(__name__, path="/jumps", name="Jumps", title="Jumps · powerfwd", order=2)
+page = LivePage("jumps")
+
+
+def chosen(view: View) -> int | None:
+    """The jump nearest the URL's date, or else the largest."""
+    result, date = view.result, view.option("jump", {"jump": (parse_date, "a date")})
+    if not len(result.jumps):
+        return None
+    if date is None:
+        return int(np.argmax(np.abs(result.jumps.size)))
+    return int(np.argmin(np.abs(result.steps.days[result.jumps.index] - to_day(date))))
+
+
+def moves(view: View) -> Any:
+    if (jump := chosen(view)) is None:
+        raise InputError(jumps.NO_JUMPS)
+    return parts.table(tables.contract_moves(view.result, jump))
+
+
+def grid_state(view: View) -> Controls:
+    rows = []
+    if view.has("result"):
+        frame = tables.jump_frame(view.result).round(4)
+        rows = frame.assign(date=frame.date.dt.strftime("%Y-%m-%d"), on_roll=np.where(frame.on_roll, "yes", "")).to_dict("records")
+    return {"jump-table": {"rowData": rows}}
+
+
+def column(field: str, title: str, style: str | None = None) -> dict[str, Any]:
+    numeric = {"type": "numericColumn", "valueFormatter": {"function": f"d3.format('{style}')(params.value)"}}
+    return {"field": field, "headerName": title, **(numeric if style else {})}
+
+
+grid = dag.AgGrid(
+    id="jump-table",
+    rowData=[],
+    columnDefs=[
+        column("date", "Date"),
+        column("size", "Size", "+,.2f"),
+        column("price_before", "Price before", ",.2f"),
+        column("sigmas", "In σ", ".1f"),
+        column("iteration", "Pass", "d"),
+        column("on_roll", "On a roll"),
+    ],
+    defaultColDef={"flex": 1, "minWidth": 70, "resizable": False},
+    getRowId="params.data.date",
+    dashGridOptions={
+        "rowHeight": 28,
+        "headerHeight": 32,
+        "animateRows": False,
+        "rowSelection": {"mode": "singleRow", "checkboxes": False, "enableClickSelection": True},
+        "localeText": {"noRowsToShow": "No jumps with these settings."},
+    },
+    className="grid",
+    style={"height": None},
+)
+JUMP = ("jump",)
+
+layout = page.finish(
+    parts.row(
+        page.chart(jumps.iterations, lambda v: (v.result,), "w7", ignores=JUMP),
+        parts.card("Every jump", "Sort by any column. Select a row to open that jump below.", grid, className="w5"),
+    ),
+    parts.row(
+        page.chart(jumps.before_after, lambda v: (v.result, chosen(v)), "w7 told", zoom_ends_with=["jump", "maturity", "threshold"]),
+        parts.card("Which contracts moved or rolled", None, page.block("contract-moves", moves, className="fill"), className="w5"),
+    ),
+    parts.row(
+        page.chart(jumps.increments, lambda v: (v.result,), "w7 told", ignores=JUMP),
+        page.chart(jumps.sizes, lambda v: (v.tested,), "w5 told", ignores=JUMP, late="takeaway"),
+    ),
+    controls=grid_state,
+)
+on_click("jumps-iterations", jump="x")
+on_click("jumps-increments", jump="x")
+clientside_callback(
+    "rows => { if (rows?.length) powerfwd.set({jump: rows[0].date}); }", Input("jump-table", "selectedRows"), prevent_initial_call=True
+)

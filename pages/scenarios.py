@@ -1,0 +1,117 @@
+"""Simulated futures for the desk: fans, risk and option prices."""
+
+from dataclasses import replace
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import html
+
+from powerfwd import scenarios
+from powerfwd.analysis import Analysis, estimate
+from powerfwd.days import spoken
+from powerfwd.errors import InputError
+from powerfwd.figures import tables
+from powerfwd.figures.scenarios import FANS, chances, smile
+from powerfwd.web import controls, parts
+from powerfwd.web.controls import Controls
+from powerfwd.web.live import LivePage
+from powerfwd.web.view import View, once
+
+dash.register_page(__name__, path="/scenarios", name="Scenarios", title="Scenarios · powerfwd", order=5)
+page = LivePage("scenarios")
+
+
+def fitted(view: View) -> Analysis:
+    """The models have upward jumps only, whichever direction the other pages show."""
+    return view.remember("estimate", replace(view.settings, direction="up"), estimate)
+
+
+@once
+def question(view: View) -> scenarios.Question:
+    start, end = scenarios.usual_contract(fitted(view))
+    given = {name: view.option(name, scenarios.QUESTION_RULES) for name in scenarios.QUESTION_RULES}
+    usual = {"delivery_start": start, "delivery_end": end}
+    return scenarios.Question(**usual | {name: value for name, value in given.items() if value is not None})
+
+
+@once
+def setup(view: View) -> scenarios.Setup:
+    return scenarios.prepare(fitted(view), question(view))
+
+
+@once
+def outcome(view: View) -> scenarios.Scenarios | None:
+    return view.job(scenarios.run_scenarios, setup(view))
+
+
+def simulated(view: View) -> scenarios.Scenarios:
+    if (found := outcome(view)) is None:
+        raise InputError(f"Simulating {scenarios.PATHS:,} paths…")
+    return found
+
+
+def premise(view: View) -> list[Any]:
+    start, result = setup(view), fitted(view)
+    headline = f"{start.contract} at {start.prices.mean():,.2f} {start.unit}, simulated from {spoken(start.days[0])} to {spoken(start.days[-1])}."
+    limits = (
+        f"Limits: one factor, fitted at {result.maturity:,} days, moves every delivery day, and jumps go upward only. "
+        "Nearer contracts are usually more volatile than this, and falls can be sharper. Parameters are taken as known."
+    )
+    refusals = [parts.sentence(factor, "warning") for factor in start.factors.values() if isinstance(factor, str)]
+    return [html.P(html.Strong(headline), className="headline"), html.P(limits), *refusals]
+
+
+def form_state(view: View) -> Controls:
+    asked = question(view)
+    periods = {f"{start},{end}": name for name, (start, end) in scenarios.tradable_contracts(fitted(view)).items()}
+    period = f"{asked.delivery_start},{asked.delivery_end}"
+    return {
+        "scenario-contract": {"data": controls.choices(periods), "value": period if period in periods else None},
+        "scenario-start": {"value": str(asked.delivery_start)},
+        "scenario-end": {"value": str(asked.delivery_end)},
+        "scenario-horizon": {"value": asked.horizon},
+        "scenario-jump-risk": {"value": asked.jump_risk},
+        "scenario-diffusion-risk": {"value": "" if asked.diffusion_risk is None else asked.diffusion_risk},
+        "scenario-excitation": {"value": asked.excitation},
+    }
+
+
+contract = dmc.Select(id="scenario-contract", size="xs", placeholder="Own period", allowDeselect=False, **parts.attributes(aria_label="Contract"))
+delivery = [controls.date("scenario-start", "delivery-start", "First delivery day"), controls.date("scenario-end", "delivery-end", "Last delivery day")]
+form = html.Div(
+    [
+        controls.field("Contract", controls.bound(contract, "delivery-start,delivery-end", "pair")),
+        controls.field("Or any delivery period", html.Div(delivery, className="line")),
+        controls.number("scenario-horizon", "horizon", "required", label="Horizon, trade dates", min=1, max=500, step=5),
+        controls.number("scenario-jump-risk", "jump-risk", "required", label="Jump risk: rate under Q ÷ P", min=0.5, max=2, step=0.05),
+        controls.number("scenario-diffusion-risk", "diffusion-risk", label="Diffusion risk η", placeholder="From the fitted drift", step=0.005),
+        controls.switch("scenario-excitation", "Hawkes is excited by", {"hawkes": "Each jump", "marked_hawkes": "Its size"}, "excitation"),
+    ],
+    className="card form",
+)
+
+layout = page.finish(
+    form,
+    html.Section(page.block("scenario-premise", premise, className="verdict"), className="card summary"),
+    parts.row(*(page.chart(fan, lambda v: (simulated(v),), f"w4 told {fan.key[4:]}", late="figure", zoom_ends_with=["horizon", "delivery-start"]) for fan in FANS)),
+    parts.row(
+        page.chart(chances, lambda v: (simulated(v),), "w6 told", late="figure"),
+        parts.card(
+            "Value at risk and expected shortfall, under P",
+            "Value at risk is the loss passed on 5% or 1% of paths. Expected shortfall is the mean loss on those paths.",
+            page.block("scenario-risk", lambda v: parts.table(tables.risk(simulated(v))), late=True),
+            className="w6",
+        ),
+    ),
+    parts.row(
+        page.chart(smile, lambda v: (simulated(v),), "w6 told", late="figure", zoom_ends_with=["horizon", "delivery-start"]),
+        parts.card(
+            "European options, under Q",
+            "Each model's price from simulated paths, and its Black volatility.",
+            page.block("scenario-options", lambda v: parts.table(tables.options(simulated(v))), late=True),
+            className="w6",
+        ),
+    ),
+    controls=form_state,
+)

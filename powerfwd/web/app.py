@@ -1,0 +1,60 @@
+"""The app factory."""
+
+from pathlib import Path
+
+from dash import Dash
+from flask import Flask
+
+from powerfwd.export.record import Origin
+from powerfwd.market.limits import MAX_FILE_BYTES
+from powerfwd.market.quotes import Quotes
+from powerfwd.settings import Settings
+from powerfwd.web.cache import SharedCache
+from powerfwd.web.config import Config
+from powerfwd.web.guard import protect
+from powerfwd.web.jobs import Jobs
+from powerfwd.web.library import Library
+from powerfwd.web.routes import routes
+from powerfwd.web.shell import shell
+from powerfwd.web.store import Store
+from powerfwd.web.view import Services
+
+MAX_REQUEST_BYTES = MAX_FILE_BYTES + 1_000_000  # with room for the form around the files
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/logo.svg">{%css%}</head>
+<body>{%app_entry%}<div hidden>{%config%}{%scripts%}{%renderer%}</div></body>
+</html>"""
+
+
+def _folder(name: str) -> str:
+    """A wheel holds pages/ and assets/ inside the package; a checkout holds them at its top."""
+    here = Path(__file__).resolve().parent
+    return str(here / name if (here / name).is_dir() else here.parents[1] / name)
+
+
+def create_app(
+    config: Config | None = None, opened: tuple[Quotes, Origin] | None = None, settings: Settings | None = None
+) -> Dash:
+    config = config or Config.from_environment()
+    server = Flask(__name__, static_folder=None)
+    server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
+    protect(server, config)
+    server.register_blueprint(routes)
+    library, jobs = Library(Store(config.data_folder), opened), Jobs(SharedCache(server, config.cache))
+    server.extensions["powerfwd"] = Services(library, jobs, settings.as_text() if settings else {})
+    app = Dash(
+        __name__,
+        server=server,
+        use_pages=True,
+        pages_folder=_folder("pages"),
+        assets_folder=_folder("assets"),
+        index_string=_INDEX,
+        title="powerfwd",
+        update_title=None,
+        include_pages_meta=False,
+        suppress_callback_exceptions=True,
+        enable_mcp=False,
+    )
+    app.layout = shell()
+    return app

@@ -1,0 +1,30 @@
+"""Every data set that a page can open: the demo, the files that the server started with, and stored ones."""
+
+from powerfwd.dynamics.market import demo_quotes
+from powerfwd.export.record import Origin
+from powerfwd.market.quotes import Quotes
+from powerfwd.memo import Memo
+from powerfwd.web.store import Store
+
+DEMO, OPENED = "demo", "file"
+DEMO_NAME = "Simulated demo"
+
+
+class Library:
+    def __init__(self, store: Store, opened: tuple[Quotes, Origin] | None) -> None:
+        self.store, self._opened = store, opened
+        self.default = OPENED if opened else DEMO
+        self._loaded = Memo(24)
+
+    def names(self) -> dict[str, str]:
+        return {**({OPENED: self._opened[1].name} if self._opened else {}), DEMO: DEMO_NAME, **self.store.listing()}
+
+    def open(self, key: str) -> tuple[Quotes, Origin]:
+        if key == DEMO:
+            return self._loaded.get(DEMO, demo_quotes), Origin(DEMO_NAME)
+        if key == OPENED and self._opened:
+            return self._opened
+        # The manifest is checked on every request, since another worker may have changed the data set.
+        manifest = self.store.manifest(key)
+        quotes = self._loaded.get((key, manifest.quotes, *manifest.units), lambda: self.store.quotes(manifest))
+        return quotes, Origin(manifest.name, manifest.files, manifest.options)

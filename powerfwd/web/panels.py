@@ -1,0 +1,35 @@
+"""Panels that several pages show."""
+
+from typing import Any
+
+from dash import html
+
+from powerfwd.analysis import Analysis
+from powerfwd.web import parts
+from powerfwd.web.view import View
+
+
+def provisional(result: Analysis) -> bool:
+    return result.settings.p_values == "calibrated" and result.evidence_needed is not None
+
+
+def provisional_badge(*results: Analysis) -> Any:
+    return html.Span("Provisional: calibrating…", className="badge working") if any(map(provisional, results)) else None
+
+
+def verdict(view: View) -> list[Any]:
+    return verdict_of(view.tested)
+
+
+def verdict_of(result: Analysis) -> list[Any]:
+    return [html.P([html.Strong(result.verdict.headline), provisional_badge(result)], className="headline"), html.P(result.verdict.detail)]
+
+
+def cautions(view: View) -> Any:
+    """The gravest warning in view, and the rest folded under it."""
+    found = view.result.cautions if view.has("result") else []
+    if not found:
+        return None
+    more = html.Span(f"+{len(found) - 1} more", className="more") if len(found) > 1 else None
+    summary = html.Summary([html.Span(found[0], className="first"), more])
+    return html.Details([summary, parts.notes(found[1:]), parts.button("Open the settings", "settings", "button outlined")], className="warning")

@@ -1,0 +1,95 @@
+"""The routes that are not pages: health, upload and downloads."""
+
+import io
+import re
+import threading
+from os.path import commonprefix
+
+from flask import Blueprint, Response, jsonify, request, send_file
+from werkzeug.exceptions import RequestEntityTooLarge
+
+from powerfwd.analysis import gather_evidence
+from powerfwd.dynamics.market import MarketDesign, simulate_market
+from powerfwd.errors import InputError, LimitError
+from powerfwd.export.report import render_report
+from powerfwd.export.workbook import render_workbook
+from powerfwd.market.limits import MAX_FILE_BYTES
+from powerfwd.version import __version__
+from powerfwd.web.view import View, services
+
+routes = Blueprint("routes", __name__)
+# Uploads and exports each hold a thread for seconds, and most threads must stay free for the controls.
+_slow_requests = threading.BoundedSemaphore(6)
+_BUSY = "The server is busy with other uploads and exports. Try again in a moment."
+
+
+@routes.errorhandler(InputError)
+def refuse(error: InputError) -> tuple[Response, int]:
+    return jsonify(error=str(error)), 413 if isinstance(error, LimitError) else 400
+
+
+@routes.get("/health")
+def health() -> Response:
+    return jsonify(status="ok", version=__version__)
+
+
+@routes.post("/upload")
+def upload() -> Response | tuple[Response, int]:
+    if not _slow_requests.acquire(timeout=2):
+        return jsonify(error=_BUSY), 503
+    try:
+        files = [(re.split(r"[/\\]", file.filename or "")[-1][:200] or "quotes", file.read()) for file in request.files.getlist("files")]
+        if not files:
+            raise InputError("No file was sent.")
+        stems = [name.rpartition(".")[0] or name for name, _ in files]
+        name = re.sub(r"[\W_]+$", "", commonprefix(stems)) if len(files) > 1 else stems[0]
+        manifest = services().library.store.add(name if len(name) > 2 or len(files) == 1 else f"{stems[0]} and more", files)
+    except RequestEntityTooLarge:
+        raise LimitError(f"The upload is over the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB.") from None
+    finally:
+        _slow_requests.release()
+    return jsonify(id=manifest.id, read=manifest.quotes is not None)
+
+
+@routes.get("/export/template.csv")
+def template() -> Response:
+    return _attachment(simulate_market(MarketDesign(days=5)).quotes.to_csv().encode(), "powerfwd-template.csv")
+
+
+@routes.get("/export/quotes.csv")
+def quotes() -> Response:
+    view = _exact_view()
+    return _attachment(view.source[0].to_csv().encode(), f"{_slug(view)}-quotes.csv")
+
+
+@routes.get("/export/<any('report.html', 'analysis.xlsx'):file>")
+def export(file: str) -> Response | tuple[Response, int]:
+    view = _exact_view()
+    result = view.result
+    if not _slow_requests.acquire(timeout=2):
+        return jsonify(error=_BUSY), 503
+    try:
+        if needed := result.evidence_needed:
+            result = result.with_evidence(view.services.jobs.wait(gather_evidence, *needed))
+        origin = view.source[1]
+        content = render_report(result, origin).encode() if file == "report.html" else render_workbook(result, origin)
+    finally:
+        _slow_requests.release()
+    return _attachment(content, f"{_slug(view)}-{result.maturity}d-{result.settings.threshold:g}sigma-{file}")
+
+
+def _exact_view() -> View:
+    """A page falls back on defaults and says so. A file has nowhere to say it, so it is refused."""
+    view = View(request.query_string.decode(errors="replace"))
+    if view.settings and view.notices:
+        raise InputError(f"The link's settings need correcting first. {view.notices[0]}")
+    return view
+
+
+def _slug(view: View) -> str:
+    words = re.findall(r"[a-z0-9]+", f"{view.names[view.data]} {view.settings.market or ''}".lower())
+    return "-".join(["powerfwd", *words])[:80]
+
+
+def _attachment(content: bytes, name: str) -> Response:
+    return send_file(io.BytesIO(content), as_attachment=True, download_name=name, max_age=0)

@@ -1,0 +1,217 @@
+"""Data sets on disk. docs/storage.md gives the format.
+
+A data set appears by the renaming of a finished folder, and changes by the replacing of its manifest, so a
+crash at any moment leaves the old state or the new.
+"""
+
+import contextlib
+import datetime as dt
+import io
+import json
+import os
+import re
+import secrets
+import shutil
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from powerfwd.errors import AmbiguityError, InputError, LimitError
+from powerfwd.market.options import ReadOptions
+from powerfwd.market.quotes import Quotes, as_inert_text
+from powerfwd.market.reader import read_files
+from powerfwd.market.reading import Reading
+
+FORMAT = 1
+_ID = re.compile(r"[0-9a-f]{12}")
+_ABANDONED_AFTER = 24 * 3600
+
+
+@dataclass(frozen=True)
+class Manifest:
+    id: str
+    name: str
+    created: str
+    files: list[str]  # the names that the originals came with; they are stored as source-0, source-1 ...
+    options: dict[str, Any] = field(default_factory=dict)  # what the stored quotes were read with
+    quotes: str | None = None  # None until the files have been read
+    markets: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
+    reading: dict[str, Any] = field(default_factory=dict)
+    problem: dict[str, Any] | None = None  # the last reading that failed: message, options, option, choices
+    format: int = FORMAT
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self._root = folder / "datasets"
+        self._parsed: dict[str, tuple[tuple[int, ...], Manifest]] = {}
+
+    def _folder(self, key: str) -> Path:
+        # Only ids that this class made become paths; names that users chose never do.
+        if not _ID.fullmatch(key) or not (self._root / key).is_dir():
+            raise InputError("That data set does not exist here; it may have been deleted. Choose another.")
+        return self._root / key
+
+    def manifest(self, key: str) -> Manifest:
+        path = self._folder(key) / "manifest.json"
+        with _damage(key):
+            status = path.stat()
+            stamp = (status.st_ino, status.st_mtime_ns, status.st_size)
+            if key not in self._parsed or self._parsed[key][0] != stamp:
+                content = json.loads(path.read_bytes())
+                if content["format"] > FORMAT:
+                    raise InputError(f"The data set {content.get('name', key)} was saved by a newer powerfwd. Upgrade to open it.")
+                self._parsed[key] = (stamp, Manifest(**content | {"id": key}))
+            return self._parsed[key][1]
+
+    def listing(self) -> dict[str, str]:
+        """Each data set's name by its id, the oldest first. One that cannot be opened is listed all the same."""
+        found = []
+        for key in os.listdir(self._root) if self._root.is_dir() else []:
+            if _ID.fullmatch(key):
+                try:
+                    manifest = self.manifest(key)
+                    found.append((manifest.created, key, manifest.name))
+                except InputError:
+                    found.append(("", key, f"Unreadable ({key})"))
+        return {key: name for _, key, name in sorted(found)}
+
+    def quotes(self, manifest: Manifest) -> Quotes:
+        if manifest.quotes is None:
+            raise InputError(f"{manifest.name} has not been read yet. Answer the question about it on the Data page.")
+        with _damage(manifest.id):
+            content = (self._folder(manifest.id) / Path(manifest.quotes).name).read_bytes()
+            frame = pd.read_csv(io.BytesIO(content), dtype={"market": str}, na_filter=False, float_precision="round_trip")
+            trade, start, last = (frame[name].to_numpy(object).astype("datetime64[D]").astype(np.int64) for name in frame.columns[:3])
+            names = pd.Index([as_inert_text(name) for name in manifest.markets])
+            market = names.get_indexer(frame["market"]) if "market" in frame else np.zeros(len(frame), np.intp)
+            price = frame["price"].to_numpy(float)
+            quotes = Quotes(trade, start, last + 1, price, market, tuple(manifest.markets), tuple(manifest.units), Reading(**manifest.reading))
+            if manifest.quotes != _quotes_name(quotes):
+                raise ValueError("its quotes do not match their fingerprint")
+        return quotes
+
+    def add(self, name: str, files: Sequence[tuple[str, bytes]], key: str | None = None) -> Manifest:
+        """Read and keep files. Those with a table that needs a choice are kept, to be settled later."""
+        key = key or secrets.token_hex(6)
+        if (self._root / key).is_dir():
+            return self.manifest(key)
+        created = dt.datetime.now(dt.UTC).isoformat()
+        manifest, quotes = _read(Manifest(key, tidy_name(name), created, [name for name, _ in files]), files, {})
+        if manifest.problem and not (manifest.reading["tables"] or manifest.problem["option"]):
+            raise InputError(manifest.problem["message"])
+        with _writing():
+            self._sweep()
+            draft = self._root / f".draft-{secrets.token_hex(8)}"
+            draft.mkdir(parents=True)
+            try:
+                for index, (_, content) in enumerate(files):
+                    _write(draft / f"source-{index}", content)
+                _save(draft, manifest, quotes)
+                draft.rename(self._root / key)
+            except OSError:
+                if not (self._root / key).is_dir():  # else another worker has just stored the same data set
+                    raise
+            finally:
+                shutil.rmtree(draft, ignore_errors=True)
+        return manifest
+
+    def read_again(self, key: str, options: dict[str, Any]) -> Manifest:
+        """Read the originals with other choices. If that fails, the earlier quotes stay."""
+        folder, old = self._folder(key), self.manifest(key)
+        with _damage(key):
+            files = [(name, (folder / f"source-{index}").read_bytes()) for index, name in enumerate(old.files)]
+        manifest, quotes = _read(old, files, options)
+        current = self.manifest(key)  # it may have been renamed meanwhile
+        manifest = replace(manifest if quotes else replace(current, problem=manifest.problem, reading=manifest.reading), name=current.name)
+        with _writing():
+            _save(folder, manifest, quotes)
+            if current.quotes and current.quotes != manifest.quotes:
+                (folder / Path(current.quotes).name).unlink(missing_ok=True)
+        return manifest
+
+    def rename(self, key: str, name: str) -> None:
+        folder = self._folder(key)
+        with _writing():
+            _save(folder, replace(self.manifest(key), name=tidy_name(name)), None)
+
+    def delete(self, key: str) -> None:
+        with _writing():
+            doomed = self._folder(key).rename(self._root / f".draft-{secrets.token_hex(8)}")
+        shutil.rmtree(doomed, ignore_errors=True)
+
+    def _sweep(self) -> None:
+        for draft in self._root.glob(".draft-*"):
+            with contextlib.suppress(OSError):
+                if time.time() - draft.stat().st_mtime > _ABANDONED_AFTER:
+                    shutil.rmtree(draft)
+
+
+def tidy_name(name: str) -> str:
+    if not (name := " ".join("".join(c if c.isprintable() else " " for c in name).split())[:120]):
+        raise InputError("A data set needs a name.")
+    return name
+
+
+def _read(manifest: Manifest, files: Sequence[tuple[str, bytes]], options: dict[str, Any]) -> tuple[Manifest, Quotes | None]:
+    reading = Reading()
+    try:
+        choices = ReadOptions.of(**options)
+        quotes = read_files(files, choices, reading)
+    except InputError as error:
+        if isinstance(error, LimitError) and not options:
+            raise
+        problem: dict[str, Any] = {"message": str(error), "options": options, "option": None, "choices": []}
+        if isinstance(error, AmbiguityError):
+            problem |= {"message": error.cause, "option": error.option, "choices": list(error.choices)}
+        return replace(manifest, problem=problem, reading=manifest.reading if manifest.quotes else asdict(reading)), None
+    read = {"markets": list(quotes.markets), "units": list(quotes.units), "reading": asdict(reading)}
+    return Manifest(**asdict(manifest) | read | {"options": choices.given(), "quotes": _quotes_name(quotes), "problem": None}), quotes
+
+
+def _quotes_name(quotes: Quotes) -> str:
+    return f"quotes-{quotes.fingerprint[:16]}.csv"
+
+
+def _save(folder: Path, manifest: Manifest, quotes: Quotes | None) -> None:
+    if quotes:
+        _write(folder / _quotes_name(quotes), quotes.to_csv().encode())
+    _write(folder / "manifest.json", json.dumps(asdict(manifest), indent=1).encode())
+
+
+def _write(path: Path, content: bytes) -> None:
+    partial = path.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        with partial.open("wb") as stream:
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def _writing() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"The data folder cannot be written ({error.strerror}). Free some space, or move it with POWERFWD_DATA_DIR."
+        ) from None
+
+
+@contextlib.contextmanager
+def _damage(key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(f"The stored data set {key} is damaged. Delete it, and upload its files again.") from None
