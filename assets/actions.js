@@ -56,7 +56,7 @@
 
   document.addEventListener("click", event => {
     const button = event.target.closest("[data-action]");
-    const tab = event.target.closest("a.tab");
+    const tab = event.target.closest("a.nav-link");
     if (button) {
       app.actions[button.dataset.action](button);
     } else if (tab && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
@@ -66,7 +66,7 @@
   });
 
   document.addEventListener("powerfwd:answered", () => {
-    for (const tab of document.querySelectorAll("a.tab")) {
+    for (const tab of document.querySelectorAll("a.nav-link")) {
       tab.search = location.search;
       tab.ariaCurrent = tab.pathname === location.pathname ? "page" : null;
     }

@@ -39,9 +39,15 @@ def warning(view: View) -> Any:
     return parts.sentence(text, "warning") if text else None
 
 
-slider = dmc.Slider(id="curve-date", updatemode="drag", size="sm", thumbSize=16, thumbLabel="Trade date", label={"function": "dayLabel"})
+slider = dmc.Slider(
+    id="curve-date", updatemode="drag", size="sm", thumbSize=16, thumbLabel="Trade date", label={"function": "dayLabel"}
+)
 scrubber = html.Div(
-    [html.Span("Trade date", className="label"), controls.date("curve-date-input", "on", "Trade date"), controls.bound(slider, "on", "day")],
+    [
+        html.Span("Trade date", className="label"),
+        controls.date("curve-date-input", "on", "Trade date"),
+        controls.bound(slider, "on", "day"),
+    ],
     className="line scrubber",
 )
 HISTORY = (*AFTER_CURVES, "on")
@@ -49,10 +55,14 @@ HISTORY = (*AFTER_CURVES, "on")
 layout = page.finish(
     page.block("curve-warning", warning, ignores=AFTER_CURVES),
     parts.row(
-        page.chart(curves.day, lambda v: (v.curves, chosen(v), v.maturity), "w8 tall", ignores=AFTER_CURVES, extra=scrubber),
+        page.chart(
+            curves.day, lambda v: (v.curves, chosen(v), v.maturity), "w8 tall", ignores=AFTER_CURVES, extra=scrubber
+        ),
         html.Div(
             [
-                page.chart(curves.repricing, lambda v: (v.curves, chosen(v)), ignores=AFTER_CURVES, zoom_ends_with=["on"]),
+                page.chart(
+                    curves.repricing, lambda v: (v.curves, chosen(v)), ignores=AFTER_CURVES, zoom_ends_with=["on"]
+                ),
                 page.chart(curves.season, lambda v: (v.curves, chosen(v)), ignores=AFTER_CURVES),
             ],
             className="w4 stack",

@@ -40,16 +40,39 @@ def current(view: View) -> list[Any]:
     if view.has("source"):
         quotes = view.source[0]
         markets = f" in {len(quotes.markets)} markets" if len(quotes.markets) > 1 else ""
-        span = f"{count(len(np.unique(quotes.trade)), 'trade date')}, {spoken(quotes.trade.min())} to {spoken(quotes.trade.max())}"
-        shown.append(html.P(f"{count(len(quotes), 'simulated quote' if quotes.simulated else 'quote')}{markets} on {span}.", id="data-summary"))
-        actions += [parts.button("See the analysis", "go", "button primary", to="/"), parts.button("Tidy CSV", "export", "button outlined", file="quotes.csv")]
+        span = (
+            f"{count(len(np.unique(quotes.trade)), 'trade date')}, {spoken(quotes.trade.min())} to "
+            f"{spoken(quotes.trade.max())}"
+        )
+        shown.append(
+            html.P(
+                f"{count(len(quotes), 'simulated quote' if quotes.simulated else 'quote')}{markets} on {span}.",
+                id="data-summary",
+            )
+        )
+        actions += [
+            parts.button("See the analysis", "go", "button primary", to="/"),
+            parts.button("Tidy CSV", "export", "button outlined", file="quotes.csv"),
+        ]
     if is_stored(view):
-        name = dmc.TextInput(id={"name": view.data}, value=view.names[view.data], size="xs", **parts.attributes(aria_label="Name"))
+        name = dmc.TextInput(
+            id={"name": view.data}, value=view.names[view.data], size="xs", **parts.attributes(aria_label="Name")
+        )
         actions += [name, html.Button("Rename", id={"rename": view.data}, className="button outlined")]
         remove = html.Button("Delete", className="button outlined")
-        actions.append(dcc.ConfirmDialogProvider(remove, id={"delete": view.data}, message="Delete this data set and its files for good?"))
+        actions.append(
+            dcc.ConfirmDialogProvider(
+                remove, id={"delete": view.data}, message="Delete this data set and its files for good?"
+            )
+        )
     elif view.data == OPENED:
-        shown.append(html.P("Opened from the command line and not stored. Upload the files to keep them, or to correct their reading here.", className="hint"))
+        shown.append(
+            html.P(
+                "Opened from the command line and not stored. Upload the files to keep them, or to "
+                "correct their reading here.",
+                className="hint",
+            )
+        )
     return [*shown, html.Div(actions, className="line wrap")]
 
 
@@ -81,11 +104,19 @@ def flagged(view: View) -> Any:
     ]
     options = {"none": "Keep all", "placeholders": "Exclude placeholders", "flagged": "Exclude both"}
     buttons = [
-        parts.button(label, "set", "button primary" if view.settings.exclude == value else "button outlined", query=f"exclude={value}")
+        parts.button(
+            label,
+            "set",
+            "button primary" if view.settings.exclude == value else "button outlined",
+            query=f"exclude={value}",
+        )
         for value, label in options.items()
     ]
     note = f"The first {_FLAGS_SHOWN} of {len(found):,}." if len(found) > _FLAGS_SHOWN else ""
-    return [html.Div(buttons, className="line wrap"), *parts.table(Table(("Trade date", "Contract", "Looks like", "Price"), rows, note, (0, 1, 2)))]
+    return [
+        html.Div(buttons, className="line wrap"),
+        *parts.table(Table(("Trade date", "Contract", "Looks like", "Price"), rows, note, (0, 1, 2))),
+    ]
 
 
 drop_zone = html.Div(
@@ -96,7 +127,10 @@ drop_zone = html.Div(
             f"and {limits.MAX_ROWS:,} rows. They stay on this server."
         ),
         html.Div(
-            [parts.button("Choose files", "choose", "button primary"), html.A("Download a template", href="/export/template.csv", className="button outlined")],
+            [
+                parts.button("Choose files", "choose", "button primary"),
+                html.A("Download a template", href="/export/template.csv", className="button outlined"),
+            ],
             className="line",
         ),
         html.Div(id="upload-status", role="status"),
@@ -109,11 +143,24 @@ UNLESS_MATURITY = (*AFTER_CURVES, "maturity")
 
 layout = page.finish(
     dcc.Store("data-edited"),
-    parts.row(drop_zone, parts.card("This data set", None, page.block("data-current", current, ignores=SETTINGS, className="spaced"), className="w7")),
+    parts.row(
+        drop_zone,
+        parts.card(
+            "This data set",
+            None,
+            page.block("data-current", current, ignores=SETTINGS, className="spaced"),
+            className="w7",
+        ),
+    ),
     page.block("data-reading", understanding, ignores=SETTINGS),
     parts.row(
         page.chart(quality.timeline, lambda v: (v.curves,), "w8 tall told", ignores=UNLESS_MATURITY),
-        parts.card("Flagged quotes", "They are kept unless you exclude them.", page.block("data-flags", flagged, ignores=UNLESS_MATURITY, className="fill"), className="w4"),
+        parts.card(
+            "Flagged quotes",
+            "They are kept unless you exclude them.",
+            page.block("data-flags", flagged, ignores=UNLESS_MATURITY, className="fill"),
+            className="w4",
+        ),
     ),
     parts.row(
         page.chart(quality.support, lambda v: (v.curves, v.maturity), "w4 told", ignores=AFTER_CURVES),
@@ -134,7 +181,13 @@ def attempt(edit: Callable[[Store], object], params: dict[str, Any] | None = Non
 EDITED = Output("data-edited", "data", allow_duplicate=True)
 
 
-@callback(EDITED, Input({"rename": ALL}, "n_clicks"), Input({"name": ALL}, "n_submit"), State({"name": ALL}, "value"), prevent_initial_call=True)
+@callback(
+    EDITED,
+    Input({"rename": ALL}, "n_clicks"),
+    Input({"name": ALL}, "n_submit"),
+    State({"name": ALL}, "value"),
+    prevent_initial_call=True,
+)
 def rename(clicks: list[int | None], submits: list[int | None], names: list[str]) -> Any:
     if not any(clicks + submits):
         return no_update
@@ -143,7 +196,9 @@ def rename(clicks: list[int | None], submits: list[int | None], names: list[str]
 
 @callback(EDITED, Input({"delete": ALL}, "submit_n_clicks"), prevent_initial_call=True)
 def delete(confirmed: list[int | None]) -> Any:
-    return attempt(lambda store: store.delete(ctx.triggered_id["delete"]), {"data": None}) if any(confirmed) else no_update
+    return (
+        attempt(lambda store: store.delete(ctx.triggered_id["delete"]), {"data": None}) if any(confirmed) else no_update
+    )
 
 
 @callback(
@@ -159,7 +214,11 @@ def read_again(values: list[Any], answers: list[int | None], shown: list[dict[st
     if not values or not shown or (len(ctx.triggered_prop_ids) != 1):
         return no_update
     key = shown[0]["name"]
-    options = {item["id"]["read"]: value for item, value in zip(ctx.inputs_list[0], values, strict=True) if value not in (None, "", [])}
+    options = {
+        item["id"]["read"]: value
+        for item, value in zip(ctx.inputs_list[0], values, strict=True)
+        if value not in (None, "", [])
+    }
 
     def edit(store: Store) -> None:
         manifest = store.manifest(key)

@@ -39,8 +39,10 @@ def moves(view: View) -> Any:
 def grid_state(view: View) -> Controls:
     rows = []
     if view.has("result"):
-        frame = tables.jump_frame(view.result).round(4)
-        rows = frame.assign(date=frame.date.dt.strftime("%Y-%m-%d"), on_roll=np.where(frame.on_roll, "yes", "")).to_dict("records")
+        frame = tables.jump_frame(view.result)
+        rows = frame.assign(
+            date=frame.date.dt.strftime("%Y-%m-%d"), on_roll=np.where(frame.on_roll, "yes", "")
+        ).to_dict("records")
     return {"jump-table": {"rowData": rows}}
 
 
@@ -80,8 +82,18 @@ layout = page.finish(
         parts.card("Every jump", "Sort by any column. Select a row to open that jump below.", grid, className="w5"),
     ),
     parts.row(
-        page.chart(jumps.before_after, lambda v: (v.result, chosen(v)), "w7 told", zoom_ends_with=["jump", "maturity", "threshold"]),
-        parts.card("Which contracts moved or rolled", None, page.block("contract-moves", moves, className="fill"), className="w5"),
+        page.chart(
+            jumps.before_after,
+            lambda v: (v.result, chosen(v)),
+            "w7 told",
+            zoom_ends_with=["jump", "maturity", "threshold"],
+        ),
+        parts.card(
+            "Which contracts moved or rolled",
+            None,
+            page.block("contract-moves", moves, className="fill"),
+            className="w5",
+        ),
     ),
     parts.row(
         page.chart(jumps.increments, lambda v: (v.result,), "w7 told", ignores=JUMP),
@@ -92,5 +104,7 @@ layout = page.finish(
 on_click("jumps-iterations", jump="x")
 on_click("jumps-increments", jump="x")
 clientside_callback(
-    "rows => { if (rows?.length) powerfwd.set({jump: rows[0].date}); }", Input("jump-table", "selectedRows"), prevent_initial_call=True
+    "rows => { if (rows?.length) powerfwd.set({jump: rows[0].date}); }",
+    Input("jump-table", "selectedRows"),
+    prevent_initial_call=True,
 )

@@ -31,7 +31,10 @@ A future delivers over a whole week, month or year, so its price is an average o
 Many daily curves have the right averages. We take a yearly wave $\Lambda$ and add the curve $\varepsilon$
 that bends least.
 
-$$\min \int \varepsilon''(u)^2\,du \quad\text{with}\quad F_i = \frac{1}{e_i - s_i}\int_{s_i}^{e_i} (\Lambda + \varepsilon)\,du$$
+$$
+\min \int \varepsilon''(u)^2\,du \quad\text{with}\quad
+F_i = \frac{1}{e_i - s_i}\int_{s_i}^{e_i} (\Lambda + \varepsilon)\,du
+$$
 
 Section 5 of the paper.
 """,
@@ -39,7 +42,9 @@ Section 5 of the paper.
 Contracts expire, but a curve always has a price $T$ days ahead. Read it on each trade date, without the
 season, and the quotes become one series.
 
-$$V_t = \varepsilon_t(t + T)$$
+$$
+V_t = \varepsilon_t(t + T)
+$$
 
 That series also moves when a contract rolls off and the curve is bent anew. The paper counts those moves.
 The desk method counts only what quoted prices did.
@@ -48,7 +53,9 @@ The desk method counts only what quoted prices did.
 Dearer power moves more, so each move is divided by the root of the price. A jump is a move of at least $k$
 standard deviations.
 
-$$\frac{\Delta V_t}{\sqrt{V_t}} \ge k\,\sigma$$
+$$
+\frac{\Delta V_t}{\sqrt{V_t}} \ge k\,\sigma
+$$
 
 Jumps inflate $\sigma$, so we set them aside, measure it again, and look once more. Section 6 of the paper.
 """,
@@ -56,7 +63,10 @@ Jumps inflate $\sigma$, so we set them aside, measure it again, and look once mo
 An intensity $\lambda$ is the number of jumps to expect on a day. Under **Poisson** it never changes. Under
 **CBI** it follows the price. Under **Hawkes** each jump lifts it, and the lift fades.
 
-$$\lambda = \text{constant}, \qquad \lambda_t = \gamma V_t, \qquad \lambda_t = \mu + \alpha \sum_{\tau_i < t} e^{-\beta (t - \tau_i)}$$
+$$
+\lambda = \text{constant}, \qquad \lambda_t = \gamma V_t, \qquad
+\lambda_t = \mu + \alpha \sum_{\tau_i < t} e^{-\beta (t - \tau_i)}
+$$
 
 The branching ratio $\alpha/\beta$ is how many jumps each jump begets. Sections 2 and 3 of the paper.
 """,
@@ -64,7 +74,9 @@ The branching ratio $\alpha/\beta$ is how many jumps each jump begets. Sections 
 Let a clock run as fast as the model's intensity. If the model is right, the gaps between jumps on that
 clock are exponential. The test measures the largest distance from that law.
 
-$$\theta_i = \int_{\tau_{i-1}}^{\tau_i} \lambda_t\,dt, \qquad D = \max_x \left|\hat F_\theta(x) - (1 - e^{-x})\right|$$
+$$
+\theta_i = \int_{\tau_{i-1}}^{\tau_i} \lambda_t\,dt, \qquad D = \max_x \left|\hat F_\theta(x) - (1 - e^{-x})\right|
+$$
 
 Section 8 of the paper reads $D$ against the textbook table. That table is for known parameters and
 continuous time, so we also simulate the fitted model to see how large $D$ gets by chance.
@@ -100,7 +112,10 @@ def findings(view: View) -> list[Any]:
     found = experiment(view)
     rows = [[name, number(true), number(fit)] for name, true, fit in found.parameters()]
     note = "The threshold misses small jumps, so the fitted rate runs low and the mean size high."
-    return [*parts.table(Table(("", "True", "Fitted"), rows, note)), html.Div(panels.verdict_of(view.calibrate(found.result)), className="story")]
+    return [
+        *parts.table(Table(("", "True", "Fitted"), rows, note)),
+        html.Div(panels.verdict_of(view.calibrate(found.result)), className="story"),
+    ]
 
 
 def lessons(view: View) -> list[Any]:
@@ -108,7 +123,10 @@ def lessons(view: View) -> list[Any]:
     for key, lesson in LESSONS.items():
         usual = asdict(MarketDesign())
         query = {public_name(name): "" for name in NAMES if name not in ("market", "start", "end")}
-        query |= {f"lab-{public_name(name)}": "" if value == usual[name] else spell(value) for name, value in asdict(lesson.design).items()}
+        query |= {
+            f"lab-{public_name(name)}": "" if value == usual[name] else spell(value)
+            for name, value in asdict(lesson.design).items()
+        }
         query |= {name: spell(value) for name, value in lesson.options.items()} | {"lesson": key}
         look = "button primary" if view.params.get("lesson") == key else "button outlined"
         buttons.append(parts.button(lesson.title, "set", look, query=urlencode(query)))
@@ -121,16 +139,25 @@ def lab_state(view: View) -> Controls:
 
 
 pictures = [
-    page.chart(curves.day, lambda v: (v.curves, v.curves.last_reaching(v.maturity), v.maturity), "w7 short", ignores=(*LAB, *AFTER_CURVES)),
+    page.chart(
+        curves.day,
+        lambda v: (v.curves, v.curves.last_reaching(v.maturity), v.maturity),
+        "w7 short",
+        ignores=(*LAB, *AFTER_CURVES),
+    ),
     page.chart(jumps.price, lambda v: (v.result,), "w7 short", ignores=LAB),
     page.chart(jumps.increments, lambda v: (v.result,), "w7 short", ignores=LAB),
     page.chart(models.intensities, lambda v: (v.result,), "w7 short", ignores=LAB),
     page.chart(models.KS["hawkes"], lambda v: (v.result,), "w7 short hawkes", ignores=LAB),
 ]
-knobs = [controls.number(f"lab-{name}", f"lab-{public_name(name)}", "required", min=0, **look) for name, look in KNOBS.items()]
+knobs = [
+    controls.number(f"lab-{name}", f"lab-{public_name(name)}", "required", min=0, **look)
+    for name, look in KNOBS.items()
+]
 laboratory = parts.card(
     "Choose the truth",
-    "Start from a lesson or set your own. Branching ratio and half-life apply to Hawkes. The controls above steer the analysis.",
+    "Start from a lesson or set your own. Branching ratio and half-life apply to Hawkes. The controls "
+    "above steer the analysis.",
     page.block("lessons", lessons),
     html.Div(
         [
@@ -147,7 +174,13 @@ layout = page.finish(
     html.Div(
         [
             html.H2("The method in five steps"),
-            html.Span(["After Callegaro, Mazzoran and Sgarra, ", html.Cite("A Self-Exciting Modelling Framework for Forward Prices in Power Markets"), ". The pictures follow your controls."]),
+            html.Span(
+                [
+                    "After Callegaro, Mazzoran and Sgarra, ",
+                    html.Cite("A Self-Exciting Modelling Framework for Forward Prices in Power Markets"),
+                    ". The pictures follow your controls.",
+                ]
+            ),
             parts.button("Go to the laboratory", "scroll", "button outlined", to="laboratory"),
         ],
         className="heading",
@@ -156,7 +189,9 @@ layout = page.finish(
         parts.row(parts.card(title, None, dcc.Markdown(text, mathjax=True, className="prose"), className="w5"), picture)
         for (title, text), picture in zip(STEPS.items(), pictures, strict=True)
     ),
-    html.Div([html.H2("Laboratory"), html.Span("Everything below is simulated.")], className="heading", id="laboratory"),
+    html.Div(
+        [html.H2("Laboratory"), html.Span("Everything below is simulated.")], className="heading", id="laboratory"
+    ),
     laboratory,
     parts.row(
         page.chart(truth, lambda v: (experiment(v),), "w8 tall told", simulated=True, zoom_ends_with=LAB),
@@ -170,14 +205,21 @@ layout = page.finish(
 def open_as_data_set(_: int, query: dict[str, Any]) -> dict[str, Any]:
     view = View(query["search"])
     chosen = design(view)
-    changed = [f"{public_name(name)} {spell(value)}" for name, value in asdict(chosen).items() if name != "model" and value != getattr(MarketDesign(), name)]
+    changed = [
+        f"{public_name(name)} {spell(value)}"
+        for name, value in asdict(chosen).items()
+        if name != "model" and value != getattr(MarketDesign(), name)
+    ]
     name = ", ".join([f"Simulated {LABELS[chosen.model]}", *changed])
     content = simulate_market(chosen).quotes.to_csv().encode()
     try:
         saved = view.services.library.store.add(name, [("simulated.csv", content)], content_key(content)[:12])
     except InputError as error:
         return {"error": str(error)}
-    return {"set": {"data": saved.id, "maturity": view.params.get("maturity"), "contracts": view.params.get("contracts")}, "go": "/"}
+    return {
+        "set": {"data": saved.id, "maturity": view.params.get("maturity"), "contracts": view.params.get("contracts")},
+        "go": "/",
+    }
 
 
 clientside_callback(ClientsideFunction("powerfwd", "edited"), Input("lab-saved", "data"), prevent_initial_call=True)

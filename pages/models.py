@@ -31,12 +31,25 @@ def paper_tables(view: View) -> Any:
 
 
 TEST = ("test",)
-which_test = controls.switch("ks-test", "Kolmogorov–Smirnov test", {"paper": "As in the paper", "gaps": "On gaps", "arrivals": "On times"}, "test")
+which_test = controls.switch(
+    "ks-test",
+    "Kolmogorov–Smirnov test",
+    {"paper": "As in the paper", "gaps": "On gaps", "arrivals": "On times"},
+    "test",
+)
 
 layout = page.finish(
-    html.Section([page.block("models-verdict", panels.verdict, late=True, className="verdict"), which_test], className="card summary"),
+    html.Section(
+        [page.block("models-verdict", panels.verdict, late=True, className="verdict"), which_test],
+        className="card summary",
+    ),
     parts.row(page.chart(models.intensities, lambda v: (v.result, tuple(LABELS)), "w12 short", ignores=TEST)),
-    parts.row(*(page.chart(models.KS[name], ks_inputs, f"w3 told {name}", late="takeaway", zoom_ends_with=TEST) for name in LABELS)),
+    parts.row(
+        *(
+            page.chart(models.KS[name], ks_inputs, f"w3 told {name}", late="takeaway", zoom_ends_with=TEST)
+            for name in LABELS
+        )
+    ),
     parts.card(
         "Like for like",
         "Every model on the same window. A lower AIC is better, and a p-value under 0.05 rejects the model.",
@@ -47,7 +60,12 @@ layout = page.finish(
         page.chart(models.memory, lambda v: (v.result,), "w6", ignores=TEST),
     ),
     parts.row(
-        parts.card("Parameters", None, page.block("parameters", lambda v: parts.table(tables.parameters(v.result)), ignores=TEST), className="w7"),
+        parts.card(
+            "Parameters",
+            None,
+            page.block("parameters", lambda v: parts.table(tables.parameters(v.result)), ignores=TEST),
+            className="w7",
+        ),
         parts.card(
             "The paper's tables, on these data",
             "Its three maturities, with the other settings as they are now.",

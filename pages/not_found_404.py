@@ -8,4 +8,6 @@ from powerfwd.web.live import LivePage
 dash.register_page(__name__, path="/not-found", title="Not found · powerfwd", order=99)
 page = LivePage("missing")
 
-layout = page.finish(page.block("not-found", lambda _: parts.sentence("There is no page at this address. Choose one above.")))
+layout = page.finish(
+    page.block("not-found", lambda _: parts.sentence("There is no page at this address. Choose one above."))
+)

@@ -42,16 +42,28 @@ def comparison(view: View) -> Any:
     for label, side in (("Pinned", other), ("Now", view)):
         result = view.calibrate(side.result)
         days, settings = result.curves.days, result.settings
-        others = [f"{key} {value}" for key, value in settings.as_text().items() if key not in ("from", "to", "maturity", "threshold")]
-        what = [side.names[side.data], f"{spoken(days[0])} to {spoken(days[-1])}", f"{result.maturity} days", f"{settings.threshold:g} σ"]
+        others = [
+            f"{key} {value}"
+            for key, value in settings.as_text().items()
+            if key not in ("from", "to", "maturity", "threshold")
+        ]
+        what = [
+            side.names[side.data],
+            f"{spoken(days[0])} to {spoken(days[-1])}",
+            f"{result.maturity} days",
+            f"{settings.threshold:g} σ",
+        ]
         figures = tables.headline_figures(result)
         rows.append([label, " · ".join(what + others), *figures.values()])
     return html.Div(parts.table(tables.Table(("", "Settings", *figures), rows, text_columns=(0, 1))), className="card")
 
 
 def stat(key: str, label: str) -> Any:
-    def value(view: View) -> str:
-        return tables.headline_figures(view.result)[label] if view.has("result") else "–"
+    def value(view: View) -> Any:
+        if not view.has("result"):
+            return "–"
+        figure = tables.headline_figures(view.result)[label]
+        return [figure, html.Small(view.result.unit)] if key == "mean-size" else figure
 
     return html.Div([page.block(key, value, className="value"), html.Span(label, className="label")], className="stat")
 

@@ -49,7 +49,9 @@ def progress(view: View) -> list[Any]:
     return [
         html.Span(f"{'Cancelled' if cancelled else 'Working'}: {done} of {total} maturities."),
         html.Progress(value=str(done), max=str(total), **parts.attributes(aria_label="Progress of the map")),
-        parts.button("Resume" if cancelled else "Cancel", "set", "button outlined", query="map=" if cancelled else "map=off"),
+        parts.button(
+            "Resume" if cancelled else "Cancel", "set", "button outlined", query="map=" if cancelled else "map=off"
+        ),
     ]
 
 
@@ -66,7 +68,10 @@ def contrasts(view: View) -> list[robustness.Contrast]:
 def contrast(index: int, view: View) -> list[Any]:
     shown = contrasts(view)[index]
     badge = panels.provisional_badge(*(side for side in shown.sides if not isinstance(side, str)))
-    return [html.P([shown.sentence, badge], className="story"), *parts.table(tables.side_by_side(shown.labels, shown.sides))]
+    return [
+        html.P([shown.sentence, badge], className="story"),
+        *parts.table(tables.side_by_side(shown.labels, shown.sides)),
+    ]
 
 
 def recipe(view: View) -> Any:
@@ -82,14 +87,27 @@ layout = page.finish(
     page.block("paper-recipe", recipe, ignores=MAP),
     parts.row(
         *(
-            parts.card(title, None, page.block(f"contrast-{key}", partial(contrast, index), late=True, ignores=MAP), className="w4")
+            parts.card(
+                title,
+                None,
+                page.block(f"contrast-{key}", partial(contrast, index), late=True, ignores=MAP),
+                className="w4",
+            )
             for index, (key, title) in enumerate(robustness.CONTRASTS.items())
         )
     ),
-    html.Div([html.H2("Maturity × threshold"), page.block("map-progress", progress, late=True, className="line")], className="heading"),
+    html.Div(
+        [html.H2("Maturity × threshold"), page.block("map-progress", progress, late=True, className="line")],
+        className="heading",
+    ),
     parts.row(
         *(
-            page.chart(chart, lambda v: (columns(v), v.maturity, v.settings.threshold), f"w6 short {chart.key[4:]}", late="figure")
+            page.chart(
+                chart,
+                lambda v: (columns(v), v.maturity, v.settings.threshold),
+                f"w6 short {chart.key[4:]}",
+                late="figure",
+            )
             for chart in MAPS
         )
     ),

@@ -29,10 +29,8 @@ def fitted(view: View) -> Analysis:
 
 @once
 def question(view: View) -> scenarios.Question:
-    start, end = scenarios.usual_contract(fitted(view))
     given = {name: view.option(name, scenarios.QUESTION_RULES) for name in scenarios.QUESTION_RULES}
-    usual = {"delivery_start": start, "delivery_end": end}
-    return scenarios.Question(**usual | {name: value for name, value in given.items() if value is not None})
+    return scenarios.ask(fitted(view), **given)
 
 
 @once
@@ -53,7 +51,10 @@ def simulated(view: View) -> scenarios.Scenarios:
 
 def premise(view: View) -> list[Any]:
     start, result = setup(view), fitted(view)
-    headline = f"{start.contract} at {start.prices.mean():,.2f} {start.unit}, simulated from {spoken(start.days[0])} to {spoken(start.days[-1])}."
+    headline = (
+        f"{start.contract} at {start.prices.mean():,.2f} {start.unit}, simulated from "
+        f"{spoken(start.days[0])} to {spoken(start.days[-1])}."
+    )
     limits = (
         f"Limits: one factor, fitted at {result.maturity:,} days, moves every delivery day, and jumps go upward only. "
         "Nearer contracts are usually more volatile than this, and falls can be sharper. Parameters are taken as known."
@@ -77,16 +78,46 @@ def form_state(view: View) -> Controls:
     }
 
 
-contract = dmc.Select(id="scenario-contract", size="xs", placeholder="Own period", allowDeselect=False, **parts.attributes(aria_label="Contract"))
-delivery = [controls.date("scenario-start", "delivery-start", "First delivery day"), controls.date("scenario-end", "delivery-end", "Last delivery day")]
+contract = dmc.Select(
+    id="scenario-contract",
+    size="xs",
+    placeholder="Own period",
+    allowDeselect=False,
+    **parts.attributes(aria_label="Contract"),
+)
+delivery = [
+    controls.date("scenario-start", "delivery-start", "First delivery day"),
+    controls.date("scenario-end", "delivery-end", "Last delivery day"),
+]
 form = html.Div(
     [
         controls.field("Contract", controls.bound(contract, "delivery-start,delivery-end", "pair")),
         controls.field("Or any delivery period", html.Div(delivery, className="line")),
-        controls.number("scenario-horizon", "horizon", "required", label="Horizon, trade dates", min=1, max=500, step=5),
-        controls.number("scenario-jump-risk", "jump-risk", "required", label="Jump risk: rate under Q ÷ P", min=0.5, max=2, step=0.05),
-        controls.number("scenario-diffusion-risk", "diffusion-risk", label="Diffusion risk η", placeholder="From the fitted drift", step=0.005),
-        controls.switch("scenario-excitation", "Hawkes is excited by", {"hawkes": "Each jump", "marked_hawkes": "Its size"}, "excitation"),
+        controls.number(
+            "scenario-horizon", "horizon", "required", label="Horizon, trade dates", min=1, max=500, step=5
+        ),
+        controls.number(
+            "scenario-jump-risk",
+            "jump-risk",
+            "required",
+            label="Jump risk: rate under Q ÷ P",
+            min=0.5,
+            max=2,
+            step=0.05,
+        ),
+        controls.number(
+            "scenario-diffusion-risk",
+            "diffusion-risk",
+            label="Diffusion risk η",
+            placeholder="From the fitted drift",
+            step=0.005,
+        ),
+        controls.switch(
+            "scenario-excitation",
+            "Hawkes is excited by",
+            {"hawkes": "Each jump", "marked_hawkes": "Its size"},
+            "excitation",
+        ),
     ],
     className="card form",
 )
@@ -94,18 +125,32 @@ form = html.Div(
 layout = page.finish(
     form,
     html.Section(page.block("scenario-premise", premise, className="verdict"), className="card summary"),
-    parts.row(*(page.chart(fan, lambda v: (simulated(v),), f"w4 told {fan.key[4:]}", late="figure", zoom_ends_with=["horizon", "delivery-start"]) for fan in FANS)),
+    parts.row(
+        *(
+            page.chart(
+                fan,
+                lambda v: (simulated(v),),
+                f"w4 told {fan.key[4:]}",
+                late="figure",
+                zoom_ends_with=["horizon", "delivery-start"],
+            )
+            for fan in FANS
+        )
+    ),
     parts.row(
         page.chart(chances, lambda v: (simulated(v),), "w6 told", late="figure"),
         parts.card(
             "Value at risk and expected shortfall, under P",
-            "Value at risk is the loss passed on 5% or 1% of paths. Expected shortfall is the mean loss on those paths.",
+            "Value at risk is the loss passed on 5% or 1% of paths. Expected shortfall is the mean "
+            "loss on those paths.",
             page.block("scenario-risk", lambda v: parts.table(tables.risk(simulated(v))), late=True),
             className="w6",
         ),
     ),
     parts.row(
-        page.chart(smile, lambda v: (simulated(v),), "w6 told", late="figure", zoom_ends_with=["horizon", "delivery-start"]),
+        page.chart(
+            smile, lambda v: (simulated(v),), "w6 told", late="figure", zoom_ends_with=["horizon", "delivery-start"]
+        ),
         parts.card(
             "European options, under Q",
             "Each model's price from simulated paths, and its Black volatility.",

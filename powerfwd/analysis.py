@@ -48,7 +48,9 @@ def estimate(quotes: Quotes, settings: Settings) -> "Analysis":
     jumps = detect(steps, settings)
     sample = sample_of(steps, jumps, settings)
     models = {name: fit_model(name, sample) for name in sample.models} if sample else {}
-    return Analysis(replace(settings, maturity=maturity), curves, steps, jumps, sample, models, settings.maturity is None)
+    return Analysis(
+        replace(settings, maturity=maturity), curves, steps, jumps, sample, models, settings.maturity is None
+    )
 
 
 def sample_of(steps: Steps, jumps: Jumps, settings: Settings) -> Sample | None:
@@ -140,7 +142,9 @@ class Analysis:
             notes += [f"Hawkes: {note}" for note in (hawkes.hawkes.warnings if hawkes.hawkes else [])]
         notes += [f"{count(number, 'step')} left out: {reason}." for reason, number in steps.unusable.items()]
         if self.maturity_was_chosen and self.maturity != USUAL_MATURITY:
-            notes.append(f"The curves do not support the usual {USUAL_MATURITY} days, so the maturity is {self.maturity:,}.")
+            notes.append(
+                f"The curves do not support the usual {USUAL_MATURITY} days, so the maturity is {self.maturity:,}."
+            )
         return notes
 
     @property
@@ -158,7 +162,12 @@ class Analysis:
         quotes, jumps, holdout = self.curves.quotes, self.jumps, self.holdout
         blank = dict.fromkeys(("params", "loglik", "aic", "ks_statistic", "p_value", "p_calibrated"))
         ratio = self.models["hawkes"].likelihood_ratio if self.models else None
-        columns = (iso(self.steps.days[jumps.index]), jumps.size.tolist(), jumps.iteration.tolist(), jumps.on_roll.tolist())
+        columns = (
+            iso(self.steps.days[jumps.index]),
+            jumps.size.tolist(),
+            jumps.iteration.tolist(),
+            jumps.on_roll.tolist(),
+        )
         return {
             "version": __version__,
             "data": {
@@ -177,7 +186,10 @@ class Analysis:
             "delta": jumps.delta,
             "mean_reversion": jumps.mean_reversion,
             "expected_by_chance": jumps.expected_by_chance,
-            "jumps": [dict(zip(("date", "size", "iteration", "on_roll"), row, strict=True)) for row in zip(*columns, strict=True)],
+            "jumps": [
+                dict(zip(("date", "size", "iteration", "on_roll"), row, strict=True))
+                for row in zip(*columns, strict=True)
+            ],
             "models": {name: self.models[name].to_dict() if self.models else dict(blank) for name in LABELS},
             "likelihood_ratio": ratio and vars(ratio).copy(),
             "size_test": self.size_test and vars(self.size_test).copy(),

@@ -107,7 +107,9 @@ def _load(files: tuple[str, ...], options: dict[str, Any]) -> tuple[Quotes, Orig
     quotes = read_quotes(files[0], *files[1:], **reading) if files else demo_quotes()
     for line in [*quotes.reading.lines(), *([SIMULATED] if quotes.simulated else [])]:
         _note(line)
-    name = Path(files[0]).resolve().name + f" and {len(files) - 1} more" * (len(files) > 1) if files else "Simulated demo"
+    name = (
+        Path(files[0]).resolve().name + f" and {len(files) - 1} more" * (len(files) > 1) if files else "Simulated demo"
+    )
     return quotes, Origin(name, files, reading), settings
 
 
@@ -179,7 +181,7 @@ def curves(files: tuple[str, ...], on: str | None, out: str | None, **options: A
     elif (redundant := ~built.history.splines.kept[built.rows]).any():
         worst = np.abs(built.history.mismatch[built.rows]).max()
         _note(f"{redundant.sum():,} quotes are redundant: the others imply them, and they are at most {worst:.4f} off.")
-    warnings = [warning for at in positions if (warning := day_warning(built, at))]
+    warnings = [warning for at in positions.tolist() if (warning := day_warning(built, at))]
     if warnings:
         _note(f"Warning: {warnings[0]}" + f" So do {len(warnings) - 1:,} more curves." * (len(warnings) > 1))
     with _output(out, files) as stream:
@@ -224,6 +226,10 @@ def report(files: tuple[str, ...], out: str | None, **options: Any) -> None:
     from powerfwd.export.workbook import render_workbook
 
     result, origin = _analysis(files, options)
-    content = render_workbook(result, origin) if out and out.lower().endswith(".xlsx") else render_report(result, origin).encode()
+    content = (
+        render_workbook(result, origin)
+        if out and out.lower().endswith(".xlsx")
+        else render_report(result, origin).encode()
+    )
     with _output(out, files) as stream:
         stream.write(content)

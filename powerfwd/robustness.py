@@ -1,12 +1,14 @@
 """How the verdict changes with the maturity, the threshold, the method and the period."""
 
+import contextlib
+import datetime as dt
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from powerfwd.analysis import Analysis, estimate, sample_of
 from powerfwd.curves.curves import Curves
-from powerfwd.days import Floats, Ints
+from powerfwd.days import Floats, Ints, spoken
 from powerfwd.errors import InputError
 from powerfwd.intensity.bootstrap import calibrate_tests
 from powerfwd.intensity.events import Events
@@ -21,7 +23,12 @@ from powerfwd.verdict import p_of
 THRESHOLDS = (2.0, 2.5, 3.0, 3.5, 4.0, 4.5)
 MAP_REPLICATES = 199
 WINDOW_JUMPS = 10
-CONTRASTS = {"method": "Paper against desk", "quarters": "With and without quarters", "scale": "Global against local scale"}
+PAPER_START, PAPER_END = dt.date(2002, 7, 1), dt.date(2019, 3, 15)
+CONTRASTS = {
+    "method": "Paper against desk",
+    "quarters": "With and without quarters",
+    "scale": "Global against local scale",
+}
 
 
 @dataclass(frozen=True)
@@ -57,7 +64,11 @@ def _cell(steps: Steps, settings: Settings) -> Cell:
     if settings.replicates:
         models = calibrate_tests(sample, models, settings.replicates, settings.seed)
     fit = models["hawkes"].hawkes
-    return Cell(len(jumps), {name: p_of(model, "calibrated") for name, model in models.items()}, fit and fit.branching_ratio)
+    return Cell(
+        len(jumps),
+        {name: p_of(model, "calibrated") for name, model in models.items()},
+        fit.branching_ratio if fit else None,
+    )
 
 
 @dataclass(frozen=True)
@@ -74,8 +85,13 @@ class Contrast:
         if isinstance(first, str) or isinstance(second, str):
             return first if isinstance(first, str) else str(second)
         explain = {"method": _why_method, "quarters": _why_quarters, "scale": _why_scale}[self.key]
-        same = first.verdict.headline == second.verdict.headline
-        return f"{explain(first, second)} The verdict {'is the same' if same else 'changes'}."
+        if first.verdict.headline == second.verdict.headline:
+            outcome = "The verdict is the same."
+        elif first.verdict.clustered and second.verdict.clustered:
+            outcome = "The jumps cluster either way, but Hawkes is rejected in only one."
+        else:
+            outcome = "The verdict changes."
+        return f"{explain(first, second)} {outcome}"
 
 
 def contrasts(quotes: Quotes, settings: Settings) -> list[Contrast]:
@@ -113,21 +129,27 @@ def contrasts(quotes: Quotes, settings: Settings) -> list[Contrast]:
 
 def as_the_paper_did(quotes: Quotes, settings: Settings) -> str | None:
     """A sentence on the paper's own recipe, where most of its jumps are rolls."""
-    recipe = replace(settings.with_method("paper"), contracts=("W", "M", "Y"), depth=4, seasonality="none", tension=None)
-    try:
-        result = estimate(quotes, replace(recipe, scale="global"))
-    except InputError:
-        return None
-    if not _mostly_rolls(result):
-        return None
-    return (
-        f"With the paper's own recipe (four each of weeks, months and years) at {result.maturity:,} days, "
-        f"{_rolls(result)}. These jumps are {_how_many(result)} rolls: the spline moved because a contract came or went."
+    recipe = replace(settings.with_method("paper"), contracts=("W", "M", "Y"), depth=4, seasonality="none")
+    recipe = replace(recipe, tension=None, scale="global")
+    # The paper's years come first, as far as the chosen range includes them.
+    its_years = replace(
+        recipe, start=max(recipe.start or PAPER_START, PAPER_START), end=min(recipe.end or PAPER_END, PAPER_END)
     )
+    for variant in (its_years, recipe):
+        with contextlib.suppress(InputError):
+            if _mostly_rolls(result := estimate(quotes, variant)):
+                days = result.curves.days
+                return (
+                    f"With the paper's own recipe, the jumps at {result.maturity:,} days are "
+                    f"{_how_many(result)} rolls: "
+                    f"{_rolls(result)}. The spline moved because a contract came or went. (Four each of weeks, "
+                    f"months and years, from {spoken(days[0])} to {spoken(days[-1])}.)"
+                )
+    return None
 
 
 def _mostly_rolls(result: Analysis) -> bool:
-    return len(result.jumps) > 0 and result.jumps.on_roll.mean() > max(0.5, 2 * result.steps.on_roll.mean())
+    return bool(result.models) and result.jumps.on_roll.mean() > max(0.5, 2 * result.steps.on_roll.mean())
 
 
 def _how_many(result: Analysis) -> str:
@@ -172,8 +194,13 @@ def _why_scale(whole: Analysis, local: Analysis) -> str:
     fits = [side.models["hawkes"].hawkes if side.models else None for side in (whole, local)]
     if not (fits[0] and fits[1]):
         return f"One σ finds {len(whole.jumps)} jumps and a trailing volatility finds {len(local.jumps)}."
-    change = f"Against a trailing volatility the branching ratio goes from {fits[0].branching_ratio:.2f} to {fits[1].branching_ratio:.2f}"
-    if whole.verdict.clustered and (not local.verdict.clustered or fits[1].branching_ratio < fits[0].branching_ratio / 2):
+    change = (
+        f"Against a trailing volatility the branching ratio goes from {fits[0].branching_ratio:.2f} to "
+        f"{fits[1].branching_ratio:.2f}"
+    )
+    if whole.verdict.clustered and (
+        not local.verdict.clustered or fits[1].branching_ratio < fits[0].branching_ratio / 2
+    ):
         return f"{change}: much of what looks like clustering of jumps is clustering of volatility."
     if local.verdict.clustered:
         return f"{change}: the jumps cluster even after allowing for volatile spells."
@@ -199,6 +226,8 @@ def moving_branching(result: Analysis, windows: int = 120) -> MovingBranching:
         rows = np.arange(counts.max())[:, None]
         real = rows < counts[enough]
         inside = times[np.minimum(first[enough] + rows, len(times) - 1)] - (ends[enough] - width)
-        fit = maximise(Events(np.where(real, inside, width), real * 1.0, counts[enough], np.full(len(enough), float(width))))
+        fit = maximise(
+            Events(np.where(real, inside, width), real * 1.0, counts[enough], np.full(len(enough), float(width)))
+        )
         ratio[enough] = np.where(fit.on_bound, np.nan, fit.alpha / fit.beta)
     return MovingBranching(width, result.steps.days[ends - 1], ratio, counts)

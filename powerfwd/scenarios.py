@@ -2,11 +2,12 @@
 
 import datetime as dt
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from powerfwd.analysis import Analysis
-from powerfwd.days import Floats, Ints, as_dates, spoken, to_day, weekdays_after
+from powerfwd.days import Floats, Ints, as_dates, spoken, to_date, to_day, weekdays_after
 from powerfwd.dynamics.factor import CBI, Factor, Hawkes
 from powerfwd.dynamics.measure import arbitrage_free, implied_eta, under_q
 from powerfwd.dynamics.paths import ForwardModel, simulate
@@ -92,13 +93,35 @@ def tradable_contracts(result: Analysis) -> dict[str, tuple[dt.date, dt.date]]:
     """The delivery periods quoted on the day that scenarios start from."""
     curves = result.curves
     quotes = curves.contracts(curves.trade_dates[curves.last_reaching(result.maturity)])
-    return {name: (start.date(), end.date()) for name, start, end in quotes[["contract", "delivery_start", "delivery_end"]].to_numpy()}
+    return {
+        name: (start.date(), end.date())
+        for name, start, end in quotes[["contract", "delivery_start", "delivery_end"]].to_numpy()
+    }
 
 
-def usual_contract(result: Analysis) -> tuple[dt.date, dt.date]:
-    """The quoted period nearest the maturity at which the models were fitted."""
-    target = result.curves.days[result.curves.last_reaching(result.maturity)] + result.maturity
-    return min(tradable_contracts(result).values(), key=lambda period: sum(abs(to_day(edge) - target) for edge in period))
+def ask(result: Analysis, **given: Any) -> Question:
+    """A question with its gaps filled: delivery near the maturity that was fitted, and a horizon that fits."""
+    curves = result.curves
+    at = curves.last_reaching(result.maturity)
+    today, covered = int(curves.days[at]), curves.delivery_days(at)
+    target = today + result.maturity
+    quoted = [(to_day(start), to_day(end)) for start, end in tradable_contracts(result).values()]
+    roomy = [period for period in quoted if _room(today, period[0]) >= Question.horizon]
+    # Where every contract is about to deliver, a month of the curve stands in.
+    first, last = min(
+        roomy,
+        key=lambda period: abs(period[0] - target) + abs(period[1] - target),
+        default=(target, min(target + 29, covered[-1])),
+    )
+    given = {name: value for name, value in given.items() if value is not None}
+    question = replace(Question(to_date(first), to_date(last)), **given)
+    room = _room(today, to_day(question.delivery_start))
+    return question if "horizon" in given or room < 1 else replace(question, horizon=min(question.horizon, room))
+
+
+def _room(today: int, first_delivery: int) -> int:
+    """The trade dates left before delivery."""
+    return int(np.busday_count(*as_dates(np.array([today + 1, first_delivery]))))
 
 
 def prepare(result: Analysis, question: Question) -> Setup:
@@ -114,7 +137,7 @@ def prepare(result: Analysis, question: Question) -> Setup:
             f"The curve of {spoken(today)} covers delivery from {spoken(covered[0])} to {spoken(covered[-1])}. "
             "Choose a delivery period inside that, with its start before its end."
         )
-    room = int(np.busday_count(*as_dates(np.array([today + 1, first]))))
+    room = _room(today, first)
     if question.horizon > room:
         advice = f"Choose a horizon of at most {room:,}, or a later contract." if room else "Choose a later contract."
         raise InputError(f"Delivery starts within {question.horizon:,} trade dates. {advice}")
@@ -180,7 +203,13 @@ def run_scenarios(setup: Setup, paths: int = PATHS) -> Scenarios:
             outlooks[name] = factor
             continue
         real, neutral = (
-            simulate(ForwardModel.from_curve(setup.prices, setup.seasonal, [f]), [(0, len(setup.prices))], steps, paths, setup.seed)
+            simulate(
+                ForwardModel.from_curve(setup.prices, setup.seasonal, [f]),
+                [(0, len(setup.prices))],
+                steps,
+                paths,
+                setup.seed,
+            )
             for f in (factor, under_q(factor, setup.etas[name], setup.xi))
         )
         prices, final = real.prices[:, 0], neutral.prices[-1, 0]
@@ -208,4 +237,6 @@ def run_scenarios(setup: Setup, paths: int = PATHS) -> Scenarios:
 def _at_long_run(factor: Factor) -> Factor:
     if isinstance(jumps := factor.arrivals, CBI):
         return factor
-    return replace(factor, arrivals=replace(jumps, excess=jumps.mu * factor.branching_ratio / (1 - factor.branching_ratio)))
+    return replace(
+        factor, arrivals=replace(jumps, excess=jumps.mu * factor.branching_ratio / (1 - factor.branching_ratio))
+    )

@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 from powerfwd.errors import InputError
@@ -59,7 +59,7 @@ class Settings:
 
     def with_method(self, method: str) -> "Settings":
         """The same question under all the defaults of another method."""
-        return Settings(**asdict(self) | METHODS[method] | {"method": method})
+        return replace(self, method=method, **METHODS[method])
 
     def as_text(self) -> dict[str, str]:
         """What differs from the method's defaults, under the names of the URL and the command line."""

@@ -27,6 +27,10 @@ def too_few_jumps(jumps: int) -> str:
     )
 
 
+def outcome(p: float) -> str:
+    return "rejected" if p <= LEVEL else "not rejected"
+
+
 def p_of(model: ModelResult, basis: str | None) -> float:
     return model.p_calibrated if basis == "calibrated" and model.p_calibrated is not None else model.p_value
 
@@ -56,14 +60,19 @@ def judge(models: dict[str, ModelResult], jumps: int, p_values: str) -> Verdict:
     else:
         headline = "There is no evidence that the jumps cluster."
 
-    def group(names: list[str], outcome: str) -> str:
+    def group(names: list[str]) -> str:
         cited = listed([f"{LABELS[name]} ({p_phrase(p[name])})" for name in names])
-        return f"{cited} {'is' if len(names) == 1 else 'are'} {outcome}" if names else ""
+        return f"{cited} {'is' if len(names) == 1 else 'are'} {outcome(p[names[0]])}" if names else ""
 
-    outcomes = (group(rejected, "rejected"), group([name for name in p if name not in rejected], "not rejected"))
+    outcomes = (group(rejected), group([name for name in p if name not in rejected]))
     detail = f"On {basis} p-values at 5%, {'; '.join(filter(None, outcomes))}."
+    close = [LABELS[name] for name in p if ratio and abs(p[name] - LEVEL) < 2 * (models[name].p_calibrated_error or 0)]
+    if close:
+        detail += f" For {listed(close)} this is a close call, within Monte Carlo error."
     if jumps < FEW_JUMPS:
-        detail += f" With only {jumps} jumps the tests have little power, so a model that is not rejected may well be wrong."
+        detail += (
+            f" With only {jumps} jumps the tests have little power, so a model that is not rejected may well be wrong."
+        )
     if ratio and 1 / (ratio.replicates + 1) > LEVEL:
         detail += f" With {count(ratio.replicates, 'replicate')} no model can be rejected; use 99 or more."
     return Verdict(headline, detail, clustered, basis)

@@ -31,7 +31,9 @@ def day_warning(curves: Curves, position: int) -> str | None:
 
 def maturity_warnings(curves: Curves, settings: Settings, maturity: int, series: Floats) -> list[str]:
     notes = []
-    remedies = [text for text, off in (("carry to 10", not settings.carry), ("tension to 10", not settings.tension)) if off]
+    remedies = [
+        text for text, off in (("carry to 10", not settings.carry), ("tension to 10", not settings.tension)) if off
+    ]
     advice = f" Try setting {' and '.join(remedies)}." if remedies else " Try another maturity or seasonality."
     price = series + curves.seasonality.daily(curves.days + maturity)
     if (wild := overshoots(curves, np.arange(len(curves)), price, price)).any():

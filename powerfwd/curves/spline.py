@@ -91,9 +91,11 @@ class Splines:
                 f"Some trade dates have {free + 1} runs of contracts that do not touch, which is too many "
                 "to join smoothly. Use fewer with the contracts or depth setting."
             )
-        self._shifts = self._piece_means((tree == np.arange(1, free + 1)[:, None]).astype(float))
+        # Shifting all later trees at once moves one gap at a time, which keeps wide and narrow gaps well scaled.
+        self._shifts = self._piece_means((tree >= np.arange(1, free + 1)[:, None]).astype(float))
         if not free:
-            self._pulls, self._compliance = self._shifts, np.zeros((len(self._first_knot), 0, 0))
+            self._pulls = self._shifts
+            self._compliance: Floats = np.zeros((len(self._first_knot), 0, 0))
             return
         self._pulls = self._chain.gradient(self._shifts)
         stiffness = self._block_products(self._pulls, self._shifts)

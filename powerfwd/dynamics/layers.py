@@ -36,7 +36,7 @@ class Layers:
         self._inflow = np.zeros((len(thickness), 1))
         self._inflow[0] = 2 * factor.immigration / factor.sigma**2
         if isinstance(jumps := factor.arrivals, Hawkes):
-            self.excess = np.full(paths, jumps.excess)
+            self.excess: Floats = np.full(paths, jumps.excess)
             self._wait = self._next_jump(jumps, self.excess)
 
     def step(self, dt: float) -> Floats:
@@ -72,7 +72,9 @@ class Layers:
         sizes = np.zeros_like(self.value)
         np.add.at(sizes, (layer, path), self._rng.standard_exponential(len(path)) / delta)
         if self._target and rate:
-            self._reweigh(self._target, counts, sizes.sum(axis=0), rate * total, _branching_rate(self._target, dt) / rate)
+            self._reweigh(
+                self._target, counts, sizes.sum(axis=0), rate * total, _branching_rate(self._target, dt) / rate
+            )
         self.value += sizes
         return sizes
 
@@ -87,7 +89,7 @@ class Layers:
         closing = self.excess * math.exp(-jumps.beta * dt)
         # Jump times are exact, within the step too.
         due = np.flatnonzero(self._wait <= dt)
-        excess, since = self.excess[due], np.zeros(len(due))
+        excess, since = self.excess[due], np.zeros_like(self._wait[due])
         while len(due):
             when = self._wait[due]
             size = self._rng.standard_exponential(len(due)) / factor.delta

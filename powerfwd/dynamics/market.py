@@ -19,7 +19,7 @@ from powerfwd.settings import choice_rule, number_rule, parse_option
 FIRST_DATE = to_day(dt.date(2003, 1, 2))
 LONG_RUN_PRICE = 48.0
 _PULL = 0.003  # to the long-run price: a half-life of about 230 trade dates
-_GROWTH = 0.7 / 365  # EUR/MWh for each day of delivery
+_CONTANGO = 0.7 / 365  # EUR/MWh for each day to delivery
 # A second factor without jumps moves the near end, so that curves swing between contango and backwardation.
 _PROMPT_LEVEL, _PROMPT_PULL, _PROMPT_SIGMA, _PROMPT_DAYS = 10.0, 0.02, 0.25, 50.0
 
@@ -62,7 +62,9 @@ class MarketDesign:
         arrivals: dict[str, Hawkes | CBI] = {
             "poisson": Hawkes(self.rate),
             "cbi": CBI(self.rate / LONG_RUN_PRICE),
-            "hawkes": Hawkes(self.rate * (1 - self.branching), self.branching * beta / self.jump_size, beta, marked=True),
+            "hawkes": Hawkes(
+                self.rate * (1 - self.branching), self.branching * beta / self.jump_size, beta, marked=True
+            ),
         }
         return Factor(self.sigma, 1 / self.jump_size, arrivals[self.model], _PULL, _PULL * LONG_RUN_PRICE)
 
@@ -81,7 +83,9 @@ def simulate_market(design: MarketDesign) -> SimulatedMarket:
     prompt = Factor(_PROMPT_SIGMA, 1.0, Hawkes(0.0), _PROMPT_PULL, _PROMPT_PULL * _PROMPT_LEVEL)
     # Each factor starts level across delivery days and so stays level: one day's path serves for all.
     main, near = (
-        simulate(ForwardModel(np.zeros(1), [factor], np.array([[level]])), [(0, 1)], design.days - 1, 1, 2 * design.seed + i)
+        simulate(
+            ForwardModel(np.zeros(1), [factor], np.array([[level]])), [(0, 1)], design.days - 1, 1, 2 * design.seed + i
+        )
         for i, (factor, level) in enumerate([(design.factor, LONG_RUN_PRICE), (prompt, _PROMPT_LEVEL)])
     )
     periods = [rolling_period(kind, days[:, None], np.arange(1, 5)) for kind in "WMQY"]
@@ -92,7 +96,7 @@ def simulate_market(design: MarketDesign) -> SimulatedMarket:
     fading = np.exp(-(start - days[:, None]) / _PROMPT_DAYS) - np.exp(-(end - days[:, None]) / _PROMPT_DAYS)
     price = (
         Seasonality(design.winter_premium, 18.0).mean(start, end)
-        + _GROWTH * ((start + end) / 2 - FIRST_DATE)
+        + _CONTANGO * ((start + end) / 2 - days[:, None])
         + main.prices[:, 0]
         + (near.prices[:, 0] - _PROMPT_LEVEL) * fading * _PROMPT_DAYS / (end - start)
     )

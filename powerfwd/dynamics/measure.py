@@ -23,7 +23,9 @@ def under_q(factor: Factor, eta: float, xi: float) -> Factor:
     jumps = factor.arrivals
     moved = replace(factor, delta=factor.delta + xi, mean_reversion=factor.mean_reversion - factor.sigma * eta)
     if isinstance(jumps, CBI):
-        return replace(moved, arrivals=CBI(jumps.gamma * ratio), mean_reversion=moved.mean_reversion - jumps.gamma * drift)
+        return replace(
+            moved, arrivals=CBI(jumps.gamma * ratio), mean_reversion=moved.mean_reversion - jumps.gamma * drift
+        )
     arrivals = replace(jumps, mu=jumps.mu * ratio, alpha=jumps.alpha * ratio, excess=jumps.excess * ratio)
     return replace(moved, arrivals=arrivals, premium=(factor.premium + drift) / ratio)
 

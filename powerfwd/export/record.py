@@ -21,7 +21,9 @@ class Origin:
 
 
 def command(result: Analysis, origin: Origin) -> str:
-    options = {public_name(name): spell(tuple(v) if isinstance(v, list) else v) for name, v in origin.read_options.items()}
+    options = {
+        public_name(name): spell(tuple(v) if isinstance(v, list) else v) for name, v in origin.read_options.items()
+    }
     flags = [word for name, value in (options | result.settings.as_text()).items() for word in (f"--{name}", value)]
     files = [f"./{name}" if name.startswith("-") else name for name in origin.files]
     return shlex.join(["powerfwd", "report", *files, *flags, "--out", "report.html"])
@@ -38,5 +40,8 @@ def record(result: Analysis, origin: Origin) -> list[tuple[str, str]]:
         ("Fingerprint (SHA-256)", quotes.fingerprint),
         ("Version", f"powerfwd {__version__}"),
         ("Command", command(result, origin)),
-        *((public_name(name), "default" if value is None else spell(value)) for name, value in vars(result.settings).items()),
+        *(
+            (public_name(name), "default" if value is None else spell(value))
+            for name, value in vars(result.settings).items()
+        ),
     ]

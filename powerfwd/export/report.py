@@ -49,7 +49,8 @@ def render_report(result: Analysis, origin: Origin) -> str:
         f'<p class="lead">{spoken(days[0])} to {spoken(days[-1])} · {result.maturity:,} days ahead · '
         f"{result.settings.threshold:g} σ · {result.settings.method} method</p>",
         f'<p class="simulated">{SIMULATED}</p>' * quotes.simulated,
-        f'<div class="verdict"><strong>{escape(result.verdict.headline)}</strong> {escape(result.verdict.detail)}</div>',
+        f'<div class="verdict"><strong>{escape(result.verdict.headline)}</strong> ',
+        f"{escape(result.verdict.detail)}</div>",
         "<ul>" + "".join(f"<li>{escape(note)}</li>" for note in result.cautions) + "</ul>",
         "<h2>Curves and jumps</h2>",
         plot(jumps.price, result),
@@ -62,7 +63,10 @@ def render_report(result: Analysis, origin: Origin) -> str:
         _section("Comparison", lambda: tables.comparison(result)),
         _section("Parameters", lambda: tables.parameters(result)),
         _section("Record", lambda: Table(("Item", "Value"), record(result, origin), text_columns=(0, 1))),
-        _section("Jumps", lambda: Table(("Date", f"Size, {result.unit}", "Price before", "In σ", "Pass", "On a roll"), jump_rows)),
+        _section(
+            "Jumps",
+            lambda: Table(("Date", f"Size, {result.unit}", "Price before", "In σ", "Pass", "On a roll"), jump_rows),
+        ),
     ]
     style = files("powerfwd.export").joinpath("report.css").read_text("utf-8")
     plotly = files("plotly").joinpath("package_data/plotly.min.js").read_text("utf-8")
@@ -81,7 +85,11 @@ def _section(title: str, build: Callable[[], Table]) -> str:
 
     def row(tag: str, cells: Sequence[str]) -> str:
         kinds = ["text" if i in table.text_columns else "number" for i in range(len(cells))]
-        return "<tr>" + "".join(f'<{tag} class="{kind}">{escape(cell)}</{tag}>' for kind, cell in zip(kinds, cells, strict=True)) + "</tr>"
+        return (
+            "<tr>"
+            + "".join(f'<{tag} class="{kind}">{escape(cell)}</{tag}>' for kind, cell in zip(kinds, cells, strict=True))
+            + "</tr>"
+        )
 
     rows = "".join(row("td", cells) for cells in table.rows)
     return (

@@ -14,13 +14,19 @@ from powerfwd.intensity.models import LABELS, intensity
 
 def render_workbook(result: Analysis, origin: Origin) -> bytes:
     curves, data = result.curves, result.to_dict()
-    summary = [("Verdict", str(result.verdict)), *(("Warning", note) for note in result.warnings), *record(result, origin)]
+    summary = [
+        ("Verdict", str(result.verdict)),
+        *(("Warning", note) for note in result.warnings),
+        *record(result, origin),
+    ]
     estimates = {name: data[name] for name in ("steps", "sigma", "delta", "mean_reversion", "expected_by_chance")}
     estimates |= {name: data[name] for name in ("seasonality", "likelihood_ratio", "size_test", "out_of_sample")}
     sheets = {
         "Summary": pd.DataFrame(summary, columns=["item", "value"]),
         "Estimates": pd.DataFrame(_flat(estimates).items(), columns=["quantity", "value"]),
-        "Models": pd.DataFrame({LABELS[name]: _flat(model) for name, model in data["models"].items()}).reset_index(names="quantity"),
+        "Models": pd.DataFrame({LABELS[name]: _flat(model) for name, model in data["models"].items()}).reset_index(
+            names="quantity"
+        ),
         "Jumps": jump_frame(result),
         "Series": _series(result),
         "Last curve": curves.on(curves.trade_dates[-1]).reset_index(),
@@ -29,7 +35,9 @@ def render_workbook(result: Analysis, origin: Origin) -> bytes:
     buffer = io.BytesIO()
     # Names that users chose must stay text, and never become formulas or links.
     options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
-    with pd.ExcelWriter(buffer, engine="xlsxwriter", datetime_format="yyyy-mm-dd", engine_kwargs={"options": options}) as writer:
+    with pd.ExcelWriter(
+        buffer, engine="xlsxwriter", datetime_format="yyyy-mm-dd", engine_kwargs={"options": options}
+    ) as writer:
         for name, frame in sheets.items():
             sheet = writer.book.add_worksheet(name)
             sheet.add_write_handler(str, _write_text)
@@ -70,7 +78,7 @@ def _series(result: Analysis) -> pd.DataFrame:
 
 
 def _flat(values: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in values.items():
         inner = dict(zip(("low", "high"), value, strict=True)) if isinstance(value, list) else value
         flat |= _flat(inner, f"{prefix}{name}.") if isinstance(inner, dict) else {f"{prefix}{name}": inner}

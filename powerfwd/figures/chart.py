@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from powerfwd.days import Ints, iso
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
 
@@ -43,7 +44,7 @@ def chart(key: str, title: str, how_to_read: str) -> Callable[[Callable[..., Fig
 
 def figure(traces: list[Trace], takeaway: str, x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:
     if "title" not in x:
-        layout = {"margin": {"b": 26}} | layout
+        layout = {"margin": {"b": 36}} | layout
     return {"data": traces, "layout": {"xaxis": dict(x), "yaxis": dict(y), "meta": {"takeaway": takeaway}, **layout}}
 
 
@@ -77,6 +78,13 @@ def axis(title: str, **more: Any) -> dict[str, Any]:
     return {"title": {"text": literal(title)}, **more}
 
 
+def time_axis(days: Ints) -> dict[str, Any]:
+    """A date axis that ends near the data. Markers would otherwise pad it by years."""
+    pad = (days[-1] - days[0]) // 150 + 1
+    low, high = iso(np.array([days[0] - pad, days[-1] + pad]))
+    return DATE_AXIS | {"autorangeoptions": {"minallowed": low, "maxallowed": high}}
+
+
 def packed(values: ArrayLike) -> dict[str, str]:
     array = np.ascontiguousarray(values, dtype="<f8")
     shape = {"shape": ",".join(map(str, array.shape))} if array.ndim > 1 else {}
@@ -93,7 +101,9 @@ def line(name: str, x: Any, y: Any, colour: str | None = None, width: float = 1.
     return trace | {"line": style, "yhoverformat": ",.4~g"} | more
 
 
-def markers(name: str, x: Any, y: Any, colour: str | None = None, symbol: str = "circle", size: float = 7, **more: Any) -> Trace:
+def markers(
+    name: str, x: Any, y: Any, colour: str | None = None, symbol: str = "circle", size: float = 7, **more: Any
+) -> Trace:
     style = {"symbol": symbol, "size": size, **({"color": colour} if colour else {})}
     if "open" in symbol:
         style["line"] = {"width": 1.5}
@@ -116,7 +126,7 @@ def band(name: str, x: Any, low: ArrayLike, high: ArrayLike, colour: str, opacit
 def rule(at: Any, label: str, across: str = "x", colour: str | None = None) -> dict[str, Any]:
     """A dashed line over the whole plot, at one value of the `across` axis."""
     other = "y" if across == "x" else "x"
-    place = {"textposition": "end", "textangle": 0, "font": {"size": 11}, "padding": 3}
+    place = {"textposition": "end", "textangle": 0, "padding": 3, "font": {"color": colour} if colour else {}}
     place |= {"xanchor": "left", "yanchor": "top"} if across == "x" else {"xanchor": "right", "yanchor": "bottom"}
     return {
         "type": "line",

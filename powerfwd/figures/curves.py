@@ -9,7 +9,18 @@ from powerfwd.curves.curves import Curves
 from powerfwd.days import Floats, Ints, iso, spoken
 from powerfwd.figures import theme
 from powerfwd.figures.chart import (
-    DATE_AXIS, Figure, Trace, axis, bars, chart, colour_bar, evenly, figure, line, packed, rule,
+    DATE_AXIS,
+    Figure,
+    Trace,
+    axis,
+    bars,
+    chart,
+    colour_bar,
+    evenly,
+    figure,
+    line,
+    packed,
+    rule,
 )  # fmt: skip
 from powerfwd.text import count
 
@@ -20,7 +31,10 @@ def _surface(curves: Curves, maturity: int, dates: int, points: int) -> tuple[In
     """Prices on a grid of dates by maturities, which takes in the chosen maturity if any curve does."""
     shortest, longest = (int(side) for side in (curves.reach[0].min(), curves.reach[1].max()))
     longest = min(longest, max(shortest + 1095, int(maturity * 1.15)))
-    positions, maturities = evenly(len(curves), dates), shortest + evenly(longest - shortest + 1, points)
+    positions, maturities = (
+        evenly(curves.last_reaching(maturity) + 1, dates),
+        shortest + evenly(longest - shortest + 1, points),
+    )
     grid = np.broadcast_to(positions[:, None], (len(positions), len(maturities)))
     return positions, maturities, curves.prices(grid, curves.days[grid] + maturities)
 
@@ -29,7 +43,7 @@ def _mark(maturity: int, maturities: Ints, across: str, colour: str | None = Non
     return [rule(maturity, f"{maturity:,} days", across, colour)] if maturity <= maturities[-1] else []
 
 
-@chart("fan", "Forward curves", "One line for each of a spread of trade dates, from dark (early) to light (late).")
+@chart("fan", "Forward curves", "A spread of trade dates, from violet (early) to yellow (late).")
 def fan(curves: Curves, maturity: int, lines: int = 10) -> Figure:
     positions, maturities, prices = _surface(curves, maturity, lines, 110)
     traces = [
@@ -64,10 +78,12 @@ def heatmap(curves: Curves, maturity: int) -> Figure:
         "hovertemplate": "%{x}<br>%{y} days ahead: %{z:,.2f}<extra></extra>",
     }
     takeaway = f"Most forward prices lie between {low:,.0f} and {high:,.0f} {unit}."
-    return figure([trace], takeaway, DATE_AXIS, axis(MATURITY_AXIS), shapes=_mark(maturity, maturities, "y"))
+    return figure([trace], takeaway, DATE_AXIS, axis(MATURITY_AXIS), shapes=_mark(maturity, maturities, "y", "#ffffff"))
 
 
-def daily_curve(curves: Curves, at: int, name: str, colour: str | None, deseasonalised: bool = False, **more: Any) -> Trace:
+def daily_curve(
+    curves: Curves, at: int, name: str, colour: str | None, deseasonalised: bool = False, **more: Any
+) -> Trace:
     days = curves.delivery_days(at)
     return line(name, iso(days), curves.prices(np.full(len(days), at), days, deseasonalised), colour, **more)
 
@@ -96,13 +112,18 @@ def day(curves: Curves, at: int, maturity: int) -> Figure:
         ("Implied by the others", quotes.redundant & ~quotes.carried, theme.NEUTRAL),
         ("Carried", quotes.carried, theme.JUMP),
     )
-    traces = [delivery_bars(name, quotes[rows], theme.faint(colour, 0.65)) for name, rows, colour in groups if rows.any()]
+    traces = [
+        delivery_bars(name, quotes[rows], theme.faint(colour, 0.65)) for name, rows, colour in groups if rows.any()
+    ]
     if curves.seasonality.a:
         traces.append(daily_curve(curves, at, "Without the season", theme.NEUTRAL, True, line={"dash": "dot"}))
     traces.append(daily_curve(curves, at, "Forward curve", None, width=2))
     marked = curves.days[at : at + 1] + maturity
     shapes = [rule(iso(marked)[0], f"{maturity:,} days")] if marked[0] in curves.delivery_days(at) else []
-    takeaway = f"On {spoken(curves.days[at])} the smoothest curve matches {count(int((~quotes.redundant).sum()), 'quote')} exactly."
+    takeaway = (
+        f"On {spoken(curves.days[at])} the smoothest curve matches "
+        f"{count(int((~quotes.redundant).sum()), 'quote')} exactly."
+    )
     return figure(traces, takeaway, DATE_AXIS | axis("Delivery date"), axis(curves.quotes.unit), shapes=shapes)
 
 
@@ -115,8 +136,12 @@ def season(curves: Curves, at: int) -> Figure:
         takeaway = f"The season adds up to {wave.max():,.1f} {unit}, peaking on {spoken(days[np.argmax(wave)])[:-5]}."
     else:
         takeaway = "No seasonality is used: it is switched off, or these contracts cannot identify it."
-    trace = line("Seasonality", iso(days), wave, theme.ACCENT, 2, fill="tozeroy", fillcolor=theme.faint(theme.ACCENT, 0.1))
-    label = f"a = {curves.seasonality.a:,.2f}, b = {curves.seasonality.b:,.1f}" if curves.seasonality.a else "None in use"
+    trace = line(
+        "Seasonality", iso(days), wave, theme.ACCENT, 2, fill="tozeroy", fillcolor=theme.faint(theme.ACCENT, 0.1)
+    )
+    label = (
+        f"a = {curves.seasonality.a:,.2f}, b = {curves.seasonality.b:,.1f}" if curves.seasonality.a else "None in use"
+    )
     note = {"text": label, "xref": "paper", "yref": "paper", "x": 0.5, "y": 1, "yanchor": "bottom"}
     return figure([trace], takeaway, DATE_AXIS | {"tickformat": "%b"}, axis(unit), annotations=[note])
 
@@ -124,7 +149,7 @@ def season(curves: Curves, at: int) -> Figure:
 @chart(
     "repricing",
     "Repricing errors",
-    "Quote less the curve's average. Kept quotes are exact; a bar is a quote that the others imply and contradict.",
+    "Quote less the curve's average. A bar is a no-arbitrage mismatch.",
 )
 def repricing(curves: Curves, at: int) -> Figure:
     quotes = curves.contracts(curves.trade_dates[at])
@@ -132,9 +157,16 @@ def repricing(curves: Curves, at: int) -> Figure:
     reach = max(float(quotes.mismatch.abs().max()) * 1.2, 0.01)
     kept = quotes[~quotes.redundant]
     traces = [
-        bars("Implied by the others", quotes.contract[quotes.redundant], quotes.mismatch[quotes.redundant].to_numpy(), theme.JUMP),
+        bars(
+            "Implied by the others",
+            quotes.contract[quotes.redundant],
+            quotes.mismatch[quotes.redundant].to_numpy(),
+            theme.JUMP,
+        ),
         line(f"Kept: largest error {worst:.0e}", kept.contract, kept.mismatch.to_numpy(), theme.ACCENT, mode="markers"),
     ]
-    takeaway = f"Kept quotes reprice to {worst:.0e}. The largest no-arbitrage mismatch is {quotes.mismatch.abs().max():,.3f}."
+    takeaway = (
+        f"Kept quotes reprice to {worst:.0e}. The largest no-arbitrage mismatch is {quotes.mismatch.abs().max():,.3f}."
+    )
     x = {"type": "category", "categoryarray": list(quotes.contract), "tickangle": -45, "automargin": True}
-    return figure(traces, takeaway, x, axis(curves.quotes.unit, range=[-reach, reach]), showlegend=True)
+    return figure(traces, takeaway, x, axis(curves.quotes.unit, range=[-reach, reach], nticks=4), showlegend=True)

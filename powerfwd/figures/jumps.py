@@ -6,9 +6,10 @@ from powerfwd.analysis import Analysis
 from powerfwd.days import Bools, Floats, iso, spoken
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
-from powerfwd.figures.chart import DATE_AXIS, Figure, Trace, axis, bars, chart, figure, line, markers, rule
+from powerfwd.figures.chart import DATE_AXIS, Figure, Trace, axis, bars, chart, figure, line, markers, rule, time_axis
 from powerfwd.figures.curves import daily_curve, delivery_bars
 from powerfwd.text import count, p_phrase
+from powerfwd.verdict import outcome
 
 NO_JUMPS = "No move passes the threshold. Lower it, or widen the date range."
 
@@ -31,17 +32,25 @@ def _price_figure(result: Analysis, groups: list[tuple[str, Bools, str, str]], m
     after = series[result.steps.position[jumps.index]]
     after = np.where(np.isnan(after), result.steps.level[jumps.index] + jumps.size, after)
     traces = [line(f"Price {result.maturity:,} days ahead", iso(result.curves.days), series, None, 1.1), *more]
-    traces += [jump_markers(result, f"{name} ({which.sum()})", which, after, *look) for name, which, *look in groups if which.any()]
+    traces += [
+        jump_markers(result, f"{name} ({which.sum()})", which, after, *look)
+        for name, which, *look in groups
+        if which.any()
+    ]
     takeaway = NO_JUMPS
     if jumps.delta:
         takeaway = (
             f"{count(len(jumps), 'jump')} in {len(result.steps):,} steps, of {1 / jumps.delta:,.2f} {result.unit} "
             f"on average; {jumps.on_roll.sum()} fell on a roll."
         )
-    return figure(traces, takeaway, DATE_AXIS, axis(result.unit), showlegend=True)
+    return figure(traces, takeaway, time_axis(result.curves.days), axis(result.unit), showlegend=True)
 
 
-@chart("price", "Price and its jumps", "The price at the chosen maturity, without its season. Hollow marks fell on a contract roll.")
+@chart(
+    "price",
+    "Price and its jumps",
+    "The price at the chosen maturity, without its season. Hollow marks fell on a contract roll.",
+)
 def price(result: Analysis, pinned: Analysis | None = None) -> Figure:
     rolled = result.jumps.on_roll
     groups = [("Jumps", ~rolled, theme.JUMP, "circle"), ("On a roll", rolled, theme.JUMP, "diamond-open")]
@@ -61,13 +70,21 @@ def iterations(result: Analysis) -> Figure:
     found, rolled = np.minimum(result.jumps.iteration, 3), result.jumps.on_roll
     groups = [
         (f"{name}{suffix}", (found == number) & (rolled == on_roll), colour, symbol)
-        for number, name, colour in ((1, "Pass 1", theme.JUMP), (2, "Pass 2", theme.ACCENT), (3, "Later", theme.NEUTRAL))
+        for number, name, colour in (
+            (1, "Pass 1", theme.JUMP),
+            (2, "Pass 2", theme.ACCENT),
+            (3, "Later", theme.NEUTRAL),
+        )
         for on_roll, suffix, symbol in ((False, "", "circle"), (True, ", on a roll", "diamond-open"))
     ]
     return _price_figure(result, groups, [])
 
 
-@chart("increments", "Moves against the threshold", "Each day's move divided by the root of the price. A move past the line is a jump.")
+@chart(
+    "increments",
+    "Moves against the threshold",
+    "Each day's move divided by the root of the price. A move past the line is a jump.",
+)
 def increments(result: Analysis) -> Figure:
     steps, jumps, dates = result.steps, result.jumps, iso(result.steps.days)
     traces = [line("Scaled move", dates, steps.scaled, theme.NEUTRAL, 0.8)]
@@ -76,14 +93,26 @@ def increments(result: Analysis) -> Figure:
     x, cutoff = (dates, jumps.cutoff) if local else ([dates[0], dates[-1]], jumps.cutoff[:2])
     for sign in sides:
         name = f"Threshold, {result.settings.threshold:g} σ"
-        traces.append(line(name, x, sign * cutoff, None, 1.2, showlegend=sign == sides[0], line={"dash": "solid" if local else "dash"}))
+        traces.append(
+            line(
+                name,
+                x,
+                sign * cutoff,
+                None,
+                1.2,
+                showlegend=sign == sides[0],
+                line={"dash": "solid" if local else "dash"},
+            )
+        )
     for name, which, symbol in (("Jumps", ~jumps.on_roll, "circle"), ("On a roll", jumps.on_roll, "diamond-open")):
         traces.append(jump_markers(result, name, which, steps.scaled[jumps.index], theme.JUMP, symbol))
     takeaway = f"{len(jumps):,} moves pass the threshold; pure noise would give about {jumps.expected_by_chance:,.0f}."
-    return figure(traces, takeaway, DATE_AXIS, axis(f"√({result.unit})"))
+    return figure(traces, takeaway, time_axis(result.curves.days), axis(f"√({result.unit})"))
 
 
-@chart("sizes", "Jump sizes", "Bars are the jumps found. The threshold hides small ones, so the solid curve starts there.")
+@chart(
+    "sizes", "Jump sizes", "Bars are the jumps found. The threshold hides small ones, which the solid line allows for."
+)
 def sizes(result: Analysis) -> Figure:
     jumps = result.jumps
     if jumps.delta is None:
@@ -92,20 +121,30 @@ def sizes(result: Analysis) -> Figure:
     counts, edges = np.histogram(size, bins=int(np.clip(2 * len(size) ** 0.5, 6, 40)), range=(0, size.max()))
     width, x = float(edges[1]), np.linspace(0, edges[-1], 160)
     floors, rate = size - result.excess, 1 / max(float(result.excess.mean()), 1e-9)
-    beyond = x[:, None] - floors
-    truncated = np.sum(rate * np.exp(-rate * np.maximum(beyond, 0)) * (beyond >= 0), axis=1) * width
+    expected = -np.diff(np.exp(-rate * np.maximum(edges[:, None] - floors, 0)).sum(axis=1))
     traces = [
         bars("Jumps", edges[:-1] + width / 2, counts, theme.faint(theme.JUMP, 0.55), width=width * 0.92),
-        line(f"Exponential, δ = {jumps.delta:.3g}", x, len(size) * width * jumps.delta * np.exp(-jumps.delta * x), line={"dash": "dash"}),
-        line("Above the threshold", x, np.minimum(truncated, 2 * counts.max()), theme.ACCENT, 2),
+        line(
+            f"Exponential, δ = {jumps.delta:.3g}",
+            x,
+            len(size) * width * jumps.delta * np.exp(-jumps.delta * x),
+            line={"dash": "dash"},
+        ),
+        line(
+            "Exponential above the threshold", edges[:-1] + width / 2, expected, theme.ACCENT, 2, mode="lines+markers"
+        ),
     ]
     takeaway = f"The mean jump is {size.mean():,.2f} {result.unit}, and the largest {size.max():,.2f}."
     if test := result.size_test:
-        takeaway += f" Exponential sizes are {'rejected' if test.p_value <= 0.05 else 'not rejected'} ({p_phrase(test.p_value)})."
+        takeaway += f" Exponential sizes are {outcome(test.p_value)} ({p_phrase(test.p_value)})."
     return figure(traces, takeaway, axis(f"Size, {result.unit}"), axis("Jumps"))
 
 
-@chart("before-after", "The curves before and after", "If the bars moved, the market did. If only the curve moved, a roll bent the spline.")
+@chart(
+    "before-after",
+    "The curves before and after",
+    "If the bars moved, the market did. If only the curve moved, a roll bent the spline.",
+)
 def before_after(result: Analysis, jump: int | None) -> Figure:
     if jump is None:
         raise InputError(NO_JUMPS)

@@ -4,7 +4,7 @@ import numpy as np
 
 from powerfwd.days import iso
 from powerfwd.figures import theme
-from powerfwd.figures.chart import DATE_AXIS, Figure, axis, chart, figure, line, markers
+from powerfwd.figures.chart import Figure, axis, chart, figure, line, markers, time_axis
 from powerfwd.laboratory import Experiment
 
 
@@ -18,7 +18,11 @@ def score(experiment: Experiment) -> str:
     )
 
 
-@chart("truth", "True against detected jumps", "Only a simulation can show which detected jumps are real, and which real ones were too small to see.")
+@chart(
+    "truth",
+    "True against detected jumps",
+    "Only a simulation can show which detected jumps are real, and which real ones were too small to see.",
+)
 def truth(experiment: Experiment) -> Figure:
     result, detected = experiment.result, experiment.detected_days
     days, series = result.curves.days, result.steps.series
@@ -29,4 +33,4 @@ def truth(experiment: Experiment) -> Figure:
         ("False", detected[~experiment.real], theme.JUMP, "x"),
     ):
         traces.append(markers(f"{name} ({len(when)})", iso(when), series[np.searchsorted(days, when)], colour, symbol))
-    return figure(traces, score(experiment), DATE_AXIS, axis(result.unit))
+    return figure(traces, score(experiment), time_axis(days), axis(result.unit))

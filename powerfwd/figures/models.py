@@ -8,12 +8,26 @@ import numpy as np
 from powerfwd.analysis import Analysis
 from powerfwd.days import iso
 from powerfwd.errors import InputError
-from powerfwd.figures.chart import DATE_AXIS, Chart, Figure, axis, band, bars, chart, evenly, figure, line, markers
+from powerfwd.figures.chart import (
+    DATE_AXIS,
+    Chart,
+    Figure,
+    axis,
+    band,
+    bars,
+    chart,
+    evenly,
+    figure,
+    line,
+    literal,
+    markers,
+    time_axis,
+)
 from powerfwd.figures.theme import MODEL_COLOURS, NEUTRAL
 from powerfwd.intensity.ks import autocorrelation
 from powerfwd.intensity.models import LABELS, PAPER_MODELS, Sample, intensity, paper_test
 from powerfwd.text import p_phrase
-from powerfwd.verdict import LEVEL
+from powerfwd.verdict import outcome
 
 
 def _sample(result: Analysis) -> Sample:
@@ -22,7 +36,11 @@ def _sample(result: Analysis) -> Sample:
     return result.sample
 
 
-@chart("intensities", "Fitted intensities", "Each model's expected jumps per trade date. Ticks below are the jumps themselves.")
+@chart(
+    "intensities",
+    "Fitted intensities",
+    "Each model's expected jumps per trade date. Ticks below are the jumps themselves.",
+)
 def intensities(result: Analysis, names: Sequence[str] = PAPER_MODELS) -> Figure:
     sample = _sample(result)
     steps = int(sample.horizon)
@@ -36,9 +54,15 @@ def intensities(result: Analysis, names: Sequence[str] = PAPER_MODELS) -> Figure
         rate = intensity(result.models[name], sample, at + 1.0)
         top = max(top, float(rate.max()))
         width = 1.8 if name == "poisson" else 1.3
-        traces.append(line(LABELS[name], iso(result.steps.days[at]), rate, MODEL_COLOURS[name], width, legendrank=names.index(name)))
+        traces.append(
+            line(
+                LABELS[name], iso(result.steps.days[at]), rate, MODEL_COLOURS[name], width, legendrank=names.index(name)
+            )
+        )
     ticks = np.full(len(jumps), -0.05 * top)
-    traces.append(markers("Jumps", iso(result.steps.days[jumps]), ticks, NEUTRAL, "line-ns-open", 8, hoverinfo="x+name"))
+    traces.append(
+        markers("Jumps", iso(result.steps.days[jumps]), ticks, NEUTRAL, "line-ns-open", 8, hoverinfo="x+name")
+    )
     fit = result.models["hawkes"].hawkes
     takeaway = "The Hawkes fit finds no excitation: it is the Poisson line."
     if fit and fit.half_life:
@@ -46,7 +70,7 @@ def intensities(result: Analysis, names: Sequence[str] = PAPER_MODELS) -> Figure
             f"Under Hawkes each jump begets {fit.branching_ratio:.2f} more, "
             f"and its effect halves in {fit.half_life:,.0f} trade dates."
         )
-    return figure(traces, takeaway, DATE_AXIS, axis("Jumps per trade date"))
+    return figure(traces, takeaway, time_axis(result.curves.days), axis("Jumps per trade date"))
 
 
 def _ks(name: str, result: Analysis, kind: str | None = None) -> Figure:
@@ -71,32 +95,42 @@ def _ks(name: str, result: Analysis, kind: str | None = None) -> Figure:
         seen_x = iso(result.steps.days[np.r_[0, sample.times.astype(int) - 1]])
         x = DATE_AXIS | axis("Jump date")
     traces = [
-        band("95% band", model_x, np.maximum(expected - test.band, 0), np.minimum(expected + test.band, 1), colour, 0.16),
+        band(
+            "95% band", model_x, np.maximum(expected - test.band, 0), np.minimum(expected + test.band, 1), colour, 0.16
+        ),
         line("Model", model_x, expected, colour, 2),
         line("Jumps", seen_x, np.arange(n + 1) / n, None, 1.3, line={"shape": "hv"}),
         line("Largest gap", [seen_x[worst + 1]] * 2, gap, colour, 3, mode="lines+markers", marker={"size": 6}),
     ]
     calibrated = model.calibrated.get(test.kind) if result.settings.p_values == "calibrated" else None
     p, basis = (calibrated.p_value, "calibrated") if calibrated else (test.p_value, "textbook")
-    label = f"Largest gap <b>{test.statistic:.3f}</b>, textbook {p_phrase(test.p_value)}".replace("p <", "p &lt;")
+    label = f"D = <b>{test.statistic:.3f}</b>, textbook {literal(p_phrase(test.p_value))}"
     note = {"text": label, "xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "bottom"}
-    takeaway = f"{LABELS[name]} is {'rejected' if p <= LEVEL else 'not rejected'} ({basis} {p_phrase(p)}): the largest gap is {test.statistic:.3f}."
+    takeaway = f"{LABELS[name]} is {outcome(p)} ({basis} {p_phrase(p)}): the largest gap is {test.statistic:.3f}."
     y = axis("Share of jumps", range=[0, 1.02], tickformat=".0%")
     return figure(traces, takeaway, x, y, showlegend=False, annotations=[note])
 
 
 KS = {
-    name: Chart(f"ks-{name}", f"{label} KS test", "The steps stay in the band if the model fits.", partial(_ks, name))
+    name: Chart(
+        f"ks-{name}", f"{label} KS test", "A good fit stays in the band; D is its largest gap.", partial(_ks, name)
+    )
     for name, label in LABELS.items()
 }
 
 
-@chart("qq", "Rescaled gaps against the exponential", "On a model's own clock its gaps are exponential, so its points follow the diagonal.")
+@chart(
+    "qq",
+    "Rescaled gaps against the exponential",
+    "On a model's own clock its gaps are exponential, so its points follow the diagonal.",
+)
 def qq(result: Analysis) -> Figure:
     n = len(_sample(result).times)
     at = evenly(n, 200)
     expected = -np.log1p(-(at + 0.5) / n)
-    traces = [line("Exponential", expected[[0, -1]], expected[[0, -1]], None, 1, showlegend=False, line={"dash": "dash"})]
+    traces = [
+        line("Exponential", expected[[0, -1]], expected[[0, -1]], None, 1, showlegend=False, line={"dash": "dash"})
+    ]
     symbols = ("circle", "square", "diamond", "triangle-up")
     for (name, model), symbol in zip(result.models.items(), symbols, strict=False):
         traces.append(markers(LABELS[name], expected, np.sort(model.gaps)[at], MODEL_COLOURS[name], symbol, 5))
@@ -106,12 +140,23 @@ def qq(result: Analysis) -> Figure:
     return figure(traces, takeaway, axis("Exponential quantile", **logarithmic), axis("Rescaled gap", **logarithmic))
 
 
-@chart("autocorrelation", "Memory left in the gaps", "If a model explains the clustering, its bars stay inside the 95% band.")
+@chart(
+    "autocorrelation",
+    "Memory left in the gaps",
+    "If a model explains the clustering, its bars stay inside the 95% band.",
+)
 def memory(result: Analysis) -> Figure:
     limit = 1.96 / len(_sample(result).times) ** 0.5
     series = {name: autocorrelation(model.gaps, 10) for name, model in result.models.items()}
     lags = np.arange(1, len(series["poisson"]) + 1)
-    traces = [band("95% band", np.array([0.4, lags[-1] + 0.6]), [-limit] * 2, [limit] * 2, NEUTRAL, 0.15, showlegend=False)]
+    traces = [
+        band("95% band", np.array([0.4, lags[-1] + 0.6]), [-limit] * 2, [limit] * 2, NEUTRAL, 0.15, showlegend=False)
+    ]
     traces += [bars(LABELS[name], lags, values, MODEL_COLOURS[name]) for name, values in series.items()]
     outside = ", ".join(f"{LABELS[name]} {int(np.sum(np.abs(values) > limit))}" for name, values in series.items())
-    return figure(traces, f"Lags outside the band, of {len(lags)}: {outside}.", axis("Lag, jumps", dtick=1), axis("Autocorrelation"))
+    return figure(
+        traces,
+        f"Lags outside the band, of {len(lags)}: {outside}.",
+        axis("Lag, jumps", dtick=1),
+        axis("Autocorrelation"),
+    )

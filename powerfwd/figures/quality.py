@@ -24,7 +24,9 @@ def timeline(curves: Curves) -> Figure:
     book, quotes = curves.book, curves.quotes
     flags = flag_quotes(quotes)
     # Carried quotes have no row of their own, so their match is arbitrary and is overruled below.
-    source = np.searchsorted((quotes.trade << 36) + period_code(quotes.start, quotes.end), (book.trade << 36) + book.contract)
+    source = np.searchsorted(
+        (quotes.trade << 36) + period_code(quotes.start, quotes.end), (book.trade << 36) + book.contract
+    )
     source = np.minimum(source, len(quotes) - 1)
     state = np.where(book.carried, 2, np.where((flags.placeholder | flags.outlier)[source], 3, flags.stale[source]))
 
@@ -35,7 +37,11 @@ def timeline(curves: Curves) -> Figure:
         if name in MONTHS_IN:
             ahead = -((month_of(trade) - month_of(start)) // MONTHS_IN[name])
         else:
-            ahead = start - trade if name == "D" else (start - trade + weekday(trade) - weekday(start)) // 7 + (name == "WE")
+            ahead = (
+                start - trade
+                if name == "D"
+                else (start - trade + weekday(trade) - weekday(start)) // 7 + (name == "WE")
+            )
         place[kind == code] = np.clip(ahead, 1, _DEEPEST)
     rows, row = np.unique(kind * 100 + place, return_inverse=True)
     names = [f"{KIND_CODES[code // 100]}+{code % 100}{' on' * (code % 100 == _DEEPEST)}" for code in rows.tolist()]
@@ -61,7 +67,7 @@ def timeline(curves: Curves) -> Figure:
     }
     counts = np.bincount(state, minlength=4)
     takeaway = f"Of {len(state):,} prices, {counts[1]:,} are stale, {counts[2]:,} carried and {counts[3]:,} flagged."
-    y = {"type": "category", "autorange": "reversed", "showgrid": False, "tickfont": {"size": 10}}
+    y = {"type": "category", "autorange": "reversed", "showgrid": False, "tickfont": {"size": 9.5}, "dtick": 1}
     return figure([trace], takeaway, DATE_AXIS, y)
 
 
@@ -69,30 +75,50 @@ def timeline(curves: Curves) -> Figure:
 def support(curves: Curves, maturity: int) -> Figure:
     coverage = curves.coverage()
     at = evenly(len(coverage), 600)
-    trace = line("Dates covered", at, coverage[at], theme.ACCENT, 2, fill="tozeroy", fillcolor=theme.faint(theme.ACCENT, 0.1))
+    trace = line(
+        "Dates covered", at, coverage[at], theme.ACCENT, 2, fill="tozeroy", fillcolor=theme.faint(theme.ACCENT, 0.1)
+    )
     takeaway = "The data support maturities from {:,} to {:,} days.".format(*curves.supported_maturities())
-    y = axis("Trade dates", tickformat=".0%", range=[0, 1.03])
+    y = axis("Trade dates", tickformat=".0%", range=[0, 1.12])
     return figure([trace], takeaway, axis("Days to delivery"), y, shapes=[rule(maturity, f"{maturity:,} days")])
 
 
-@chart("mismatch", "No-arbitrage mismatches", "The largest gap on each date between a quote and what the other quotes imply for it.")
+@chart(
+    "mismatch",
+    "No-arbitrage mismatches",
+    "The largest gap on each date between a quote and what the other quotes imply for it.",
+)
 def mismatch(curves: Curves) -> Figure:
     book = curves.book
     checked = ~curves.history.splines.kept[curves.rows] & ~book.carried
     if not checked.any():
         raise InputError("No quote is implied by the others, so there is no mismatch to measure.")
     worst = np.maximum.reduceat(np.abs(curves.history.mismatch[curves.rows]) * checked, book.offsets[:-1])
-    trace = line("Largest mismatch", iso(curves.days), worst, theme.JUMP, 1, mode="lines" if len(worst) > 30 else "markers")
-    takeaway = f"The largest mismatch is {worst.max():,.2f} {curves.quotes.unit}, on {spoken(curves.days[np.argmax(worst)])}."
+    trace = line(
+        "Largest mismatch", iso(curves.days), worst, theme.JUMP, 1, mode="lines" if len(worst) > 30 else "markers"
+    )
+    takeaway = (
+        f"The largest mismatch is {worst.max():,.2f} {curves.quotes.unit}, on {spoken(curves.days[np.argmax(worst)])}."
+    )
     return figure([trace], takeaway, DATE_AXIS, axis(curves.quotes.unit, rangemode="tozero"))
 
 
-@chart("amplification", "Amplification", "Cents that a one-cent error in the quotes can move the price at this maturity. About 2 is good.")
+@chart(
+    "amplification",
+    "Amplification",
+    "Cents that a one-cent error in the quotes can move the price at this maturity. About 2 is good.",
+)
 def amplification(curves: Curves, maturity: int) -> Figure:
     values = curves.amplification(maturity).to_numpy()
     if np.isnan(values).all():
-        raise InputError("No contract covers this maturity. Choose one from {:,} to {:,} days.".format(*curves.supported_maturities()))
-    trace = line("Amplification", iso(curves.days), values, theme.ACCENT, 1, mode="lines" if len(values) > 30 else "markers")
+        raise InputError(
+            "No contract covers this maturity. Choose one from {:,} to {:,} days.".format(
+                *curves.supported_maturities()
+            )
+        )
+    trace = line(
+        "Amplification", iso(curves.days), values, theme.ACCENT, 1, mode="lines" if len(values) > 30 else "markers"
+    )
     shapes = [rule(HIGH_AMPLIFICATION, "high", "y")] if np.nanmax(values) > HIGH_AMPLIFICATION else []
     takeaway = f"Amplification is {np.nanmedian(values):.1f} on a typical date, and at most {np.nanmax(values):,.1f}."
     return figure([trace], takeaway, DATE_AXIS, axis("Cents per cent", rangemode="tozero"), shapes=shapes)

@@ -28,14 +28,19 @@ def _map(name: str, columns: Columns, maturity: int, threshold: float) -> Figure
         return f"{number:.2f}" if name == "branching" else p_text(number).replace("< 0", "&lt;").removeprefix("0")
 
     rows = [[column[i] if column else None for column in columns.values()] for i in range(len(THRESHOLDS))]
-    values = [[cell and value(cell) for cell in row] for row in rows]
+    values = [[value(cell) if cell else None for cell in row] for row in rows]
     known = [number for row in values for number in row if number is not None]
     if name == "branching":
         colours = [[0, theme.faint(theme.ACCENT, 0.05)], [1, theme.faint(theme.ACCENT, 0.7)]]
         takeaway = f"The branching ratio runs from {min(known, default=0):.2f} to {max(known, default=0):.2f}."
     else:
         colour, grey = theme.MODEL_COLOURS[name], theme.faint(theme.NEUTRAL, 0.12)
-        colours = [[0, grey], [LEVEL + 1e-6, grey], [LEVEL + 2e-6, theme.faint(colour, 0.3)], [1, theme.faint(colour, 0.7)]]
+        colours = [
+            [0, grey],
+            [LEVEL + 1e-6, grey],
+            [LEVEL + 2e-6, theme.faint(colour, 0.3)],
+            [1, theme.faint(colour, 0.6)],
+        ]
         takeaway = f"{LABELS[name]} is rejected in {sum(p <= LEVEL for p in known)} of {len(known)} settings."
     trace = {
         "type": "heatmap",
@@ -46,7 +51,6 @@ def _map(name: str, columns: Columns, maturity: int, threshold: float) -> Figure
         "text": [[label(cell) if cell else "" for cell in row] for row in rows],
         "customdata": [[cell.jumps if cell else None for cell in row] for row in rows],
         "texttemplate": "%{text}",
-        "textfont": {"size": 11},
         "zmin": 0,
         "zmax": 1,
         "xgap": 2,
@@ -58,17 +62,36 @@ def _map(name: str, columns: Columns, maturity: int, threshold: float) -> Figure
     shapes = []
     if maturity in columns and threshold in THRESHOLDS:
         i, j = list(columns).index(maturity), THRESHOLDS.index(threshold)
-        shapes.append({"type": "rect", "x0": i - 0.5, "x1": i + 0.5, "y0": j - 0.5, "y1": j + 0.5, "line": {"width": 2}})
+        shapes.append(
+            {"type": "rect", "x0": i - 0.5, "x1": i + 0.5, "y0": j - 0.5, "y1": j + 0.5, "line": {"width": 2}}
+        )
     cells = {"type": "category", "showgrid": False, "fixedrange": True}
-    return figure([trace], takeaway, axis("Maturity, days", **cells), axis("Threshold, σ", **cells), shapes=shapes, margin={"t": 8})
+    return figure(
+        [trace],
+        takeaway,
+        axis("Maturity, days", **cells),
+        axis("Threshold, σ", **cells),
+        shapes=shapes,
+        margin={"t": 8},
+    )
 
 
 MAPS = [
     *(
-        Chart(f"map-{name}", f"{LABELS[name]} p-value", "Grey is rejected at 5%. Click a cell to use its settings.", partial(_map, name))
+        Chart(
+            f"map-{name}",
+            f"{LABELS[name]} p-value",
+            "Grey is rejected at 5%. Click a cell to use its settings.",
+            partial(_map, name),
+        )
         for name in PAPER_MODELS
     ),
-    Chart("map-branching", "Branching ratio", "Jumps that each jump begets. A dash means too few jumps.", partial(_map, "branching")),
+    Chart(
+        "map-branching",
+        "Branching ratio",
+        "Jumps that each jump begets. A dash means too few jumps.",
+        partial(_map, "branching"),
+    ),
 ]
 
 
@@ -80,13 +103,20 @@ MAPS = [
 def moving(result: Analysis) -> Figure:
     found = moving_branching(result)
     if np.isnan(found.ratio).all():
-        raise InputError(f"No window holds {WINDOW_JUMPS} jumps that fix a Hawkes fit. Lower the threshold or widen the date range.")
+        raise InputError(
+            f"No window holds {WINDOW_JUMPS} jumps that fix a Hawkes fit. Lower the threshold or widen the date range."
+        )
     colour, dates = theme.MODEL_COLOURS["hawkes"], iso(found.days)
-    traces = [line(f"Window of {found.width:,} trade dates", dates, found.ratio, colour, 2), markers("Windows", dates, found.ratio, colour, size=4, showlegend=False)]
+    traces = [
+        line(f"Window of {found.width:,} trade dates", dates, found.ratio, colour, 2),
+        markers("Windows", dates, found.ratio, colour, size=4, showlegend=False),
+    ]
     whole = fit.branching_ratio if (fit := result.models["hawkes"].hawkes) else math.nan
     takeaway = (
         f"Over windows of {found.width:,} trade dates the branching ratio runs from {np.nanmin(found.ratio):.2f} "
         f"to {np.nanmax(found.ratio):.2f}; over the whole range it is {whole:.2f}."
     )
     y = axis("Branching ratio", range=[-0.03, max(1.05, float(np.nanmax(found.ratio)) * 1.05, whole * 1.1)])
-    return figure(traces, takeaway, DATE_AXIS, y, shapes=[rule(whole, f"whole range: {whole:.2f}", "y")], showlegend=True)
+    return figure(
+        traces, takeaway, DATE_AXIS, y, shapes=[rule(whole, f"whole range: {whole:.2f}", "y")], showlegend=True
+    )

@@ -28,23 +28,31 @@ def _fan(place: int, scenarios: Scenarios) -> Figure:
     traces.append(line(f"{LABELS[name]} median", dates, levels[3], colour, 2.2))
     paths, jumps = outlook.samples[:_SHOWN_PATHS], outlook.sample_jumps[:_SHOWN_PATHS]
     traces += [
-        line(f"Simulated path {i + 1}", dates, path, None, 0.8, opacity=0.55, showlegend=False) for i, path in enumerate(paths)
+        line(f"Simulated path {i + 1}", dates, path, None, 0.8, opacity=0.55, showlegend=False)
+        for i, path in enumerate(paths)
     ]
     path, step = np.nonzero(jumps)
     traces.append(markers("Simulated jumps", iso(setup.days[step + 1]), paths[path, step + 1], theme.JUMP, size=6))
     # One scale for all the fans, or they could not be compared.
     low = min(float(o.quantiles.min()) for o in scenarios.answered.values())
-    high = max(float(o.quantiles.max()) for o in scenarios.answered.values())
-    margin = (high - low) * 0.08
+    high = max(max(o.quantiles.max(), o.samples[:_SHOWN_PATHS].max()) for o in scenarios.answered.values())
+    margin = float(high - low) * 0.06
     takeaway = (
         f"Under {LABELS[name]}, 90% of simulated paths of {setup.contract} end between {levels[1, -1]:,.1f} and "
         f"{levels[-2, -1]:,.1f} {setup.unit}, from {scenarios.forward:,.1f} today."
     )
-    return figure(traces, takeaway, DATE_AXIS, axis(setup.unit, range=[low - margin, high + margin]), showlegend=True)
+    return figure(
+        traces, takeaway, DATE_AXIS, axis(setup.unit, range=[low - margin, float(high) + margin]), showlegend=True
+    )
 
 
 FANS = [
-    Chart(f"fan-{name}", f"{LABELS[name]} scenarios", "Bands hold 50%, 90% and 98% of the simulated paths.", partial(_fan, place))
+    Chart(
+        f"fan-{name}",
+        f"{LABELS[name]} scenarios",
+        "Bands hold 50%, 90% and 98% of the simulated paths.",
+        partial(_fan, place),
+    )
     for place, name in enumerate(("poisson", "cbi", "hawkes"))
 ]
 
@@ -55,25 +63,40 @@ def chances(scenarios: Scenarios) -> Figure:
     traces = []
     for index, (name, outlook) in enumerate(scenarios.answered.items()):
         today, usual = np.array(outlook.chances).T
-        traces.append(bars(LABELS[name], horizons, today, theme.MODEL_COLOURS[name], offsetgroup=name, yhoverformat=".1%"))
+        traces.append(
+            bars(LABELS[name], horizons, today, theme.MODEL_COLOURS[name], offsetgroup=name, yhoverformat=".1%")
+        )
         look = {"offsetgroup": name, "showlegend": index == 0, "yhoverformat": ".1%"}
-        traces.append(markers("Long-run level" if index == 0 else f"{LABELS[name]}, long run", horizons, usual, None, "line-ew-open", 22, **look))
+        label = "Long-run level" if index == 0 else f"{LABELS[name]}, long run"
+        traces.append(markers(label, horizons, usual, None, "line-ew-open", 22, legendrank=2000, **look))
     name, last = list(scenarios.answered.items())[-1]
     takeaway = (
         f"Under {LABELS[name]} the chance of a jump within {CHANCE_STEPS[1]} trade dates is {last.chances[1][0]:.0%}, "
         f"against {last.chances[1][1]:.0%} at its long-run intensity."
     )
-    return figure(traces, takeaway, {"type": "category"}, axis("Chance", tickformat=".0%"), scattermode="group", bargap=0.25, scattergap=0.25)
+    return figure(
+        traces,
+        takeaway,
+        {"type": "category"},
+        axis("Chance", tickformat=".0%"),
+        scattermode="group",
+        bargap=0.25,
+        scattergap=0.25,
+    )
 
 
-@chart("smile", "Implied volatility", "The Black volatility that gives each model's option price. A steeper right side means dearer calls.")
+@chart(
+    "smile",
+    "Implied volatility",
+    "The Black volatility that gives each model's option price. Higher means dearer.",
+)
 def smile(scenarios: Scenarios) -> Figure:
     traces = [
         line(LABELS[name], [option.strike for option in outlook.options], [option.volatility for option in outlook.options],
              theme.MODEL_COLOURS[name], 2, mode="lines+markers", yhoverformat=".1%", xhoverformat=",.2f")
         for name, outlook in scenarios.answered.items()
     ]  # fmt: skip
-    x, y = axis(f"Strike, {scenarios.setup.unit}"), axis("Volatility a year", tickformat=".0%")
+    x, y = axis(f"Strike, {scenarios.setup.unit}"), axis("Annual volatility", tickformat=".0%")
     return figure(traces, cost_of_clustering(scenarios), x, y, shapes=[rule(scenarios.forward, "today")])
 
 
@@ -83,7 +106,11 @@ def cost_of_clustering(scenarios: Scenarios) -> str:
         return outlook
     plain, clustered = scenarios.answered["poisson"].options[-2], outlook.options[-2]
     difference, error = clustered.call - plain.call, float(np.hypot(clustered.error, plain.error))
-    size = "the same within Monte Carlo error" if abs(difference) < 2 * error else f"{abs(difference):,.3f} {'more' if difference > 0 else 'less'}"
+    size = (
+        "the same within Monte Carlo error"
+        if abs(difference) < 2 * error
+        else f"{abs(difference):,.3f} {'more' if difference > 0 else 'less'}"
+    )
     return (
         f"A call struck at {plain.strike:,.2f} costs {clustered.call:,.3f} {scenarios.setup.unit} under {LABELS[name]} "
         f"and {plain.call:,.3f} under Poisson: {size}. Both today's intensity and clustering make the difference."

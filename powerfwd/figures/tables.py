@@ -68,8 +68,19 @@ def parameters(result: Analysis) -> Table:
                 error = number(value * relative, 2)
                 interval = " to ".join(number(value * math.exp(sign * Z_95 * relative)) for sign in (-1, 1))
             label, units = _UNITS[key]
-            rows.append([LABELS[name] * (index == 0), label, number(value), error, interval, units.format(unit=unit, per_size=per_size)])
-    return Table(("Model", "Parameter", "Estimate", "Std error", "95% interval", "Unit"), rows, " ".join(notes), (0, 1, 5))
+            rows.append(
+                [
+                    LABELS[name] * (index == 0),
+                    label,
+                    number(value),
+                    error,
+                    interval,
+                    units.format(unit=unit, per_size=per_size),
+                ]
+            )
+    return Table(
+        ("Model", "Parameter", "Estimate", "Std error", "95% interval", "Unit"), rows, " ".join(notes), (0, 1, 5)
+    )
 
 
 def _calibrated(test: BootstrapTest | None, pending: bool) -> str:
@@ -87,7 +98,9 @@ def comparison(result: Analysis) -> Table:
         rows.append([*row, f"{holdout.loglik[name] - holdout.loglik['poisson']:+,.1f}" if holdout else "–"])
     notes = ["The paper tests CBI on times, and the others on gaps. ± is the Monte Carlo error."]
     if ratio := result.models["hawkes"].likelihood_ratio:
-        notes.append(f"Hawkes against Poisson: likelihood ratio {ratio.statistic:,.1f}, bootstrap {p_phrase(ratio.p_value)}.")
+        notes.append(
+            f"Hawkes against Poisson: likelihood ratio {ratio.statistic:,.1f}, bootstrap {p_phrase(ratio.p_value)}."
+        )
     if result.size_test:
         notes.append(f"Exponential sizes above the threshold: calibrated {p_phrase(result.size_test.p_value)}.")
     if holdout:
@@ -103,7 +116,8 @@ def comparison(result: Analysis) -> Table:
 
 def paper_tables(quotes: Quotes, settings: Settings) -> Table:
     """The paper's tables as one, with a column for each of its three maturities."""
-    columns, notes = [], []
+    columns: list[dict[str, str]] = []
+    notes = []
     for maturity in PAPER_MATURITIES:
         try:
             result = estimate(quotes, replace(settings, maturity=maturity))
@@ -121,7 +135,11 @@ def paper_tables(quotes: Quotes, settings: Settings) -> Table:
             "Volatility σ": number(jumps.sigma),
         }
         models = [result.models[name] for name in PAPER_MODELS if result.models]
-        column |= {f"{LABELS[m.name]} {_UNITS[key][0].split()[-1].lower()}": number(v) for m in models for key, v in m.params.items()}
+        column |= {
+            f"{LABELS[m.name]} {_UNITS[key][0].split()[-1].lower()}": number(v)
+            for m in models
+            for key, v in m.params.items()
+        }
         column |= {f"{LABELS[m.name]} KS distance": f"{m.ks_statistic:.3f}" for m in models}
         column |= {f"{LABELS[m.name]} textbook p": p_text(m.p_value) for m in models}
         columns.append(column)
@@ -148,7 +166,9 @@ def headline_figures(result: Analysis) -> dict[str, str]:
 
 def side_by_side(labels: Sequence[str], sides: Sequence[Analysis | str]) -> Table:
     columns = [{} if isinstance(side, str) else headline_figures(side) for side in sides]
-    return Table(("", *labels), [[name, *(column.get(name, "–") for column in columns)] for name in max(columns, key=len)])
+    return Table(
+        ("", *labels), [[name, *(column.get(name, "–") for column in columns)] for name in max(columns, key=len)]
+    )
 
 
 def jump_frame(result: Analysis) -> pd.DataFrame:
@@ -170,8 +190,18 @@ def contract_moves(result: Analysis, jump: int) -> Table:
     before, after = (curves.contracts(curves.trade_dates[i]) for i in (at - 1, at))
     both = before.merge(after, on=["delivery_start", "delivery_end", "contract"], how="outer", sort=True)
     rows = []
-    for name, old, new, was_carried, carried in both[["contract", "price_x", "price_y", "carried_x", "carried_y"]].to_numpy():
-        note = "rolled on" if pd.isna(old) else "rolled off" if pd.isna(new) else "carried" if was_carried or carried else ""
+    for name, old, new, was_carried, carried in both[
+        ["contract", "price_x", "price_y", "carried_x", "carried_y"]
+    ].to_numpy():
+        note = (
+            "rolled on"
+            if pd.isna(old)
+            else "rolled off"
+            if pd.isna(new)
+            else "carried"
+            if was_carried or carried
+            else ""
+        )
         prices = ["–" if pd.isna(price) else f"{price:,.2f}" for price in (old, new)]
         rows.append([name, *prices, note or f"{new - old:+,.2f}"])
     rows.sort(key=lambda row: not row[-1].startswith("rolled"))
@@ -181,12 +211,19 @@ def contract_moves(result: Analysis, jump: int) -> Table:
 def risk(scenarios: Scenarios) -> Table:
     outlooks, setup = scenarios.answered, scenarios.setup
     rows = [
-        [f"{side.title()}, {measure} {confidence:.0%}", *(f"{o.risk[side, confidence][i]:,.2f}" for o in outlooks.values())]
+        [
+            f"{side.title()}, {measure} {confidence:.0%}",
+            *(f"{o.risk[side, confidence][i]:,.2f}" for o in outlooks.values()),
+        ]
         for side in ("long", "short")
         for confidence in CONFIDENCES
         for i, measure in enumerate(("value at risk", "expected shortfall"))
     ]
-    return Table(("Position", *(LABELS[name] for name in outlooks)), rows, f"Simulated losses in {setup.unit} by {spoken(setup.days[-1])}.")
+    return Table(
+        ("Position", *(LABELS[name] for name in outlooks)),
+        rows,
+        f"Simulated losses in {setup.unit} by {spoken(setup.days[-1])}.",
+    )
 
 
 def options(scenarios: Scenarios) -> Table:

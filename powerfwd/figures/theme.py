@@ -7,7 +7,7 @@ JUMP = "#D9480F"
 ACCENT = "#7160E8"
 NEUTRAL = "#8792A2"
 SEQUENTIAL = ["#3B2F8F", "#7160E8", "#C86BC4", "#F08F7A", "#F7CB6B"]
-FONT = 'Inter, system-ui, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
+FONT = 'Inter, -apple-system, BlinkMacSystemFont, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
 
 _SURFACES = {
     "light": {"paper": "#ffffff", "ink": "#1f2937", "text": "#4b5565", "grid": "#edf0f4", "line": "#cdd5df"},
@@ -39,9 +39,12 @@ def template(theme: str, large: bool = False) -> dict[str, Any]:
         "gridcolor": surface["grid"],
         "linecolor": surface["line"],
         "zeroline": False,
-        "title": {"standoff": 6},
+        "title": {"standoff": 6, "font": {"size": 17 if large else 12}},
+        "ticks": "",
+        "ticklabelstandoff": 3,
     }
     return {
+        "data": {"heatmap": [{"type": "heatmap", "textfont": {"color": surface["ink"]}}]},
         "layout": {
             "paper_bgcolor": surface["paper"],
             "plot_bgcolor": surface["paper"],
@@ -51,9 +54,13 @@ def template(theme: str, large: bool = False) -> dict[str, Any]:
             "xaxis": axis | {"showline": True},
             "yaxis": axis,
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)"},
-            "hoverlabel": {"bgcolor": surface["paper"], "bordercolor": surface["line"], "font": {"color": surface["ink"]}},
+            "hoverlabel": {
+                "bgcolor": surface["paper"],
+                "bordercolor": surface["line"],
+                "font": {"color": surface["ink"]},
+            },
             "modebar": {"bgcolor": "rgba(0,0,0,0)", "color": NEUTRAL, "activecolor": ACCENT},
             "shapedefaults": {"line": {"color": surface["ink"]}},
             "annotationdefaults": {"showarrow": False},
-        }
+        },
     }

@@ -12,7 +12,15 @@ from powerfwd.errors import InputError
 from powerfwd.intensity import ks
 from powerfwd.intensity.events import Events, numbers
 from powerfwd.intensity.hawkes import rescaled_gaps
-from powerfwd.intensity.models import LABELS, MIN_JUMPS, BootstrapTest, ModelResult, Sample, fit_model, proportional_gaps
+from powerfwd.intensity.models import (
+    LABELS,
+    MIN_JUMPS,
+    BootstrapTest,
+    ModelResult,
+    Sample,
+    fit_model,
+    proportional_gaps,
+)
 from powerfwd.intensity.profile import maximise
 from powerfwd.intensity.sampling import given_count, hawkes_events
 from powerfwd.settings import parse_option
@@ -52,7 +60,9 @@ def calibrate(sample: Sample, models: dict[str, ModelResult], replicates: int, s
     return calibrated | {"hawkes": replace(calibrated["hawkes"], likelihood_ratio=ratio)}
 
 
-def calibrate_tests(sample: Sample, models: dict[str, ModelResult], replicates: int, seed: int) -> dict[str, ModelResult]:
+def calibrate_tests(
+    sample: Sample, models: dict[str, ModelResult], replicates: int, seed: int
+) -> dict[str, ModelResult]:
     calibrated = {}
     for name, model in models.items():
         # A stream for each model, so that its p-value does not depend on which others are tested.

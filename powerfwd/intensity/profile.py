@@ -6,6 +6,7 @@ plus Σ log(1 + p rᵢ), where rᵢ = Aᵢ H / S - 1, which is concave in p.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
@@ -71,9 +72,9 @@ def _profile(events: Events, log_beta: Floats, precise: bool) -> Floats:
 
 
 def _profile_block(events: Events, beta: Floats, precise: bool) -> tuple[Floats, Floats, Floats]:
-    kind = np.float64 if precise else np.float32
+    kind: Any = np.float64 if precise else np.float32
     gaps, marks, real, left = (
-        values.astype(kind)[:, None, :]
+        np.asarray(values, kind)[:, None, :]
         for values in (events.gaps, events.marks, events.real, events.horizon - events.times)
     )
     beta = beta.astype(kind)

@@ -13,6 +13,7 @@ def given_count(
 
     The count is all that the sample says of the rate, so holding it fixed takes the rate out of the test.
     """
+    times: Floats
     if not on_grid:
         shares = rng.random((count, samples))
         if level is None:

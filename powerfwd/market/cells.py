@@ -53,7 +53,7 @@ def full_year(digits: str) -> int:
 
 def day_of(year: int, month: int, day: int) -> int | None:
     try:
-        return to_day(dt.date(year, month, day)) if 1900 <= year <= 2200 else None
+        return to_day(dt.date(year, month, day))
     except ValueError:
         return None
 
@@ -170,7 +170,10 @@ def is_number(cell: Cell) -> bool:
 def decimal_mark(cells: list[Cell], file: str, separator: str | None) -> str:
     """A file's decimal mark, which matters only if it has numbers such as 1,234."""
     texts = [cell for cell in cells if isinstance(cell, str)]
-    unclear = next((text for text in texts if re.search(r"[.,]\d{3}(?!\d)", text) and _EITHER_MARK.fullmatch(_digits(text) or "")), None)
+    unclear = next(
+        (text for text in texts if re.search(r"[.,]\d{3}(?!\d)", text) and _EITHER_MARK.fullmatch(_digits(text) or "")),
+        None,
+    )
     if unclear is None:
         return "."
     shown = {_own_mark(digits) for text in texts if (digits := _digits(text))} - {None}

@@ -42,7 +42,11 @@ def local_midnights(trade: Stamps, start: Stamps | None, label: str, reading: Re
     if start is None:
         shifted = trade.utc.all() and np.isin(trade.minutes, (0, 21 * 60, 22 * 60, 23 * 60)).all()
         # Midnights that were moved to UTC fall on Sunday to Thursday; real evening stamps include Fridays.
-        late = trade.minutes[trade.minutes > 0] if shifted and not (weekday(trade.day[trade.minutes > 0]) == 4).any() else trade.minutes[:0]
+        late = (
+            trade.minutes[trade.minutes > 0]
+            if shifted and not (weekday(trade.day[trade.minutes > 0]) == 4).any()
+            else trade.minutes[:0]
+        )
     else:
         rows = start.minutes >= 10 * 60
         days = start.day[rows]
@@ -81,16 +85,21 @@ def kind_of_bare_dates(days: Ints, label: str) -> str:
     if starts_month(days).all():
         if len(days) < 3 or (month_of(days) % 3).any():
             return "M"
-        choices = ("month", "quarter", "year")
+        choices = ["month", "quarter", "year"]
     elif len(days) > 1 and np.diff(days).min() == 1 and len(set(weekday(days).tolist())) > 2:
         return "D"
     else:
-        choices = ("day", "weekend", "week", "month")
-    cause = f"The contracts in {label} are named by a date alone ({iso(days[:1])[0]}), which does not say how long they are."
+        choices = ["day", "weekend", "week", "month"]
+    cause = (
+        f"The contracts in {label} are named by a date alone ({iso(days[:1])[0]}), which does not say how "
+        "long they are."
+    )
     raise AmbiguityError(cause, "period", choices)
 
 
-def periods_of(contracts: list[Contract | None], codes: Ints, trade: Ints, calendar: Ints, options: ReadOptions) -> tuple[Ints, Ints]:
+def periods_of(
+    contracts: list[Contract | None], codes: Ints, trade: Ints, calendar: Ints, options: ReadOptions
+) -> tuple[Ints, Ints]:
     """Each row's `[start, end)`, where `codes` gives its contract. Every contract's kind is known."""
     table = np.array(
         [

@@ -9,7 +9,7 @@ from powerfwd.market import words
 from powerfwd.market.cells import is_missing, is_number, parse_stamp
 from powerfwd.market.names import is_price_series, parse_contract
 from powerfwd.market.options import COLUMN_ROLES, FILE_NAME, ReadOptions
-from powerfwd.market.sheets import Cell, Column, text_of
+from powerfwd.market.sheets import Cell, Column, combine, text_of
 from powerfwd.market.tables import Table
 
 
@@ -53,6 +53,9 @@ def understand(table: Table, options: ReadOptions) -> Layout:
 
     date = take("date")
     start, end = (None, None) if "contract" in chosen else (take("start"), take("end"))
+    if start and not end:
+        # An end that cannot be read must be reported, and not replaced by a guess at the length.
+        end = next((column for column in free if words.heading_rank(column.name, "end") is not None), None)
     if date is None:
         unnamed_dates = [column for column in free if column.share(lambda cell: parse_stamp(cell, False)) > 0.8]
         if not unnamed_dates and free and _holds_dates(free[0]):
@@ -78,12 +81,16 @@ def understand(table: Table, options: ReadOptions) -> Layout:
 
     series = [column for column in free if is_price_series(column.name) and _holds_numbers(column)]
     if series and not start and not {"price", "contract"} & set(chosen):
-        layout.wide, layout.prices = True, series
-        layout.unread = [column for column in free if column not in series and _holds_numbers(column)]
+        layout.wide, layout.prices = True, _one_for_each_contract(series)
+        layout.unread = [column for column in free if column not in layout.prices and _holds_numbers(column)]
         return layout
 
     if not start:
-        layout.contract = chosen.get("contract") or _contract_column(free)
+        if "contract" not in chosen and (pair := _part_and_year(free)):
+            free = [column for column in free if column not in pair]
+            layout.contract = _joined(*pair)
+        else:
+            layout.contract = chosen.get("contract") or _contract_column(free)
         if not layout.contract:
             layout.title = _title_contract(table)
     free = [column for column in free if column is not layout.contract]
@@ -154,8 +161,37 @@ def _market_columns(columns: list[Column]) -> list[Column]:
         return isinstance(cell, str) and words.plain(cell).replace(" ", "") in words.LOADS
 
     areas = [column for column in columns if words.heading_rank(column.name, "market") == 0]
-    loads = [c for c in columns if c not in areas and (words.heading_rank(c.name, "market") == 1 or c.share(is_load) >= 0.5)]
+    loads = [
+        c for c in columns if c not in areas and (words.heading_rank(c.name, "market") == 1 or c.share(is_load) >= 0.5)
+    ]
     return areas + [column for column in loads if not _holds_numbers(column)]
+
+
+def _one_for_each_contract(series: list[Column]) -> list[Column]:
+    """Where a contract has a settlement column, its other prices are passed over."""
+    settled = [column for column in series if words.SETTLEMENT.search(words.plain(column.name))]
+    covered = {parse_contract(column.name) for column in settled}
+    return [column for column in series if column in settled or parse_contract(column.name) not in covered]
+
+
+def _part_and_year(columns: list[Column]) -> tuple[Column, Column] | None:
+    """Two columns that name a contract together, such as "Quarter" and "Year"."""
+    years = [c for c in columns if words.length_in(c.name, letters=False) == "Y" and c.share(is_number) > 0.9]
+    for year in years:
+        for part in columns:
+            headed = words.length_in(part.name, letters=False) or words.heading_rank(part.name, "contract") is not None
+            if part is year or not headed or part.share(lambda cell: (c := parse_contract(text_of(cell))) and c.start):
+                continue
+            if _joined(part, year).share(lambda cell: (c := parse_contract(text_of(cell))) and c.start) > 0.5:
+                return part, year
+    return None
+
+
+def _joined(part: Column, year: Column) -> Column:
+    letter = words.length_in(part.name, letters=False) or ""
+    codes, cells = combine([part, year], len(part.codes))
+    names: list[Cell] = [f"{letter * first.isdecimal()}{first} {second}" for first, second in cells]
+    return Column(codes, names, f"{part.name} and {year.name}")
 
 
 def _contract_column(columns: list[Column]) -> Column | None:
@@ -200,8 +236,14 @@ def _price_column(table: Table, columns: list[Column]) -> Column:
     likely = [column for column, count in zip(likely, counts, strict=True) if count > max(counts) / 20]
     # The settlement price is the official one; the close is only the day's last trade.
     if any(words.SETTLEMENT.search(words.plain(column.name)) for column in likely):
-        likely = [c for c in likely if words.SETTLEMENT.search(words.plain(c.name)) or not words.CLOSE.search(words.plain(c.name))]
+        likely = [
+            c
+            for c in likely
+            if words.SETTLEMENT.search(words.plain(c.name)) or not words.CLOSE.search(words.plain(c.name))
+        ]
     if any(other.values != likely[0].values for other in likely[1:]):
         names = [column.name for column in likely]
-        raise AmbiguityError(f"{table.label} has several likely price columns: {', '.join(names)}.", "price_column", names)
+        raise AmbiguityError(
+            f"{table.label} has several likely price columns: {', '.join(names)}.", "price_column", names
+        )
     return likely[0]

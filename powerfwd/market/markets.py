@@ -10,17 +10,7 @@ from powerfwd.market import words
 from powerfwd.market.cells import is_missing
 from powerfwd.market.layout import Layout
 from powerfwd.market.names import stem_of
-from powerfwd.market.sheets import Column, Sheet, text_of
-
-
-def combine(columns: list[Column], rows: int) -> tuple[Ints, list[tuple[str, ...]]]:
-    """A code for each row, and the distinct combinations of the columns' cells."""
-    codes, combinations = np.zeros(rows, np.intp), [tuple[str, ...]()]
-    for column in columns:
-        codes, pairs = pd.factorize(codes * len(column.values) + column.codes)
-        cells = [divmod(pair, len(column.values)) for pair in pairs.tolist()]
-        combinations = [(*combinations[old], text_of(column.values[new])) for old, new in cells]
-    return codes, combinations
+from powerfwd.market.sheets import Column, Sheet, combine, text_of
 
 
 def market_names(layout: Layout, stems: Column | None, period: Ints, chosen: bool) -> Column:
@@ -58,12 +48,13 @@ def _stems(column: Column) -> Column:
 
 
 def _names_products(stems: Column, period: Ints) -> bool:
-    """A product spans several delivery periods. A column with a code for each contract names none."""
+    """A product spans several periods, or shares one with another. A code for each contract does neither."""
     if len(set(stems.values)) == 1:
         return not re.search(r"\d\d", text_of(stems.values[0]))
     stem = pd.factorize(np.array(stems.values, dtype=object))[0][stems.codes]
     periods = pd.Series(period).groupby(stem).transform("nunique")
-    return bool((periods > 1).mean() > 0.5)
+    rivals = pd.Series(stem).groupby(period).transform("nunique")
+    return bool(((periods > 1) | (rivals > 1)).mean() > 0.5)
 
 
 def readable(stem: str) -> str:

@@ -12,6 +12,7 @@ from functools import lru_cache
 
 from powerfwd.days import to_date, to_day
 from powerfwd.market.cells import DATE_FORMS, full_year, parse_stamp
+from powerfwd.market.limits import FIRST_DAY, LAST_DAY
 from powerfwd.market.periods import MONTHS_IN
 from powerfwd.market.words import LENGTHS, MONTH, MONTHS, NOT_A_PRICE, UNIT, capitals
 
@@ -83,7 +84,10 @@ def _day(year: int, n: str) -> Contract:
 _NAMED: list[tuple[str, Builder]] = [
     (rf"{_WEEKEND}{_SEP}{_N}{_GAP}{_Y}", lambda y, n: _week(y, int(n), "WE")),
     (rf"{_Y4}{_SEP}{_WEEKEND}{_SEP}{_N}{_SHUT}", lambda y, n: _week(y, int(n), "WE")),
-    (rf"(?<=[BPL])(?P<n>[MQY](?:0[1-9]|1[0-2])){_Y4[7:]}{_SHUT}", lambda y, n: _months(y, int(n[1:]), MONTHS_IN[n[0]], n[0])),
+    (
+        rf"(?<=[BPL])(?P<n>[MQY](?:0[1-9]|1[0-2])){_Y4[7:]}{_SHUT}",
+        lambda y, n: _months(y, int(n[1:]), MONTHS_IN[n[0]], n[0]),
+    ),
     (rf"{_WEEK}{_SEP}{_N}{_GAP}{_Y}", lambda y, n: _week(y, int(n), "W")),
     (rf"{_Y4}{_SEP}{_WEEK}{_SEP}{_N}{_SHUT}", lambda y, n: _week(y, int(n), "W")),
     (rf"{_OPEN}{_WEEK}(?P<n>\d\d){_Y}", lambda y, n: _week(y, int(n), "W")),
@@ -108,9 +112,12 @@ _NAMED: list[tuple[str, Builder]] = [
     (rf"{_Y4} {_YEAR}{_SHUT}", _year),
     (rf"(?:{_OPEN}|(?<=[BPL]))Y{_SEP}{_Y}", _year),
     (rf"{_OPEN}{_Y4}(?P<n>0[1-9]|1[0-2]){_SHUT}", _month),
-    (rf"(?<=[A-Z0-9 ])(?P<n>[{_MONTH_CODES}])(?P<y>20\d\d|\d\d){_SHUT}", lambda y, n: _month(y, str(_MONTH_CODES.index(n) + 1))),
+    (
+        rf"(?<=[A-Z0-9 ])(?P<n>[{_MONTH_CODES}])(?P<y>20\d\d|\d\d){_SHUT}",
+        lambda y, n: _month(y, str(_MONTH_CODES.index(n) + 1)),
+    ),
     (rf"^(?P<n>[FGHJKNUVXZ]){_Y}$", lambda y, n: _month(y, str(_MONTH_CODES.index(n) + 1))),
-    (rf"^(?P<n>[MQ])(?P<y>20\d\d|[1-4]\d)$", lambda y, n: _month(y, str(_MONTH_CODES.index(n) + 1))),
+    (r"^(?P<n>[MQ])(?P<y>20\d\d|[2-4]\d)$", lambda y, n: _month(y, str(_MONTH_CODES.index(n) + 1))),
     (rf"(?:^|(?<=BASE )|(?<=PEAK )|(?<=LOAD )){_Y4}(?= (?:BASE|PEAK)|$)", _year),
 ]
 _KIND = "(?P<k>" + "|".join(sorted(LENGTHS, key=len, reverse=True)) + ")"
@@ -126,11 +133,21 @@ _ROLLING = [
     rf"{_OPEN}{_KIND_WORD}[- ]?AHEAD{_SHUT}",
 ]
 # Without a sign or a year, "M1" is a place in a queue. So is "F7B1", a week, in the paper's tickers.
-_BARE = [rf"{_OPEN}(?P<k>WE|WK|CAL|[DWMQSY])(?P<n>0?\d|1\d){_SHUT}", r"(?<=^[A-Z][A-Z0-9][BP])(?P<weekly>)(?P<n>[1-5])$"]
+_BARE = [
+    rf"{_OPEN}(?P<k>WE|WK|CAL|[DWMQSY])(?P<n>0?\d|1\d){_SHUT}(?![-/.]\d)",
+    r"(?<=^[A-Z][A-Z0-9][BP])(?P<weekly>)(?P<n>[1-5])$",
+]
 # Averages, strips and spot series mention periods without being contracts on them.
-_NOT_A_CONTRACT = re.compile(r"\b(?:FROM|SPOT|AVERAGE|AVG|INDEX|SPREAD|VS|BALANCE|BOM|BALMO|CALL|PUT|OPTION|FY|FINANCIAL|UPDATED?)\b")
+_NOT_A_CONTRACT = re.compile(
+    r"\b(?:FROM|SPOT|AVERAGE|AVG|INDEX|SPREAD|VS|BALANCE|BOM|BALMO|CALL|PUT|OPTION|FY|FINANCIAL|UPDATED?)\b"
+)
 _FILLER = re.compile(r"FUTURES?|FORWARDS?|CONTRACTS?|PRICES?|SETTLE\w*|CLOSE|LAST|OF|COMDTY|INCL|THE")
-_ANY_DATE = re.compile(_OPEN + "(?:" + "|".join(re.sub(r"\(\?P<\w+>", "(?:", form).replace("(?P=s)", "[-/.]") for form in DATE_FORMS) + r")(?![\d])")
+_ANY_DATE = re.compile(
+    _OPEN
+    + "(?:"
+    + "|".join(re.sub(r"\(\?P<\w+>", "(?:", form).replace("(?P=s)", "[-/.]") for form in DATE_FORMS)
+    + r")(?![\d])"
+)
 _NAMED_PATTERNS = [(re.compile(pattern), build) for pattern, build in _NAMED]
 _ROLLING_PATTERNS, _BARE_PATTERNS = ([re.compile(pattern) for pattern in group] for group in (_ROLLING, _BARE))
 
@@ -141,11 +158,33 @@ def parse_contract(name: str, order: str = "dmy") -> Contract | None:
         return None
     if stamp := parse_stamp(name):
         day = stamp.day(order)
-        return None if day is None else Contract(None, day)
+        return Contract(None, day) if day is not None and FIRST_DAY <= day <= LAST_DAY else None
     text = capitals(re.sub(r"[_()\[\],:|]", " ", UNIT.sub(" ", name)))
+    text = re.sub(rf"\b(?:MO|TU|WE|TH|FR|SA|SU)(?=\d\d(?:{MONTH}))", "", text)  # a weekday, as in Mo25Jan-21
     if _NOT_A_CONTRACT.search(text):
         return None
-    return _dated(text, order) or _rolling(text, _ROLLING_PATTERNS[:2]) or _named(text) or _rolling(text, _ROLLING_PATTERNS[2:] + _BARE_PATTERNS)
+    return (
+        _dated(text, order)
+        or _rolling(text, _ROLLING_PATTERNS[:2])
+        or _named(text)
+        or _rolling(text, _ROLLING_PATTERNS[2:] + _BARE_PATTERNS)
+    )
+
+
+def as_one_queue(names: list[str]) -> list[str]:
+    """Beside "M1", the name "M24" is the 24th month ahead and not the futures code for June 2024."""
+    letters = {
+        found[1].upper()
+        for name in names
+        if (found := re.search(r"(?i)(?<![a-z0-9])([WMQY])0?1$", name)) and _is_rolling(name)
+    }
+    pattern = rf"(?i)(?<![a-z0-9])([{''.join(letters)}])(\d\d)$"
+    return [re.sub(pattern, r"\1+\2", name) for name in names] if letters else names
+
+
+def _is_rolling(name: str) -> bool:
+    contract = parse_contract(name)
+    return contract is not None and contract.rank is not None
 
 
 def dates_in(name: str) -> list[str]:
@@ -159,6 +198,8 @@ def _dated(text: str, order: str) -> Contract | None:
     if not found or len(days) != len(found) or days[0] is None:
         return None
     rest = _ANY_DATE.sub(" ", text)
+    if re.search(rf"\b(?:{MONTH})[-/ ]+$", rest) or not FIRST_DAY <= days[0] <= LAST_DAY:
+        return None  # in "Jan-21/Feb-21", the "21/Feb-21" is no date
     if len(days) == 2 and days[1] is not None:
         return Contract("other", days[0], days[1] + 1, stem=stem_of(re.sub(r"\bTO\b", " ", rest)))
     # In "M 01 Jan 21" the letter is a kind; so is every word such as "Week".
@@ -212,5 +253,3 @@ def is_price_series(heading: str, order: str = "dmy") -> bool:
     """Whether a heading of a wide table names a contract's price, and not its volume or its high."""
     contract = parse_contract(heading, order)
     return contract is not None and not NOT_A_PRICE.search(contract.stem.replace("AREA", "").replace("ZONE", ""))
-
-

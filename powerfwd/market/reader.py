@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ from powerfwd.market.rows import Conventions, Rows, read_rows
 from powerfwd.market.sheets import Cell, Sheet, file_sheets, frame_sheet, text_of
 from powerfwd.market.tables import Table, find_tables
 
-Source = str | os.PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 _PREVIEW_ROWS, _PREVIEW_COLUMNS, _PREVIEW_TABLES = 6, 40, 3
 
 
@@ -49,7 +49,9 @@ def _sheets_of(sources: Iterable[Source], options: ReadOptions) -> Iterator[Iter
             raise InputError(f"Quotes are read from a path or a DataFrame, not from {type(source).__name__}.")
         path = Path(source)
         try:
-            files = sorted(p for p in path.iterdir() if p.is_file() and p.name[0] not in ".~") if path.is_dir() else [path]
+            files = (
+                sorted(p for p in path.iterdir() if p.is_file() and p.name[0] not in ".~") if path.is_dir() else [path]
+            )
             for file in files:
                 limits.check_size(file.name, file.stat().st_size)
                 yield file_sheets(file.name, file.read_bytes(), options.encoding)
@@ -87,7 +89,9 @@ def _layouts(sheets: list[Sheet], options: ReadOptions, reading: Reading) -> lis
     for sheet in sheets:
         tables = find_tables(sheet, reading)
         if not tables:
-            problem = f"No table of quotes was found in {sheet.label}: it needs a header, then rows with a date and a price."
+            problem = (
+                f"No table of quotes was found in {sheet.label}: it needs a header, then rows with a date and a price."
+            )
             failures.append((InputError(problem), len(sheet), sheet.label))
         for table in tables:
             preview = _preview(table)
@@ -169,14 +173,18 @@ def _assemble(parts: list[Rows], options: ReadOptions, reading: Reading) -> Quot
         at = int(np.argmax(clash))
         first, second = order[at - 1], order[at]
         apart = parts[owner[first]].table.sheet is not parts[owner[second]].table.sheet
+        hint = f' "{FILE_NAME}"' if apart else ""
         raise AmbiguityError(
             f"{period_name(start[first], end[first])} has two prices on {spoken(trade[first])}: "
             f"{price[first]:g} in {place(at - 1)} and {price[second]:g} in {place(at)} ({clash.sum():,} such in all). "
-            f"""If they are different markets, say what tells them apart with --market-columns{f' "{FILE_NAME}"' * apart}.""",
+            f"If they are different markets, say what tells them apart with --market-columns{hint}.",
             "duplicates",
             ("first", "last"),
         )
-    for reason, rows in (("the quote is a duplicate", repeat & ~clash), (f"another price came {options.duplicates}", clash)):
+    for reason, rows in (
+        ("the quote is a duplicate", repeat & ~clash),
+        (f"another price came {options.duplicates}", clash),
+    ):
         if rows.any():
             reading.leave_out(reason, rows.sum(), place(int(np.argmax(rows))))
     keep = order[~(np.roll(repeat, -1) if options.duplicates == "last" else repeat)]

@@ -10,12 +10,12 @@ from powerfwd.market import delivery, limits, words
 from powerfwd.market.cells import is_missing, parse_number
 from powerfwd.market.delivery import UNKNOWN, Stamps
 from powerfwd.market.layout import Layout
-from powerfwd.market.markets import combine, market_names
-from powerfwd.market.names import Contract, parse_contract
+from powerfwd.market.markets import market_names
+from powerfwd.market.names import Contract, as_one_queue, parse_contract
 from powerfwd.market.options import ReadOptions
 from powerfwd.market.periods import period_code
 from powerfwd.market.reading import Reading
-from powerfwd.market.sheets import Column, text_of
+from powerfwd.market.sheets import Column, combine, text_of
 from powerfwd.market.tables import Table
 from powerfwd.settings import KINDS
 
@@ -46,7 +46,7 @@ class Conventions:
 def read_rows(layout: Layout, file: Conventions) -> list[Rows]:
     table = layout.table
     trade_stamps = Stamps.of(layout.date, file.order)
-    start_stamps = layout.start and Stamps.of(layout.start, file.order)
+    start_stamps = Stamps.of(layout.start, file.order) if layout.start else None
     midnights = delivery.local_midnights(trade_stamps, start_stamps, table.sheet.file, file.reading)
     trade = trade_stamps.local(midnights)
     prices = [column.map(lambda cell: parse_number(cell, file.mark), float) for column in layout.prices]
@@ -55,9 +55,11 @@ def read_rows(layout: Layout, file: Conventions) -> list[Rows]:
         calendar = np.zeros(1, np.int64)
     for column in layout.unread:
         filled = column.filled
-        file.reading.leave_out(f"the column {column.name!r} is not a contract", filled.sum(), table.place(np.argmax(filled)))
+        file.reading.leave_out(
+            f"the column {column.name!r} is not a contract's price", filled.sum(), table.place(np.argmax(filled))
+        )
 
-    everywhere = np.zeros(len(trade), np.intp)
+    everywhere: Ints = np.zeros(len(trade), np.intp)
     headings = _contracts([(c.name, "") for c in layout.prices], layout, file) if layout.wide else []
     parts = []
     for index, (column, price) in enumerate(zip(layout.prices, prices, strict=True)):
@@ -69,7 +71,9 @@ def read_rows(layout: Layout, file: Conventions) -> list[Rows]:
                 codes, contracts = everywhere, [headings[index]]
             else:
                 names = layout.contract or layout.start or Column(everywhere, [layout.title or ""])
-                codes, cells = combine([names, *([layout.length] if layout.length else layout.identifiers[:1])], len(trade))
+                codes, cells = combine(
+                    [names, *([layout.length] if layout.length else layout.identifiers[:1])], len(trade)
+                )
                 contracts = _contracts([(cell[0], " ".join(cell[1:])) for cell in cells], layout, file)
             start, end = delivery.periods_of(contracts, codes, trade, calendar, file.options)
             stems = Column(codes, [contract.stem if contract else "" for contract in contracts])
@@ -77,7 +81,9 @@ def read_rows(layout: Layout, file: Conventions) -> list[Rows]:
         markets = market_names(layout, stems, period_code(start, end), file.options.market_columns is not None)
         names_of = [text_of(name) for name in markets.values]
         units = _units(layout, column, markets)
-        parts.append(Rows(table, keep, trade[keep], start[keep], end[keep], price[keep], markets.codes[keep], names_of, units))
+        parts.append(
+            Rows(table, keep, trade[keep], start[keep], end[keep], price[keep], markets.codes[keep], names_of, units)
+        )
     return parts
 
 
@@ -95,7 +101,7 @@ def _contracts(names: list[tuple[str, str]], layout: Layout, file: Conventions) 
     """Parse each name, taking its length from the text beside it where the name leaves that open."""
     table = layout.table
     parsed: list[Contract | None] = []
-    for name, beside in names:
+    for name, (_, beside) in zip(as_one_queue([name for name, _ in names]), names, strict=True):
         contract, kind = parse_contract(name, file.order), words.length_in(beside)
         if contract and kind and (contract.kind is None or (contract.kind == "M" and _can_open(contract, kind))):
             contract = contract.of_kind(kind)
@@ -130,7 +136,10 @@ def _screen(table: Table, column: Column, trade: Ints, start: Ints, end: Ints, p
     faults: list[tuple[str, Bools]] = [
         ("the price is empty", empty),
         ("the trade date cannot be read", trade == UNKNOWN),
-        ("no delivery period can be read (not a futures contract, or a misspelt date)", (start == UNKNOWN) | (end == UNKNOWN)),
+        (
+            "no delivery period can be read (not a futures contract, or a misspelt date)",
+            (start == UNKNOWN) | (end == UNKNOWN),
+        ),
         ("the price is not a number", np.isnan(price) | (np.abs(price) > 1e12)),
         ("delivery ends before it starts", end <= start),
     ]
@@ -139,12 +148,16 @@ def _screen(table: Table, column: Column, trade: Ints, start: Ints, end: Ints, p
         if fault.any():
             reading.leave_out(reason, fault.sum(), table.place(np.argmax(fault)))
         keep &= ~fault
-    far = keep & (np.maximum(end, trade) - np.minimum(start, trade) > limits.MAX_SPAN_YEARS * 365.25)
+    first, last = np.minimum(start, trade), np.maximum(end, trade)
+    far = keep & (
+        (last - first > limits.MAX_SPAN_YEARS * 365.25) | (first < limits.FIRST_DAY) | (last > limits.LAST_DAY)
+    )
     if far.any():
         at = int(np.argmax(far))
         raise LimitError(
             f"{table.place(at)}: delivery from {spoken(start[at])} to {spoken(end[at] - 1)}, traded on "
-            f"{spoken(trade[at])}, is past the limit of {limits.MAX_SPAN_YEARS} years. Check the dates."
+            f"{spoken(trade[at])}, is past the limit of {limits.MAX_SPAN_YEARS} years, or outside 1900 "
+            "to 2200. Check the dates."
         )
     return np.flatnonzero(keep)
 

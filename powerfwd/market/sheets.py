@@ -78,6 +78,16 @@ def text_of(cell: Cell) -> str:
     return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
 
 
+def combine(columns: list[Column], rows: int) -> tuple[Ints, list[tuple[str, ...]]]:
+    """A code for each row, and the distinct combinations of the columns' cells."""
+    codes, combinations = np.zeros(rows, np.intp), [tuple[str, ...]()]
+    for column in columns:
+        codes, pairs = pd.factorize(codes * len(column.values) + column.codes)
+        cells = [divmod(pair, len(column.values)) for pair in pairs.tolist()]
+        combinations = [(*combinations[old], text_of(column.values[new])) for old, new in cells]
+    return codes, combinations
+
+
 def _cell(value: Any) -> Cell:
     if type(value) is float:
         return value if value == value else ""
@@ -169,7 +179,9 @@ def _text_sheet(name: str, text: str) -> Sheet:
             frame = parse(max(line.count(separator) for line in text.split("\n")) + 1)
     except pd.errors.ParserError as error:
         detail = str(error).strip().rpartition("error: ")[2]
-        raise InputError(f"{name} is not a well-formed table ({detail}). Look for an unclosed quotation mark.") from None
+        raise InputError(
+            f"{name} is not a well-formed table ({detail}). Look for an unclosed quotation mark."
+        ) from None
     return Sheet(name, "", [Column.of(cells.to_numpy()) for _, cells in frame.items()], separator)
 
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from powerfwd.days import Ints
+from powerfwd.days import Bools, Ints
 from powerfwd.errors import InputError
 from powerfwd.market.cells import is_number, parse_stamp
 from powerfwd.market.names import parse_contract
@@ -39,6 +39,8 @@ def find_tables(sheet: Sheet, reading: Reading) -> list[Table]:
         return []
     names = [text_of(cell) for cell in top[header]] if header >= 0 else [""] * len(sheet.columns)
     above = top[: max(header, 0)]
+    if titles := [index for index, row in enumerate(above) if any(cell != "" for cell in row)]:
+        reading.leave_out("the row is above the header", len(titles), f"{sheet.label}, row {titles[0] + 1}")
     spans = _blocks(names)
     tables = []
     for number, (left, right) in enumerate(spans, 1):
@@ -47,7 +49,7 @@ def find_tables(sheet: Sheet, reading: Reading) -> list[Table]:
         if header >= 0 and len(spans) == 1:
             _refuse_overflow(sheet, headings, filled, header)
         first = next((i for i, heading in enumerate(headings) if heading), 0)
-        repeated = columns[first].map(lambda cell, text=headings[first]: bool(text) and cell == text, bool)[header + 1 :]
+        repeated = _repeats(columns[first], headings[first])[header + 1 :]
         rows = np.flatnonzero(filled.any(axis=0) & ~repeated) + header + 1
         if repeated.any():
             line = int(np.argmax(repeated)) + header + 2
@@ -58,10 +60,14 @@ def find_tables(sheet: Sheet, reading: Reading) -> list[Table]:
             for column, heading, cells in zip(columns, headings, filled, strict=True)
             if cells.any() or not heading.startswith("column ")
         ]
-        titles = [text_of(cell) for row in reversed(above) for cell in row[left:right] if cell != ""]
+        over = [text_of(cell) for row in reversed(above) for cell in row[left:right] if cell != ""]
         if len(rows):
-            tables.append(Table(sheet, kept, rows + 1, titles, number if len(spans) > 1 else None))
+            tables.append(Table(sheet, kept, rows + 1, over, number if len(spans) > 1 else None))
     return tables
+
+
+def _repeats(column: Column, heading: str) -> Bools:
+    return column.map(lambda cell: bool(heading) and cell == heading, bool)
 
 
 def _is_heading(cell: Cell) -> bool:
@@ -93,7 +99,7 @@ def _header_row(top: list[list[Cell]]) -> int | None:
     scores = [score(row) for row in top[:limit]]
     best = max(range(limit), key=lambda index: (scores[index], index), default=0)
     if scores and scores[best] >= 1.5:
-        return best
+        return top.index(top[best])  # a header may come again further down
     if not data:
         return None
     before = [index for index in range(data[0]) if sum(cell != "" for cell in top[index]) >= 2]

@@ -45,7 +45,7 @@ def create_app(
     server.extensions["powerfwd"] = Services(library, jobs, settings.as_text() if settings else {})
     app = Dash(
         __name__,
-        server=server,
+        server=server,  # type: ignore[arg-type]  # Dash documents a Flask app here, and its hint leaves it out
         use_pages=True,
         pages_folder=_folder("pages"),
         assets_folder=_folder("assets"),

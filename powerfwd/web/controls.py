@@ -22,7 +22,10 @@ TYPING_PAUSE = 250
 
 _SWITCHES = {
     "seasonality": ("Seasonality", {"fitted": "Fitted", "none": "None", "paper": "Paper's rule"}),
-    "exclude": ("Leave out", {"none": "Nothing", "placeholders": "Placeholders", "outliers": "Outliers", "flagged": "Both"}),
+    "exclude": (
+        "Leave out",
+        {"none": "Nothing", "placeholders": "Placeholders", "outliers": "Outliers", "flagged": "Both"},
+    ),
     "increments": ("A move is the change of", {"market": "Quoted prices", "level": "The curve's level"}),
     "direction": ("Direction", {"up": "Up", "down": "Down", "both": "Both"}),
     "scale": ("Volatility scale", {"global": "Global", "local": "Local"}),
@@ -53,7 +56,9 @@ def choices(labels: dict[str, str]) -> list[Any]:
 
 def field(label: str, *controls: Any, className: str = "", **more: Any) -> Component:
     children = [html.Span(label, className="label"), *controls]
-    return html.Div(children, className=f"field {className}", role="group", **parts.attributes(aria_label=label), **more)
+    return html.Div(
+        children, className=f"field {className}", role="group", **parts.attributes(aria_label=label), **more
+    )
 
 
 def switch(key: str, label: str, labels: dict[str, str], param: str) -> Component:
@@ -67,16 +72,24 @@ def number(key: str, param: str, kind: str = "text", **more: Any) -> Component:
 
 def date(key: str, param: str, label: str) -> Component:
     typed = {"type": "date", "aria-label": label, "max": "2200-12-31"}
-    return bound(dmc.TextInput(id=key, size="xs", debounce=TYPING_PAUSE, inputProps=typed, className="date"), param, "date")
+    return bound(
+        dmc.TextInput(id=key, size="xs", debounce=TYPING_PAUSE, inputProps=typed, className="date"), param, "date"
+    )
 
 
 def select(key: str, param: str, label: str, **more: Any) -> Component:
-    return bound(dmc.Select(id=key, size="xs", allowDeselect=False, **parts.attributes(aria_label=label), **more), param, "required")
+    return bound(
+        dmc.Select(id=key, size="xs", allowDeselect=False, **parts.attributes(aria_label=label), **more),
+        param,
+        "required",
+    )
 
 
 def _slider(key: str, label: str, **more: Any) -> Component:
     slider = dmc.Slider(id=key, updatemode="drag", size="sm", thumbLabel=label, thumbSize=16, **more)
-    box = number(f"{key}-input", key, "required", hideControls=True, className="box", **parts.attributes(aria_label=label))
+    box = number(
+        f"{key}-input", key, "required", hideControls=True, className="box", **parts.attributes(aria_label=label)
+    )
     return field(label, html.Div([bound(slider, key), box], className="line"), className="grow")
 
 
@@ -85,12 +98,20 @@ def control_bar() -> Component:
         id="date-range", updatemode="drag", size="sm", thumbSize=16, minRange=0, label={"function": "dayLabel"},
         thumbFromLabel="First trade date", thumbToLabel="Last trade date",
     )  # fmt: skip
-    ends = [date("date-from", "from", "First trade date"), bound(dates, "", "range"), date("date-to", "to", "Last trade date")]
+    ends = [
+        date("date-from", "from", "First trade date"),
+        bound(dates, "", "range"),
+        date("date-to", "to", "Last trade date"),
+    ]
     wide = {"width": 280, "position": "bottom-start"}
     return html.Section(
         [
             field("Data set", select("data-set", "data", "Data set", comboboxProps=wide), className="pick"),
-            field("Market", select("market", "market", "Market", searchable=True, comboboxProps=wide), className="pick market"),
+            field(
+                "Market",
+                select("market", "market", "Market", searchable=True, comboboxProps=wide),
+                className="pick market",
+            ),
             field("Date range", html.Div(ends, className="line"), className="grow wide"),
             _slider("maturity", "Maturity, days", min=1, max=1000, value=USUAL_MATURITY),
             _slider("threshold", "Threshold, σ", min=1.5, max=6, step=0.1, value=3),
@@ -109,10 +130,14 @@ def settings_drawer() -> Component:
         return html.Div([html.H3(title), *switches, *more, html.Div(numbers, className="line top")], className="group")
 
     kinds = dmc.CheckboxGroup(
-        dmc.Group([dmc.Checkbox(label=f"{word.title()}s", value=kind, size="xs") for kind, word in KINDS.items()], gap="xs"),
+        dmc.Group(
+            [dmc.Checkbox(label=f"{word.title()}s", value=kind, size="xs") for kind, word in KINDS.items()], gap="xs"
+        ),
         id="set-contracts",
     )
-    wave = dmc.TextInput(id="set-wave", size="xs", label="Or your own seasonality a,b", placeholder="13.6,1358.038", debounce=True)
+    wave = dmc.TextInput(
+        id="set-wave", size="xs", label="Or your own seasonality a,b", placeholder="13.6,1358.038", debounce=True
+    )
     curve_options = ("exclude", "seasonality", "depth", "carry", "tension")
     return dmc.Drawer(
         [
@@ -137,7 +162,9 @@ def shell_state(view: View) -> dict[str, Any]:
     defaults = {public_name(name): spell(getattr(usual, name)) for name in NAMES if getattr(usual, name) is not None}
     defaults |= {"method": "desk", "data": view.services.library.default, "contracts": ",".join(KINDS)}
     controls: Controls = {f"set-{name}": {"value": spell(getattr(asked, name))} for name in _SWITCHES}
-    controls |= {f"set-{name}": {"value": "" if (value := getattr(asked, name)) is None else value} for name in _NUMBERS}
+    controls |= {
+        f"set-{name}": {"value": "" if (value := getattr(asked, name)) is None else value} for name in _NUMBERS
+    }
     controls |= {
         "set-wave": {"value": spell(asked.seasonality) if isinstance(asked.seasonality, tuple) else ""},
         "set-contracts": {"value": list(asked.contracts or KINDS)},

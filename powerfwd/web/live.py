@@ -22,14 +22,26 @@ from powerfwd.web.view import View
 
 _log = logging.getLogger(__name__)
 _FAULT = "This panel could not be worked out; the server's log says why. Try other settings."
-_GRAPH = {
+_GRAPH: Any = {
     "displaylogo": False,
     "showSendToCloud": False,  # prices are confidential
-    "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]],
+    "modeBarButtons": [["zoom2d", "pan2d", "autoScale2d"]],
+    "doubleClick": "autosize",
     "showTips": False,
 }
 # What a panel can ignore, by how far down the pipeline it reads.
-AFTER_CURVES = ("threshold", "iterations", "direction", "increments", "scale", "until", "p-values", "replicates", "seed", "pin")
+AFTER_CURVES = (
+    "threshold",
+    "iterations",
+    "direction",
+    "increments",
+    "scale",
+    "until",
+    "p-values",
+    "replicates",
+    "seed",
+    "pin",
+)
 # A zoom lasts until the axis comes to show something else.
 _NEW_DATES = ("data", "market", "from", "to")
 _NEW_PRICES = (*_NEW_DATES, "maturity", "seasonality", "contracts", "increments")
@@ -77,14 +89,23 @@ class LivePage:
 
         outputs = [Output(key, "figure"), Output(f"{key}-takeaway", "children")]
         self._panels.append(_Panel(outputs, fill, frozenset(ignores), late is not None))
-        downloads = [parts.button(kind.upper(), "download", "quiet", f"Download as {kind.upper()}", format=kind) for kind in ("png", "svg", "csv")]
+        downloads = [
+            parts.button(kind.upper(), "download", "quiet", f"Download as {kind.upper()}", format=kind)
+            for kind in ("png", "svg", "csv")
+        ]
         return parts.card(
             chart.title,
             chart.how_to_read,
             html.Div(downloads, className="downloads"),
             html.P(id=f"{key}-takeaway", className="takeaway"),
             extra,
-            dcc.Graph(id=key, figure=dressed(message("Loading…"), "blank", False), config=_GRAPH, responsive=True, className="plot"),
+            dcc.Graph(
+                id=key,
+                figure=dressed(message("Loading…"), "blank", False),
+                config=_GRAPH,
+                responsive=True,
+                className="plot",
+            ),
             className=f"chart {className}",
             **parts.attributes(data_chart=chart.key),
         )
@@ -100,7 +121,9 @@ class LivePage:
         self._panels.append(_Panel([Output(key, "children")], fill, frozenset((*ignores, ":look")), late))
         return html.Div(id=key, **more)
 
-    def finish(self, *children: Any, controls: Callable[[View], Controls] | None = None, className: str = "") -> Component:
+    def finish(
+        self, *children: Any, controls: Callable[[View], Controls] | None = None, className: str = ""
+    ) -> Component:
         """Connect the panels, and give the page's layout. `controls` gives the props of its own controls."""
         shown, poll = f"{self.name}-shown", f"{self.name}-poll"
 
@@ -116,7 +139,9 @@ class LivePage:
         clientside_callback(ClientsideFunction("powerfwd", "answered"), Input(shown, "data"), prevent_initial_call=True)
         return html.Div([dcc.Store(shown), dcc.Store(poll), *children], className=f"page {self.name} {className}")
 
-    def _answer(self, query: dict[str, Any], before: dict[str, Any], controls: Callable[[View], Controls] | None) -> list[Any]:
+    def _answer(
+        self, query: dict[str, Any], before: dict[str, Any], controls: Callable[[View], Controls] | None
+    ) -> list[Any]:
         view = View(str(query.get("search", "")))
         state = view.params | {":look": f"{query.get('theme')} {query.get('large')}", ":edits": str(query.get("edits"))}
         old = before.get("state", {})
@@ -154,4 +179,6 @@ def _guarded(work: Callable[[], Any], instead: Callable[[str], Any]) -> Any:
 
 def on_click(graph: str, **params: str) -> None:
     """A click on a point sets each URL parameter to the named field of that point."""
-    clientside_callback(f"click => powerfwd.clicked(click, {json.dumps(params)})", Input(graph, "clickData"), prevent_initial_call=True)
+    clientside_callback(
+        f"click => powerfwd.clicked(click, {json.dumps(params)})", Input(graph, "clickData"), prevent_initial_call=True
+    )

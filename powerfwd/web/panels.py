@@ -22,7 +22,10 @@ def verdict(view: View) -> list[Any]:
 
 
 def verdict_of(result: Analysis) -> list[Any]:
-    return [html.P([html.Strong(result.verdict.headline), provisional_badge(result)], className="headline"), html.P(result.verdict.detail)]
+    return [
+        html.P([html.Strong(result.verdict.headline), provisional_badge(result)], className="headline"),
+        html.P(result.verdict.detail),
+    ]
 
 
 def cautions(view: View) -> Any:
@@ -32,4 +35,7 @@ def cautions(view: View) -> Any:
         return None
     more = html.Span(f"+{len(found) - 1} more", className="more") if len(found) > 1 else None
     summary = html.Summary([html.Span(found[0], className="first"), more])
-    return html.Details([summary, parts.notes(found[1:]), parts.button("Open the settings", "settings", "button outlined")], className="warning")
+    return html.Details(
+        [summary, parts.notes(found[1:]), parts.button("Open the settings", "settings", "button outlined")],
+        className="warning",
+    )

@@ -41,11 +41,19 @@ def table(content: Table) -> list[Component]:
     def cells(kind: Any, texts: Sequence[str]) -> Component:
         kinds = [kind if text else html.Td for text in texts]
         return html.Tr(
-            [cell(text, className=None if i in content.text_columns else "number") for i, (cell, text) in enumerate(zip(kinds, texts, strict=True))]
+            [
+                cell(text, className=None if i in content.text_columns else "number")
+                for i, (cell, text) in enumerate(zip(kinds, texts, strict=True))
+            ]
         )
 
-    grid = html.Table([html.Thead(cells(html.Th, content.columns)), html.Tbody([cells(html.Td, texts) for texts in content.rows])])
-    return [html.Div(grid, className="scroll", tabIndex=0), *([html.P(content.note, className="hint")] if content.note else [])]
+    grid = html.Table(
+        [html.Thead(cells(html.Th, content.columns)), html.Tbody([cells(html.Td, texts) for texts in content.rows])]
+    )
+    return [
+        html.Div(grid, className="scroll", tabIndex=0),
+        *([html.P(content.note, className="hint")] if content.note else []),
+    ]
 
 
 def plain(value: Any) -> Any:

@@ -7,7 +7,6 @@ from dash import html
 
 from powerfwd.market.options import COLUMN_ROLES, FILE_NAME, READ_CHOICES
 from powerfwd.market.reading import Reading
-from powerfwd.web import parts
 from powerfwd.web.controls import choices
 from powerfwd.web.store import Manifest
 
@@ -50,7 +49,11 @@ def question(manifest: Manifest) -> Any:
     ]
     ask = f"{_LABELS[problem['option']]}:" if problem["option"] else "Use the choices below."
     kept = " The earlier reading is still in use." if manifest.quotes else ""
-    return html.Div([html.P(problem["message"] + kept), html.Div([html.Strong(ask), *answers], className="line wrap")], className="warning", role="alert")
+    return html.Div(
+        [html.P(problem["message"] + kept), html.Div([html.Strong(ask), *answers], className="line wrap")],
+        className="warning",
+        role="alert",
+    )
 
 
 def form(manifest: Manifest) -> Any:
@@ -62,11 +65,27 @@ def form(manifest: Manifest) -> Any:
 
     clear = {"clearable": True, "clearButtonProps": {"aria-label": "Back to automatic"}}
     pickers = {f"{role}_column": {name: name for name in columns} for role in COLUMN_ROLES}
-    pickers |= {name: {value: _SPOKEN.get(value, value.title()) for value in values} for name, values in READ_CHOICES.items()}
-    fields: list[Any] = [dmc.Select(data=choices(labels), value=given.get(name), **clear, **common(name)) for name, labels in pickers.items()]
+    pickers |= {
+        name: {value: _SPOKEN.get(value, value.title()) for value in values} for name, values in READ_CHOICES.items()
+    }
+    fields: list[Any] = [
+        dmc.Select(data=choices(labels), value=given.get(name), **clear, **common(name))
+        for name, labels in pickers.items()
+    ]
     markets = choices({"none": "Nothing: one market", FILE_NAME: "The file's name"} | {name: name for name in columns})
-    fields.insert(len(COLUMN_ROLES), dmc.MultiSelect(data=markets, value=list(given.get("market_columns", [])), **common("market_columns")))
-    fields.append(dmc.NumberInput(value=given.get("expiry_days", ""), min=0, max=60, debounce=500, **common("expiry_days") | {"placeholder": "1"}))
+    fields.insert(
+        len(COLUMN_ROLES),
+        dmc.MultiSelect(data=markets, value=list(given.get("market_columns", [])), **common("market_columns")),
+    )
+    fields.append(
+        dmc.NumberInput(
+            value=given.get("expiry_days", ""),
+            min=0,
+            max=60,
+            debounce=500,
+            **common("expiry_days") | {"placeholder": "1"},
+        )
+    )
     fields += [dmc.TextInput(value=given.get(name, ""), debounce=True, **common(name)) for name in ("encoding", "unit")]
     return html.Div(fields, className="choices")
 
@@ -80,7 +99,16 @@ def preview(reading: Reading) -> list[Any]:
             html.Th([html.Span(role or "not used", className="role"), name], className=look)
             for name, role, look in zip(table["columns"], roles, used, strict=True)
         ]
-        body = [html.Tr([html.Td(cell, className=look) for cell, look in zip(row, used, strict=True)]) for row in table["rows"][:4]]
-        grid = html.Div(html.Table([html.Thead(html.Tr(head)), html.Tbody(body)]), className="scroll preview", tabIndex=0)
-        shown.append(html.Details([html.Summary(f"{table['label']}: {_SHAPES[table['shape']]}"), grid], open=table is reading.tables[0]))
+        body = [
+            html.Tr([html.Td(cell, className=look) for cell, look in zip(row, used, strict=True)])
+            for row in table["rows"][:4]
+        ]
+        grid = html.Div(
+            html.Table([html.Thead(html.Tr(head)), html.Tbody(body)]), className="scroll preview", tabIndex=0
+        )
+        shown.append(
+            html.Details(
+                [html.Summary(f"{table['label']}: {_SHAPES[table['shape']]}"), grid], open=table is reading.tables[0]
+            )
+        )
     return shown[::-1]

@@ -3,7 +3,7 @@
 import io
 import re
 import threading
-from os.path import commonprefix
+from os.path import commonpath
 
 from flask import Blueprint, Response, jsonify, request, send_file
 from werkzeug.exceptions import RequestEntityTooLarge
@@ -38,12 +38,17 @@ def upload() -> Response | tuple[Response, int]:
     if not _slow_requests.acquire(timeout=2):
         return jsonify(error=_BUSY), 503
     try:
-        files = [(re.split(r"[/\\]", file.filename or "")[-1][:200] or "quotes", file.read()) for file in request.files.getlist("files")]
+        files = [
+            (re.split(r"[/\\]", file.filename or "")[-1][:200] or "quotes", file.read())
+            for file in request.files.getlist("files")
+        ]
         if not files:
             raise InputError("No file was sent.")
         stems = [name.rpartition(".")[0] or name for name, _ in files]
-        name = re.sub(r"[\W_]+$", "", commonprefix(stems)) if len(files) > 1 else stems[0]
-        manifest = services().library.store.add(name if len(name) > 2 or len(files) == 1 else f"{stems[0]} and more", files)
+        name = re.sub(r"[\W_]+$", "", commonpath(stems)) if len(files) > 1 else stems[0]
+        manifest = services().library.store.add(
+            name if len(name) > 2 or len(files) == 1 else f"{stems[0]} and more", files
+        )
     except RequestEntityTooLarge:
         raise LimitError(f"The upload is over the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB.") from None
     finally:

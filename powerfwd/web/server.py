@@ -17,7 +17,9 @@ from powerfwd.web.config import Config
 from powerfwd.web.guard import check_exposure, is_loopback
 
 
-def run(host: str, port: int, allow_no_password: bool, opened: tuple[Quotes, Origin] | None, settings: Settings) -> None:
+def run(
+    host: str, port: int, allow_no_password: bool, opened: tuple[Quotes, Origin] | None, settings: Settings
+) -> None:
     config = Config.from_environment()
     config = replace(config, allow_no_password=allow_no_password or config.allow_no_password)
     check_exposure(host, config)
@@ -42,7 +44,14 @@ def run(host: str, port: int, allow_no_password: bool, opened: tuple[Quotes, Ori
     threading.Thread(target=warm_up, daemon=True).start()
     shown = "127.0.0.1" if host == "0.0.0.0" else f"[{host}]" if ":" in host else host
     print(f"powerfwd is at http://{shown}:{listener.getsockname()[1]}/ (Ctrl+C stops it)", file=sys.stderr, flush=True)
-    waitress.serve(server, sockets=[listener], threads=16, max_request_body_size=MAX_REQUEST_BYTES, connection_limit=500, ident="powerfwd")
+    waitress.serve(
+        server,
+        sockets=[listener],
+        threads=16,
+        max_request_body_size=MAX_REQUEST_BYTES,
+        connection_limit=500,
+        ident="powerfwd",
+    )
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -50,6 +59,8 @@ def _listen(host: str, port: int) -> socket.socket:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
-            raise InputError(f"Port {port} is already in use. Stop the program that has it, or choose another with --port.") from None
+            raise InputError(
+                f"Port {port} is already in use. Stop the program that has it, or choose another with --port."
+            ) from None
         reason = os.strerror(error.errno) if error.errno and error.errno > 0 else "the name is unknown"
         raise InputError(f"Cannot listen on {host}, port {port}: {reason}.") from None

@@ -9,7 +9,18 @@ from powerfwd.figures.theme import FONT
 from powerfwd.web import parts
 from powerfwd.web.controls import control_bar, settings_drawer
 
-_VIOLETS = ["#f2f0ff", "#e1ddfc", "#c1b8f7", "#9e90f1", "#8675ec", "#7160e8", "#5f4bdb", "#513ec6", "#4635b0", "#3b2f8f"]
+_VIOLETS = [
+    "#f2f0ff",
+    "#e1ddfc",
+    "#c1b8f7",
+    "#9e90f1",
+    "#8675ec",
+    "#7160e8",
+    "#5f4bdb",
+    "#513ec6",
+    "#4635b0",
+    "#3b2f8f",
+]
 _DARKS = ["#e3e8ef", "#c3cbd7", "#aab4c3", "#8792a2", "#434c5e", "#323a49", "#232936", "#1a1e27", "#12151c", "#0c0e13"]
 _THEME = {
     "fontFamily": FONT,
@@ -22,7 +33,7 @@ _THEME = {
 
 def shell() -> Component:
     pages = [page for page in dash.page_registry.values() if not page["module"].endswith("not_found_404")]
-    links = [html.A(page["name"], href=page["relative_path"], className="tab") for page in pages]
+    links = [html.A(page["name"], href=page["relative_path"], className="nav-link") for page in pages]
     actions = [
         parts.button("Present", "present", hint="One chart at a time; arrow keys move, Escape leaves"),
         parts.button("Pin", "pin", hint="Keep this result, to compare others with it"),
@@ -40,7 +51,12 @@ def shell() -> Component:
             html.Div(actions, className="actions"),
         ]
     )
-    slides = [parts.button("← Previous", "previous"), html.Span(id="slide-number"), parts.button("Next →", "next"), parts.button("Leave", "present")]
+    slides = [
+        parts.button("← Previous", "previous"),
+        html.Span(id="slide-number"),
+        parts.button("Next →", "next"),
+        parts.button("Leave", "present"),
+    ]
     clientside_callback(ClientsideFunction("powerfwd", "opened"), Output("query", "data"), Input("opened", "data"))
     return dmc.MantineProvider(
         [

@@ -66,7 +66,9 @@ class Store:
             if key not in self._parsed or self._parsed[key][0] != stamp:
                 content = json.loads(path.read_bytes())
                 if content["format"] > FORMAT:
-                    raise InputError(f"The data set {content.get('name', key)} was saved by a newer powerfwd. Upgrade to open it.")
+                    raise InputError(
+                        f"The data set {content.get('name', key)} was saved by a newer powerfwd. Upgrade to open it."
+                    )
                 self._parsed[key] = (stamp, Manifest(**content | {"id": key}))
             return self._parsed[key][1]
 
@@ -87,12 +89,25 @@ class Store:
             raise InputError(f"{manifest.name} has not been read yet. Answer the question about it on the Data page.")
         with _damage(manifest.id):
             content = (self._folder(manifest.id) / Path(manifest.quotes).name).read_bytes()
-            frame = pd.read_csv(io.BytesIO(content), dtype={"market": str}, na_filter=False, float_precision="round_trip")
-            trade, start, last = (frame[name].to_numpy(object).astype("datetime64[D]").astype(np.int64) for name in frame.columns[:3])
+            frame = pd.read_csv(
+                io.BytesIO(content), dtype={"market": str}, na_filter=False, float_precision="round_trip"
+            )
+            trade, start, last = (
+                frame[name].to_numpy(object).astype("datetime64[D]").astype(np.int64) for name in frame.columns[:3]
+            )
             names = pd.Index([as_inert_text(name) for name in manifest.markets])
             market = names.get_indexer(frame["market"]) if "market" in frame else np.zeros(len(frame), np.intp)
             price = frame["price"].to_numpy(float)
-            quotes = Quotes(trade, start, last + 1, price, market, tuple(manifest.markets), tuple(manifest.units), Reading(**manifest.reading))
+            quotes = Quotes(
+                trade,
+                start,
+                last + 1,
+                price,
+                market,
+                tuple(manifest.markets),
+                tuple(manifest.units),
+                Reading(**manifest.reading),
+            )
             if manifest.quotes != _quotes_name(quotes):
                 raise ValueError("its quotes do not match their fingerprint")
         return quotes
@@ -129,7 +144,10 @@ class Store:
             files = [(name, (folder / f"source-{index}").read_bytes()) for index, name in enumerate(old.files)]
         manifest, quotes = _read(old, files, options)
         current = self.manifest(key)  # it may have been renamed meanwhile
-        manifest = replace(manifest if quotes else replace(current, problem=manifest.problem, reading=manifest.reading), name=current.name)
+        manifest = replace(
+            manifest if quotes else replace(current, problem=manifest.problem, reading=manifest.reading),
+            name=current.name,
+        )
         with _writing():
             _save(folder, manifest, quotes)
             if current.quotes and current.quotes != manifest.quotes:
@@ -159,7 +177,9 @@ def tidy_name(name: str) -> str:
     return name
 
 
-def _read(manifest: Manifest, files: Sequence[tuple[str, bytes]], options: dict[str, Any]) -> tuple[Manifest, Quotes | None]:
+def _read(
+    manifest: Manifest, files: Sequence[tuple[str, bytes]], options: dict[str, Any]
+) -> tuple[Manifest, Quotes | None]:
     reading = Reading()
     try:
         choices = ReadOptions.of(**options)
@@ -170,9 +190,11 @@ def _read(manifest: Manifest, files: Sequence[tuple[str, bytes]], options: dict[
         problem: dict[str, Any] = {"message": str(error), "options": options, "option": None, "choices": []}
         if isinstance(error, AmbiguityError):
             problem |= {"message": error.cause, "option": error.option, "choices": list(error.choices)}
-        return replace(manifest, problem=problem, reading=manifest.reading if manifest.quotes else asdict(reading)), None
-    read = {"markets": list(quotes.markets), "units": list(quotes.units), "reading": asdict(reading)}
-    return Manifest(**asdict(manifest) | read | {"options": choices.given(), "quotes": _quotes_name(quotes), "problem": None}), quotes
+        return replace(
+            manifest, problem=problem, reading=manifest.reading if manifest.quotes else asdict(reading)
+        ), None
+    read = replace(manifest, options=choices.given(), quotes=_quotes_name(quotes), problem=None)
+    return replace(read, markets=list(quotes.markets), units=list(quotes.units), reading=asdict(reading)), quotes
 
 
 def _quotes_name(quotes: Quotes) -> str:

@@ -47,7 +47,9 @@ class View:
         self.data = self.params.get("data", self.services.library.default)
         if self.data not in self.names:
             self.data = self.services.library.default
-            self.notices.append(f"The link's data set is not here, so {self.names[self.data]} is shown. Choose one above.")
+            self.notices.append(
+                f"The link's data set is not here, so {self.names[self.data]} is shown. Choose one above."
+            )
         self.opening = self.services.opening if self.data == self.services.library.default else {}
         self.asked = Settings.of(**{name: self.option(name) for name in NAMES})
 
@@ -78,7 +80,9 @@ class View:
         try:
             name = quotes.select(self.asked.market or name).markets[0]
         except InputError:
-            self.notices.append(f"This data set has no market {str(self.asked.market)[:60]!r}, so {name or 'its only one'} is shown.")
+            self.notices.append(
+                f"This data set has no market {str(self.asked.market)[:60]!r}, so {name or 'its only one'} is shown."
+            )
         return replace(self.asked, market=name if len(quotes.markets) > 1 else None)
 
     @property
@@ -95,7 +99,9 @@ class View:
 
     def remember(self, name: str, settings: Settings, compute: Callable[[Quotes, Settings], T]) -> T:
         quotes = self.quotes
-        return self.services.recent.get((name, quotes.fingerprint, quotes.unit, settings), lambda: compute(quotes, settings))
+        return self.services.recent.get(
+            (name, quotes.fingerprint, quotes.unit, settings), lambda: compute(quotes, settings)
+        )
 
     @cached_property
     def result(self) -> Analysis:

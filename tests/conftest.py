@@ -1,0 +1,57 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, Phase, settings
+
+import powerfwd
+from powerfwd.dynamics.market import demo_quotes
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    phases=[Phase.explicit, Phase.generate],
+    deadline=None,
+    max_examples=60,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    folder = Path(os.environ.get("POWERFWD_TEST_DATA") or Path(__file__).parents[2] / "shared" / "data")
+    if not folder.is_dir():
+        pytest.skip("Exchange prices cannot be shipped. Point POWERFWD_TEST_DATA at a folder of them.")
+    return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def german_file(real_data):
+    return real_data / "tidy" / "german-power-2002-2026.csv"
+
+
+@pytest.fixture(scope="session")
+def german(german_file):
+    return powerfwd.read_quotes(german_file)
+
+
+@pytest.fixture(scope="session")
+def french(real_data):
+    return powerfwd.read_quotes(real_data / "tidy" / "french-power-2015-2025.csv")
+
+
+@pytest.fixture(scope="session")
+def demo():
+    return demo_quotes()
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(text, name="quotes.csv", encoding="utf-8"):
+        path = tmp_path / name
+        path.write_bytes(text.encode(encoding))
+        return path
+
+    return write

@@ -1,0 +1,22 @@
+"""Small tables with made-up prices."""
+
+import pandas as pd
+
+import powerfwd
+
+COLUMNS = ["trade_date", "delivery_start", "delivery_end", "price"]
+HEADER = ",".join(COLUMNS) + "\n"
+
+
+def quotes_of(rows):
+    return powerfwd.read_quotes(pd.DataFrame(rows, columns=COLUMNS), end_dates="inclusive")
+
+
+def one_day(*contracts, date="2020-01-02", **options):
+    return powerfwd.build_curves(quotes_of([(date, *c) for c in contracts]), **{"seasonality": "none"} | options)
+
+
+def rows_of(quotes):
+    """The quotes as (trade date, first day, last day, price), with ISO dates."""
+    frame = quotes.to_frame()
+    return [(f"{a:%F}", f"{b:%F}", f"{c:%F}", price) for a, b, c, price in frame[COLUMNS].itertuples(index=False)]
