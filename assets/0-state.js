@@ -109,15 +109,23 @@ window.powerfwd = (() => {
     document.getElementById("notices").textContent = shown.notices.join(" ");
     document.dispatchEvent(new CustomEvent("powerfwd:answered"));
     clearTimeout(pollTimer);
+    whenDrawn(shown, Date.now() + 10000);
+  }
+
+  // The next request waits for the charts, or a slow machine would fall ever further behind.
+  function whenDrawn(shown, deadline) {
+    if (shown !== answer) return;
+    const drawn = id => {
+      const holder = document.getElementById(id);
+      return !holder || holder.querySelector(".js-plotly-plot")?.layout?.meta?.turn === shown.turn;
+    };
+    if (!shown.graphs.every(drawn) && Date.now() < deadline) return void setTimeout(whenDrawn, 5, shown, deadline);
     if (shown.turn === turn) {
-      delete root.dataset.busy;
       root.toggleAttribute("data-waiting", shown.waiting > 0);
-      if (shown.waiting) {
-        pollTimer = setTimeout(() => setProps(`${shown.page}-poll`, {data: shown.count}), POLL_MS);
-      }
+      delete root.dataset.busy;
+      if (shown.waiting) pollTimer = setTimeout(() => setProps(`${shown.page}-poll`, {data: shown.count}), POLL_MS);
     }
-    // Let the charts be drawn before the next request goes.
-    setTimeout(release);
+    release();
   }
 
   // A page that cannot reach its server must say so, or old results would pass for current ones.

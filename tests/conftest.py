@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, Phase, settings
 
 import powerfwd
 from powerfwd.dynamics.market import demo_quotes
+from tests.servers import Server
 
 settings.register_profile(
     "seeded",
@@ -55,3 +56,18 @@ def write(tmp_path):
         return path
 
     return write
+
+
+def need(found, advice):
+    """Skip without a program that a test needs, except in CI, where it must be there."""
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(advice)
+    return found
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """A dashboard on the demo market, which must get through every test without logging a fault."""
+    with Server(tmp_path_factory.mktemp("server")) as running:
+        yield running
+    assert "Traceback" not in running.log.read_text()

@@ -92,7 +92,7 @@ def chances(scenarios: Scenarios) -> Figure:
 )
 def smile(scenarios: Scenarios) -> Figure:
     traces = [
-        line(LABELS[name], [option.strike for option in outlook.options], [option.volatility for option in outlook.options],
+        line(LABELS[name], [o.strike for o in outlook.options], [o.volatility for o in outlook.options],
              theme.MODEL_COLOURS[name], 2, mode="lines+markers", yhoverformat=".1%", xhoverformat=",.2f")
         for name, outlook in scenarios.answered.items()
     ]  # fmt: skip

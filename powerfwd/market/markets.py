@@ -1,6 +1,7 @@
 """Which market each row belongs to. Areas and loads part markets; contract lengths do not."""
 
 import re
+import unicodedata
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ def market_names(layout: Layout, stems: Column | None, period: Ints, chosen: boo
     products = [] if chosen else [_stems(column) for column in layout.identifiers]
     products = [column for column in products if _names_products(column, period)]
     codes, combinations = combine([*layout.markets, *hints, *products], len(period))
-    areas = [" ".join(part for part in cells[:named] if _tells(part)) for cells in combinations]
+    areas = [" ".join(_tidy(part) for part in cells[:named] if _tells(part)) for cells in combinations]
     variants: dict[str, set[str]] = {}
     for area, cells in zip(areas, combinations, strict=True):
         variants.setdefault(area.casefold(), set()).update(cells[named : named + len(hints)])
@@ -36,6 +37,10 @@ def market_names(layout: Layout, stems: Column | None, period: Ints, chosen: boo
         return f"{text} {load}".strip()
 
     return Column(codes, [name(area, cells) for area, cells in zip(areas, combinations, strict=True)])
+
+
+def _tidy(cell: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", cell).rstrip(".").split())
 
 
 def _tells(cell: str) -> bool:

@@ -126,7 +126,7 @@ _ROLLING = [
     rf"{_KIND} ?\+ ?{_N}{_SHUT}",
     rf"(?P<k>WE|WK|YR|[DWMQSY])[ .]?C\.?{_N}{_SHUT}",
     rf"{_OPEN}{_KIND_WORD} (?:CONTRACT |POSITION |C)?{_N}$",
-    rf"(?:CONTRACT|POSITION|NEARBY|C) ?#?{_N}{_SHUT}",
+    rf"(?:(?:CONTRACT|POSITION|NEARBY) ?#?|C){_N}{_SHUT}",
     rf"{_OPEN}{_N}(?:ST|ND|RD|TH) (?:NEARBY |FRONT )?{_KIND_WORD}{_SHUT}",
     rf"{_OPEN}{_N} ?{_KIND}[- ]?(?:AHEAD|A){_SHUT}",
     rf"{_OPEN}(?:FRONT|NEXT|PROMPT)[- ]?{_KIND_WORD}{_SHUT}",

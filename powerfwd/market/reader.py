@@ -87,6 +87,8 @@ def _layouts(sheets: list[Sheet], options: ReadOptions, reading: Reading) -> lis
     layouts, failures = [], []
     shown = len(reading.tables)
     for sheet in sheets:
+        if sheet.guessed_encoding:
+            reading.note(f"{sheet.file} is read as {sheet.guessed_encoding}. If names look wrong, give the encoding.")
         tables = find_tables(sheet, reading)
         if not tables:
             problem = (

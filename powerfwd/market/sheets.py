@@ -3,7 +3,6 @@
 A column holds each distinct cell once. Everything downstream parses those few and indexes the rest.
 """
 
-import codecs
 import csv
 import datetime as dt
 import io
@@ -11,7 +10,7 @@ import re
 import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,8 +18,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from powerfwd.days import Bools, Ints
-from powerfwd.errors import AmbiguityError, InputError, LimitError
+from powerfwd.errors import InputError, LimitError
 from powerfwd.market import limits
+from powerfwd.market.encoding import decode
 
 Cell = str | float  # dates are turned into ISO text; an empty cell is ""
 
@@ -62,6 +62,7 @@ class Sheet:
     name: str
     columns: list[Column]
     separator: str | None = None
+    guessed_encoding: str | None = None
 
     @property
     def label(self) -> str:
@@ -120,39 +121,8 @@ def file_sheets(name: str, content: bytes, encoding: str | None) -> Iterable[She
     limits.check_size(name, len(content))
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return _workbook_sheets(name, content)
-    return [_text_sheet(name, _decode(name, content, encoding))]
-
-
-def _decode(name: str, content: bytes, encoding: str | None) -> str:
-    head = content[:4000]
-    if encoding is None:
-        if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-            encoding = "utf-32"
-        elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            encoding = "utf-16"
-        elif head.count(0) > len(head) / 3:
-            encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-        elif 0 in head or head.startswith((b"%PDF", b"\x1f\x8b")):
-            raise InputError(f"{name} is neither text nor a workbook. Save it as CSV or as an Excel workbook.")
-    try:
-        return content.decode(encoding or "utf-8")
-    except LookupError:
-        raise InputError(f"There is no text encoding {encoding!r}. Try utf-8 or cp1252.") from None
-    except UnicodeError:
-        if encoding:
-            raise InputError(f"{name} is not valid {encoding} text. Save it again as CSV in UTF-8.") from None
-    from charset_normalizer import from_bytes
-
-    # Only names are at stake, since dates and numbers are ASCII in every code page. The Western one wins
-    # unless whole words are outside ASCII, as in Cyrillic or Japanese.
-    unusual = b"\n".join(re.findall(rb".*[\x80-\xff]{3}.*", content[:200_000])[:300])
-    guess = from_bytes(unusual).best() if unusual else None
-    try:
-        return content.decode(guess.encoding if guess else "cp1252")
-    except UnicodeError:
-        raise AmbiguityError(
-            f"{name} is not UTF-8, and its code page is unclear.", "encoding", ("cp1250", "cp850", "latin-1")
-        ) from None
+    text, guessed = decode(name, content, encoding)
+    return [replace(_text_sheet(name, text), guessed_encoding=guessed)]
 
 
 def _text_sheet(name: str, text: str) -> Sheet:

@@ -104,7 +104,7 @@ class Jobs:
                 del self._queue[key]
                 self._changed.notify_all()
             if killed:
-                self._stop()
+                self.stop()
             if not isinstance(result, Exception):
                 self._cache.put(key, result)
 
@@ -117,10 +117,11 @@ class Jobs:
             self._process.stdin.flush()
             return pickle.load(self._process.stdout)
         except (OSError, EOFError, pickle.PickleError) as error:
-            self._stop()
+            self.stop()
             return RuntimeError(f"The job process ended: {error!r}")
 
-    def _stop(self) -> None:
+    def stop(self) -> None:
+        """End the job process. The next job starts another."""
         if process := self._process:
             self._process = None
             process.kill()

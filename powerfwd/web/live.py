@@ -85,6 +85,7 @@ class LivePage:
             for axis, keys in (("xaxis", _NEW_DATES), ("yaxis", _NEW_PRICES)):
                 layout[axis]["uirevision"] = str([bool(drawn["data"]), *map(view.params.get, (*keys, *zoom_ends_with))])
             layout["uirevision"] = view.data
+            layout["meta"]["turn"] = query.get("turn")
             return no_update if only_jobs and late == "takeaway" else drawn, layout["meta"]["takeaway"]
 
         outputs = [Output(key, "figure"), Output(f"{key}-takeaway", "children")]
@@ -163,6 +164,9 @@ class LivePage:
         shown = shell_state(view)
         shown["controls"] |= own
         shown |= {"state": state, "waiting": view.waiting, "finished": view.finished, "notices": view.notices}
+        outputs = [output for panel in self._panels for output in panel.outputs]
+        sent = [output for output, value in zip(outputs, values, strict=True) if value is not no_update]
+        shown["graphs"] = [output.component_id for output in sent if output.component_property == "figure"]
         # Each answer must differ from the last, or the browser would not hear of it and would stop polling.
         return [shown | {"page": self.name, "turn": query.get("turn"), "count": before.get("count", 0) + 1}, *values]
 

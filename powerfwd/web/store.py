@@ -89,15 +89,13 @@ class Store:
             raise InputError(f"{manifest.name} has not been read yet. Answer the question about it on the Data page.")
         with _damage(manifest.id):
             content = (self._folder(manifest.id) / Path(manifest.quotes).name).read_bytes()
-            frame = pd.read_csv(
-                io.BytesIO(content), dtype={"market": str}, na_filter=False, float_precision="round_trip"
-            )
+            frame = pd.read_csv(io.BytesIO(content), dtype=object, na_filter=False)
             trade, start, last = (
                 frame[name].to_numpy(object).astype("datetime64[D]").astype(np.int64) for name in frame.columns[:3]
             )
             names = pd.Index([as_inert_text(name) for name in manifest.markets])
             market = names.get_indexer(frame["market"]) if "market" in frame else np.zeros(len(frame), np.intp)
-            price = frame["price"].to_numpy(float)
+            price = frame["price"].to_numpy(object).astype(float)
             quotes = Quotes(
                 trade,
                 start,

@@ -1,0 +1,130 @@
+from playwright.sync_api import expect
+
+import powerfwd
+from tests.servers import Server
+
+
+def move_each_control(app, quotes):
+    app.open("/?replicates=19")
+    for control, pixels, thumb in (("#threshold", -22, 0), ("#maturity", 25, 0), ("#date-range", -90, 1)):
+        before = (
+            app.text(".summary"),
+            app.plot("overview-price", "plot.data"),
+            app.plot("overview-ks-hawkes", "plot.data"),
+        )
+        app.after(lambda: app.drag(control, pixels, thumb))  # noqa: B023
+        after = (
+            app.text(".summary"),
+            app.plot("overview-price", "plot.data"),
+            app.plot("overview-ks-hawkes", "plot.data"),
+        )
+        assert all(old != new for old, new in zip(before, after, strict=True))
+    options = app.params
+    result = powerfwd.analyse(quotes, end=options.pop("to"), **options)
+    assert app.text("#jump-count") == str(len(result.jumps))
+    assert result.verdict.detail in app.text("#verdict")
+    assert app.page.input_value("#threshold-input") == options["threshold"]
+
+
+def test_the_three_controls_on_the_demo(app, demo):
+    move_each_control(app, demo)
+    expect(app.page.locator("#simulated")).to_be_visible()
+
+
+def test_the_three_controls_on_the_german_file(app, german, german_file, tmp_path):
+    with Server(tmp_path, german_file) as app.server:
+        move_each_control(app, german)
+        expect(app.page.locator("#simulated")).to_be_hidden()
+        assert app.page.evaluate("document.documentElement.scrollHeight") <= 900
+
+
+def test_settings_live_in_the_url_across_pages_and_reloads(app):
+    app.open("/?replicates=0")
+    history = app.page.evaluate("history.length")
+    app.type("#maturity-input", "400")
+    app.type("#date-from", "2008-01-01")
+    app.after(lambda: app.page.locator("#method").get_by_text("Paper").click())
+    app.click("Settings")
+    expect(app.page.locator("#set-carry")).to_have_value("0")
+    app.after(lambda: app.page.get_by_label("Quarters").click())
+    app.type("#set-tension", "10")
+    app.page.keyboard.press("Escape")
+    chosen = {
+        "replicates": "0",
+        "maturity": "400",
+        "from": "2008-01-01",
+        "method": "paper",
+        "contracts": "D,WE,W,M,S,Y",
+        "tension": "10",
+    }
+    assert app.params == chosen and app.page.evaluate("history.length") == history
+    count = app.text("#jump-count")
+    app.go("Models")
+    app.page.reload()
+    app.settle()
+    assert app.params == chosen and app.page.input_value("#maturity-input") == "400"
+    app.page.go_back()
+    expect(app.page.locator("#jump-count")).to_have_text(count)
+    app.click("Copy link")
+    assert app.page.evaluate("navigator.clipboard.readText()") == app.page.url
+    app.after(lambda: app.click("Reset"))
+    assert app.params == {} and app.page.input_value("#maturity-input") == "200"
+
+
+def test_a_zoom_outlasts_a_new_threshold_and_ends_with_a_new_range(app):
+    app.open("/?replicates=0")
+    whole = app.plot("overview-price", "plot._fullLayout.xaxis.range")
+    box = app.page.locator("#overview-price .nsewdrag").bounding_box()
+    app.page.mouse.move(box["x"] + 200, box["y"] + 60)
+    app.page.mouse.down()
+    app.page.mouse.move(box["x"] + 400, box["y"] + 62, steps=5)
+    app.page.mouse.up()
+    app.page.wait_for_timeout(500)
+    zoom = app.plot("overview-price", "plot._fullLayout.xaxis.range")
+    for control, value in (("#threshold-input", "2.5"), ("#maturity-input", "300")):
+        app.type(control, value)
+        assert app.plot("overview-price", "plot._fullLayout.xaxis.range") == zoom != whole
+    app.type("#date-to", "2005-01-01")
+    assert app.plot("overview-price", "plot._fullLayout.xaxis.range[1]") < "2005-03"
+
+
+def test_a_drag_never_builds_a_queue(app):
+    app.open("/?replicates=0")
+    flying, most = set(), []
+    app.page.on("request", lambda sent: sent.method == "POST" and (flying.add(sent), most.append(len(flying))))
+    app.page.on("response", lambda response: flying.discard(response.request))
+    app.after(lambda: app.drag("#maturity", 110, steps=60))
+    assert max(most) == 1
+    assert f"{int(app.params['maturity']):,} days" in app.plot("overview-price", "plot.data[0].name")
+
+
+def test_calibrated_values_never_show_against_other_settings(app, demo):
+    app.open("/?replicates=9999&seed=5", jobs=False)
+    expect(app.page.locator("#verdict")).to_contain_text("Provisional")
+    app.page.wait_for_timeout(1500)
+    app.page.evaluate("powerfwd.set({threshold: 2.2, replicates: 99})")
+    app.settle()
+    app.page.wait_for_timeout(1500)
+    assert powerfwd.analyse(demo, threshold=2.2, replicates=99, seed=5).verdict.detail in app.text("#verdict")
+
+
+def test_a_nonsense_url_says_what_is_wrong_and_still_works(app):
+    app.open("/?replicates=0&maturity=<img src=x>&threshold=30")
+    expect(app.page.locator("#notices")).to_contain_text(
+        "maturity must be a whole number from 1 to 18263, not '<img src=x>'"
+    )
+    expect(app.page.locator("#overview-intensities")).to_contain_text("too few")
+    app.type("#maturity-input", "300")
+    expect(app.page.locator("#notices")).to_be_empty()
+    app.open("/nowhere")
+    expect(app.page.locator("main")).to_contain_text("no page at this address")
+
+
+def test_a_lost_server_is_reported(app):
+    app.open("/?replicates=0")
+    app.page.route("**/_dash-update-component*", lambda route: route.abort())
+    app.page.fill("#threshold-input", "2")
+    expect(app.page.locator("#notices")).to_contain_text("out of date")
+    app.page.unroute("**/_dash-update-component*")
+    app.type("#threshold-input", "2.5")
+    expect(app.page.locator("#notices")).to_be_empty()

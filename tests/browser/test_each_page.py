@@ -1,0 +1,124 @@
+import re
+
+from playwright.sync_api import expect
+
+from powerfwd.market.limits import MAX_FILE_BYTES
+from tests.servers import Server
+
+
+def test_the_scrubber_moves_the_days_curve(app):
+    app.open("/curves")
+    last = app.plot("curves-day", "plot.data")
+    app.after(lambda: app.drag("#curve-date", -300))
+    assert app.plot("curves-day", "plot.data") != last
+    app.type("#curve-date-input", "2014-01-17")
+    assert "17 Jan 2014" in app.page.text_content("#curves-day-takeaway")
+    app.go("Jumps")
+    app.go("Curves")
+    assert app.page.input_value("#curve-date-input") == app.params["on"] == "2014-01-17"
+
+
+def test_a_click_on_a_jump_opens_it(app):
+    app.open("/jumps?replicates=19&method=paper")
+    x, y = app.plot("jumps-iterations", "[plot._fullData[1].x[0], plot._fullData[1].y[0]]")
+    before = app.text("#contract-moves")
+    app.after(lambda: app.click_point("jumps-iterations", x, y))
+    assert app.params["jump"] == x and app.text("#contract-moves") != before
+    app.after(lambda: app.page.locator("#jump-table .ag-row", has_text="yes").first.click())
+    assert "rolled off" in app.text("#contract-moves") and "on a roll" in app.text("#jumps-before-after-takeaway")
+
+
+def test_models_offers_both_tests_and_the_papers_tables(app):
+    app.open("/models?replicates=99")
+    assert "±" in app.text("#model-comparison") and "700 days" in app.text("#paper-tables")
+    app.after(lambda: app.page.get_by_text("On times", exact=True).click())
+    assert app.plot("models-ks-hawkes", "plot.layout.xaxis.type") == "date"
+
+
+def test_the_map_can_be_cancelled_resumed_and_clicked(app):
+    app.open("/robustness?replicates=199&seed=3", jobs=False)
+    expect(app.page.locator("#map-progress progress")).to_be_visible()
+    app.after(lambda: app.click("Cancel"))
+    assert re.match(r"Cancelled: [0-8] of 9", app.text("#map-progress"))
+    app.after(lambda: app.click("Resume"))
+    assert "Calibrated p-values" in app.text("#map-progress") and "The verdict" in app.text("#contrast-scale")
+    app.after(lambda: app.click_point("robustness-map-hawkes", "400", "2.5"))
+    assert (app.page.input_value("#maturity-input"), app.page.input_value("#threshold-input")) == ("400", "2.5")
+
+
+def test_scenarios_follow_their_controls(app):
+    app.open("/scenarios")
+    before = app.text("#scenario-risk")
+    app.page.click("#scenario-contract")
+    app.after(lambda: app.click("Cal-20", "option"))
+    app.type("#scenario-horizon", "40")
+    assert "Cal-20" in app.text("#scenario-premise") and "upward only" in app.text("#scenario-premise")
+    assert app.text("#scenario-risk") != before and "±" in app.text("#scenario-options")
+    app.type("#scenario-jump-risk", "2")
+    assert "not stationary" in app.text("#scenario-premise") and app.plot("scenarios-fan-poisson", "plot.data.length")
+
+
+def test_a_lesson_runs_and_opens_as_a_data_set(app):
+    app.open("/learn?replicates=19")
+    expect(app.page.locator(".prose mjx-container[display]")).to_have_count(5)
+    assert not app.page.locator("[data-mjx-error]").count()
+    app.after(lambda: app.click("How a roll fakes a jump"))
+    assert "made 0 jumps" in app.text("#learn-truth-takeaway") and app.page.input_value("#lab-rate") == "0"
+    false = re.search(r"reported (\d+)", app.text("#learn-truth-takeaway"))[1]
+    app.click("Open as a data set")
+    expect(app.page.locator("#jump-count")).to_have_text(false)
+    expect(app.page.locator("#data-set")).to_have_value(re.compile("Simulated Poisson"))
+    expect(app.page.locator("#simulated")).to_be_visible()
+
+
+def upload(app, name, text):
+    app.page.set_input_files("input[type=file]", {"name": name, "mimeType": "text/csv", "buffer": text.encode()})
+
+
+def test_an_upload_is_analysed_and_survives_a_restart(app, demo, tmp_path):
+    frame = demo.where(slice(30_000)).to_frame().assign(market="<img src=x>")
+    server = app.server = Server(tmp_path)
+    with server:
+        app.open("/data?maturity=900")
+        app.after(
+            lambda: upload(app, "vendor.csv", frame.to_csv(sep=";", decimal=",", date_format="%d/%m/%Y", index=False))
+        )
+        assert "30,000 quotes" in app.text("#data-summary") and "maturity" not in app.params
+        app.page.get_by_label("Name", exact=True).fill("<b>Mine</b>")
+        app.click("Rename")
+        expect(app.page.locator("#data-set")).to_have_value("<b>Mine</b>")
+        app.go("Overview")
+        count = app.text("#jump-count")
+        assert int(count) > 5
+    with server:
+        app.open("/")
+        app.page.click("#data-set")
+        app.after(lambda: app.click("<b>Mine</b>", "option"))
+        assert app.text("#jump-count") == count
+        app.go("Data")
+        assert not app.page.locator("main img[src=x], main .headline b").count()
+        app.page.once("dialog", lambda dialog: dialog.accept())
+        app.after(lambda: app.click("Delete"))
+        assert not list((tmp_path / "datasets").iterdir())
+
+
+def test_ambiguity_is_settled_on_the_page(app):
+    app.open("/data")
+    app.after(lambda: upload(app, "unclear.csv", "date,contract,close,last\n03/04/2021,Jun-21,40,41\n"))
+    expect(app.page.locator("#data-reading")).to_contain_text("several likely price columns")
+    app.click("last")
+    app.click("Month first")
+    expect(app.page.locator("#data-summary")).to_contain_text("4 Mar 2021")
+    app.page.locator("#data-reading").get_by_role("textbox", name="Dates", exact=True).click()
+    app.click("Day first", "option")
+    expect(app.page.locator("#data-summary")).to_contain_text("3 Apr 2021")
+
+
+def test_bad_and_oversized_uploads_are_refused_on_the_page(app, tmp_path):
+    app.open("/data")
+    upload(app, "notes.txt", "hello")
+    expect(app.page.locator("#upload-status")).to_contain_text("notes.txt is not a table")
+    with (tmp_path / "huge.csv").open("wb") as stream:
+        stream.truncate(MAX_FILE_BYTES + 1)
+    app.page.set_input_files("input[type=file]", tmp_path / "huge.csv")
+    expect(app.page.locator("#upload-status")).to_contain_text("over the limit of 200 MB")

@@ -1,0 +1,117 @@
+"""Real servers on loopback, and a client that asks them what a browser would."""
+
+import contextlib
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.error
+import urllib.request
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+_DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def find_chromium():
+    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+
+
+def launch(playwright):
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    return playwright.chromium.launch(executable_path=find_chromium(), args=quiet)
+
+
+def environment_for(folder, **more):
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("POWERFWD_")}
+    return inherited | {"POWERFWD_DATA_DIR": str(folder)} | more
+
+
+class Server:
+    def __init__(
+        self, folder, *arguments, command=(sys.executable, "-m", "powerfwd", "serve"), cwd=ROOT, **environment
+    ):
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.environment = environment_for(folder, POWERFWD_PORT=str(self.port), **environment)
+        self.log = Path(folder) / f"server-{self.port}.log"
+        self._command, self._cwd, self._callbacks = [*command, *map(str, arguments)], cwd, None
+
+    def __enter__(self):
+        with self.log.open("ab") as log:
+            self.process = subprocess.Popen(self._command, cwd=self._cwd, env=self.environment, stdout=log, stderr=log)
+        deadline = time.monotonic() + 120
+        while time.monotonic() < deadline and self.process.poll() is None:
+            with contextlib.suppress(OSError):
+                if self.request("/health")[0] == 200:
+                    return self
+            time.sleep(0.03)
+        self.__exit__()
+        raise RuntimeError(self.log.read_text())
+
+    def __exit__(self, *_):
+        self.process.terminate()
+        self.process.wait(60)
+
+    def request(self, path, body=None, headers=None):
+        try:
+            with _DIRECT.open(urllib.request.Request(self.url + path, body, headers or {}), timeout=120) as response:
+                return response.status, response.read(), response.headers
+        except urllib.error.HTTPError as error:
+            with error:
+                return error.code, error.read(), error.headers
+
+    def upload(self, name, content):
+        status, body, _ = self.request("/upload", *form(name, content))
+        return status, json.loads(body)
+
+    def ask(self, page, search, before=None):
+        """One call of a page's callback. Gives each output's value by its id."""
+        self._callbacks = self._callbacks or json.loads(self.request("/_dash-dependencies")[1])
+        (callback,) = (c for c in self._callbacks if c["output"].startswith(f"..{page}-shown.data"))
+        outputs = [
+            dict(zip(("id", "property"), name.split("."), strict=True))
+            for name in callback["output"][2:-2].split("...")
+        ]
+        query, poll = callback["inputs"]
+        call = {
+            "output": callback["output"],
+            "outputs": outputs,
+            "inputs": [query | {"value": {"search": search}}, poll],
+            "state": [callback["state"][0] | {"value": before}],
+            "changedPropIds": ["query.data"],
+        }
+        status, body, _ = self.request(
+            "/_dash-update-component", json.dumps(call).encode(), {"Content-Type": "application/json"}
+        )
+        assert status == 200, body
+        return {key: next(iter(props.values())) for key, props in json.loads(body)["response"].items()}
+
+    def settled(self, page, search):
+        """The page's outputs once its jobs are done."""
+        outputs, deadline = self.ask(page, search), time.monotonic() + 180
+        while outputs[f"{page}-shown"]["waiting"]:
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
+            outputs |= self.ask(page, search, outputs[f"{page}-shown"])
+        return outputs
+
+
+def form(name, content):
+    head = f'--edge\r\nContent-Disposition: form-data; name="files"; filename="{name}"\r\n\r\n'
+    return head.encode() + content + b"\r\n--edge--\r\n", {"Content-Type": "multipart/form-data; boundary=edge"}
+
+
+def words(component):
+    """The text of a component in Dash's JSON."""
+    if isinstance(component, dict):
+        return words(component["props"].get("children"))
+    return " ".join(map(words, component)) if isinstance(component, list) else str(component or "")

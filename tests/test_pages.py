@@ -1,0 +1,100 @@
+"""What every page answers, on good settings and bad, without a browser."""
+
+import base64
+import json
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+import powerfwd
+from tests.helpers import HEADER
+from tests.servers import words
+
+PAGES = ["overview", "curves", "jumps", "models", "robustness", "scenarios", "learn", "data"]
+QUICK = "replicates=19&map=off&lab-days=400"
+
+
+def figures(outputs):
+    return {key: value for key, value in outputs.items() if isinstance(value, dict) and "layout" in value}
+
+
+def assert_no_fault_or_blank(outputs):
+    assert "could not be worked out" not in json.dumps(outputs)
+    for figure in figures(outputs).values():
+        assert figure["data"] or figure["layout"]["annotations"][0]["text"]
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_figure_is_valid_plotly_and_labelled_as_simulated(server, page):
+    drawn = figures(server.settled(page, "?replicates=19"))
+    assert drawn
+    for figure in drawn.values():
+        assert go.Figure(figure).data and figure["layout"]["meta"]["takeaway"]
+        assert figure["layout"]["annotations"][-1]["text"] == "Simulated data"
+
+
+@pytest.mark.parametrize(
+    "search",
+    [
+        "threshold=40",
+        "maturity=9000",
+        "from=2050-01-01",
+        "from=2010-01-04&to=2010-01-04",
+        "from=2010-01-04&to=2010-01-15&scale=local",
+        "from=2012-01-01&to=2011-01-01",
+        "contracts=D",
+        "contracts=W&maturity=14&direction=both&tension=5&seasonality=paper&method=paper",
+        "threshold=0.5&iterations=all&direction=both&to=2003-12-31&replicates=0",
+        "maturity=x&threshold=-1&from=soon&data=../..&market=%3Cb%3E&on=1&jump=2&horizon=0&test=z&pin=%25&lab-rate=9",
+    ],
+)
+def test_awkward_settings_give_sentences(server, search):
+    for page in PAGES:
+        assert_no_fault_or_blank(server.settled(page, f"?{QUICK}&{search}"))
+
+
+def test_a_single_quote_gives_sentences(server):
+    key = server.upload("one.csv", f"{HEADER}2021-01-04,2021-02-01,2021-02-01,40\n".encode())[1]["id"]
+    for page in PAGES:
+        assert_no_fault_or_blank(server.settled(page, f"?{QUICK}&data={key}"))
+
+
+def test_panels_that_can_work_still_do(server):
+    outputs = server.ask("overview", "?threshold=40")
+    assert outputs["overview-price"]["data"] and "Lower the threshold" in outputs["overview-intensities-takeaway"]
+    outputs = server.ask("overview", "?maturity=9000&threshold=x")
+    assert outputs["overview-fan"]["data"] and "Choose one from" in words(outputs["verdict"])
+    assert "threshold must be a number" in outputs["overview-shown"]["notices"][0]
+
+
+def test_the_page_shows_what_python_computes(server, demo):
+    result = powerfwd.analyse(demo, maturity=300, threshold=2.5, replicates=99)
+    first = server.ask("overview", "?maturity=300&threshold=2.5&replicates=99")
+    assert "Provisional" in words(first["verdict"])
+    outputs = server.settled("overview", "?maturity=300&threshold=2.5&replicates=99")
+    assert result.verdict.detail in words(outputs["verdict"]) and "Provisional" not in words(outputs["verdict"])
+    drawn = np.frombuffer(base64.b64decode(outputs["overview-price"]["data"][0]["y"]["bdata"]))
+    np.testing.assert_allclose(drawn, result.curves.at_maturity(300, deseasonalised=True))
+
+
+def test_a_panel_that_a_change_does_not_touch_is_not_sent_again(server):
+    before = server.ask("overview", "")["overview-shown"]
+    assert "overview-fan" not in server.ask("overview", "?threshold=2.5", before)
+    assert "overview-fan" in server.ask("overview", "?maturity=300", before)
+
+
+def test_the_controls_move_into_a_data_sets_range(server, demo):
+    months = demo.where((demo.end - demo.start < 40) & (demo.trade < demo.trade[0] + 700))
+    key = server.upload("months.csv", months.to_csv().encode())[1]["id"]
+    outputs = server.ask("overview", f"?data={key}")
+    maturity = outputs["overview-shown"]["controls"]["maturity"]
+    assert maturity["value"] <= maturity["max"] < 160 and int(outputs["jump-count"]) > 0
+
+
+def test_downloads(server, write):
+    assert powerfwd.read_quotes(write(server.request("/export/template.csv")[1].decode())).simulated
+    status, body, headers = server.request("/export/analysis.xlsx?replicates=19&threshold=2.5")
+    assert (status, body[:2]) == (200, b"PK")
+    assert headers["Content-Disposition"].endswith("powerfwd-simulated-demo-200d-2.5sigma-analysis.xlsx")
+    assert server.request("/export/report.html?threshold=x")[0] == 400
