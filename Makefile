@@ -20,6 +20,7 @@ install: .venv/.development
 .venv/.runtime: pyproject.toml requirements.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.txt -e .
+	$(BIN)/python -m compileall -q powerfwd pages
 	touch $@
 
 .venv/.development: .venv/.runtime requirements-dev.txt

@@ -12,7 +12,8 @@ window.powerfwd = (() => {
 
   const known = {};    // each control's value as the server or the user last left it
   const touched = {};  // the turn on which the user last moved each control
-  let turn = 0, edits = 0, answer = null, inFlight = false, queued = false, pollTimer, giveUpTimer;
+  let turn = 0, edits = 0, answer = null, inFlight = false, queued = false, pollTimer, giveUpTimer, fadeTimer;
+  root.dataset.busy = "";
 
   const setProps = (id, props) => window.dash_clientside.set_props(id, props);
   const params = () => new URLSearchParams(location.search);
@@ -30,6 +31,8 @@ window.powerfwd = (() => {
     turn += 1;
     clearTimeout(pollTimer);
     root.dataset.busy = "";
+    clearTimeout(fadeTimer);
+    fadeTimer = setTimeout(() => root.classList.add("out-of-date"), 900);
     queued = true;
     send();
   }
@@ -102,8 +105,6 @@ window.powerfwd = (() => {
     if (!shown) return;
     if (answer && answer.page !== shown.page) Object.keys(touched).forEach(id => delete touched[id]);
     answer = shown;
-    syncControls(shown);
-    root.classList.add("ready");
     root.classList.toggle("simulated", shown.simulated);
     root.classList.toggle("several-markets", shown.markets > 1);
     document.getElementById("notices").textContent = shown.notices.join(" ");
@@ -115,12 +116,20 @@ window.powerfwd = (() => {
   // The next request waits for the charts, or a slow machine would fall ever further behind.
   function whenDrawn(shown, deadline) {
     if (shown !== answer) return;
-    const drawn = id => {
-      const holder = document.getElementById(id);
-      return !holder || holder.querySelector(".js-plotly-plot")?.layout?.meta?.turn === shown.turn;
-    };
+    const gone = id => !document.getElementById(`${id}-takeaway`);
+    const drawn = id => gone(id) || document.querySelector(`#${id} .js-plotly-plot`)?.layout?.meta?.turn === shown.turn;
     if (!shown.graphs.every(drawn) && Date.now() < deadline) return void setTimeout(whenDrawn, 5, shown, deadline);
+    requestAnimationFrame(() => setTimeout(finish, 0, shown));
+  }
+
+  // The charts come first; the controls that mirror one another can follow a frame later.
+  function finish(shown) {
+    if (shown !== answer) return;
+    syncControls(shown);
+    root.classList.add("ready");
     if (shown.turn === turn) {
+      clearTimeout(fadeTimer);
+      root.classList.remove("out-of-date");
       root.toggleAttribute("data-waiting", shown.waiting > 0);
       delete root.dataset.busy;
       if (shown.waiting) pollTimer = setTimeout(() => setProps(`${shown.page}-poll`, {data: shown.count}), POLL_MS);
@@ -133,7 +142,7 @@ window.powerfwd = (() => {
   window.fetch = async (url, options) => {
     if (!String(url).includes("_dash-update-component")) return realFetch(url, options);
     const fail = () => {
-      root.dataset.busy = "";
+      root.classList.add("out-of-date");
       document.getElementById("notices").textContent =
         "The server did not answer, so these results are out of date. Check that it is running, then move a control.";
       release();

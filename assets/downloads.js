@@ -40,7 +40,9 @@
     // `_fullData` is where Plotly keeps the arrays that came packed.
     for (const trace of plot._fullData) {
       const name = unescaped(trace.name);
-      Array.from(trace.x ?? []).forEach((at, i) => {
+      // A daily series may come as a start and a step, with days that were not traded left empty.
+      const traded = (value, i) => Number.isNaN(value) ? null : new Date(Date.parse(trace.x0) + i * trace.dx).toISOString().slice(0, 10);
+      Array.from(trace.x ?? Array.from(trace.y ?? [], traded)).forEach((at, i) => {
         if (trace.z) Array.from(trace.y).forEach((row, j) => rows.push([name, at, row, trace.z[j][i], ...simulated]));
         else if (at !== null) rows.push([name, at, trace.y[i], ...simulated]);
       });

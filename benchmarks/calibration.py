@@ -1,6 +1,6 @@
 """Size and power of the tests, and coverage of the intervals, over histories with a known truth.
 
-    python benchmarks/calibration.py [--histories 1000] [--replicates 199]
+    python -m benchmarks.calibration [--histories 1000] [--replicates 199]
 
 The histories come from a plain day-by-day loop written here, and not from the bootstrap's own sampler.
 """

@@ -6,13 +6,14 @@ from typing import Any
 import dash
 from dash import html
 
+from powerfwd.analysis import Analysis
 from powerfwd.figures import models, tables
 from powerfwd.intensity.ks import TESTS
 from powerfwd.intensity.models import LABELS
 from powerfwd.settings import choice_rule
 from powerfwd.web import controls, panels, parts
 from powerfwd.web.live import LivePage
-from powerfwd.web.view import View
+from powerfwd.web.view import View, once
 
 dash.register_page(__name__, path="/models", name="Models", title="Models · powerfwd", order=3)
 page = LivePage("models")
@@ -22,8 +23,13 @@ def test_kind(view: View) -> str:
     return view.option("test", {"test": choice_rule(("paper", *TESTS))}) or "paper"
 
 
+@once
+def tested(view: View) -> Analysis:
+    return view.calibrate(view.complete)
+
+
 def ks_inputs(view: View) -> tuple[Any, ...]:
-    return view.tested, None if test_kind(view) == "paper" else test_kind(view)
+    return tested(view), None if test_kind(view) == "paper" else test_kind(view)
 
 
 def paper_tables(view: View) -> Any:
@@ -40,10 +46,13 @@ which_test = controls.switch(
 
 layout = page.finish(
     html.Section(
-        [page.block("models-verdict", panels.verdict, late=True, className="verdict"), which_test],
+        [
+            page.block("models-verdict", lambda v: panels.verdict_of(tested(v)), late=True, className="verdict"),
+            which_test,
+        ],
         className="card summary",
     ),
-    parts.row(page.chart(models.intensities, lambda v: (v.result, tuple(LABELS)), "w12 short", ignores=TEST)),
+    parts.row(page.chart(models.intensities, lambda v: (v.complete, tuple(LABELS)), "w12 short", ignores=TEST)),
     parts.row(
         *(
             page.chart(models.KS[name], ks_inputs, f"w3 told {name}", late="takeaway", zoom_ends_with=TEST)
@@ -53,17 +62,17 @@ layout = page.finish(
     parts.card(
         "Like for like",
         "Every model on the same window. A lower AIC is better, and a p-value under 0.05 rejects the model.",
-        page.block("model-comparison", lambda v: parts.table(tables.comparison(v.tested)), late=True, ignores=TEST),
+        page.block("model-comparison", lambda v: parts.table(tables.comparison(tested(v))), late=True, ignores=TEST),
     ),
     parts.row(
-        page.chart(models.qq, lambda v: (v.result,), "w6", ignores=TEST),
-        page.chart(models.memory, lambda v: (v.result,), "w6", ignores=TEST),
+        page.chart(models.qq, lambda v: (v.complete,), "w6", ignores=TEST),
+        page.chart(models.memory, lambda v: (v.complete,), "w6", ignores=TEST),
     ),
     parts.row(
         parts.card(
             "Parameters",
             None,
-            page.block("parameters", lambda v: parts.table(tables.parameters(v.result)), ignores=TEST),
+            page.block("parameters", lambda v: parts.table(tables.parameters(v.complete)), ignores=TEST),
             className="w7",
         ),
         parts.card(

@@ -1,5 +1,6 @@
 """Settings in, one result out: the paper, top to bottom."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -40,14 +41,14 @@ def _as_quotes(quotes: Quotes | pd.DataFrame) -> Quotes:
     return quotes if isinstance(quotes, Quotes) else read_quotes(quotes)
 
 
-def estimate(quotes: Quotes, settings: Settings) -> "Analysis":
-    """Everything but the bootstrap: quick enough to follow a slider."""
+def estimate(quotes: Quotes, settings: Settings, names: Iterable[str] = LABELS) -> "Analysis":
+    """Everything but the bootstrap, for the named models: quick enough to follow a slider."""
     curves = Curves(quotes, settings)
     maturity = settings.maturity or curves.default_maturity()
     steps = make_steps(curves, maturity, settings.increments)
     jumps = detect(steps, settings)
     sample = sample_of(steps, jumps, settings)
-    models = {name: fit_model(name, sample) for name in sample.models} if sample else {}
+    models = {name: fit_model(name, sample) for name in names} if sample else {}
     return Analysis(
         replace(settings, maturity=maturity), curves, steps, jumps, sample, models, settings.maturity is None
     )
@@ -149,7 +150,7 @@ class Analysis:
 
     @property
     def warnings(self) -> list[str]:
-        marked = self.models["marked_hawkes"].hawkes if self.models else None
+        marked = self.models["marked_hawkes"].hawkes if "marked_hawkes" in self.models else None
         return [
             *([SIMULATED] if self.curves.quotes.simulated else []),
             *([] if self.models else [self.verdict.detail]),

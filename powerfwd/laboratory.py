@@ -75,7 +75,7 @@ class Experiment:
             ("Jumps", len(self.true_days), len(jumps)),
             ("Jump rate, per step", design.rate, len(jumps) / len(self.result.steps)),
             ("Mean jump size, EUR/MWh", design.jump_size if design.rate else None, jumps.delta and 1 / jumps.delta),
-            ("Volatility σ", design.sigma, jumps.sigma),
+            ("Volatility σ at this maturity", design.sigma_at(self.result.maturity), jumps.sigma),
             ("Branching ratio", design.branching if excited else 0.0, fit.branching_ratio if fit else None),
             ("Half-life, steps", design.half_life if excited else None, fit.half_life if fit else None),
         ]

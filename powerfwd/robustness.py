@@ -97,7 +97,7 @@ class Contrast:
 def contrasts(quotes: Quotes, settings: Settings) -> list[Contrast]:
     def attempt(variant: Settings) -> Analysis | str:
         try:
-            return estimate(quotes, variant)
+            return estimate(quotes, variant, PAPER_MODELS)
         except InputError as error:
             return str(error)
 
@@ -137,7 +137,7 @@ def as_the_paper_did(quotes: Quotes, settings: Settings) -> str | None:
     )
     for variant in (its_years, recipe):
         with contextlib.suppress(InputError):
-            if _mostly_rolls(result := estimate(quotes, variant)):
+            if _mostly_rolls(result := estimate(quotes, variant, PAPER_MODELS)):
                 days = result.curves.days
                 return (
                     f"With the paper's own recipe, the jumps at {result.maturity:,} days are "

@@ -94,6 +94,13 @@ def test_every_kept_german_quote_reprices_from_the_daily_curve(german):
     assert worst < 1e-8
 
 
+@pytest.mark.parametrize("maturity", [30, 200, 700])
+def test_the_quick_peak_of_amplification_is_the_true_one(demo, maturity):
+    curves = powerfwd.build_curves(demo, contracts="W,M,Y")
+    peak = curves.history.peak_amplification(curves.indices, maturity, 1)
+    assert peak == pytest.approx(curves.amplification(maturity).max())
+
+
 def test_agrees_with_etrm(real_data):
     quotes = pd.read_csv(real_data / "etrm" / "quotes.csv", parse_dates=[0, 1, 2])
     theirs = pd.read_csv(real_data / "etrm" / "curve.csv", parse_dates=[0], index_col=0).price
@@ -186,8 +193,8 @@ def test_a_date_range_equals_a_file_cut_to_it(demo):
 
 
 def test_the_main_controls_never_rebuild_the_curves(demo, monkeypatch):
-    quotes, built, splines = demo.where(slice(16_000)), [], history.Splines
-    monkeypatch.setattr(history, "Splines", lambda *args: built.append(1) or splines(*args))
+    quotes, built, build = demo.where(slice(16_000)), [], history.History
+    monkeypatch.setattr(history, "History", lambda *args: built.append(1) or build(*args))
     powerfwd.analyse(quotes, replicates=0)
     assert len(built) == 2  # the prices, and their changes
     for change in ({"threshold": 2.5}, {"maturity": 400}, {"start": "2004-01-01"}, {"seasonality": "none"}):

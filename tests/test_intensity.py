@@ -9,6 +9,7 @@ from powerfwd import InputError, compare_models, fit_hawkes
 from powerfwd.intensity.bootstrap import exponential_test
 from powerfwd.intensity.events import Events
 from powerfwd.intensity.hawkes import loglik_between, poisson_loglik
+from powerfwd.intensity.ks import tail_probability
 from powerfwd.intensity.profile import maximise
 from powerfwd.intensity.sampling import hawkes_events
 
@@ -125,6 +126,13 @@ def test_the_ks_tests_are_scipys():
         assert (models[name].ks_statistic, models[name].p_value) == pytest.approx(
             (test.statistic, test.pvalue), rel=1e-6
         )
+
+
+@settings(max_examples=200)
+@given(st.integers(1, 2500), st.floats(0.1, 3.5))
+def test_the_ks_distribution_is_scipys(n, scaled):
+    distance = min(scaled / n**0.5, 1)
+    assert tail_probability(distance, n) == pytest.approx(stats.kstwo.sf(distance, n), rel=1e-4, abs=1e-12)
 
 
 def test_the_likelihood_splits_at_any_time():

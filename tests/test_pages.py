@@ -75,7 +75,7 @@ def test_the_page_shows_what_python_computes(server, demo):
     outputs = server.settled("overview", "?maturity=300&threshold=2.5&replicates=99")
     assert result.verdict.detail in words(outputs["verdict"]) and "Provisional" not in words(outputs["verdict"])
     drawn = np.frombuffer(base64.b64decode(outputs["overview-price"]["data"][0]["y"]["bdata"]))
-    np.testing.assert_allclose(drawn, result.curves.at_maturity(300, deseasonalised=True))
+    np.testing.assert_allclose(drawn[~np.isnan(drawn)], result.curves.at_maturity(300, deseasonalised=True))
 
 
 def test_a_panel_that_a_change_does_not_touch_is_not_sent_again(server):

@@ -243,7 +243,9 @@ def test_markets(write, text, markets):
 
 
 def test_a_guessed_code_page_is_noted_and_a_stray_byte_splits_no_market():
-    rows = "date,area,contract,price\n" + "".join(f"2021-01-04,{area},Q{q}-22,4\n" for q, area in enumerate(["Köln", "KÖLN.", "Ｋöln"], 1))
+    rows = "date,area,contract,price\n" + "".join(
+        f"2021-01-04,{area},Q{q}-22,4\n" for q, area in enumerate(["Köln", "KÖLN.", "Ｋöln"], 1)
+    )
     quotes = read_bytes("Größenübersicht für Märkte\n".encode() + b"\xff\n" + rows.encode())
     assert quotes.markets == ("Köln",) and "give the encoding" in quotes.reading.notes[0]
 

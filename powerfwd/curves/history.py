@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from powerfwd.curves import seasonality
-from powerfwd.curves.book import Book
+from powerfwd.curves.book import Book, spread
 from powerfwd.curves.selection import choose_contracts
-from powerfwd.curves.spline import Splines
+from powerfwd.curves.spline import Pieces, Splines
 from powerfwd.days import Bools, Floats, Ints
 from powerfwd.market.quotes import Quotes
 from powerfwd.memo import Memo
@@ -22,10 +22,16 @@ class History:
     def __init__(self, book: Book, tension: float | None) -> None:
         self.book, self._tension = book, tension
         self.splines = Splines(book, tension)
-        self._harmonics = seasonality.harmonics(self.splines.start, self.splines.end)
         self._quoted = self.splines.fit(book.price)
-        self._seasonal = self.splines.fit_contracts(self._harmonics)
-        self._amplifications = Memo(16)
+        self._peaks = Memo(16)
+
+    @cached_property
+    def _harmonics(self) -> Floats:
+        return seasonality.harmonics(self.splines.start, self.splines.end)
+
+    @cached_property
+    def _seasonal(self) -> Pieces:
+        return self.splines.fit_contracts(self._harmonics)
 
     def adjustment(self, dates: Ints, days: Ints, season: seasonality.Seasonality) -> Floats:
         """ε of each delivery day, on the dates with the given indices."""
@@ -91,8 +97,25 @@ class History:
 
     def amplification(self, maturity: int) -> Floats:
         dates = self.book.dates
-        return self._amplifications.get(
-            maturity, lambda: self.splines.amplification(np.arange(len(dates)), dates + maturity)
+        return self.splines.amplification(np.arange(len(dates)), dates + maturity)
+
+    def peak_amplification(self, dates: Ints, maturity: int, floor: float) -> float:
+        return self._peaks.get((dates[0], dates[-1], maturity, floor), lambda: self._peak(dates, maturity, floor))
+
+    def _peak(self, dates: Ints, maturity: int, floor: float) -> float:
+        """The largest amplification on these dates if it is near `floor` or above, at a third of the cost.
+
+        It changes little over the few dates that share a block, so each block's first date finds the suspects.
+        """
+        book, splines = self.book, self.splines
+        leaders = np.flatnonzero(splines.sheet == 0)
+        rough = np.nan_to_num(splines.amplification(leaders, book.dates[leaders] + maturity))[splines.block[dates]]
+        suspects = dates[rough >= max(rough.max(), floor) / 2]
+        if not len(suspects):
+            return float(rough.max())
+        close = Splines(book.where(spread(book.offsets[suspects], book.counts[suspects])), self._tension)
+        return float(
+            np.nan_to_num(close.amplification(np.arange(len(suspects)), book.dates[suspects] + maturity)).max()
         )
 
 

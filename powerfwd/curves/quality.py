@@ -41,10 +41,10 @@ def maturity_warnings(curves: Curves, settings: Settings, maturity: int, series:
             f"On {count(int(wild.sum()), 'date')} the curve at this maturity strays far outside the quotes "
             f"(it runs from {np.nanmin(price):,.0f} to {np.nanmax(price):,.0f}).{advice}"
         )
-    amplification = np.nan_to_num(curves.history.amplification(maturity)[curves.indices])
-    if amplification.max() > HIGH_AMPLIFICATION:
+    amplification = curves.history.peak_amplification(curves.indices, maturity, HIGH_AMPLIFICATION)
+    if amplification > HIGH_AMPLIFICATION:
         notes.append(
-            f"Amplification reaches {amplification.max():,.0f}: a one-cent error in the quotes can move this price "
+            f"Amplification reaches {amplification:,.0f}: a one-cent error in the quotes can move this price "
             f"by that many cents.{' Include more contracts.' if settings.contracts or settings.depth else ''}{advice}"
         )
     if not settings.carry and (changes := curves.history.rolled[curves.indices[1:]].mean()) > 0.4:

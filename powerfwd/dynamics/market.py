@@ -1,6 +1,7 @@
 """A simulated market: a forward curve moved by the paper's dynamics, and the futures quoted from it."""
 
 import datetime as dt
+import math
 from dataclasses import dataclass, fields
 from functools import lru_cache
 from typing import Any
@@ -20,8 +21,9 @@ FIRST_DATE = to_day(dt.date(2003, 1, 2))
 LONG_RUN_PRICE = 48.0
 _PULL = 0.003  # to the long-run price: a half-life of about 230 trade dates
 _CONTANGO = 0.7 / 365  # EUR/MWh for each day to delivery
-# A second factor without jumps moves the near end, so that curves swing between contango and backwardation.
-_PROMPT_LEVEL, _PROMPT_PULL, _PROMPT_SIGMA, _PROMPT_DAYS = 10.0, 0.02, 0.25, 50.0
+# A second factor, without jumps, fades with the time to delivery. So near contracts are the more volatile,
+# and curves swing between contango and backwardation.
+_PROMPT_LEVEL, _PROMPT_PULL, _PROMPT_SIGMA, _PROMPT_DAYS = 10.0, 0.02, 0.22, 150.0
 
 DESIGN_RULES = {
     "model": choice_rule(PAPER_MODELS),
@@ -45,7 +47,7 @@ class MarketDesign:
     branching: float = 0.6
     half_life: float = 12.0
     jump_size: float = 3.5
-    sigma: float = 0.045
+    sigma: float = 0.04
     winter_premium: float = 7.0
 
     def __post_init__(self) -> None:
@@ -56,9 +58,14 @@ class MarketDesign:
     def of(cls, **options: Any) -> "MarketDesign":
         return cls(**{name: value for name, value in options.items() if value is not None})
 
+    def sigma_at(self, maturity: int) -> float:
+        """The σ of both factors together, at the long-run price."""
+        prompt = _PROMPT_SIGMA * math.exp(-maturity / _PROMPT_DAYS) * math.sqrt(_PROMPT_LEVEL / LONG_RUN_PRICE)
+        return math.hypot(self.sigma, prompt)
+
     @property
     def factor(self) -> Factor:
-        beta = np.log(2) / self.half_life
+        beta = math.log(2) / self.half_life
         arrivals: dict[str, Hawkes | CBI] = {
             "poisson": Hawkes(self.rate),
             "cbi": CBI(self.rate / LONG_RUN_PRICE),

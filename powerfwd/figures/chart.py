@@ -14,9 +14,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from powerfwd.days import Ints, iso
+from powerfwd.days import Floats, Ints, iso
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
+from powerfwd.jumps.steps import MAX_GAP_DAYS
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -81,8 +82,7 @@ def axis(title: str, **more: Any) -> dict[str, Any]:
 def time_axis(days: Ints) -> dict[str, Any]:
     """A date axis that ends near the data. Markers would otherwise pad it by years."""
     pad = (days[-1] - days[0]) // 150 + 1
-    low, high = iso(np.array([days[0] - pad, days[-1] + pad]))
-    return DATE_AXIS | {"autorangeoptions": {"minallowed": low, "maxallowed": high}}
+    return DATE_AXIS | {"range": iso(np.array([days[0] - pad, days[-1] + pad]))}
 
 
 def packed(values: ArrayLike) -> dict[str, str]:
@@ -99,6 +99,21 @@ def line(name: str, x: Any, y: Any, colour: str | None = None, width: float = 1.
     style = {"width": width, **({"color": colour} if colour else {}), **more.pop("line", {})}
     trace = {"type": "scatter", "mode": "lines", "name": literal(name), "x": _points(x), "y": _points(y)}
     return trace | {"line": style, "yhoverformat": ",.4~g"} | more
+
+
+def dated_line(name: str, days: Ints, values: Floats, colour: str | None, width: float, **more: Any) -> Trace:
+    """A long daily series. Parsing dates is a quarter of the browser's work, so it goes on a calendar if it can.
+
+    The line then bridges every empty day, which is right for weekends and wrong for a real hole.
+    """
+    known = days[~np.isnan(values)]
+    if len(known) < 500 or np.diff(known).max() > MAX_GAP_DAYS:
+        return line(name, iso(days), values, colour, width, **more)
+    calendar = np.full(days[-1] - days[0] + 1, np.nan)
+    calendar[days - days[0]] = values
+    trace = line(name, [], calendar, colour, width, x0=iso(days[:1])[0], dx=86_400_000, connectgaps=True, **more)
+    del trace["x"]
+    return trace
 
 
 def markers(

@@ -6,7 +6,20 @@ from powerfwd.analysis import Analysis
 from powerfwd.days import Bools, Floats, iso, spoken
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
-from powerfwd.figures.chart import DATE_AXIS, Figure, Trace, axis, bars, chart, figure, line, markers, rule, time_axis
+from powerfwd.figures.chart import (
+    DATE_AXIS,
+    Figure,
+    Trace,
+    axis,
+    bars,
+    chart,
+    dated_line,
+    figure,
+    line,
+    markers,
+    rule,
+    time_axis,
+)
 from powerfwd.figures.curves import daily_curve, delivery_bars
 from powerfwd.text import count, p_phrase
 from powerfwd.verdict import outcome
@@ -31,7 +44,7 @@ def _price_figure(result: Analysis, groups: list[tuple[str, Bools, str, str]], m
     jumps, series = result.jumps, result.steps.series
     after = series[result.steps.position[jumps.index]]
     after = np.where(np.isnan(after), result.steps.level[jumps.index] + jumps.size, after)
-    traces = [line(f"Price {result.maturity:,} days ahead", iso(result.curves.days), series, None, 1.1), *more]
+    traces = [dated_line(f"Price {result.maturity:,} days ahead", result.curves.days, series, None, 1.1), *more]
     traces += [
         jump_markers(result, f"{name} ({which.sum()})", which, after, *look)
         for name, which, *look in groups
@@ -57,7 +70,7 @@ def price(result: Analysis, pinned: Analysis | None = None) -> Figure:
     more = []
     if pinned:
         name = f"Pinned{', simulated' * pinned.curves.quotes.simulated}: {pinned.maturity:,} days"
-        more.append(line(name, iso(pinned.curves.days), pinned.steps.series, theme.faint(theme.ACCENT, 0.7), 1))
+        more.append(dated_line(name, pinned.curves.days, pinned.steps.series, theme.faint(theme.ACCENT, 0.7), 1))
     return _price_figure(result, groups, more)
 
 
@@ -87,7 +100,7 @@ def iterations(result: Analysis) -> Figure:
 )
 def increments(result: Analysis) -> Figure:
     steps, jumps, dates = result.steps, result.jumps, iso(result.steps.days)
-    traces = [line("Scaled move", dates, steps.scaled, theme.NEUTRAL, 0.8)]
+    traces = [dated_line("Scaled move", steps.days, steps.scaled, theme.NEUTRAL, 0.8)]
     sides = {"up": [1], "down": [-1], "both": [1, -1]}[result.settings.direction]
     local = result.settings.scale == "local"
     x, cutoff = (dates, jumps.cutoff) if local else ([dates[0], dates[-1]], jumps.cutoff[:2])

@@ -4,7 +4,7 @@ import numpy as np
 
 from powerfwd.days import iso
 from powerfwd.figures import theme
-from powerfwd.figures.chart import Figure, axis, chart, figure, line, markers, time_axis
+from powerfwd.figures.chart import Figure, axis, chart, dated_line, figure, markers, time_axis
 from powerfwd.laboratory import Experiment
 
 
@@ -26,7 +26,7 @@ def score(experiment: Experiment) -> str:
 def truth(experiment: Experiment) -> Figure:
     result, detected = experiment.result, experiment.detected_days
     days, series = result.curves.days, result.steps.series
-    traces = [line("Simulated price", iso(days), series, theme.NEUTRAL, 1)]
+    traces = [dated_line("Simulated price", days, series, theme.NEUTRAL, 1)]
     for name, when, colour, symbol in (
         ("Found", detected[experiment.real], theme.ACCENT, "circle"),
         ("Missed", np.setdiff1d(experiment.true_days, detected), None, "circle-open"),

@@ -47,10 +47,10 @@ def intensities(result: Analysis, names: Sequence[str] = PAPER_MODELS) -> Figure
     jumps = sample.times.astype(int) - 1
     # A Hawkes intensity is smooth between jumps, so it needs close points only just after each one.
     near_jumps = (jumps[:, None] + [-1, 0, 1, 2, 4, 7, 11, 16, 24]).clip(0, steps - 1)
-    places = {"poisson": evenly(steps, 2), "cbi": evenly(steps, 800)}
+    places = {"poisson": evenly(steps, 2), "cbi": evenly(steps, 500)}
     traces, top = [], 0.0
     for name in reversed(names):
-        at = places.get(name, np.union1d(evenly(steps, 500), near_jumps))
+        at = places.get(name, np.union1d(evenly(steps, 250), near_jumps))
         rate = intensity(result.models[name], sample, at + 1.0)
         top = max(top, float(rate.max()))
         width = 1.8 if name == "poisson" else 1.3
@@ -89,7 +89,7 @@ def _ks(name: str, result: Analysis, kind: str | None = None) -> Figure:
         expected, model_x, seen_x = -np.expm1(-grid), (grid * unit).tolist(), (np.r_[0, seen] * unit).tolist()
         x = axis("Gap, trade dates" if name == "poisson" else "Rescaled gap", range=[0, model_x[-1]])
     else:
-        steps = evenly(int(sample.horizon), 150)
+        steps = evenly(int(sample.horizon), 80)
         running = np.cumsum(intensity(model, sample, np.arange(sample.horizon) + 0.5))
         expected, model_x = running[steps] / running[-1], iso(result.steps.days[steps])
         seen_x = iso(result.steps.days[np.r_[0, sample.times.astype(int) - 1]])

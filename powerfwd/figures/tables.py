@@ -120,7 +120,7 @@ def paper_tables(quotes: Quotes, settings: Settings) -> Table:
     notes = []
     for maturity in PAPER_MATURITIES:
         try:
-            result = estimate(quotes, replace(settings, maturity=maturity))
+            result = estimate(quotes, replace(settings, maturity=maturity), PAPER_MODELS)
         except InputError as error:
             columns.append({})
             notes.append(str(error))

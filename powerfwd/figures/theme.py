@@ -50,7 +50,7 @@ def template(theme: str, large: bool = False) -> dict[str, Any]:
             "plot_bgcolor": surface["paper"],
             "colorway": [surface["ink"]],
             "font": {"family": FONT, "size": 17 if large else 11.5, "color": surface["text"]},
-            "margin": {"l": 84, "r": 24, "t": 40, "b": 62} if large else {"l": 54, "r": 14, "t": 26, "b": 40},
+            "margin": {"l": 84, "r": 24, "t": 40, "b": 62} if large else {"l": 56, "r": 14, "t": 30, "b": 40},
             "xaxis": axis | {"showline": True},
             "yaxis": axis,
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)"},

@@ -1,5 +1,6 @@
 """Dates and numbers, however they are spelled."""
 
+import contextlib
 import datetime as dt
 import math
 import re
@@ -72,6 +73,10 @@ def parse_stamp(cell: Cell, serials: bool = True) -> Stamp | None:
 
 @lru_cache(maxsize=50_000)
 def _written_date(text: str) -> Stamp | None:
+    if len(text) == 10 and text[4] == text[7] == "-":  # by far the commonest, so it skips the patterns
+        with contextlib.suppress(ValueError):
+            day = to_day(dt.date.fromisoformat(text))
+            return Stamp(day, day)
     text = capitals(text)
     found = next((match for pattern in _DATES if (match := pattern.fullmatch(text))), None)
     if not found:

@@ -1,6 +1,7 @@
 """The app factory."""
 
 from pathlib import Path
+from urllib.parse import quote
 
 from dash import Dash
 from flask import Flask
@@ -22,7 +23,7 @@ from powerfwd.web.view import Services
 MAX_REQUEST_BYTES = MAX_FILE_BYTES + 1_000_000  # with room for the form around the files
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/logo.svg">{%css%}</head>
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
 <body>{%app_entry%}<div hidden>{%config%}{%scripts%}{%renderer%}</div></body>
 </html>"""
 
@@ -43,13 +44,15 @@ def create_app(
     server.register_blueprint(routes)
     library, jobs = Library(Store(config.data_folder), opened), Jobs(SharedCache(server, config.cache))
     server.extensions["powerfwd"] = Services(library, jobs, settings.as_text() if settings else {})
+    # Inline, because browsers fetch an icon again at every change of the URL.
+    logo = Path(_folder("assets"), "logo.svg").read_text()
     app = Dash(
         __name__,
         server=server,  # type: ignore[arg-type]  # Dash documents a Flask app here, and its hint leaves it out
         use_pages=True,
         pages_folder=_folder("pages"),
         assets_folder=_folder("assets"),
-        index_string=_INDEX,
+        index_string=_INDEX.replace("ICON", f"data:image/svg+xml,{quote(logo)}"),
         title="powerfwd",
         update_title=None,
         include_pages_meta=False,

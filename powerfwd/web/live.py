@@ -22,12 +22,13 @@ from powerfwd.web.view import View
 
 _log = logging.getLogger(__name__)
 _FAULT = "This panel could not be worked out; the server's log says why. Try other settings."
-_GRAPH: Any = {
+GRAPH_CONFIG: Any = {
     "displaylogo": False,
     "showSendToCloud": False,  # prices are confidential
     "modeBarButtons": [["zoom2d", "pan2d", "autoScale2d"]],
     "doubleClick": "autosize",
     "showTips": False,
+    "showAxisRangeEntryBoxes": False,
 }
 # What a panel can ignore, by how far down the pipeline it reads.
 AFTER_CURVES = (
@@ -103,7 +104,7 @@ class LivePage:
             dcc.Graph(
                 id=key,
                 figure=dressed(message("Loading…"), "blank", False),
-                config=_GRAPH,
+                config=GRAPH_CONFIG,
                 responsive=True,
                 className="plot",
             ),

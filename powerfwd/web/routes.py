@@ -70,7 +70,7 @@ def quotes() -> Response:
 @routes.get("/export/<any('report.html', 'analysis.xlsx'):file>")
 def export(file: str) -> Response | tuple[Response, int]:
     view = _exact_view()
-    result = view.result
+    result = view.complete
     if not _slow_requests.acquire(timeout=2):
         return jsonify(error=_BUSY), 503
     try:

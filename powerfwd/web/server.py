@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import gc
 import logging
 import os
 import socket
@@ -27,6 +28,8 @@ def run(
         config = replace(config, hosts=(*config.hosts, host.lower(), socket.gethostname().lower()), any_address=True)
     listener = _listen(host, port)
 
+    # Start-up makes many objects and frees none, so collecting them, then or later, is wasted time.
+    gc.disable()
     import waitress
 
     from powerfwd.web.app import MAX_REQUEST_BYTES, create_app
@@ -36,10 +39,13 @@ def run(
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = create_app(config, opened, settings).server
 
+    gc.freeze()
+    gc.enable()
+
     def warm_up() -> None:
         # The browser spends its first second on scripts; the first result is ready by the time it asks.
         with server.app_context(), contextlib.suppress(InputError):
-            str(View("").result.verdict)
+            View("").result.summary()
 
     threading.Thread(target=warm_up, daemon=True).start()
     shown = "127.0.0.1" if host == "0.0.0.0" else f"[{host}]" if ":" in host else host

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, wraps
+from functools import cached_property, partial, wraps
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl
 
@@ -12,6 +12,7 @@ from powerfwd.analysis import Analysis, estimate, gather_evidence
 from powerfwd.curves.curves import Curves
 from powerfwd.errors import InputError
 from powerfwd.export.record import Origin
+from powerfwd.intensity.models import PAPER_MODELS
 from powerfwd.market.quotes import Quotes
 from powerfwd.memo import Memo
 from powerfwd.settings import NAMES, Settings, parse_option, public_name
@@ -105,6 +106,11 @@ class View:
 
     @cached_property
     def result(self) -> Analysis:
+        """With the paper's three models, which is all that most panels show."""
+        return self.remember("three models", self.settings, partial(estimate, names=PAPER_MODELS))
+
+    @cached_property
+    def complete(self) -> Analysis:
         return self.remember("estimate", self.settings, estimate)
 
     def has(self, name: str) -> bool:

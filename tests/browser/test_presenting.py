@@ -6,6 +6,12 @@ from playwright.sync_api import expect
 
 import powerfwd
 
+CHARTS_WITH_NOTHING_IN_VIEW = """[...document.querySelectorAll(".js-plotly-plot")].filter(plot => {
+  const x = plot._fullLayout.xaxis;
+  const inView = at => x.d2p(at) >= 0 && x.d2p(at) <= x._length;
+  return plot.data.length && !plot._fullData.some(trace => Array.from(trace.x ?? [trace.x0]).some(inView));
+}).map(plot => plot.parentElement.id)"""
+
 
 def test_presentation_shows_one_live_chart_at_a_time(app):
     app.page.set_viewport_size({"width": 1280, "height": 720})
@@ -64,6 +70,7 @@ def test_a_chart_downloads_as_a_picture_and_as_numbers(app, demo):
     assert png.suggested_filename == "powerfwd-simulated-demo-price-2003-01-02-2019-03-26-400d-3sigma.png"
     assert png.path().read_bytes().startswith(b"\x89PNG") and "Simulated data" in svg.path().read_text()
     table = pd.read_csv(csv.path()).query("Series == 'Price 400 days ahead'")
+    assert table.Date.tolist() == [f"{date:%F}" for date in powerfwd.build_curves(demo).trade_dates]
     np.testing.assert_allclose(table["EUR/MWh"], powerfwd.build_curves(demo).at_maturity(400, deseasonalised=True))
     app.open("/curves")
     grid = app.download(app.page.locator("[data-chart=heatmap]").get_by_role("button", name="CSV").click)
@@ -89,6 +96,7 @@ def test_every_page_fits_and_has_no_serious_accessibility_fault(app, demo, path,
     app.page.emulate_media(color_scheme=theme)
     app.open(f"/{path}?replicates=19&data={key}")
     assert app.page.evaluate("document.documentElement.scrollWidth") <= width
+    assert app.page.evaluate(CHARTS_WITH_NOTHING_IN_VIEW) == []
     if not path:
         app.click("Settings")
     app.page.wait_for_timeout(1000)
