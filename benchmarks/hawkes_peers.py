@@ -33,10 +33,16 @@ def by_hawkes(times: np.ndarray) -> Parameters:
     return fit["mu"], fit["alpha"] * fit["beta"], fit["beta"]
 
 
+def by_hawkesbook(times: np.ndarray) -> Parameters:
+    # Its default start suits gaps of about one unit of time, so it gets one on the scale of these.
+    rate = len(times) / HORIZON
+    return tuple(hawkesbook.exp_mle(times, HORIZON, np.array([rate / 2, rate, 2 * rate])))
+
+
 PEERS: dict[str, Callable[[np.ndarray], Parameters]] = {
     "hawkes-rs": by_hawkes_rs,
     "Hawkes": by_hawkes,
-    "hawkesbook": lambda times: tuple(hawkesbook.exp_mle(times, HORIZON)),
+    "hawkesbook": by_hawkesbook,
 }
 
 

@@ -187,7 +187,9 @@ class TestScenarios:
         assert outlooks["hawkes"].chances[0][0] > 1.5 * outlooks["hawkes"].chances[0][1]
         assert outlooks["poisson"].chances[0][0] == pytest.approx(1 - np.exp(-recent.models["poisson"].params["rate"]))
 
-    def test_refusals_say_why(self, result):
+    def test_refusals_say_why(self, demo):
+        result = powerfwd.analyse(demo, start="2012-01-01", replicates=0)
+        assert 0.5 < result.models["hawkes"].hawkes.branching_ratio < 1
         tilted = scenarios.prepare(result, scenarios.ask(result, jump_risk=2))
         assert "not stationary under Q" in tilted.factors["hawkes"]
         assert list(scenarios.run_scenarios(tilted, 100).answered) == ["poisson", "cbi"]

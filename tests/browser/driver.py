@@ -49,8 +49,8 @@ class Driver:
         box = self.page.locator(f"#{graph}").bounding_box()
         left, top = self.plot(
             graph,
-            f"[['xaxis', {x!r}], ['yaxis', {y!r}]].map(([n, v]) => plot._fullLayout[n].d2p(v) + "
-            "plot._fullLayout[n]._offset)",
+            f"[[plot._fullLayout.xaxis, {x!r}], [plot._fullLayout.yaxis, {y!r}]]"
+            ".map(([axis, value]) => axis.c2p(axis.d2c(value)) + axis._offset)",
         )
         self.page.mouse.move(box["x"] + left, box["y"] + top, steps=3)
         self.page.wait_for_selector(f"#{graph} .hovertext")

@@ -54,6 +54,7 @@ def test_scenarios_follow_their_controls(app):
     app.type("#scenario-horizon", "40")
     assert "Cal-20" in app.text("#scenario-premise") and "upward only" in app.text("#scenario-premise")
     assert app.text("#scenario-risk") != before and "±" in app.text("#scenario-options")
+    app.type("#date-from", "2012-01-01")  # the demo's later years cluster enough to explode at twice the rate
     app.type("#scenario-jump-risk", "2")
     assert "not stationary" in app.text("#scenario-premise") and app.plot("scenarios-fan-poisson", "plot.data.length")
 

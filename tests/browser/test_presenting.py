@@ -8,7 +8,7 @@ import powerfwd
 
 CHARTS_WITH_NOTHING_IN_VIEW = """[...document.querySelectorAll(".js-plotly-plot")].filter(plot => {
   const x = plot._fullLayout.xaxis;
-  const inView = at => x.d2p(at) >= 0 && x.d2p(at) <= x._length;
+  const inView = at => x.c2p(x.d2c(at)) >= 0 && x.c2p(x.d2c(at)) <= x._length;
   return plot.data.length && !plot._fullData.some(trace => Array.from(trace.x ?? [trace.x0]).some(inView));
 }).map(plot => plot.parentElement.id)"""
 
