@@ -70,7 +70,7 @@ class Server:
                 return error.code, error.read(), error.headers
 
     def upload(self, name, content):
-        status, body, _ = self.request("/upload", *form(name, content))
+        status, body, _ = self.request("/upload", *form({name: content}))
         return status, json.loads(body)
 
     def ask(self, page, search, before=None):
@@ -105,9 +105,10 @@ class Server:
         return outputs
 
 
-def form(name, content):
-    head = f'--edge\r\nContent-Disposition: form-data; name="files"; filename="{name}"\r\n\r\n'
-    return head.encode() + content + b"\r\n--edge--\r\n", {"Content-Type": "multipart/form-data; boundary=edge"}
+def form(files):
+    head = '--edge\r\nContent-Disposition: form-data; name="files"; filename="{}"\r\n\r\n'
+    body = b"".join(head.format(name).encode() + content + b"\r\n" for name, content in files.items())
+    return body + b"--edge--\r\n", {"Content-Type": "multipart/form-data; boundary=edge"}
 
 
 def words(component):

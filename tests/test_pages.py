@@ -9,7 +9,7 @@ import pytest
 
 import powerfwd
 from tests.helpers import HEADER
-from tests.servers import words
+from tests.servers import form, words
 
 PAGES = ["overview", "curves", "jumps", "models", "robustness", "scenarios", "learn", "data"]
 QUICK = "replicates=19&map=off&lab-days=400"
@@ -90,6 +90,15 @@ def test_the_controls_move_into_a_data_sets_range(server, demo):
     outputs = server.ask("overview", f"?data={key}")
     maturity = outputs["overview-shown"]["controls"]["maturity"]
     assert maturity["value"] <= maturity["max"] < 160 and int(outputs["jump-count"]) > 0
+
+
+@pytest.mark.parametrize(
+    ("files", "name"), [(["de_base_month.csv", "de_base_mid.csv"], "de_base"), (["a.csv", "b.csv"], "a and 1 more")]
+)
+def test_several_files_are_named_by_what_their_names_share(server, files, name):
+    content = f"{HEADER}2021-01-04,2021-02-01,2021-02-28,40\n".encode()
+    key = json.loads(server.request("/upload", *form(dict.fromkeys(files, content)))[1])["id"]
+    assert server.ask("data", f"?data={key}")["data-shown"]["name"] == name
 
 
 def test_downloads(server, write):

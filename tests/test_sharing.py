@@ -42,7 +42,7 @@ def test_other_host_names_and_other_sites_are_refused(server):
         200,
         400,
     ]
-    body, headers = form("a.csv", b"date,contract,price\n2021-01-04,Feb-21,40\n")
+    body, headers = form({"a.csv": b"date,contract,price\n2021-01-04,Feb-21,40\n"})
     assert server.request("/upload", body, headers | {"Origin": "https://other.example"})[0] == 403
     assert server.request("/upload", body, headers | {"Sec-Fetch-Site": "cross-site"})[0] == 403
     assert b'"ui":false' in server.request("/")[1]

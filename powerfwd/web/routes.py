@@ -3,7 +3,7 @@
 import io
 import re
 import threading
-from os.path import commonpath
+from os.path import commonprefix
 
 from flask import Blueprint, Response, jsonify, request, send_file
 from werkzeug.exceptions import RequestEntityTooLarge
@@ -44,16 +44,22 @@ def upload() -> Response | tuple[Response, int]:
         ]
         if not files:
             raise InputError("No file was sent.")
-        stems = [name.rpartition(".")[0] or name for name, _ in files]
-        name = re.sub(r"[\W_]+$", "", commonpath(stems)) if len(files) > 1 else stems[0]
-        manifest = services().library.store.add(
-            name if len(name) > 2 or len(files) == 1 else f"{stems[0]} and more", files
-        )
+        manifest = services().library.store.add(_name_for([name for name, _ in files]), files)
     except RequestEntityTooLarge:
         raise LimitError(f"The upload is over the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB.") from None
     finally:
         _slow_requests.release()
     return jsonify(id=manifest.id, read=manifest.quotes is not None)
+
+
+def _name_for(files: list[str]) -> str:
+    """What the files' names have in common, in whole words."""
+    stems = [name.rpartition(".")[0] or name for name in files]
+    if len(stems) == 1:
+        return stems[0]
+    shared = commonprefix([re.split(r"([\W_]+)", stem) for stem in stems])  # noqa: RUF071 - words, not paths
+    name = re.sub(r"[\W_]+$", "", "".join(shared))
+    return name if len(name) > 2 else f"{stems[0]} and {len(stems) - 1} more"
 
 
 @routes.get("/export/template.csv")
