@@ -117,7 +117,7 @@ class Analysis:
 
     @cached_property
     def verdict(self) -> Verdict:
-        return judge(self.models, len(self.jumps), self.settings.p_values)
+        return judge(self.models, self.jumps.times, len(self.steps), self.settings)
 
     @cached_property
     def holdout(self) -> Holdout | None:

@@ -1,12 +1,16 @@
 """What the evidence supports, in plain sentences."""
 
+import math
 from dataclasses import dataclass
 
+from powerfwd.days import Floats
 from powerfwd.intensity.models import LABELS, MIN_JUMPS, PAPER_MODELS, ModelResult
+from powerfwd.settings import Settings
 from powerfwd.text import count, listed, p_phrase
 
 LEVEL = 0.05
 FEW_JUMPS = 30
+_SPELL_JUMPS, _SPELL_STEPS = 0.8, 0.2
 
 
 @dataclass(frozen=True)
@@ -35,11 +39,24 @@ def p_of(model: ModelResult, basis: str | None) -> float:
     return model.p_calibrated if basis == "calibrated" and model.p_calibrated is not None else model.p_value
 
 
-def judge(models: dict[str, ModelResult], jumps: int, p_values: str) -> Verdict:
+def _one_spell(times: Floats, steps: int) -> str:
+    """A sentence where most jumps fall in one short stretch, as a crisis makes them do under a single σ."""
+    most = math.ceil(_SPELL_JUMPS * len(times))
+    share = float((times[most - 1 :] - times[: len(times) - most + 1]).min() + 1) / steps
+    if share > _SPELL_STEPS:
+        return ""
+    return (
+        f" But {most} of the {len(times)} jumps fall within {max(share, 0.01):.0%} of the range, which one volatile "
+        "spell could explain: try the local scale."
+    )
+
+
+def judge(models: dict[str, ModelResult], times: Floats, steps: int, settings: Settings) -> Verdict:
+    jumps = len(times)
     if not models:
         return Verdict("Too few jumps for a verdict.", too_few_jumps(jumps))
     hawkes = models["hawkes"]
-    ratio = hawkes.likelihood_ratio if p_values == "calibrated" else None
+    ratio = hawkes.likelihood_ratio if settings.p_values == "calibrated" else None
     basis = "calibrated" if ratio else "textbook"
     p = {name: p_of(models[name], basis) for name in PAPER_MODELS}
     rejected = [name for name in p if p[name] <= LEVEL]
@@ -69,6 +86,8 @@ def judge(models: dict[str, ModelResult], jumps: int, p_values: str) -> Verdict:
     close = [LABELS[name] for name in p if ratio and abs(p[name] - LEVEL) < 2 * (models[name].p_calibrated_error or 0)]
     if close:
         detail += f" For {listed(close)} this is a close call, within Monte Carlo error."
+    if clustered and settings.scale == "global":
+        detail += _one_spell(times, steps)
     if jumps < FEW_JUMPS:
         detail += (
             f" With only {jumps} jumps the tests have little power, so a model that is not rejected may well be wrong."

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -143,6 +144,15 @@ def test_the_verdict_claims_no_more_than_the_evidence():
     assert verdict.clustered is False
     assert "not rejected" in verdict.detail and "little power" in verdict.detail
     assert powerfwd.analyse(quotes, replicates=199, method="paper").verdict.basis == "textbook"
+
+
+def test_the_verdict_points_out_one_volatile_spell(demo):
+    days = np.unique(demo.trade)
+    noise = np.random.default_rng(0).normal(0, 8, len(days)) * (np.abs(np.arange(len(days)) - 2000) < 200)
+    stormy = replace(demo, price=demo.price + 30 + noise[np.searchsorted(days, demo.trade)])
+    assert "one volatile spell" in powerfwd.analyse(stormy, replicates=0).verdict.detail
+    for quotes, scale in ((stormy, "local"), (demo, "global")):
+        assert "spell" not in powerfwd.analyse(quotes, scale=scale, replicates=0).verdict.detail
 
 
 def test_regular_rolls_are_not_called_clustering(german):
