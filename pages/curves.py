@@ -20,9 +20,9 @@ page = LivePage("curves")
 
 
 def chosen(view: View) -> int:
-    """The position of the trade date on show: the nearest to the URL's, or else the last one that reaches far."""
+    """The position of the trade date on show: the nearest to the URL's, or else a late, well-quoted one."""
     date = view.option("on", {"on": (parse_date, "a date")})
-    return view.curves.nearest(to_day(date)) if date else view.curves.last_reaching(view.maturity)
+    return view.curves.nearest(to_day(date)) if date else view.curves.last_well_quoted()
 
 
 def scrubber_state(view: View) -> Controls:

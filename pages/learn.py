@@ -141,7 +141,7 @@ def lab_state(view: View) -> Controls:
 pictures = [
     page.chart(
         curves.day,
-        lambda v: (v.curves, v.curves.last_reaching(v.maturity), v.maturity),
+        lambda v: (v.curves, v.curves.last_well_quoted(), v.maturity),
         "w7 short",
         ignores=(*LAB, *AFTER_CURVES),
     ),

@@ -20,6 +20,7 @@ from powerfwd.market.periods import period_name
 from powerfwd.settings import choice_rule, number_rule, parse_date, parse_option
 
 PATHS = 10_000
+_SAMPLES, _JUMPING_SAMPLES, _TRACED = 6, 2, 300
 QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 CHANCE_STEPS = (1, 5, 20)
 CONFIDENCES = (0.95, 0.99)
@@ -209,6 +210,7 @@ def run_scenarios(setup: Setup, paths: int = PATHS) -> Scenarios:
                 steps,
                 paths,
                 setup.seed,
+                traced=_TRACED,
             )
             for f in (factor, under_q(factor, setup.etas[name], setup.xi))
         )
@@ -216,10 +218,11 @@ def run_scenarios(setup: Setup, paths: int = PATHS) -> Scenarios:
         if not strikes:
             spread = min(float(final.std()) / forward, 0.5)
             strikes = [forward * float(np.exp(spread * distance)) for distance in MONEYNESS]
+        shown = _samples(real.jumps[:, 0])
         outlooks[name] = Outlook(
             quantiles=np.quantile(prices, QUANTILES, axis=1),
-            samples=prices[:, : real.jumps.shape[-1]].T.copy(),
-            sample_jumps=real.jumps[:, 0].T.copy(),
+            samples=prices[:, shown].T,
+            sample_jumps=real.jumps[:, 0, shown].T,
             chances=[
                 (jump_chance(factor, setup.level, t), jump_chance(_at_long_run(factor), setup.mean_level, t))
                 for t in CHANCE_STEPS
@@ -232,6 +235,12 @@ def run_scenarios(setup: Setup, paths: int = PATHS) -> Scenarios:
             options=[price_option(final, forward, strike, steps / TRADE_DATES_A_YEAR) for strike in strikes],
         )
     return Scenarios(setup, forward, outlooks)
+
+
+def _samples(jumps: Floats) -> Ints:
+    """The first few paths, and among them some that jump: over a short horizon most do not."""
+    jumping = np.flatnonzero(jumps.any(axis=0))[:_JUMPING_SAMPLES]
+    return np.r_[jumping, np.setdiff1d(np.arange(jumps.shape[1]), jumping)][:_SAMPLES]
 
 
 def _at_long_run(factor: Factor) -> Factor:

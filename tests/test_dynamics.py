@@ -179,6 +179,7 @@ class TestScenarios:
         quotes = result.curves.contracts(result.curves.trade_dates[-1]).set_index("contract")
         for outlook in scenarios.run_scenarios(setup, 500).answered.values():
             np.testing.assert_allclose(outlook.quantiles[:, 0], quotes.curve[setup.contract])
+            assert outlook.sample_jumps.any(axis=1).sum() >= 2
 
     def test_a_jump_is_likelier_just_after_a_burst(self, demo, result):
         last_jump = result.to_dict()["jumps"][-3]["date"]

@@ -115,6 +115,11 @@ class Curves:
         shortest, longest = self.reach
         return len(self) - 1 - int(np.argmax(((shortest <= maturity) & (maturity <= longest))[::-1]))
 
+    def last_well_quoted(self) -> int:
+        """The position of the last curve with about as many quotes as usual, which makes a fair example."""
+        counts = self.history.book.counts[self.indices]
+        return int(np.flatnonzero(counts >= 0.8 * np.median(counts))[-1])
+
     def prices(self, positions: Ints, days: Ints, deseasonalised: bool = False) -> Floats:
         adjustment = self.history.adjustment(self.indices[positions], days, self.seasonality)
         return adjustment if deseasonalised else adjustment + self.seasonality.daily(days)

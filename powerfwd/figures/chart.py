@@ -65,7 +65,7 @@ def dressed(drawn: Figure, look: str, simulated: bool, large: bool = False) -> F
         layout.pop("margin", None)
     if simulated and drawn["data"]:
         label = {"text": "Simulated data", "xref": "paper", "yref": "paper", "x": 1, "y": 0, "opacity": 0.8}
-        label |= {"xanchor": "right", "yanchor": "bottom", "font": {"size": 10}}
+        label |= {"xanchor": "right", "yanchor": "bottom", "font": {"size": 10}, "bgcolor": theme.paper(look)}
         layout["annotations"] = [*layout.get("annotations", []), label]
     return {"data": drawn["data"], "layout": layout}
 

@@ -12,8 +12,6 @@ from powerfwd.intensity.models import LABELS
 from powerfwd.scenarios import CHANCE_STEPS, Scenarios
 from powerfwd.text import count
 
-_SHOWN_PATHS = 6
-
 
 def _fan(place: int, scenarios: Scenarios) -> Figure:
     name, outlook = list(scenarios.outlooks.items())[place]
@@ -26,7 +24,7 @@ def _fan(place: int, scenarios: Scenarios) -> Figure:
         for i, share in enumerate((98, 90, 50))
     ]
     traces.append(line(f"{LABELS[name]} median", dates, levels[3], colour, 2.2))
-    paths, jumps = outlook.samples[:_SHOWN_PATHS], outlook.sample_jumps[:_SHOWN_PATHS]
+    paths, jumps = outlook.samples, outlook.sample_jumps
     traces += [
         line(f"Simulated path {i + 1}", dates, path, None, 0.8, opacity=0.55, showlegend=False)
         for i, path in enumerate(paths)
@@ -35,7 +33,7 @@ def _fan(place: int, scenarios: Scenarios) -> Figure:
     traces.append(markers("Simulated jumps", iso(setup.days[step + 1]), paths[path, step + 1], theme.JUMP, size=6))
     # One scale for all the fans, or they could not be compared.
     low = min(float(o.quantiles.min()) for o in scenarios.answered.values())
-    high = max(max(o.quantiles.max(), o.samples[:_SHOWN_PATHS].max()) for o in scenarios.answered.values())
+    high = max(max(o.quantiles.max(), o.samples.max()) for o in scenarios.answered.values())
     margin = float(high - low) * 0.06
     takeaway = (
         f"Under {LABELS[name]}, 90% of simulated paths of {setup.contract} end between {levels[1, -1]:,.1f} and "
@@ -50,7 +48,7 @@ FANS = [
     Chart(
         f"fan-{name}",
         f"{LABELS[name]} scenarios",
-        "Bands hold 50%, 90% and 98% of the simulated paths.",
+        "Bands hold 50%, 90% and 98% of the simulated paths. Two samples are picked for their jumps.",
         partial(_fan, place),
     )
     for place, name in enumerate(("poisson", "cbi", "hawkes"))

@@ -16,6 +16,10 @@ _SURFACES = {
 }
 
 
+def paper(theme: str) -> str:
+    return _SURFACES[theme]["paper"]
+
+
 def faint(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
