@@ -59,8 +59,9 @@ def premise(view: View) -> list[Any]:
         f"Limits: one factor, fitted at {result.maturity:,} days, moves every delivery day, and jumps go upward only. "
         "Nearer contracts are usually more volatile than this, and falls can be sharper. Parameters are taken as known."
     )
-    refusals = [parts.sentence(factor, "warning") for factor in start.factors.values() if isinstance(factor, str)]
-    return [html.P(html.Strong(headline), className="headline"), html.P(limits), *refusals]
+    refusals = [factor for factor in start.factors.values() if isinstance(factor, str)]
+    warnings = [parts.sentence(text, "warning") for text in (*refusals, *scenarios.fragile(start))]
+    return [html.P(html.Strong(headline), className="headline"), html.P(limits), *warnings]
 
 
 def form_state(view: View) -> Controls:

@@ -16,10 +16,11 @@ from powerfwd.dynamics.transforms import jump_chance
 from powerfwd.errors import InputError
 from powerfwd.intensity.hawkes import excess_at
 from powerfwd.intensity.models import LABELS
-from powerfwd.market.periods import period_name
+from powerfwd.market.periods import period_name, rolling_period
 from powerfwd.settings import choice_rule, number_rule, parse_date, parse_option
 
 PATHS = 10_000
+_FRAGILE = 0.9
 _SAMPLES, _JUMPING_SAMPLES, _TRACED = 6, 2, 300
 QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 CHANCE_STEPS = (1, 5, 20)
@@ -109,11 +110,13 @@ def ask(result: Analysis, **given: Any) -> Question:
     quoted = [(to_day(start), to_day(end)) for start, end in tradable_contracts(result).values()]
     roomy = [period for period in quoted if _room(today, period[0]) >= Question.horizon]
     # Where every contract is about to deliver, a month of the curve stands in.
+    opens, closes = rolling_period("M", np.array([target]), 0)
     first, last = min(
         roomy,
         key=lambda period: abs(period[0] - target) + abs(period[1] - target),
-        default=(target, min(target + 29, covered[-1])),
+        default=(opens[0] if opens[0] > today + 30 else target, min(closes[0] - 1, covered[-1])),
     )
+    first = max(first, covered[0])
     given = {name: value for name, value in given.items() if value is not None}
     question = replace(Question(to_date(first), to_date(last)), **given)
     room = _room(today, to_day(question.delivery_start))
@@ -179,6 +182,16 @@ def _fitted_factor(result: Analysis, name: str) -> Factor:
     # The estimate is taken between jumps, so it includes the compensator, which the factor counts itself.
     compensator = float(np.sum(jumps.size / steps.level[jumps.index])) / len(steps)
     return Factor(jumps.sigma, jumps.delta, arrivals, (jumps.mean_reversion or 0.0) - compensator)
+
+
+def fragile(setup: Setup) -> list[str]:
+    """A warning for each model that is stationary, but only just."""
+    return [
+        f"The {LABELS[name]} fit is barely stationary: each jump begets {factor.branching_ratio:.3f} more, so its "
+        "tails and its long-run level are very uncertain. Try a calmer date range, or the local scale."
+        for name, factor in setup.factors.items()
+        if isinstance(factor, Factor) and factor.branching_ratio > _FRAGILE
+    ]
 
 
 def _not_stationary(name: str, under_p: Factor, tilted: Factor) -> str | None:

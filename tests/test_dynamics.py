@@ -199,6 +199,12 @@ class TestScenarios:
         with pytest.raises(powerfwd.InputError, match="covers delivery from"):
             scenarios.prepare(result, scenarios.ask(result, delivery_end=dt.date(2060, 1, 1)))
 
+    def test_a_fit_that_is_barely_stationary_comes_with_a_warning(self, german, result):
+        crisis = powerfwd.analyse(german, replicates=0)
+        setup = scenarios.prepare(crisis, scenarios.ask(crisis))
+        assert setup.contract == "Jul-26" and "barely stationary" in scenarios.fragile(setup)[0]
+        assert scenarios.fragile(scenarios.prepare(result, scenarios.ask(result))) == []
+
     def test_a_fit_that_is_not_stationary_is_not_simulated(self, german):
         result = powerfwd.analyse(german, end="2022-09-30", replicates=0)
         assert "fit is not stationary" in scenarios.prepare(result, scenarios.ask(result)).factors["hawkes"]

@@ -101,6 +101,14 @@ def test_several_files_are_named_by_what_their_names_share(server, files, name):
     assert server.ask("data", f"?data={key}")["data-shown"]["name"] == name
 
 
+def test_the_data_page_names_a_gap(server, demo):
+    days = np.unique(demo.trade)
+    holed = demo.where((demo.trade <= days[40]) | ((demo.trade > days[60]) & (demo.trade < days[100])))
+    key = server.upload("holed.csv", holed.to_csv().encode())[1]["id"]
+    said = server.ask("data", f"?data={key}")["data-timeline-takeaway"]
+    assert said.endswith("1 gap of over 10 days; the longest follows 27 Feb 2003.")
+
+
 def test_downloads(server, write):
     assert powerfwd.read_quotes(write(server.request("/export/template.csv")[1].decode())).simulated
     status, body, headers = server.request("/export/analysis.xlsx?replicates=19&threshold=2.5")

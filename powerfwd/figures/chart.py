@@ -50,7 +50,7 @@ def figure(traces: list[Trace], takeaway: str, x: dict[str, Any], y: dict[str, A
 
 
 def message(text: str) -> Figure:
-    lines = "<br>".join(map(literal, textwrap.wrap(text, 38)))
+    lines = "<br>".join(map(literal, textwrap.wrap(text, 32)))
     note = {"text": lines, "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "font": {"size": 13}}
     hidden = {"visible": False, "fixedrange": True}
     drawn = figure([], text, hidden, hidden, annotations=[note], margin={"l": 4, "r": 4, "t": 4, "b": 4})
@@ -65,7 +65,8 @@ def dressed(drawn: Figure, look: str, simulated: bool, large: bool = False) -> F
         layout.pop("margin", None)
     if simulated and drawn["data"]:
         label = {"text": "Simulated data", "xref": "paper", "yref": "paper", "x": 1, "y": 0, "opacity": 0.8}
-        label |= {"xanchor": "right", "yanchor": "bottom", "font": {"size": 10}, "bgcolor": theme.paper(look)}
+        # Up the right margin, where it hides nothing.
+        label |= {"xanchor": "left", "yanchor": "bottom", "textangle": -90, "borderpad": 0, "font": {"size": 10}}
         layout["annotations"] = [*layout.get("annotations", []), label]
     return {"data": drawn["data"], "layout": layout}
 

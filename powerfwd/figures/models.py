@@ -104,7 +104,7 @@ def _ks(name: str, result: Analysis, kind: str | None = None) -> Figure:
     ]
     calibrated = model.calibrated.get(test.kind) if result.settings.p_values == "calibrated" else None
     p, basis = (calibrated.p_value, "calibrated") if calibrated else (test.p_value, "textbook")
-    label = f"Gap <b>{test.statistic:.3f}</b>, textbook {literal(p_phrase(test.p_value))}"
+    label = f"D = <b>{test.statistic:.3f}</b>, textbook {literal(p_phrase(test.p_value))}"
     note = {"text": label, "xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "bottom"}
     takeaway = f"{LABELS[name]} is {outcome(p)} ({basis} {p_phrase(p)}): the largest gap is {test.statistic:.3f}."
     y = axis("Share of jumps", range=[0, 1.02], tickformat=".0%")
@@ -112,7 +112,7 @@ def _ks(name: str, result: Analysis, kind: str | None = None) -> Figure:
 
 
 KS = {
-    name: Chart(f"ks-{name}", f"{label} KS test", "A good fit's steps stay in the band.", partial(_ks, name))
+    name: Chart(f"ks-{name}", f"{label} KS test", "A good fit stays inside the band.", partial(_ks, name))
     for name, label in LABELS.items()
 }
 

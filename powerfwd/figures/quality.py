@@ -8,8 +8,10 @@ from powerfwd.days import iso, month_of, spoken, weekday
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
 from powerfwd.figures.chart import DATE_AXIS, Figure, axis, chart, colour_bar, evenly, figure, line, packed, rule
+from powerfwd.jumps.steps import MAX_GAP_DAYS
 from powerfwd.market.flags import flag_quotes
 from powerfwd.market.periods import KIND_CODES, MONTHS_IN, kind_of, period_code
+from powerfwd.text import count
 
 _STATES = {"Quoted": "#B7AEF5", "Stale": "#7160E8", "Carried": "#F08F7A", "Flagged": "#B42318"}
 _DEEPEST = 12
@@ -67,8 +69,13 @@ def timeline(curves: Curves) -> Figure:
     }
     counts = np.bincount(state, minlength=4)
     takeaway = f"Of {len(state):,} prices, {counts[1]:,} are stale, {counts[2]:,} carried and {counts[3]:,} flagged."
-    y = {"type": "category", "autorange": "reversed", "showgrid": False, "tickfont": {"size": 9.5}, "dtick": 1}
-    return figure([trace], takeaway, DATE_AXIS, y)
+    if (gaps := np.diff(curves.days)).max(initial=0) > MAX_GAP_DAYS:
+        takeaway += (
+            f" Trade dates have {count(int(np.sum(gaps > MAX_GAP_DAYS)), 'gap')} of over {MAX_GAP_DAYS} days; "
+            f"the longest follows {spoken(curves.days[np.argmax(gaps)])}."
+        )
+    y = {"type": "category", "autorange": "reversed", "showgrid": False, "tickfont": {"size": 9.5}}
+    return figure([trace], takeaway, DATE_AXIS, y | {"dtick": len(rows) // 36 + 1})
 
 
 @chart("support", "Maturities that the data support", "The share of trade dates whose curve reaches each maturity.")

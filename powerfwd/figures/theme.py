@@ -16,18 +16,14 @@ _SURFACES = {
 }
 
 
-def paper(theme: str) -> str:
-    return _SURFACES[theme]["paper"]
-
-
 def faint(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
 
 
 def along(share: float) -> str:
-    """The colour at a share of the way along the sequential scale."""
-    place = min(share, 0.9999) * (len(SEQUENTIAL) - 1)
+    """A line's colour along the sequential scale, short of its darkest end, which a dark page would swallow."""
+    place = 0.7 + min(share, 0.9999) * (len(SEQUENTIAL) - 1.7)
     low, high = (bytes.fromhex(SEQUENTIAL[int(place) + i][1:]) for i in (0, 1))
     return "#" + bytes(round(a + (b - a) * (place % 1)) for a, b in zip(low, high, strict=True)).hex()
 
