@@ -13,12 +13,13 @@ from powerfwd.settings import parse_date
 from powerfwd.web import controls, parts
 from powerfwd.web.controls import Controls
 from powerfwd.web.live import AFTER_CURVES, LivePage, on_click
-from powerfwd.web.view import View
+from powerfwd.web.view import View, once
 
 dash.register_page(__name__, path="/curves", name="Curves", title="Curves · powerfwd", order=1)
 page = LivePage("curves")
 
 
+@once
 def chosen(view: View) -> int:
     """The position of the trade date on show: the nearest to the URL's, or else a late, well-quoted one."""
     date = view.option("on", {"on": (parse_date, "a date")})

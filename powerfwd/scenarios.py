@@ -109,18 +109,20 @@ def ask(result: Analysis, **given: Any) -> Question:
     target = today + result.maturity
     quoted = [(to_day(start), to_day(end)) for start, end in tradable_contracts(result).values()]
     roomy = [period for period in quoted if _room(today, period[0]) >= Question.horizon]
-    # Where every contract is about to deliver, a month of the curve stands in.
-    opens, closes = rolling_period("M", np.array([target]), 0)
-    first, last = min(
-        roomy,
-        key=lambda period: abs(period[0] - target) + abs(period[1] - target),
-        default=(opens[0] if opens[0] > today + 30 else target, min(closes[0] - 1, covered[-1])),
-    )
-    first = max(first, covered[0])
+    if roomy:
+        first, last = min(roomy, key=lambda period: abs(period[0] - target) + abs(period[1] - target))
+    else:
+        first, last = _month_of_curve(today, target, covered)
     given = {name: value for name, value in given.items() if value is not None}
     question = replace(Question(to_date(first), to_date(last)), **given)
     room = _room(today, to_day(question.delivery_start))
     return question if "horizon" in given or room < 1 else replace(question, horizon=min(question.horizon, room))
+
+
+def _month_of_curve(today: int, target: int, covered: Ints) -> tuple[int, int]:
+    """A stand-in where every contract is about to deliver: the target's month, or the rest of it if it is near."""
+    (opens,), (closes,) = rolling_period("M", np.array([target]), 0)
+    return max(opens if opens > today + 30 else target, covered[0]), min(closes - 1, covered[-1])
 
 
 def _room(today: int, first_delivery: int) -> int:
