@@ -89,9 +89,19 @@ window.powerfwd = (() => {
     else set({[param]: value});
   }
 
+  // An answer can outlive its page, and Dash throws when asked for a control that has gone with it.
+  function propsOf(id) {
+    try {
+      return window.dash_component_api.getLayout(id).props;
+    } catch {
+      return null;
+    }
+  }
+
   function syncControls(shown) {
     for (const [id, props] of Object.entries(shown.controls)) {
-      const now = window.dash_component_api.getLayout(id)?.props ?? {};
+      const now = propsOf(id);
+      if (!now) continue;
       const stale = Object.entries(props).filter(([name, value]) => JSON.stringify(now[name]) !== JSON.stringify(value));
       const update = Object.fromEntries(stale);
       // The control in the user's hand is ahead of the server.

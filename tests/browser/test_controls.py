@@ -120,6 +120,15 @@ def test_a_nonsense_url_says_what_is_wrong_and_still_works(app):
     expect(app.page.locator("main")).to_contain_text("no page at this address")
 
 
+def test_an_answer_for_a_page_that_was_left_is_harmless(app):
+    app.open("/curves?replicates=0")
+    late = app.page.evaluate("powerfwd.answer()")
+    app.go("Overview")
+    app.page.evaluate("late => dash_clientside.powerfwd.answered(late)", late)
+    app.type("#threshold-input", "2.5")
+    assert app.errors == [] and app.page.evaluate("powerfwd.answer().page") == "overview"
+
+
 def test_a_lost_server_is_reported(app):
     app.open("/?replicates=0")
     app.page.route("**/_dash-update-component*", lambda route: route.abort())
