@@ -45,6 +45,9 @@ class Driver:
         return self.page.evaluate(f"(plot => {expression})(document.querySelector('#{graph} .js-plotly-plot'))")
 
     def click_point(self, graph, x, y):
+        # Plotly clicks what it last hovered, and hovers late. So the pointer must touch no other point on its way.
+        self.page.mouse.move(0, 0)
+        self.page.wait_for_selector(f"#{graph} .hovertext", state="detached")
         self.page.locator(f"#{graph}").scroll_into_view_if_needed()
         box = self.page.locator(f"#{graph}").bounding_box()
         left, top = self.plot(
@@ -52,7 +55,7 @@ class Driver:
             f"[[plot._fullLayout.xaxis, {x!r}], [plot._fullLayout.yaxis, {y!r}]]"
             ".map(([axis, value]) => axis.c2p(axis.d2c(value)) + axis._offset)",
         )
-        self.page.mouse.move(box["x"] + left, box["y"] + top, steps=3)
+        self.page.mouse.move(box["x"] + left, box["y"] + top)
         self.page.wait_for_selector(f"#{graph} .hovertext")
         self.page.mouse.click(box["x"] + left, box["y"] + top)
 
