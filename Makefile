@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# A process on each core, so each keeps its linear algebra to one thread.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test lint install
+.PHONY: run test quick lint install
 
 run: .venv/.runtime
 	$(BIN)/powerfwd serve $(ARGS)
 
 test: install
-	$(BIN)/python -m pytest $(ARGS)
+	$(PYTEST) $(ARGS)
+
+quick: install
+	$(PYTEST) -m "not server" $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

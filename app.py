@@ -6,7 +6,7 @@ if __name__ == "__main__":
     from powerfwd.cli import main
 
     main(["serve", *sys.argv[1:]])
-else:
+elif __name__ != "__mp_main__":  # under that name the job process loads this file, and needs no app
     from powerfwd.web.app import create_app
 
     app = create_app()

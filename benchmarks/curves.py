@@ -46,14 +46,13 @@ def main() -> None:
     plain = {"seasonality": "none", "carry": 0}
 
     def ours(source: powerfwd.Quotes = quotes, **options: object) -> np.ndarray:
-        # `where` makes a new object, which remembers no curves.
-        return powerfwd.build_curves(source.where(slice(None)), **options).at_maturity(MATURITY).to_numpy()
+        return powerfwd.build_curves(repeated(source, 1), **options).at_maturity(MATURITY).to_numpy()
 
     # The dense system is singular with redundant contracts, so it gets them removed for free.
-    curves = powerfwd.build_curves(quotes, **plain)
-    book = curves.book.where(curves.history.splines.kept)
-    columns = ((book.start - book.trade) / 365, (book.end - book.trade) / 365, book.price)
-    days = list(zip(*(np.split(column, book.offsets[1:-1]) for column in columns), strict=True))
+    curves = powerfwd.build_curves(quotes, **plain)._range
+    kept = curves.quotes.where(~curves.redundant)
+    columns = ((kept.start - kept.trade) / 365, (kept.end - kept.trade) / 365, kept.price)
+    days = list(zip(*(np.split(column, kept.offsets[1:-1]) for column in columns), strict=True))
 
     def dense() -> np.ndarray:
         return np.array([dense_day(*day) for day in days])
@@ -69,7 +68,7 @@ def main() -> None:
         print(f"powerfwd, {name}: {fast * 1e3:.0f} ms, {slow / fast:.0f} times faster")
 
     def analysis(source: powerfwd.Quotes) -> None:
-        powerfwd.analyse(source.where(slice(None)), maturity=MATURITY, replicates=0)
+        powerfwd.analyse(repeated(source, 1), maturity=MATURITY, replicates=0)
 
     large = repeated(quotes, 10)
     time = [seconds(lambda source=source: analysis(source), 7) for source in (quotes, large)]

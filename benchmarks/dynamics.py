@@ -10,8 +10,8 @@ import numpy as np
 
 import powerfwd
 from benchmarks.tools import peak_megabytes, seconds
-from powerfwd.dynamics.market import MarketDesign, simulate_market
 from powerfwd.dynamics.paths import ForwardModel, simulate
+from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 
 
 def round_trip(model: str, seed: int) -> tuple[float, bool]:

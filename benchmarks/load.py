@@ -14,7 +14,7 @@ from urllib.parse import urlencode
 import numpy as np
 
 import powerfwd
-from powerfwd.dynamics.market import MarketDesign, simulate_market
+from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from tests.servers import Server, words
 
 USERS, SECONDS, MOST_MOVES = 20, 60, 200

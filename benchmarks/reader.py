@@ -10,7 +10,7 @@ import pandas as pd
 
 import powerfwd
 from benchmarks.tools import peak_megabytes, seconds
-from powerfwd.dynamics.market import MarketDesign, simulate_market
+from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 
 
 def measure(path: Path) -> tuple[float, float]:

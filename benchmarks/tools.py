@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 import powerfwd
-from powerfwd.dynamics.market import demo_quotes
+from powerfwd.market.quote_rows import QuoteRows
 
 
 def seconds(work: Callable[[], object], repeats: int = 5) -> float:
@@ -37,12 +37,15 @@ def file_argument(description: str | None) -> str | None:
 
 
 def quotes_in(file: str | None) -> powerfwd.Quotes:
-    return powerfwd.read_quotes(file) if file else demo_quotes()
+    return powerfwd.read_quotes(file) if file else powerfwd.demo_quotes()
 
 
 def repeated(quotes: powerfwd.Quotes, times: int) -> powerfwd.Quotes:
-    """A history laid end to end, as a longer one of the same kind."""
-    weeks = (quotes.trade[-1] - quotes.trade[0]) // 7 + 1
-    shift = np.repeat((np.arange(times) - times // 2) * 7 * weeks, len(quotes))
-    dates = {name: np.tile(getattr(quotes, name), times) + shift for name in ("trade", "start", "end")}
-    return replace(quotes, **dates, price=np.tile(quotes.price, times), market=np.tile(quotes.market, times))
+    """A history laid end to end, as a longer one of the same kind. It remembers no curves, even for `times` = 1."""
+    rows = quotes._rows
+    if times > 1:
+        weeks = (rows.trade[-1] - rows.trade[0]) // 7 + 1
+        shift = np.repeat((np.arange(times) - times // 2) * 7 * weeks, len(rows))
+        dates = (np.tile(days, times) + shift for days in (rows.trade, rows.start, rows.end))
+        rows = QuoteRows(*dates, np.tile(rows.price, times))
+    return powerfwd.Quotes([replace(quotes._markets[0], rows=replace(rows))])

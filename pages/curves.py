@@ -4,15 +4,16 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
+import pandas as pd
 from dash import html
 
 from powerfwd.curves.quality import day_warning
 from powerfwd.days import to_date, to_day
 from powerfwd.figures import curves
-from powerfwd.settings import parse_date
+from powerfwd.options import DATE
 from powerfwd.web import controls, parts
 from powerfwd.web.controls import Controls
-from powerfwd.web.live import AFTER_CURVES, LivePage, on_click
+from powerfwd.web.live import LivePage, on_click
 from powerfwd.web.view import View, once
 
 dash.register_page(__name__, path="/curves", name="Curves", title="Curves · powerfwd", order=1)
@@ -20,23 +21,22 @@ page = LivePage("curves")
 
 
 @once
-def chosen(view: View) -> int:
-    """The position of the trade date on show: the nearest to the URL's, or else a late, well-quoted one."""
-    date = view.option("on", {"on": (parse_date, "a date")})
-    return view.curves.nearest(to_day(date)) if date else view.curves.last_well_quoted()
+def chosen(view: View) -> pd.Timestamp:
+    """The trade date on show: the nearest to the URL's, or else a late, well-quoted one."""
+    curves, date = view.curves, view.option("on", DATE)
+    return curves.trade_dates[curves._range.nearest(to_day(date))] if date else curves._example_date()
 
 
 def scrubber_state(view: View) -> Controls:
-    days = view.curves.days
-    day = int(days[chosen(view)])
+    first, last, day = map(to_day, (*view.curves.trade_dates[[0, -1]], chosen(view)))
     return {
-        "curve-date": {"min": int(days[0]), "max": max(int(days[-1]), int(days[0]) + 1), "value": day},
+        "curve-date": {"min": first, "max": max(last, first + 1), "value": day},
         "curve-date-input": {"value": str(to_date(day))},
     }
 
 
 def warning(view: View) -> Any:
-    text = day_warning(view.curves, chosen(view)) if view.has("curves") else None
+    text = day_warning(view.curves._range, view.curves._position(chosen(view))) if view.has("curves") else None
     return parts.sentence(text, "warning") if text else None
 
 
@@ -51,27 +51,22 @@ scrubber = html.Div(
     ],
     className="line scrubber",
 )
-HISTORY = (*AFTER_CURVES, "on")
 
 layout = page.finish(
-    page.block("curve-warning", warning, ignores=AFTER_CURVES),
+    page.block("curve-warning", warning),
     parts.row(
-        page.chart(
-            curves.day, lambda v: (v.curves, chosen(v), v.maturity), "w8 tall", ignores=AFTER_CURVES, extra=scrubber
-        ),
+        page.chart(curves.day, lambda v: (v.curves, chosen(v), v.maturity), "w8 tall", extra=scrubber),
         html.Div(
             [
-                page.chart(
-                    curves.repricing, lambda v: (v.curves, chosen(v)), ignores=AFTER_CURVES, zoom_ends_with=["on"]
-                ),
-                page.chart(curves.season, lambda v: (v.curves, chosen(v)), ignores=AFTER_CURVES),
+                page.chart(curves.repricing, lambda v: (v.curves, chosen(v)), zoom_ends_with=["on"]),
+                page.chart(curves.season, lambda v: (v.curves, chosen(v))),
             ],
             className="w4 stack",
         ),
     ),
     parts.row(
-        page.chart(curves.fan, lambda v: (v.curves, v.maturity, 40), "w5", ignores=HISTORY),
-        page.chart(curves.heatmap, lambda v: (v.curves, v.maturity), "w7", ignores=HISTORY),
+        page.chart(curves.fan, lambda v: (v.curves, v.maturity, 40), "w5"),
+        page.chart(curves.heatmap, lambda v: (v.curves, v.maturity), "w7"),
     ),
     controls=scrubber_state,
 )

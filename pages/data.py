@@ -5,28 +5,24 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-import numpy as np
 from dash import ALL, ClientsideFunction, Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
 
-from powerfwd.days import spoken
+from powerfwd.days import date_text
 from powerfwd.errors import InputError
 from powerfwd.figures import quality
-from powerfwd.figures.tables import Table
-from powerfwd.market import limits
-from powerfwd.market.flags import flag_quotes
-from powerfwd.market.periods import period_name
-from powerfwd.market.reading import Reading
-from powerfwd.settings import NAMES, public_name
+from powerfwd.figures.tables import TextTable
+from powerfwd.market.reading_log import ReadingLog
+from powerfwd.reading import limits
+from powerfwd.settings import Stage
 from powerfwd.text import count
 from powerfwd.web import parts, reading_form
 from powerfwd.web.library import DEMO, OPENED
-from powerfwd.web.live import AFTER_CURVES, LivePage
+from powerfwd.web.live import LivePage
 from powerfwd.web.store import Store
 from powerfwd.web.view import View, services
 
 dash.register_page(__name__, path="/data", name="Data", title="Data · powerfwd", order=7)
 page = LivePage("data")
-SETTINGS = (*map(public_name, NAMES), "pin")
 _FLAGS_SHOWN = 200
 
 
@@ -40,10 +36,8 @@ def current(view: View) -> list[Any]:
     if view.has("source"):
         quotes = view.source[0]
         markets = f" in {len(quotes.markets)} markets" if len(quotes.markets) > 1 else ""
-        span = (
-            f"{count(len(np.unique(quotes.trade)), 'trade date')}, {spoken(quotes.trade.min())} to "
-            f"{spoken(quotes.trade.max())}"
-        )
+        dates = quotes.trade_dates
+        span = f"{count(len(dates), 'trade date')}, {date_text(dates[0])} to {date_text(dates[-1])}"
         shown.append(
             html.P(
                 f"{count(len(quotes), 'simulated quote' if quotes.simulated else 'quote')}{markets} on {span}.",
@@ -80,7 +74,7 @@ def understanding(view: View) -> Any:
     if view.data == DEMO:
         return None
     manifest = view.services.library.store.manifest(view.data) if is_stored(view) else None
-    reading = Reading(**manifest.reading) if manifest else view.source[0].reading
+    reading = ReadingLog(**manifest.reading) if manifest else view.source[0]._log
     body = [*reading_form.preview(reading), parts.notes(reading.lines())]
     if manifest:
         body = [reading_form.question(manifest), *body, reading_form.form(manifest)]
@@ -88,26 +82,24 @@ def understanding(view: View) -> Any:
 
 
 def flagged(view: View) -> Any:
-    quotes, flags = view.quotes, flag_quotes(view.quotes)
-    found = np.flatnonzero(flags.placeholder | flags.outlier)
-    if not len(found):
+    found, exclude = view.quotes.flagged, view.asked(Stage.CURVES).exclude
+    if found.empty:
         return parts.sentence("No quote looks like a placeholder or a one-day outlier.")
-    excluded = flags.excluded(view.settings.exclude)
     rows = [
         [
-            spoken(quotes.trade[at]),
-            period_name(quotes.start[at], quotes.end[at]),
-            ("placeholder" if flags.placeholder[at] else "outlier") + ", left out" * bool(excluded[at]),
-            f"{quotes.price[at]:,.2f}",
+            date_text(quote.trade_date),
+            quote.contract,
+            f"{quote.flag}, left out" if exclude in (f"{quote.flag}s", "flagged") else quote.flag,
+            f"{quote.price:,.2f}",
         ]
-        for at in found[:_FLAGS_SHOWN]
+        for quote in found.head(_FLAGS_SHOWN).itertuples()
     ]
     options = {"none": "Keep all", "placeholders": "Exclude placeholders", "flagged": "Exclude both"}
     buttons = [
         parts.button(
             label,
             "set",
-            "button primary" if view.settings.exclude == value else "button outlined",
+            "button primary" if exclude == value else "button outlined",
             query=f"exclude={value}",
         )
         for value, label in options.items()
@@ -115,7 +107,7 @@ def flagged(view: View) -> Any:
     note = f"The first {_FLAGS_SHOWN} of {len(found):,}." if len(found) > _FLAGS_SHOWN else ""
     return [
         html.Div(buttons, className="line wrap"),
-        *parts.table(Table(("Trade date", "Contract", "Looks like", "Price"), rows, note, (0, 1, 2))),
+        *parts.table(TextTable(("Trade date", "Contract", "Looks like", "Price"), rows, note, (0, 1, 2))),
     ]
 
 
@@ -139,7 +131,6 @@ drop_zone = html.Div(
     className="card drop w5",
     **parts.attributes(data_limit=str(limits.MAX_FILE_BYTES)),
 )
-UNLESS_MATURITY = (*AFTER_CURVES, "maturity")
 
 layout = page.finish(
     dcc.Store("data-edited"),
@@ -148,24 +139,24 @@ layout = page.finish(
         parts.card(
             "This data set",
             None,
-            page.block("data-current", current, ignores=SETTINGS, className="spaced"),
+            page.block("data-current", current, className="spaced"),
             className="w7",
         ),
     ),
-    page.block("data-reading", understanding, ignores=SETTINGS),
+    page.block("data-reading", understanding),
     parts.row(
-        page.chart(quality.timeline, lambda v: (v.curves,), "w8 tall told", ignores=UNLESS_MATURITY),
+        page.chart(quality.timeline, lambda v: (v.curves,), "w8 tall told"),
         parts.card(
             "Flagged quotes",
             "They are kept unless you exclude them.",
-            page.block("data-flags", flagged, ignores=UNLESS_MATURITY, className="fill"),
+            page.block("data-flags", flagged, className="fill"),
             className="w4",
         ),
     ),
     parts.row(
-        page.chart(quality.support, lambda v: (v.curves, v.maturity), "w4 told", ignores=AFTER_CURVES),
-        page.chart(quality.mismatch, lambda v: (v.curves,), "w4 told", ignores=UNLESS_MATURITY),
-        page.chart(quality.amplification, lambda v: (v.curves, v.maturity), "w4 told", ignores=AFTER_CURVES),
+        page.chart(quality.support, lambda v: (v.curves, v.maturity), "w4 told"),
+        page.chart(quality.mismatch, lambda v: (v.curves,), "w4 told"),
+        page.chart(quality.amplification, lambda v: (v.curves, v.maturity), "w4 told"),
     ),
 )
 

@@ -5,12 +5,12 @@ from typing import Any
 import dash
 import dash_ag_grid as dag
 import numpy as np
+import pandas as pd
 from dash import Input, clientside_callback
 
-from powerfwd.days import to_day
 from powerfwd.errors import InputError
 from powerfwd.figures import jumps, tables
-from powerfwd.settings import parse_date
+from powerfwd.options import DATE
 from powerfwd.web import parts
 from powerfwd.web.controls import Controls
 from powerfwd.web.live import LivePage, on_click
@@ -20,26 +20,22 @@ dash.register_page(__name__, path="/jumps", name="Jumps", title="Jumps · powerf
 page = LivePage("jumps")
 
 
-def chosen(view: View) -> int | None:
+def chosen(view: View) -> pd.Series:
     """The jump nearest the URL's date, or else the largest."""
-    result, date = view.result, view.option("jump", {"jump": (parse_date, "a date")})
-    if not len(result.jumps):
-        return None
-    if date is None:
-        return int(np.argmax(np.abs(result.jumps.size)))
-    return int(np.argmin(np.abs(result.steps.days[result.jumps.index] - to_day(date))))
+    found, date = view.estimate.jumps, view.option("jump", DATE)
+    if found.empty:
+        raise InputError(jumps.NO_JUMPS)
+    return found.loc[(found["date"] - pd.Timestamp(date)).abs().idxmin() if date else found["size"].abs().idxmax()]
 
 
 def moves(view: View) -> Any:
-    if (jump := chosen(view)) is None:
-        raise InputError(jumps.NO_JUMPS)
-    return parts.table(tables.contract_moves(view.result, jump))
+    return parts.table(tables.contract_moves(view.estimate, chosen(view)["date"]))
 
 
 def grid_state(view: View) -> Controls:
     rows = []
-    if view.has("result"):
-        frame = tables.jump_frame(view.result)
+    if view.has("estimate"):
+        frame = view.estimate.jumps
         rows = frame.assign(
             date=frame.date.dt.strftime("%Y-%m-%d"), on_roll=np.where(frame.on_roll, "yes", "")
         ).to_dict("records")
@@ -74,17 +70,16 @@ grid = dag.AgGrid(
     className="grid",
     style={"height": None},
 )
-JUMP = ("jump",)
 
 layout = page.finish(
     parts.row(
-        page.chart(jumps.iterations, lambda v: (v.result,), "w7", ignores=JUMP),
+        page.chart(jumps.iterations, lambda v: (v.estimate,), "w7"),
         parts.card("Every jump", "Sort by any column. Select a row to open that jump below.", grid, className="w5"),
     ),
     parts.row(
         page.chart(
             jumps.before_after,
-            lambda v: (v.result, chosen(v)),
+            lambda v: (v.estimate, chosen(v)),
             "w7 told",
             zoom_ends_with=["jump", "maturity", "threshold"],
         ),
@@ -96,8 +91,8 @@ layout = page.finish(
         ),
     ),
     parts.row(
-        page.chart(jumps.increments, lambda v: (v.result,), "w7 told", ignores=JUMP),
-        page.chart(jumps.sizes, lambda v: (v.tested,), "w5 told", ignores=JUMP, late="takeaway"),
+        page.chart(jumps.increments, lambda v: (v.estimate,), "w7 told"),
+        page.chart(jumps.sizes, lambda v: (v.calibrated,), "w5 told"),
     ),
     controls=grid_state,
 )

@@ -7,19 +7,21 @@ from urllib.parse import urlencode
 import dash
 from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
 
-from powerfwd.dynamics.market import DESIGN_RULES, MarketDesign, simulate_market
+from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.errors import InputError
 from powerfwd.figures import curves, jumps, models
 from powerfwd.figures.laboratory import truth
-from powerfwd.figures.tables import Table
-from powerfwd.intensity.models import LABELS, PAPER_MODELS
-from powerfwd.laboratory import LESSONS, Experiment
-from powerfwd.settings import NAMES, public_name, spell
+from powerfwd.figures.tables import TextTable
+from powerfwd.intensity.models import MODELS
+from powerfwd.option_names import url_name
+from powerfwd.options import option_text
+from powerfwd.settings import Settings
+from powerfwd.studies.laboratory import LESSONS, Experiment
 from powerfwd.text import number
 from powerfwd.web import controls, panels, parts
 from powerfwd.web.cache import content_key
 from powerfwd.web.controls import Controls
-from powerfwd.web.live import AFTER_CURVES, LivePage
+from powerfwd.web.live import LivePage
 from powerfwd.web.view import View, once
 
 dash.register_page(__name__, path="/learn", name="Learn", title="Learn · powerfwd", order=6)
@@ -82,28 +84,19 @@ Section 8 of the paper reads $D$ against the textbook table. That table is for k
 continuous time, so we also simulate the fitted model to see how large $D$ gets by chance.
 """,
 }
-KNOBS: dict[str, dict[str, Any]] = {
-    "rate": {"label": "Jumps per step", "step": 0.005},
-    "jump_size": {"label": "Mean size", "step": 0.5},
-    "branching": {"label": "Branching ratio", "step": 0.1},
-    "half_life": {"label": "Half-life", "step": 2},
-    "sigma": {"label": "Volatility σ", "step": 0.005},
-    "winter_premium": {"label": "Winter premium"},
-    "days": {"label": "Trade dates", "step": 500},
-    "seed": {"label": "Seed"},
-}
-LAB = ("lesson", *(f"lab-{public_name(name)}" for name in DESIGN_RULES))
+STEP_SIZES = {"rate": 0.005, "jump_size": 0.5, "branching": 0.1, "half_life": 2, "sigma": 0.005, "days": 500}
+LAB = ("lesson", *(f"lab-{url_name(name)}" for name in MarketDesign.declared()))
 
 
 def design(view: View) -> MarketDesign:
-    return MarketDesign.of(**{name: view.option(name, DESIGN_RULES, "lab-") for name in DESIGN_RULES})
+    return MarketDesign.of(**view.options(MarketDesign, "lab-"))
 
 
 @once
 def experiment(view: View) -> Experiment:
     """The laboratory has its own market and dates, and shares the other settings with the controls above."""
     chosen, recent = design(view), view.services.recent
-    settings = replace(view.asked, market=None, start=None, end=None)
+    settings = replace(view.asked(), market=None, start=None, end=None)
     market = recent.get(chosen, lambda: simulate_market(chosen))
     return recent.get((chosen, settings), lambda: Experiment.run(market, settings))
 
@@ -113,7 +106,7 @@ def findings(view: View) -> list[Any]:
     rows = [[name, number(true), number(fit)] for name, true, fit in found.parameters()]
     note = "The threshold misses small jumps, so the fitted rate runs low and the mean size high."
     return [
-        *parts.table(Table(("", "True", "Fitted"), rows, note)),
+        *parts.table(TextTable(("", "True", "Fitted"), rows, note)),
         html.Div(panels.verdict_of(view.calibrate(found.result)), className="story"),
     ]
 
@@ -122,15 +115,15 @@ def lessons(view: View) -> list[Any]:
     buttons = []
     for key, lesson in LESSONS.items():
         usual = asdict(MarketDesign())
-        query = {public_name(name): "" for name in NAMES if name not in ("market", "start", "end")}
+        query = {url_name(name): "" for name in Settings.declared() if name not in ("market", "start", "end")}
         query |= {
-            f"lab-{public_name(name)}": "" if value == usual[name] else spell(value)
+            f"lab-{url_name(name)}": "" if value == usual[name] else option_text(value)
             for name, value in asdict(lesson.design).items()
         }
-        query |= {name: spell(value) for name, value in lesson.options.items()} | {"lesson": key}
-        look = "button primary" if view.params.get("lesson") == key else "button outlined"
+        query |= {name: option_text(value) for name, value in lesson.options.items()} | {"lesson": key}
+        look = "button primary" if view.param("lesson") == key else "button outlined"
         buttons.append(parts.button(lesson.title, "set", look, query=urlencode(query)))
-    current = LESSONS.get(view.params.get("lesson", ""))
+    current = LESSONS.get(view.param("lesson") or "")
     return [html.Div(buttons, className="line wrap"), parts.sentence(current.story, "story") if current else None]
 
 
@@ -141,18 +134,17 @@ def lab_state(view: View) -> Controls:
 pictures = [
     page.chart(
         curves.day,
-        lambda v: (v.curves, v.curves.last_well_quoted(), v.maturity),
+        lambda v: (v.curves, v.curves._example_date(), v.maturity),
         "w7 short",
-        ignores=(*LAB, *AFTER_CURVES),
     ),
-    page.chart(jumps.price, lambda v: (v.result,), "w7 short", ignores=LAB),
-    page.chart(jumps.increments, lambda v: (v.result,), "w7 short", ignores=LAB),
-    page.chart(models.intensities, lambda v: (v.result,), "w7 short", ignores=LAB),
-    page.chart(models.KS["hawkes"], lambda v: (v.result,), "w7 short hawkes", ignores=LAB),
+    page.chart(jumps.price, lambda v: (v.estimate,), "w7 short"),
+    page.chart(jumps.increments, lambda v: (v.estimate,), "w7 short"),
+    page.chart(models.intensities, lambda v: (v.estimate,), "w7 short"),
+    page.chart(models.KS["hawkes"], lambda v: (v.estimate,), "w7 short hawkes"),
 ]
 knobs = [
-    controls.number(f"lab-{name}", f"lab-{public_name(name)}", "required", min=0, **look)
-    for name, look in KNOBS.items()
+    controls.control(MarketDesign, name, f"lab-{name}", "lab-", step=STEP_SIZES.get(name, 1))
+    for name in MarketDesign.declared()
 ]
 laboratory = parts.card(
     "Choose the truth",
@@ -161,7 +153,6 @@ laboratory = parts.card(
     page.block("lessons", lessons),
     html.Div(
         [
-            controls.switch("lab-model", "True model", {name: LABELS[name] for name in PAPER_MODELS}, "lab-model"),
             *knobs,
             html.Button("Open as a data set", id="lab-open", className="button primary"),
         ],
@@ -195,7 +186,7 @@ layout = page.finish(
     laboratory,
     parts.row(
         page.chart(truth, lambda v: (experiment(v),), "w8 tall told", simulated=True, zoom_ends_with=LAB),
-        parts.card("True against fitted", None, page.block("lab-findings", findings, late=True), className="w4"),
+        parts.card("True against fitted", None, page.block("lab-findings", findings), className="w4"),
     ),
     controls=lab_state,
 )
@@ -206,18 +197,18 @@ def open_as_data_set(_: int, query: dict[str, Any]) -> dict[str, Any]:
     view = View(query["search"])
     chosen = design(view)
     changed = [
-        f"{public_name(name)} {spell(value)}"
+        f"{url_name(name)} {option_text(value)}"
         for name, value in asdict(chosen).items()
         if name != "model" and value != getattr(MarketDesign(), name)
     ]
-    name = ", ".join([f"Simulated {LABELS[chosen.model]}", *changed])
+    name = ", ".join([f"Simulated {MODELS[chosen.model].label}", *changed])
     content = simulate_market(chosen).quotes.to_csv().encode()
     try:
         saved = view.services.library.store.add(name, [("simulated.csv", content)], content_key(content)[:12])
     except InputError as error:
         return {"error": str(error)}
     return {
-        "set": {"data": saved.id, "maturity": view.params.get("maturity"), "contracts": view.params.get("contracts")},
+        "set": {"data": saved.id, "maturity": view.param("maturity"), "contracts": view.param("contracts")},
         "go": "/",
     }
 

@@ -7,11 +7,11 @@ from typing import Any
 import dash
 from dash import html
 
-from powerfwd import robustness
 from powerfwd.errors import InputError
 from powerfwd.figures import tables
 from powerfwd.figures.robustness import MAPS, Columns, moving
 from powerfwd.jumps.steps import make_steps
+from powerfwd.studies import robustness
 from powerfwd.web import panels, parts
 from powerfwd.web.live import LivePage, on_click
 from powerfwd.web.view import View, once
@@ -23,16 +23,16 @@ page = LivePage("robustness")
 @once
 def columns(view: View) -> Columns:
     """The map so far. One column is queued at a time, so that other users' jobs get their turn."""
-    cells = [robustness.cell_settings(view.settings, threshold) for threshold in robustness.THRESHOLDS]
+    points = [robustness.point_settings(view.settings(), threshold) for threshold in robustness.THRESHOLDS]
     found: Columns = {}
-    failure, start = None, view.params.get("map") != "off"
+    failure, start = None, view.param("map") != "off"
     for maturity in robustness.map_maturities(view.curves):
         try:
-            steps = make_steps(view.curves, maturity, view.settings.increments)
+            steps = make_steps(view.curves._range, maturity, view.settings().increments)
         except InputError as error:
             failure = error
             continue
-        found[maturity] = view.job(robustness.map_column, steps, cells, start=start)
+        found[maturity] = view.job(robustness.map_column, steps, points, start=start)
         start = start and found[maturity] is not None
     if failure and not found:
         raise failure
@@ -41,11 +41,11 @@ def columns(view: View) -> Columns:
 
 def progress(view: View) -> list[Any]:
     done, total = sum(column is not None for column in columns(view).values()), len(columns(view))
-    replicates = robustness.cell_settings(view.settings, 3).replicates
+    replicates = robustness.point_settings(view.settings(), 3).replicates
     basis = f"Calibrated p-values, from {replicates} replicates for each cell." if replicates else "Textbook p-values."
     if done == total:
         return [html.Span(basis)]
-    cancelled = view.params.get("map") == "off"
+    cancelled = view.param("map") == "off"
     return [
         html.Span(f"{'Cancelled' if cancelled else 'Working'}: {done} of {total} maturities."),
         html.Progress(value=str(done), max=str(total), **parts.attributes(aria_label="Progress of the map")),
@@ -57,7 +57,7 @@ def progress(view: View) -> list[Any]:
 
 @once
 def contrasts(view: View) -> list[robustness.Contrast]:
-    found = view.remember("contrasts", replace(view.settings, maturity=view.maturity), robustness.contrasts)
+    found = view.remember(robustness.contrasts, replace(view.settings(), maturity=view.maturity))
 
     def tested(side: Any) -> Any:
         return side if isinstance(side, str) or not panels.provisional(side) else view.calibrate(side)
@@ -75,43 +75,40 @@ def contrast(index: int, view: View) -> list[Any]:
 
 
 def recipe(view: View) -> Any:
-    if not view.has("result"):
+    if not view.has("estimate"):
         return None
-    text = view.remember("recipe", replace(view.settings, maturity=view.maturity), robustness.as_the_paper_did)
+    text = view.remember(robustness.as_the_paper_did, replace(view.settings(), maturity=view.maturity))
     return parts.sentence(text, "warning") if text else None
 
 
-MAP = ("map",)
-
 layout = page.finish(
-    page.block("paper-recipe", recipe, ignores=MAP),
+    page.block("paper-recipe", recipe),
     parts.row(
         *(
             parts.card(
                 title,
                 None,
-                page.block(f"contrast-{key}", partial(contrast, index), late=True, ignores=MAP),
+                page.block(f"contrast-{key}", partial(contrast, index)),
                 className="w4",
             )
             for index, (key, title) in enumerate(robustness.CONTRASTS.items())
         )
     ),
     html.Div(
-        [html.H2("Maturity × threshold"), page.block("map-progress", progress, late=True, className="line")],
+        [html.H2("Maturity × threshold"), page.block("map-progress", progress, className="line")],
         className="heading",
     ),
     parts.row(
         *(
             page.chart(
                 chart,
-                lambda v: (columns(v), v.maturity, v.settings.threshold),
+                lambda v: (columns(v), v.maturity, v.settings().threshold),
                 f"w6 short {chart.key[4:]}",
-                late="figure",
             )
             for chart in MAPS
         )
     ),
-    parts.row(page.chart(moving, lambda v: (v.result,), "w12 short told", ignores=MAP)),
+    parts.row(page.chart(moving, lambda v: (v.estimate,), "w12 short told")),
 )
 for chart in MAPS:
     on_click(f"robustness-{chart.key}", maturity="x", threshold="y")

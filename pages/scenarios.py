@@ -7,12 +7,14 @@ import dash
 import dash_mantine_components as dmc
 from dash import html
 
-from powerfwd import scenarios
-from powerfwd.analysis import Analysis, estimate
-from powerfwd.days import spoken
+from powerfwd.analysis import estimate
+from powerfwd.days import date_text
 from powerfwd.errors import InputError
 from powerfwd.figures import tables
 from powerfwd.figures.scenarios import FANS, chances, smile
+from powerfwd.results.analysis import Analysis
+from powerfwd.studies import scenarios
+from powerfwd.studies.scenarios import ScenarioOptions
 from powerfwd.web import controls, parts
 from powerfwd.web.controls import Controls
 from powerfwd.web.live import LivePage
@@ -24,18 +26,17 @@ page = LivePage("scenarios")
 
 def fitted(view: View) -> Analysis:
     """The models have upward jumps only, whichever direction the other pages show."""
-    return view.remember("estimate", replace(view.settings, direction="up"), estimate)
+    return view.remember(estimate, replace(view.settings(), direction="up"))
 
 
 @once
-def question(view: View) -> scenarios.Question:
-    given = {name: view.option(name, scenarios.QUESTION_RULES) for name in scenarios.QUESTION_RULES}
-    return scenarios.ask(fitted(view), **given)
+def options(view: View) -> ScenarioOptions:
+    return scenarios.with_defaults(fitted(view), **view.options(ScenarioOptions))
 
 
 @once
 def setup(view: View) -> scenarios.Setup:
-    return scenarios.prepare(fitted(view), question(view))
+    return scenarios.prepare(fitted(view), options(view))
 
 
 @once
@@ -53,7 +54,7 @@ def premise(view: View) -> list[Any]:
     start, result = setup(view), fitted(view)
     headline = (
         f"{start.contract} at {start.prices.mean():,.2f} {start.unit}, simulated from "
-        f"{spoken(start.days[0])} to {spoken(start.days[-1])}."
+        f"{date_text(start.days[0])} to {date_text(start.days[-1])}."
     )
     limits = (
         f"Limits: one factor, fitted at {result.maturity:,} days, moves every delivery day, and jumps go upward only. "
@@ -65,7 +66,7 @@ def premise(view: View) -> list[Any]:
 
 
 def form_state(view: View) -> Controls:
-    asked = question(view)
+    asked = options(view)
     periods = {f"{start},{end}": name for name, (start, end) in scenarios.tradable_contracts(fitted(view)).items()}
     period = f"{asked.delivery_start},{asked.delivery_end}"
     return {
@@ -94,31 +95,10 @@ form = html.Div(
     [
         controls.field("Contract", controls.bound(contract, "delivery-start,delivery-end", "pair")),
         controls.field("Or any delivery period", html.Div(delivery, className="line")),
-        controls.number(
-            "scenario-horizon", "horizon", "required", label="Horizon, trade dates", min=1, max=500, step=5
-        ),
-        controls.number(
-            "scenario-jump-risk",
-            "jump-risk",
-            "required",
-            label="Jump risk: rate under Q ÷ P",
-            min=0.5,
-            max=2,
-            step=0.05,
-        ),
-        controls.number(
-            "scenario-diffusion-risk",
-            "diffusion-risk",
-            label="Diffusion risk η",
-            placeholder="From the fitted drift",
-            step=0.005,
-        ),
-        controls.switch(
-            "scenario-excitation",
-            "Hawkes is excited by",
-            {"hawkes": "Each jump", "marked_hawkes": "Its size"},
-            "excitation",
-        ),
+        controls.control(ScenarioOptions, "horizon", "scenario-horizon", step=5),
+        controls.control(ScenarioOptions, "jump_risk", "scenario-jump-risk", step=0.05),
+        controls.control(ScenarioOptions, "diffusion_risk", "scenario-diffusion-risk", step=0.005),
+        controls.control(ScenarioOptions, "excitation", "scenario-excitation"),
     ],
     className="card form",
 )
@@ -132,30 +112,27 @@ layout = page.finish(
                 fan,
                 lambda v: (simulated(v),),
                 f"w4 told {fan.key[4:]}",
-                late="figure",
                 zoom_ends_with=["horizon", "delivery-start"],
             )
             for fan in FANS
         )
     ),
     parts.row(
-        page.chart(chances, lambda v: (simulated(v),), "w6 told", late="figure"),
+        page.chart(chances, lambda v: (simulated(v),), "w6 told"),
         parts.card(
             "Value at risk and expected shortfall, under P",
             "Value at risk is the loss passed on 5% or 1% of paths. Expected shortfall is the mean "
             "loss on those paths.",
-            page.block("scenario-risk", lambda v: parts.table(tables.risk(simulated(v))), late=True),
+            page.block("scenario-risk", lambda v: parts.table(tables.risk(simulated(v)))),
             className="w6",
         ),
     ),
     parts.row(
-        page.chart(
-            smile, lambda v: (simulated(v),), "w6 told", late="figure", zoom_ends_with=["horizon", "delivery-start"]
-        ),
+        page.chart(smile, lambda v: (simulated(v),), "w6 told", zoom_ends_with=["horizon", "delivery-start"]),
         parts.card(
             "European options, under Q",
             "Each model's price from simulated paths, and its Black volatility.",
-            page.block("scenario-options", lambda v: parts.table(tables.options(simulated(v))), late=True),
+            page.block("scenario-options", lambda v: parts.table(tables.options(simulated(v)))),
             className="w6",
         ),
     ),

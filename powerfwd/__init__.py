@@ -1,16 +1,22 @@
 """Smooth forward curves, price jumps and tests of jump clustering for power futures.
 
+    import powerfwd
+
+    quotes = powerfwd.demo_quotes()  # or powerfwd.read_quotes("quotes.csv")
+    result = powerfwd.analyse(quotes)
+    result.verdict, result.jumps, result.plot()
+
 The names in `__all__` are the public interface. Every submodule is internal and may change.
 """
 
-from powerfwd.analysis import Analysis, analyse, build_curves
-from powerfwd.curves.curves import Curves
+from powerfwd.api import analyse, build_curves, compare_models, demo_quotes, fit_hawkes, read_quotes
 from powerfwd.errors import InputError
-from powerfwd.intensity.bootstrap import compare_models
-from powerfwd.intensity.hawkes import HawkesFit, fit_hawkes
-from powerfwd.intensity.models import ModelResult
+from powerfwd.intensity.hawkes import HawkesFit
+from powerfwd.intensity.model_result import ModelResult, Models
 from powerfwd.market.quotes import Quotes
-from powerfwd.market.reader import read_quotes
+from powerfwd.results.analysis import Analysis
+from powerfwd.results.curves import Curves
+from powerfwd.results.verdict import Verdict
 from powerfwd.version import __version__
 
 __all__ = [
@@ -19,11 +25,18 @@ __all__ = [
     "HawkesFit",
     "InputError",
     "ModelResult",
+    "Models",
     "Quotes",
+    "Verdict",
     "__version__",
     "analyse",
     "build_curves",
     "compare_models",
+    "demo_quotes",
     "fit_hawkes",
     "read_quotes",
 ]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -4,75 +4,50 @@ import contextlib
 import json
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import IO, Any
 
 import click
 import numpy as np
 
-from powerfwd.analysis import SIMULATED, Analysis, estimate
-from powerfwd.curves.curves import Curves
+from powerfwd.analysis import calibrated, estimate
+from powerfwd.api import demo_quotes
 from powerfwd.curves.quality import day_warning
-from powerfwd.dynamics.market import MarketDesign, demo_quotes, simulate_market
+from powerfwd.display import SIMULATED
+from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.errors import InputError
 from powerfwd.export.record import Origin
-from powerfwd.market.options import READ_CHOICES, READ_NAMES, ReadOptions
 from powerfwd.market.quotes import Quotes
-from powerfwd.market.reader import read_quotes
-from powerfwd.settings import CHOICES, NAMES, Settings, public_name
+from powerfwd.option_names import called_from, url_name
+from powerfwd.options import Options
+from powerfwd.reading.options import ReadOptions
+from powerfwd.reading.reader import read_sources
+from powerfwd.results.analysis import Analysis
+from powerfwd.results.curves import Curves
+from powerfwd.settings import Settings, Stage
+from powerfwd.signatures import options_in
 from powerfwd.version import __version__
 
-_HELP = {
-    "market": ("NAME", "The market to use, where the files hold several."),
-    "start": ("DATE", "The first trade date."),
-    "end": ("DATE", "The last trade date."),
-    "maturity": ("DAYS", "Days from trade to delivery. Default 200, or the nearest that the data support."),
-    "threshold": ("K", "A jump is a move of at least K σ. Default 3."),
-    "iterations": ("N|all", "Passes of the detection. Default 2."),
-    "direction": ("", "Which jumps to look for. Default up."),
-    "method": ("", "A set of defaults for increments, carry, until and p-values. Default desk."),
-    "increments": ("", "The change for one delivery day, or of the constant-maturity price."),
-    "contracts": ("W,M,Q,Y", "Kinds of contract, of D, WE, W, M, Q, S and Y. Default all."),
-    "depth": ("N", "The nearest N of each kind. Default all."),
-    "seasonality": ("fitted|none|paper|A,B", "Default fitted."),
-    "carry": ("N", "Carry a missing quote for up to N trade dates."),
-    "tension": ("DAYS", "Tame overshoot between sparse quotes. Default off."),
-    "exclude": ("", "Leave flagged quotes out. Default none."),
-    "scale": ("", "One σ for the whole history, or a trailing one. Default global."),
-    "until": ("", "Where observation ends."),
-    "p_values": ("", "What the verdict rests on."),
-    "replicates": ("N", "Bootstrap replicates; 0 skips the bootstrap. Default 999."),
-    "seed": ("N", "The bootstrap's seed. Default 0."),
-    "expiry_days": ("N", "Rolling contracts last trade N trade dates before delivery."),
-    "date_column": ("NAME", "The column of trade dates."),
-    "start_column": ("NAME", "The column of first delivery days."),
-    "end_column": ("NAME", "The column of last delivery days."),
-    "contract_column": ("NAME", "The column of contract names."),
-    "price_column": ("NAME", "The column of prices."),
-    "market_columns": ("A,B", 'The columns that tell markets apart, "(file name)", or none.'),
-    "date_order": ("", "Whether the day or the month comes first."),
-    "decimal": ("", "The decimal mark."),
-    "end_dates": ("", "Whether an end date is itself a delivery day."),
-    "duplicates": ("", "Which of two prices for one contract to keep."),
-    "period": ("", "The length of contracts whose names do not give one."),
-    "encoding": ("NAME", "The text encoding."),
-    "unit": ("TEXT", "The unit of the prices, for labels."),
-}
 Command = Callable[..., None]
 
 
-def _options(*names: str) -> Callable[[Command], Command]:
+def _options(
+    family: type[Options], shown: Iterable[str] | None = None, hidden: Iterable[str] = ()
+) -> Callable[[Command], Command]:
+    """A flag for each option. Those that do nothing for a command are hidden from its help, and still taken."""
+    visible = list(family.declared() if shown is None else shown)
+
     def decorate(command: Command) -> Command:
-        for name in reversed(names):
-            metavar, text = _HELP[name]
-            choices = "|".join((CHOICES | READ_CHOICES).get(name, ()))
-            command = click.option(f"--{public_name(name)}", name, metavar=metavar or choices, help=text)(command)
+        for name in reversed(dict.fromkeys([*visible, *hidden])):
+            look: dict[str, Any] = {"metavar": family.declared()[name].rule.metavar, "help": family.help_text(name)}
+            command = click.option(f"--{url_name(name)}", name, hidden=name not in visible, **look)(command)
         return command
 
     return decorate
 
 
+_curve_settings = _options(Settings, [*Settings.names_up_to(Stage.CURVES), "method"], Settings.declared())
 _files = click.argument("files", nargs=-1, type=click.Path())
 _out = click.option("--out", type=click.Path(dir_okay=False), help="Write to this file and not to standard output.")
 
@@ -80,7 +55,8 @@ _out = click.option("--out", type=click.Path(dir_okay=False), help="Write to thi
 class _Program(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with called_from("command"):
+                return super().invoke(ctx)
         except InputError as error:
             raise click.ClickException(str(error)) from None
 
@@ -102,20 +78,19 @@ def _note(text: str) -> None:
 
 
 def _load(files: tuple[str, ...], options: dict[str, Any]) -> tuple[Quotes, Origin, Settings]:
-    settings = Settings.of(**{name: options.get(name) for name in NAMES})
-    reading = ReadOptions.of(**{name: options.get(name) for name in READ_NAMES}).given()
-    quotes = read_quotes(files[0], *files[1:], **reading) if files else demo_quotes()
-    for line in [*quotes.reading.lines(), *([SIMULATED] if quotes.simulated else [])]:
+    settings, reading = options_in(options, Settings), options_in(options, ReadOptions)
+    quotes = read_sources(files, reading) if files else demo_quotes()
+    for line in quotes._notes():
         _note(line)
-    name = (
-        Path(files[0]).resolve().name + f" and {len(files) - 1} more" * (len(files) > 1) if files else "Simulated demo"
-    )
-    return quotes, Origin(name, files, reading), settings
+    name = Path(files[0]).resolve().name if files else "Simulated demo"
+    if len(files) > 1:
+        name += f" and {len(files) - 1} more"
+    return quotes, Origin(name, files, reading.given()), settings
 
 
 def _analysis(files: tuple[str, ...], options: dict[str, Any]) -> tuple[Analysis, Origin]:
     quotes, origin, settings = _load(files, options)
-    return estimate(quotes, settings).calibrated(), origin
+    return calibrated(estimate(quotes, settings)), origin
 
 
 @contextlib.contextmanager
@@ -136,7 +111,8 @@ def _output(path: str | None, inputs: tuple[str, ...] = ()) -> Iterator[IO[bytes
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option("--port", default=8050, type=click.IntRange(0, 65535), show_default=True, envvar="POWERFWD_PORT")
 @click.option("--allow-no-password", is_flag=True, help="Listen beyond this machine without POWERFWD_PASSWORD.")
-@_options(*NAMES, *READ_NAMES)
+@_options(Settings)
+@_options(ReadOptions)
 def serve(files: tuple[str, ...], host: str, port: int, allow_no_password: bool, **options: Any) -> None:
     """Serve the dashboard. Settings given here are the ones that it opens with."""
     from powerfwd.web.server import run
@@ -148,13 +124,14 @@ def serve(files: tuple[str, ...], host: str, port: int, allow_no_password: bool,
         if settings.market:
             quotes.select(settings.market)
     else:
-        settings = Settings.of(**{name: options.get(name) for name in NAMES})
+        settings = options_in(options, Settings)
     run(host, port, allow_no_password, opened, settings)
 
 
 @main.command()
 @click.argument("files", nargs=-1, required=True, type=click.Path())
-@_options("market", *READ_NAMES)
+@_options(Settings, ["market"])
+@_options(ReadOptions)
 @_out
 def quotes(files: tuple[str, ...], out: str | None, **options: Any) -> None:
     """Print every market of the files as tidy CSV."""
@@ -166,34 +143,36 @@ def quotes(files: tuple[str, ...], out: str | None, **options: Any) -> None:
 
 @main.command()
 @_files
-@click.option("--on", metavar="DATE", help="One trade date. Default all.")
-@_options(*NAMES, *READ_NAMES)
+@click.option("--on", metavar="DATE", help="One trade date. Default: all.")
+@_curve_settings
+@_options(ReadOptions)
 @_out
 def curves(files: tuple[str, ...], on: str | None, out: str | None, **options: Any) -> None:
     """Print daily forward curves as CSV: trade_date,delivery_date,price."""
     found, _, settings = _load(files, options)
     built = Curves(found, settings)
-    positions = np.array([built.position(on)]) if on else np.arange(len(built))
+    positions = np.array([built._position(on)]) if on else np.arange(len(built))
     if len(positions) == 1:
         day = built.contracts(built.trade_dates[positions[0]])
         for name, mismatch in day.loc[day.redundant, ["contract", "mismatch"]].to_numpy():
             _note(f"{name} is redundant: the other quotes imply it, and it is {mismatch:+.4f} off.")
-    elif (redundant := ~built.history.splines.kept[built.rows]).any():
-        worst = np.abs(built.history.mismatch[built.rows]).max()
-        _note(f"{redundant.sum():,} quotes are redundant: the others imply them, and they are at most {worst:.4f} off.")
-    warnings = [warning for at in positions.tolist() if (warning := day_warning(built, at))]
-    if warnings:
-        _note(f"Warning: {warnings[0]}" + f" So do {len(warnings) - 1:,} more curves." * (len(warnings) > 1))
+    elif redundant := built._range.redundant.sum():
+        worst = np.abs(built._range.mismatch).max()
+        _note(f"{redundant:,} quotes are redundant: the others imply them, and they are at most {worst:.4f} off.")
+    if warnings := [warning for at in positions.tolist() if (warning := day_warning(built._range, at))]:
+        more = f" So do {len(warnings) - 1:,} more curves." if len(warnings) > 1 else ""
+        _note(f"Warning: {warnings[0]}{more}")
     with _output(out, files) as stream:
         for first in range(0, len(positions), 100):
-            table = built.long_table(positions[first : first + 100])
+            table = built._long_table(positions[first : first + 100])
             stream.write(table.to_csv(index=False, header=first == 0, lineterminator="\n").encode())
 
 
 @main.command()
 @_files
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-@_options(*NAMES, *READ_NAMES)
+@_options(Settings)
+@_options(ReadOptions)
 @_out
 def analyse(files: tuple[str, ...], as_json: bool, out: str | None, **options: Any) -> None:
     """Find the jumps and test the models."""
@@ -204,9 +183,7 @@ def analyse(files: tuple[str, ...], as_json: bool, out: str | None, **options: A
 
 
 @main.command()
-@click.option("--model", metavar="hawkes|cbi|poisson", help="The true model. Default hawkes.")
-@click.option("--days", metavar="N", help="Trade dates. Default 4234.")
-@click.option("--seed", metavar="N", help="Default 0.")
+@_options(MarketDesign)
 @_out
 def simulate(out: str | None, **design: Any) -> None:
     """Print a simulated market as tidy CSV."""
@@ -218,7 +195,8 @@ def simulate(out: str | None, **design: Any) -> None:
 
 @main.command()
 @_files
-@_options(*NAMES, *READ_NAMES)
+@_options(Settings)
+@_options(ReadOptions)
 @_out
 def report(files: tuple[str, ...], out: str | None, **options: Any) -> None:
     """Write a report as one HTML file, or as a workbook if --out ends in .xlsx."""

@@ -4,7 +4,8 @@ import datetime as dt
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
@@ -17,20 +18,32 @@ def to_day(date: dt.date) -> int:
     return date.toordinal() - _EPOCH
 
 
+FIRST_DAY, LAST_DAY = to_day(dt.date(1900, 1, 1)), to_day(dt.date(2200, 12, 31))
+
+
 def to_date(day: int | np.integer[Any]) -> dt.date:
     return dt.date.fromordinal(int(day) + _EPOCH)
 
 
-def as_dates(days: Ints) -> NDArray[np.datetime64]:
+def as_dates(days: ArrayLike) -> NDArray[np.datetime64]:
     return np.asarray(days).astype("datetime64[D]")
 
 
-def iso(days: Ints) -> list[str]:
+def as_index(days: Ints, name: str) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(as_dates(days), name=name)
+
+
+def as_days(dates: ArrayLike) -> Ints:
+    """Whole days from pandas' or NumPy's dates."""
+    return np.asarray(dates).astype("datetime64[D]").astype(np.int64)
+
+
+def iso(days: ArrayLike) -> list[str]:
     return as_dates(days).astype(str).tolist()
 
 
-def spoken(day: int | np.integer[Any]) -> str:
-    date = to_date(day)
+def date_text(day: int | np.integer[Any] | dt.date) -> str:
+    date = day if isinstance(day, dt.date) else to_date(day)
     return f"{date.day} {date:%b %Y}"
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from powerfwd.option_names import written
+
 
 class InputError(ValueError):
     """Bad input. The message says what is wrong and what to change."""
@@ -15,7 +17,6 @@ class AmbiguityError(InputError):
     """A file with several readings; giving `option` one of `choices` settles it."""
 
     def __init__(self, cause: str, option: str, choices: Sequence[str]) -> None:
-        flag = "--" + option.replace("_", "-")
-        ways = " or ".join(f'{flag} "{choice}"' if " " in choice else f"{flag} {choice}" for choice in choices)
+        ways = " or ".join(written(option, choice) for choice in choices)
         super().__init__(f"{cause} Settle it with {ways}.")
         self.cause, self.option, self.choices = cause, option, tuple(choices)

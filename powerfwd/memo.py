@@ -1,9 +1,10 @@
-"""A small in-process memory for results that are too large to pickle into the shared cache."""
+"""An in-process memory for results that are too large to pickle into the shared cache."""
 
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from typing import TypeVar
+
+from cachetools import LRUCache, cached
 
 T = TypeVar("T")
 
@@ -13,19 +14,11 @@ class Memo:
 
     def __init__(self, size: int) -> None:
         self._size = size
-        self._lock = threading.Lock()
-        self._slots: OrderedDict[Hashable, tuple[threading.Lock, list[Any]]] = OrderedDict()
+        remember = cached(LRUCache(size), key=lambda key, compute: key, condition=threading.Condition())
+        self._get = remember(lambda key, compute: compute())
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
-        with self._lock:
-            lock, value = self._slots.setdefault(key, (threading.Lock(), []))
-            self._slots.move_to_end(key)
-            while len(self._slots) > self._size:
-                self._slots.popitem(last=False)
-        with lock:
-            if not value:
-                value.append(compute())
-            return value[0]
+        return self._get(key, compute)
 
     def __reduce__(self) -> tuple[type["Memo"], tuple[int]]:
         # A copy starts empty: locks cannot be pickled, and the values can be computed again.

@@ -1,132 +1,31 @@
-"""The one settings object. The URL, the command line and Python all make it through `Settings.of`."""
+"""Every setting of an analysis, declared once. The commands, the controls and the docstrings follow from here."""
 
 import datetime as dt
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass, fields, replace
-from typing import Any
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import Any, Self
 
-from powerfwd.errors import InputError
+from powerfwd.market.periods import KINDS
+from powerfwd.option_names import url_name
+from powerfwd.options import DATE, TEXT, Options, Rule, choice_rule, number_rule, option, option_text
 
-KINDS = {"D": "day", "WE": "weekend", "W": "week", "M": "month", "Q": "quarter", "S": "season", "Y": "year"}
 MAX_MATURITY = 18_263  # fifty years, the longest delivery span that a file may have
 
 METHODS: dict[str, dict[str, Any]] = {
     "desk": {"increments": "market", "carry": 10, "until": "last-step", "p_values": "calibrated"},
     "paper": {"increments": "level", "carry": 0, "until": "last-jump", "p_values": "textbook"},
 }
-CHOICES = {
-    "method": tuple(METHODS),
-    "direction": ("up", "down", "both"),
-    "increments": ("market", "level"),
-    "scale": ("global", "local"),
-    "until": ("last-step", "last-jump"),
-    "p_values": ("calibrated", "textbook"),
-    "exclude": ("none", "placeholders", "outliers", "flagged"),
-}
-
-Rule = tuple[Callable[[Any], Any], str]  # a parser, and what it expects in words
 
 
-@dataclass(frozen=True)
-class Settings:
-    market: str | None = None
-    start: dt.date | None = None
-    end: dt.date | None = None
-    maturity: int | None = None  # None: 200 days, or the nearest that the data supports
-    threshold: float = 3.0
-    iterations: int = 2  # 0: until no more jumps are found
-    direction: str = "up"
-    method: str = "desk"
-    increments: str = "market"
-    contracts: tuple[str, ...] | None = None
-    depth: int | None = None
-    seasonality: str | tuple[float, float] = "fitted"
-    carry: int = 10
-    tension: float | None = None
-    exclude: str = "none"
-    scale: str = "global"
-    until: str = "last-step"
-    p_values: str = "calibrated"
-    replicates: int = 999
-    seed: int = 0
+class Stage(IntEnum):
+    """The stages of an analysis, in order. A setting affects its own stage and all later ones."""
 
-    @classmethod
-    def of(cls, **options: Any) -> "Settings":
-        """Validate options given as text or as values. `None` stands for the default."""
-        given = {name: parse_option(name, value) for name, value in options.items() if value is not None}
-        return cls(**METHODS[given.get("method", "desk")] | given)
-
-    def with_method(self, method: str) -> "Settings":
-        """The same question under all the defaults of another method."""
-        return replace(self, method=method, **METHODS[method])
-
-    def as_text(self) -> dict[str, str]:
-        """What differs from the method's defaults, under the names of the URL and the command line."""
-        default = Settings.of(method=self.method)
-        changed = [name for name in NAMES if getattr(self, name) != getattr(default, name)]
-        if self.method != "desk":
-            changed.insert(0, "method")
-        return {public_name(name): spell(getattr(self, name)) for name in changed}
-
-    def to_dict(self) -> dict[str, Any]:
-        return {name: _plain(value) for name, value in asdict(self).items()}
-
-
-NAMES = tuple(field.name for field in fields(Settings))
-
-
-def public_name(name: str) -> str:
-    return {"start": "from", "end": "to"}.get(name, name).replace("_", "-")
-
-
-def spell(value: object) -> str:
-    if isinstance(value, tuple):
-        return ",".join(map(spell, value))
-    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
-
-
-def parse_option(name: str, value: Any, rules: dict[str, Rule] | None = None) -> Any:
-    rules = rules or _RULES
-    if name not in rules:
-        raise InputError(f"There is no option {name!r}. The options are {', '.join(rules)}.")
-    parse, expected = rules[name]
-    try:
-        return parse(value.strip() if isinstance(value, str) else value)
-    except (ValueError, TypeError, OverflowError):
-        raise InputError(f"{public_name(name)} must be {expected}, not {str(value)[:60]!r}.") from None
-
-
-def parse_date(value: Any) -> dt.date:
-    date = dt.datetime.fromisoformat(str(value)[:19]).date()
-    if not 1900 <= date.year <= 2200:
-        raise ValueError(value)
-    return date
-
-
-def _plain(value: object) -> object:
-    if isinstance(value, dt.date):
-        return value.isoformat()
-    return list(value) if isinstance(value, tuple) else value
-
-
-def number_rule(low: float, high: float, *, whole: bool = False, off: Iterable[str] = (), to: Any = None) -> Rule:
-    words = tuple(off)
-
-    def parse(value: Any) -> Any:
-        if spell(value).lower() in words:
-            return to
-        number = float(value)
-        if isinstance(value, bool) or not low <= number <= high or (whole and number % 1):
-            raise ValueError(value)
-        return int(number) if whole else number
-
-    expected = f"a {'whole ' if whole else ''}number from {spell(low)} to {spell(high)}"
-    return parse, expected + (f", or {words[0]}" if words else "")
-
-
-def choice_rule(choices: tuple[str, ...]) -> Rule:
-    return (lambda value: choices[choices.index(str(value).lower())]), " or ".join(choices)
+    MARKET = 1
+    CURVES = 2
+    MATURITY = 3
+    JUMPS = 4
+    TESTS = 5
 
 
 def _contracts(value: Any) -> tuple[str, ...] | None:
@@ -138,8 +37,11 @@ def _contracts(value: Any) -> tuple[str, ...] | None:
     return tuple(kind for kind in KINDS if kind in kinds)
 
 
+_SEASONS = {"fitted": "Fitted", "none": "None", "paper": "Paper's rule"}
+
+
 def _seasonality(value: Any) -> str | tuple[float, float]:
-    if isinstance(value, str) and value.lower() in ("fitted", "none", "paper"):
+    if isinstance(value, str) and value.lower() in _SEASONS:
         return value.lower()
     a, b = map(float, value.split(",") if isinstance(value, str) else value)
     if not (abs(a) < 1e9 and math.isfinite(b)):
@@ -147,19 +49,125 @@ def _seasonality(value: Any) -> str | tuple[float, float]:
     return a, b
 
 
-_RULES: dict[str, Rule] = {
-    "market": (str, "a name"),
-    "start": (parse_date, "a date such as 2008-01-31"),
-    "end": (parse_date, "a date such as 2008-01-31"),
-    "maturity": number_rule(1, MAX_MATURITY, whole=True),
-    "threshold": number_rule(0.5, 100),
-    "iterations": number_rule(1, 100, whole=True, off=("all", "0"), to=0),
-    "contracts": (_contracts, f"a list of {', '.join(KINDS)}, such as W,M,Y"),
-    "depth": number_rule(1, 1000, whole=True, off=("all",)),
-    "seasonality": (_seasonality, "fitted, none, paper or two numbers A,B"),
-    "carry": number_rule(0, 60, whole=True),
-    "tension": number_rule(0.1, 100_000, off=("off", "none", "0")),
-    "replicates": number_rule(0, 99_999, whole=True),
-    "seed": number_rule(0, 2**32 - 1, whole=True),
-    **{name: choice_rule(choices) for name, choices in CHOICES.items()},
-}
+# fmt: off
+@dataclass(frozen=True)
+class Settings(Options):
+    market: str | None = option(
+        None, TEXT, "Market", "The market's name, or words that only its name has.",
+        unset="the only one", stage=Stage.MARKET,
+    )
+    start: dt.date | None = option(
+        None, DATE, "First trade date", "The first trade date.", unset="the earliest", stage=Stage.CURVES,
+    )
+    end: dt.date | None = option(
+        None, DATE, "Last trade date", "The last trade date.", unset="the latest", stage=Stage.CURVES,
+    )
+    maturity: int | None = option(
+        None, number_rule(1, MAX_MATURITY, whole=True, metavar="DAYS"), "Maturity, days",
+        "Days from trade to delivery.", unset="200, or the nearest that the data support", stage=Stage.MATURITY,
+    )
+    threshold: float = option(
+        3.0, number_rule(0.5, 100, metavar="K"), "Threshold, σ", "A jump is a move of at least this many σ.",
+        stage=Stage.JUMPS,
+    )
+    iterations: int = option(
+        2, number_rule(1, 100, whole=True, words={"all": 0, "0": 0}), "Passes",
+        "Passes of the detection; 0 or all goes on until none is found.", stage=Stage.JUMPS,
+    )
+    direction: str = option(
+        "up", choice_rule(("up", "down", "both")), "Direction", "Which jumps to look for.", stage=Stage.JUMPS,
+    )
+    # A method acts only through the defaults that it sets, so on its own it affects nothing but a label.
+    method: str = option(
+        "desk", choice_rule(tuple(METHODS)), "Method", "A set of defaults for the other settings.", stage=Stage.TESTS,
+    )
+    increments: str = option(
+        "market", choice_rule({"market": "Quoted prices", "level": "The curve's level"}), "A move is the change of",
+        "A move is the change for one delivery day, or that of the constant-maturity price.", stage=Stage.JUMPS,
+    )
+    contracts: tuple[str, ...] | None = option(
+        None, Rule(_contracts, f"a list of {', '.join(KINDS)}, such as W,M,Y", ",".join(KINDS)), "Contracts",
+        "The kinds of contract to use.", unset="all", stage=Stage.CURVES,
+    )
+    depth: int | None = option(
+        None, number_rule(1, 1000, whole=True, words={"all": None}), "Depth", "Use the nearest N of each kind.",
+        unset="all", stage=Stage.CURVES,
+    )
+    seasonality: str | tuple[float, float] = option(
+        "fitted",
+        Rule(_seasonality, f"{', '.join(_SEASONS)} or two numbers A,B", "|".join([*_SEASONS, "A,B"]), _SEASONS),
+        "Seasonality", "The yearly pattern of the curve.", stage=Stage.CURVES,
+    )
+    carry: int = option(
+        10, number_rule(0, 60, whole=True), "Carry", "Carry a missing quote for up to N trade dates.",
+        stage=Stage.CURVES,
+    )
+    tension: float | None = option(
+        None, number_rule(0.1, 100_000, words={"off": None, "none": None, "0": None}, metavar="DAYS"), "Tension",
+        "Tames overshoot between sparse quotes; fewer days are tauter.", unset="off", stage=Stage.CURVES,
+    )
+    exclude: str = option(
+        "none",
+        choice_rule({"none": "Nothing", "placeholders": "Placeholders", "outliers": "Outliers", "flagged": "Both"}),
+        "Leave out", "The flagged quotes to leave out.", stage=Stage.CURVES,
+    )
+    scale: str = option(
+        "global", choice_rule(("global", "local")), "Volatility scale",
+        "One σ for the whole range, or a trailing one.", stage=Stage.JUMPS,
+    )
+    until: str = option(
+        "last-step", choice_rule({"last-step": "The last step", "last-jump": "The last jump"}), "Observation ends at",
+        "Where the window of the fits ends.", stage=Stage.TESTS,
+    )
+    p_values: str = option(
+        "calibrated", choice_rule({"calibrated": "Calibrated p", "textbook": "Textbook p"}), "The verdict rests on",
+        "The p-values that the verdict rests on.", stage=Stage.TESTS,
+    )
+    replicates: int = option(
+        999, number_rule(0, 99_999, whole=True), "Replicates", "Histories in the bootstrap; 0 skips it.",
+        stage=Stage.TESTS,
+    )
+    seed: int = option(
+        0, number_rule(0, 2**32 - 1, whole=True), "Seed", "Seeds the bootstrap and the scenarios.", stage=Stage.TESTS,
+    )
+
+    @classmethod
+    def of(cls, **options: Any) -> Self:
+        given = cls.checked(options)
+        return cls(**METHODS[given.get("method", "desk")] | given)
+
+    @classmethod
+    def names_up_to(cls, stage: Stage) -> list[str]:
+        return [name for name, declared in cls.declared().items() if declared.stage <= stage]
+
+    @classmethod
+    def default_text(cls, name: str) -> str | None:
+        if name not in METHODS["desk"]:
+            return super().default_text(name)
+        return "{}, or {} under the paper's method".format(*(option_text(METHODS[key][name]) for key in METHODS))
+
+    def up_to(self, stage: Stage) -> "Settings":
+        """These settings as far as a stage can see them. The later ones are at their defaults."""
+        return Settings(**{name: getattr(self, name) for name in self.names_up_to(stage)})
+
+    def with_method(self, method: str) -> "Settings":
+        """The same question under all the defaults of another method."""
+        return replace(self, method=method, **METHODS[method])
+
+    def as_text(self) -> dict[str, str]:
+        """What differs from the method's defaults, under the names of the URL and the command line."""
+        default = Settings.of(method=self.method)
+        changed = [name for name in self.declared() if getattr(self, name) != getattr(default, name)]
+        if self.method != "desk":
+            changed.insert(0, "method")
+        return {url_name(name): option_text(getattr(self, name)) for name in changed}
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: _plain(getattr(self, name)) for name in self.declared()}
+# fmt: on
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, dt.date):
+        return value.isoformat()
+    return list(value) if isinstance(value, tuple) else value

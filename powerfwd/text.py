@@ -11,6 +11,12 @@ def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def some_of(items: Sequence[str], most: int = 40) -> str:
+    """A list for a message, cut short where it is long."""
+    shown = ", ".join(item[:60] for item in items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
 def p_text(p: float | None) -> str:
     if p is None:
         return "–"

@@ -5,7 +5,6 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 import powerfwd
-from powerfwd.dynamics.market import demo_quotes
 from tests.servers import Server
 
 settings.register_profile(
@@ -18,6 +17,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "server" in item.fixturenames:
+            item.add_marker("server")
 
 
 @pytest.fixture(scope="session")
@@ -45,7 +50,7 @@ def french(real_data):
 
 @pytest.fixture(scope="session")
 def demo():
-    return demo_quotes()
+    return powerfwd.demo_quotes()
 
 
 @pytest.fixture

@@ -20,3 +20,14 @@ def rows_of(quotes):
     """The quotes as (trade date, first day, last day, price), with ISO dates."""
     frame = quotes.to_frame()
     return [(f"{a:%F}", f"{b:%F}", f"{c:%F}", price) for a, b, c, price in frame[COLUMNS].itertuples(index=False)]
+
+
+def first_of(quotes, count):
+    return powerfwd.read_quotes(quotes.to_frame().head(count))
+
+
+def only(quotes, condition):
+    """The quotes that pass a `DataFrame.query`, in which `days` is the length of delivery."""
+    frame = quotes.to_frame()
+    days = (frame.delivery_end - frame.delivery_start).dt.days + 1
+    return powerfwd.read_quotes(frame.assign(days=days).query(condition).drop(columns="days"))

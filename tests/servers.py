@@ -95,12 +95,13 @@ class Server:
         assert status == 200, body
         return {key: next(iter(props.values())) for key, props in json.loads(body)["response"].items()}
 
-    def settled(self, page, search):
-        """The page's outputs once its jobs are done."""
-        outputs, deadline = self.ask(page, search), time.monotonic() + 180
+    def settled(self, page, search, before=None):
+        """The page's outputs once its jobs are done. `before` is what it showed until now."""
+        outputs, deadline = dict(before or {}), time.monotonic() + 180
+        outputs |= self.ask(page, search, outputs.get(f"{page}-shown"))
         while outputs[f"{page}-shown"]["waiting"]:
             assert time.monotonic() < deadline
-            time.sleep(0.1)
+            time.sleep(0.03)
             outputs |= self.ask(page, search, outputs[f"{page}-shown"])
         return outputs
 

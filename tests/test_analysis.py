@@ -1,5 +1,4 @@
 import json
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -7,11 +6,11 @@ import pytest
 from click.testing import CliRunner
 
 import powerfwd
-from powerfwd import robustness
 from powerfwd.cli import main
-from powerfwd.dynamics.market import MarketDesign, simulate_market
+from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.jumps.detect import local_scale
 from powerfwd.settings import Settings
+from powerfwd.studies import robustness
 from tests.helpers import quotes_of
 
 PAPER_YEARS = {"start": "2002-07-01", "end": "2019-03-15", "depth": 4, "seasonality": "none", "carry": 0}
@@ -67,7 +66,7 @@ def test_detection_follows_the_papers_steps(direction, iterations):
         found |= dict.fromkeys(new, number)
         if not new:
             break
-    jumps = run(series_of(v), direction=direction, iterations=iterations).jumps
+    jumps = run(series_of(v), direction=direction, iterations=iterations)._findings.jumps
     assert dict(zip(jumps.index, jumps.iteration, strict=True)) == found
     assert jumps.sigma == pytest.approx(sigma)
     assert jumps.delta == pytest.approx(1 / np.abs(np.diff(v)[list(found)]).mean())
@@ -76,7 +75,7 @@ def test_detection_follows_the_papers_steps(direction, iterations):
 
 def test_unusable_steps_are_counted_with_their_reasons():
     dates = pd.bdate_range("2010-01-04", periods=6).append(pd.bdate_range("2010-02-01", periods=4))
-    steps = run(series_of([5, 6, -1, 6, 5, 6, 5, 6, 5, 6], dates)).steps
+    steps = run(series_of([5, 6, -1, 6, 5, 6, 5, 6, 5, 6], dates))._findings.steps
     assert steps.unusable == {"the price is not positive": 1, "the dates are more than 10 days apart": 1}
     assert len(steps) == 7
 
@@ -97,7 +96,7 @@ def test_a_roll_moves_the_level_and_not_the_market():
     ]
     paper, desk = (run(quotes_of(rows), maturity=100, method=method) for method in ("paper", "desk"))
     assert len(paper.jumps) > 0 and paper.jumps.on_roll.all()
-    assert not desk.steps.increment.any()
+    assert not desk.series.increment.dropna().any()
 
 
 def test_local_scale_is_trailing_bipower():
@@ -116,10 +115,10 @@ def test_local_scale_tells_clustered_volatility_from_clustered_jumps():
 
 def test_nothing_from_the_later_part_leaks_into_the_holdout(demo):
     frame = demo.to_frame()
-    before = powerfwd.analyse(frame, replicates=0).holdout
-    later = frame.trade_date > pd.Timestamp(before.split, unit="D")
+    before = powerfwd.analyse(frame, replicates=0)._holdout
+    later = frame.trade_date > pd.Timestamp(before.split)
     frame.loc[later, "price"] = frame.price[later] * (3 + np.cos(frame.delivery_start[later].dt.month))
-    after = powerfwd.analyse(frame, replicates=0).holdout
+    after = powerfwd.analyse(frame, replicates=0)._holdout
     assert (after.sigma, after.training_jumps, after.params) == (before.sigma, before.training_jumps, before.params)
     assert after.loglik != before.loglik
     rate = before.params["poisson"]["rate"]
@@ -147,9 +146,9 @@ def test_the_verdict_claims_no_more_than_the_evidence():
 
 
 def test_the_verdict_points_out_one_volatile_spell(demo):
-    days = np.unique(demo.trade)
+    days, frame = demo.trade_dates, demo.to_frame()
     noise = np.random.default_rng(0).normal(0, 8, len(days)) * (np.abs(np.arange(len(days)) - 2000) < 200)
-    stormy = replace(demo, price=demo.price + 30 + noise[np.searchsorted(days, demo.trade)])
+    stormy = frame.assign(price=frame.price + 30 + noise[days.get_indexer(frame.trade_date)])
     assert "one volatile spell" in powerfwd.analyse(stormy, replicates=0).verdict.detail
     for quotes, scale in ((stormy, "local"), (demo, "global")):
         assert "spell" not in powerfwd.analyse(quotes, scale=scale, replicates=0).verdict.detail
@@ -170,15 +169,17 @@ def test_robustness_makes_the_german_rolls_plain(german):
 
 def test_a_cell_of_the_map_is_the_analysis_at_its_settings(demo):
     result = powerfwd.analyse(demo, maturity=400, threshold=2.5, replicates=199)
-    (cell,) = robustness.map_column(result.steps, [robustness.cell_settings(Settings.of(), 2.5)])
+    (cell,) = robustness.map_column(result._findings.steps, [robustness.point_settings(Settings.of(), 2.5)])
     assert cell.p_values == {name: result.models[name].p_calibrated for name in cell.p_values}
 
 
 def test_a_moving_window_is_a_fit_on_that_window(demo):
     result = powerfwd.analyse(demo, replicates=0)
     moving = robustness.moving_branching(result)
-    opening = len(result.steps) - moving.width
-    fit = powerfwd.fit_hawkes(result.jumps.times[result.jumps.times > opening] - opening, moving.width)
+    opening = len(result._findings.steps) - moving.width
+    fit = powerfwd.fit_hawkes(
+        result._findings.jumps.times[result._findings.jumps.times > opening] - opening, moving.width
+    )
     assert moving.ratio[-1] == pytest.approx(fit.branching_ratio, abs=0.01)
 
 

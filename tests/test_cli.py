@@ -11,7 +11,7 @@ from click.testing import CliRunner
 
 import powerfwd
 from powerfwd.cli import main
-from tests.helpers import HEADER
+from tests.helpers import HEADER, first_of
 
 
 def run(*arguments):
@@ -77,7 +77,7 @@ def test_out_never_overwrites_its_input(write):
 @pytest.fixture
 def oddly_named(demo, tmp_path):
     path = tmp_path / "a <b>&'file.csv"
-    demo.where(slice(24_000)).to_frame().assign(market="=1+1 <i>x</i>").to_csv(path, index=False)
+    first_of(demo, 24_000).to_frame().assign(market="=1+1 <i>x</i>").to_csv(path, index=False)
     return path
 
 

@@ -10,7 +10,7 @@ import powerfwd
 from powerfwd.curves import history
 from powerfwd.curves.quality import day_warning
 from powerfwd.curves.seasonality import Seasonality
-from tests.helpers import one_day, quotes_of
+from tests.helpers import first_of, one_day, quotes_of
 from tests.lagrange import daily_curve
 
 TODAY = dt.date(2020, 1, 2)
@@ -84,7 +84,8 @@ def test_amplification_is_the_sum_of_absolute_weights(book, tension):
 def test_every_kept_german_quote_reprices_from_the_daily_curve(german):
     curves = powerfwd.build_curves(german)
     assert len(curves) == 6009
-    book, kept, worst = curves.book, curves.history.splines.kept, 0.0
+    curves = curves._range
+    book, kept, worst = curves.quotes, ~curves.redundant, 0.0
     for at, (first, stop) in enumerate(zip(book.offsets, book.offsets[1:], strict=False)):
         days = curves.delivery_days(at)
         running = np.r_[0, np.cumsum(curves.prices(np.full(len(days), at), days))]
@@ -97,7 +98,7 @@ def test_every_kept_german_quote_reprices_from_the_daily_curve(german):
 @pytest.mark.parametrize("maturity", [30, 200, 700])
 def test_the_quick_peak_of_amplification_is_the_true_one(demo, maturity):
     curves = powerfwd.build_curves(demo, contracts="W,M,Y")
-    peak = curves.history.peak_amplification(curves.indices, maturity, 1)
+    peak = curves._range.history.peak_amplification(curves._range.indices, maturity, 1)
     assert peak == pytest.approx(curves.amplification(maturity).max())
 
 
@@ -139,9 +140,9 @@ def test_overshoot_is_shown_with_a_warning_and_tension_reduces_it():
     quotes = [("2021-01-04", "2021-01-10", 200), ("2021-01-11", "2021-01-17", 30), (*FEB, 30), (*MAR, 30)]
     plain = one_day(*quotes)
     assert plain.on(TODAY).min() == pytest.approx(-72.2, abs=0.05)
-    assert "Tension" in day_warning(plain, 0)
+    assert "Tension" in day_warning(plain._range, 0)
     assert one_day(*quotes, tension=3).on(TODAY).min() > -30
-    assert day_warning(one_day((*JAN, 40), (*FEB, 42)), 0) is None
+    assert day_warning(one_day((*JAN, 40), (*FEB, 42))._range, 0) is None
 
 
 def test_one_contract_gives_a_flat_curve_that_is_never_extrapolated():
@@ -172,17 +173,17 @@ def test_fitted_seasonality_recovers_a_known_wave_whatever_the_level():
         for _, month in wave.groupby(days.month)
     ]
     curves = powerfwd.build_curves(quotes_of(rows))
-    assert (curves.seasonality.a, curves.seasonality.b) == pytest.approx((6, 20), abs=1e-3)
+    assert (curves._range.seasonality.a, curves._range.seasonality.b) == pytest.approx((6, 20), abs=1e-3)
     np.testing.assert_allclose(curves.on("2020-01-03", deseasonalised=True), 90, atol=1e-6)
 
 
 def test_years_alone_identify_no_season(demo):
-    assert powerfwd.build_curves(demo, contracts="Y").seasonality == Seasonality()
+    assert powerfwd.build_curves(demo, contracts="Y")._range.seasonality == Seasonality()
 
 
 def test_the_minimum_price_rule_gives_the_papers_values():
     rows = [("2014-08-12", "2014-08-18", "2014-08-24", 13.6), ("2019-03-15", "2020-01-01", "2020-12-31", 50)]
-    season = powerfwd.build_curves(quotes_of(rows), seasonality="paper").seasonality
+    season = powerfwd.build_curves(quotes_of(rows), seasonality="paper")._range.seasonality
     assert (season.a, season.b) == pytest.approx((13.6, 1358.038), abs=1e-3)
 
 
@@ -193,7 +194,7 @@ def test_a_date_range_equals_a_file_cut_to_it(demo):
 
 
 def test_the_main_controls_never_rebuild_the_curves(demo, monkeypatch):
-    quotes, built, build = demo.where(slice(16_000)), [], history.History
+    quotes, built, build = first_of(demo, 16_000), [], history.History
     monkeypatch.setattr(history, "History", lambda *args: built.append(1) or build(*args))
     powerfwd.analyse(quotes, replicates=0)
     assert len(built) == 2  # the prices, and their changes
@@ -217,7 +218,7 @@ class TestCarry:
         assert carried == [[], [41, 15.5], [42, 16], [], [], []]
 
     def test_a_quote_that_returns_is_no_market_move(self, quotes):
-        with_carry, without = (powerfwd.analyse(quotes, carry=n, maturity=400).steps.increment for n in (10, 0))
+        with_carry, without = (powerfwd.analyse(quotes, carry=n, maturity=400).series.increment for n in (10, 0))
         np.testing.assert_allclose(with_carry, without)
 
     def test_a_carried_quote_never_displaces_a_real_one(self):

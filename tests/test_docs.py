@@ -1,13 +1,15 @@
 """The manual's examples work, and its lists are whole."""
 
 import re
+import runpy
 
 import pandas as pd
 
 import powerfwd
 from powerfwd.market.names import parse_contract
-from powerfwd.market.options import READ_NAMES
-from powerfwd.settings import NAMES, public_name
+from powerfwd.option_names import url_name
+from powerfwd.reading.options import ReadOptions
+from powerfwd.settings import Settings
 from tests.servers import ROOT
 
 FILES, SETTINGS = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("files.md", "settings.md"))
@@ -29,14 +31,25 @@ def test_every_contract_name_is_understood():
     assert len(names) > 20 and [name for name in names if parse_contract(name) is None] == []
 
 
-def test_every_option_is_listed():
-    assert [name for name in NAMES if f"`{public_name(name)}`" not in SETTINGS] == []
-    assert [name for name in READ_NAMES if f"`--{public_name(name)}" not in FILES] == []
+def test_the_tables_of_options_are_those_declared():
+    """To mend a failure, paste the table that it prints."""
+    for page, family, prefix in ((SETTINGS, Settings, ""), (FILES, ReadOptions, "--")):
+        rows = [
+            f"| `{prefix}{url_name(name)}` | `{found.rule.metavar.replace('|', '`, `')}` | {family.help_text(name)} |"
+            for name, found in family.declared().items()
+        ]
+        assert "\n".join(rows) in page, "\n".join(["", *rows])
+
+
+def test_the_tour_runs_from_the_demo_to_a_verdict(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(ROOT / "docs" / "tour.py"))
+    assert "The jumps cluster" in capsys.readouterr().out
 
 
 def test_the_python_example_runs(demo, write, monkeypatch, capsys):
     monkeypatch.chdir(write(demo.to_csv()).parent)
-    (example,) = examples(SETTINGS, "python")
+    (example,) = examples((ROOT / "docs" / "python.md").read_text(encoding="utf-8"), "python")
     exec(example, {})
     assert "The jumps cluster" in capsys.readouterr().out
 

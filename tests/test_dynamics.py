@@ -5,15 +5,16 @@ import numpy as np
 import pytest
 
 import powerfwd
-from powerfwd import scenarios
-from powerfwd.dynamics.factor import CBI, Factor, Hawkes
-from powerfwd.dynamics.market import MarketDesign, simulate_market
+from powerfwd.dynamics.factor import Factor
 from powerfwd.dynamics.measure import arbitrage_free, implied_eta, under_q
 from powerfwd.dynamics.paths import ForwardModel, simulate
 from powerfwd.dynamics.pricing import black_call, implied_volatility, price_option, value_at_risk
+from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.dynamics.transforms import cbi_transform, hawkes_transform, jump_chance
-from powerfwd.laboratory import LESSONS, Experiment
+from powerfwd.intensity.arrivals import CBI, Hawkes
 from powerfwd.settings import Settings
+from powerfwd.studies import scenarios
+from powerfwd.studies.laboratory import LESSONS, Experiment
 
 X, STEPS, PATHS = 40.0, 30, 40_000
 FACTORS = {
@@ -175,7 +176,7 @@ class TestScenarios:
         return powerfwd.analyse(demo, replicates=0)
 
     def test_paths_start_at_the_quote(self, result):
-        setup = scenarios.prepare(result, scenarios.ask(result))
+        setup = scenarios.prepare(result, scenarios.with_defaults(result))
         quotes = result.curves.contracts(result.curves.trade_dates[-1]).set_index("contract")
         for outlook in scenarios.run_scenarios(setup, 500).answered.values():
             np.testing.assert_allclose(outlook.quantiles[:, 0], quotes.curve[setup.contract])
@@ -184,30 +185,30 @@ class TestScenarios:
     def test_a_jump_is_likelier_just_after_a_burst(self, demo, result):
         last_jump = result.to_dict()["jumps"][-3]["date"]
         recent = powerfwd.analyse(demo, end=last_jump, replicates=0)
-        outlooks = scenarios.run_scenarios(scenarios.prepare(recent, scenarios.ask(recent)), 100).outlooks
+        outlooks = scenarios.run_scenarios(scenarios.prepare(recent, scenarios.with_defaults(recent)), 100).outlooks
         assert outlooks["hawkes"].chances[0][0] > 1.5 * outlooks["hawkes"].chances[0][1]
         assert outlooks["poisson"].chances[0][0] == pytest.approx(1 - np.exp(-recent.models["poisson"].params["rate"]))
 
     def test_refusals_say_why(self, demo):
         result = powerfwd.analyse(demo, start="2012-01-01", replicates=0)
         assert 0.5 < result.models["hawkes"].hawkes.branching_ratio < 1
-        tilted = scenarios.prepare(result, scenarios.ask(result, jump_risk=2))
+        tilted = scenarios.prepare(result, scenarios.with_defaults(result, jump_risk=2))
         assert "not stationary under Q" in tilted.factors["hawkes"]
         assert list(scenarios.run_scenarios(tilted, 100).answered) == ["poisson", "cbi"]
         with pytest.raises(powerfwd.InputError, match="at most"):
-            scenarios.prepare(result, scenarios.ask(result, horizon=500))
+            scenarios.prepare(result, scenarios.with_defaults(result, horizon=500))
         with pytest.raises(powerfwd.InputError, match="covers delivery from"):
-            scenarios.prepare(result, scenarios.ask(result, delivery_end=dt.date(2060, 1, 1)))
+            scenarios.prepare(result, scenarios.with_defaults(result, delivery_end=dt.date(2060, 1, 1)))
 
     def test_a_fit_that_is_barely_stationary_comes_with_a_warning(self, german, result):
         crisis = powerfwd.analyse(german, replicates=0)
-        setup = scenarios.prepare(crisis, scenarios.ask(crisis))
+        setup = scenarios.prepare(crisis, scenarios.with_defaults(crisis))
         assert setup.contract == "Jul-26" and "barely stationary" in scenarios.fragile(setup)[0]
-        assert scenarios.fragile(scenarios.prepare(result, scenarios.ask(result))) == []
+        assert scenarios.fragile(scenarios.prepare(result, scenarios.with_defaults(result))) == []
 
     def test_a_fit_that_is_not_stationary_is_not_simulated(self, german):
         result = powerfwd.analyse(german, end="2022-09-30", replicates=0)
-        assert "fit is not stationary" in scenarios.prepare(result, scenarios.ask(result)).factors["hawkes"]
+        assert "fit is not stationary" in scenarios.prepare(result, scenarios.with_defaults(result)).factors["hawkes"]
 
 
 def test_each_lesson_shows_what_it_says():
@@ -223,13 +224,13 @@ def test_each_lesson_shows_what_it_says():
         < 20
     )
     assert not len(runs["noise"].true_days) and len(noise.jumps) == pytest.approx(
-        noise.jumps.expected_by_chance, rel=0.6
+        noise._findings.jumps.expected_by_chance, rel=0.6
     )
 
 
 def test_bad_designs_are_refused():
     with pytest.raises(powerfwd.InputError, match="branching must be"):
-        MarketDesign(branching=1.2)
+        MarketDesign.of(branching=1.2)
     with pytest.raises(powerfwd.InputError, match="sigma must be positive"):
         Factor(0, 1, CBI(0))
     with pytest.raises(powerfwd.InputError, match="above -δ"):

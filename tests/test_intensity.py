@@ -7,9 +7,10 @@ from scipy import integrate, optimize, stats
 
 from powerfwd import InputError, compare_models, fit_hawkes
 from powerfwd.intensity.bootstrap import exponential_test
-from powerfwd.intensity.events import Events
-from powerfwd.intensity.hawkes import loglik_between, poisson_loglik
-from powerfwd.intensity.ks import tail_probability
+from powerfwd.intensity.events import Events, Sample
+from powerfwd.intensity.hawkes import poisson_loglik
+from powerfwd.intensity.holdout import loglik_between
+from powerfwd.intensity.models import MODELS, Model
 from powerfwd.intensity.profile import maximise
 from powerfwd.intensity.sampling import hawkes_events
 
@@ -99,7 +100,7 @@ def test_reproduces_stelfi_on_retweets(real_data):
     assert list(model.params.values()) == pytest.approx([0.06328099, 0.07596531, 0.07911346], rel=1e-3)
     assert list(model.hawkes.standard_errors.values())[:3] == pytest.approx([0.017784, 0.0077779, 0.0081098], rel=1e-3)
     assert model.loglik == pytest.approx(-1114.364, abs=1e-3)
-    assert stats.kstest(model.gaps[1:], "expon").statistic == pytest.approx(0.031122, rel=1e-3)
+    assert stats.kstest(model.gaps.iloc[1:], "expon").statistic == pytest.approx(0.031122, rel=1e-3)
 
 
 def test_reproduces_stelfi_on_marked_earthquakes(real_data):
@@ -128,16 +129,56 @@ def test_the_ks_tests_are_scipys():
         )
 
 
-@settings(max_examples=200)
-@given(st.integers(1, 2500), st.floats(0.1, 3.5))
-def test_the_ks_distribution_is_scipys(n, scaled):
-    distance = min(scaled / n**0.5, 1)
-    assert tail_probability(distance, n) == pytest.approx(stats.kstwo.sf(distance, n), rel=1e-4, abs=1e-12)
+@pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
+def test_a_models_fit_compensator_and_batches_agree(model):
+    sample = Sample(Events.one(B, 200, 1.0 + np.arange(10) % 3), True, np.linspace(20, 60, 200))
+    fit = model.fit(sample)
+    parts = loglik_between(model, fit, sample, 0, 51) + loglik_between(model, fit, sample, 51, 200)
+    assert parts == pytest.approx(fit.loglik)
+    fine = np.arange(0.0005, 200, 0.001)
+    assert model.compensator(fit, sample, np.array([200.0])) == pytest.approx(
+        model.intensity(fit, sample, fine).sum() / 1000
+    )
+    batch = model.draw(fit, sample, np.random.default_rng(0), 20)
+    at_once, one_by_one = model.refit(sample, batch)[0], Model.refit(model, sample, batch)[0]
+    np.testing.assert_allclose(at_once * batch.real, one_by_one, atol=0.02)
 
 
-def test_the_likelihood_splits_at_any_time():
-    fit, events = fit_hawkes(B, 200), Events.one(B, 200)
-    assert loglik_between(fit, events, 0, 51) + loglik_between(fit, events, 51, 200) == pytest.approx(fit.loglik)
+def test_dates_and_timestamps_are_fitted_in_days():
+    opens, plain = pd.Timestamp("2021-03-01"), fit_hawkes(B, 200)
+    stamps, end = opens + pd.to_timedelta(B, "D"), opens + pd.Timedelta(days=200)
+    for times in (stamps, stamps.to_numpy(), pd.Series(stamps), list(stamps.date), list(stamps.strftime("%F"))):
+        assert fit_hawkes(times, end, start=opens) == fit_hawkes(times, 200, start="2021-03-01") == plain
+    zoned = stamps.tz_localize("UTC").tz_convert("Europe/Berlin")
+    assert fit_hawkes(zoned, 200, start=opens.tz_localize("UTC")) == plain
+    assert fit_hawkes(stamps, end) == fit_hawkes(B - 10, 190)
+    assert "days from 2021-03-11" in fit_hawkes(stamps, end).summary()
+    dated, numbered = compare_models(stamps, end, 19, start=opens), compare_models(B, 200, 19)
+    pd.testing.assert_frame_equal(dated.fits, numbered.fits)
+    assert dated["hawkes"].gaps.index.equals(stamps)
+
+
+def test_unix_times_need_the_start_of_their_window():
+    for function in (fit_hawkes, compare_models):
+        with pytest.raises(InputError, match=r"empty start.*start=1600000010"):
+            function(B + 1.6e9, 1.6e9 + 200)
+    assert fit_hawkes(B + 1.6e9, 1.6e9 + 200, start=1.6e9) == fit_hawkes(B, 200)
+    assert fit_hawkes(B + 1.6e9, 1.6e9 + 200, start=0).mu < 1e-8
+
+
+@pytest.mark.parametrize(
+    ("times", "start", "message"),
+    [
+        (["2021-01-02", "2021-01-05"], "2021-01-03", "before the window's start"),
+        (["2021-01-02", "soon"], None, "times must be dates"),
+        (["2021-01-02", None], None, "position 1"),
+        (["2021-01-02", "2021-01-05"], 5, "start must be dates"),
+        (["2021-01-02T10:00Z", "2021-01-05T10:00Z"], "2021-01-01", "time zone"),
+    ],
+)
+def test_bad_dates_are_named(times, start, message):
+    with pytest.raises(InputError, match=message):
+        fit_hawkes(times, 30, start=start)
 
 
 @pytest.mark.parametrize("alpha", [0, 0.04])

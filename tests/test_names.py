@@ -1,7 +1,10 @@
+import re
+
 import numpy as np
 import pytest
 
 from powerfwd.days import iso
+from powerfwd.market import names
 from powerfwd.market.names import parse_contract
 
 NAMED = {
@@ -100,3 +103,10 @@ def test_what_is_not_a_contract(name):
 )
 def test_length_is_no_part_of_the_market(names):
     assert len({parse_contract(name).stem for name in names}) == 1
+
+
+def test_each_example_is_first_matched_by_its_own_pattern():
+    table = [*names.SURELY_ROLLING, *(row[:2] for row in names.NAMED), *names.ROLLING]
+    for example, pattern in table:
+        assert next(other for _, other in table if re.search(other, example)) == pattern, example
+        assert parse_contract(example), example

@@ -4,9 +4,12 @@ import subprocess
 import sys
 import tomllib
 
+import pytest
 from packaging.requirements import Requirement
 
 from tests.servers import ROOT, Server, environment_for
+
+pytestmark = pytest.mark.server
 
 
 def test_an_installed_wheel_serves_the_pages_and_passes_dockers_health_check(tmp_path):

@@ -8,11 +8,40 @@ import plotly.graph_objects as go
 import pytest
 
 import powerfwd
-from tests.helpers import HEADER
+from powerfwd.option_names import url_name
+from powerfwd.settings import Settings
+from tests.helpers import HEADER, only
 from tests.servers import form, words
 
 PAGES = ["overview", "curves", "jumps", "models", "robustness", "scenarios", "learn", "data"]
 QUICK = "replicates=19&map=off&lab-days=400"
+CHANGES = [
+    "market=simulated",
+    "from=2003-06-02",
+    "to=2006-06-30",
+    "maturity=150",
+    "threshold=2",
+    "iterations=1",
+    "direction=both",
+    "increments=level",
+    "contracts=W,M,Y",
+    "depth=3",
+    "seasonality=none",
+    "carry=0",
+    "tension=20",
+    "exclude=flagged",
+    "scale=local",
+    "until=last-jump",
+    "p-values=textbook",
+    "replicates=9",
+    "seed=1",
+    "method=paper",
+    "on=2004-05-04",
+    "jump=2005-01-03",
+    "test=gaps",
+    "horizon=5",
+    "lab-rate=0.05",
+]
 
 
 def figures(outputs):
@@ -84,8 +113,26 @@ def test_a_panel_that_a_change_does_not_touch_is_not_sent_again(server):
     assert "overview-fan" in server.ask("overview", "?maturity=300", before)
 
 
+@pytest.mark.parametrize("page", PAGES)
+def test_no_change_leaves_a_panel_stale(server, page):
+    """What a page shows after each change is what it shows when it is opened with those settings."""
+
+    def content(outputs):
+        return {
+            key: value["data"] if key in figures(outputs) else value for key, value in outputs.items() if key != shown
+        }
+
+    assert {url_name(name) for name in Settings.declared()} <= {change.partition("=")[0] for change in CHANGES}
+    shown, search = f"{page}-shown", "?to=2006-12-29&replicates=0&map=off&lab-days=400&threshold=2.2"
+    outputs = server.settled(page, search)
+    for change in CHANGES:
+        search += f"&{change}"
+        outputs = server.settled(page, search, outputs)
+        assert content(outputs) == content(server.settled(page, search)), change
+
+
 def test_the_controls_move_into_a_data_sets_range(server, demo):
-    months = demo.where((demo.end - demo.start < 40) & (demo.trade < demo.trade[0] + 700))
+    months = only(demo, "days < 40 and trade_date < '2004-12-01'")
     key = server.upload("months.csv", months.to_csv().encode())[1]["id"]
     outputs = server.ask("overview", f"?data={key}")
     maturity = outputs["overview-shown"]["controls"]["maturity"]
@@ -102,8 +149,7 @@ def test_several_files_are_named_by_what_their_names_share(server, files, name):
 
 
 def test_the_data_page_names_a_gap(server, demo):
-    days = np.unique(demo.trade)
-    holed = demo.where((demo.trade <= days[40]) | ((demo.trade > days[60]) & (demo.trade < days[100])))
+    holed = only(demo, "trade_date <= '2003-02-27' or '2003-03-27' < trade_date < '2003-05-22'")
     key = server.upload("holed.csv", holed.to_csv().encode())[1]["id"]
     said = server.ask("data", f"?data={key}")["data-timeline-takeaway"]
     assert said.endswith("1 gap of over 10 days; the longest follows 27 Feb 2003.")

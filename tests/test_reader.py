@@ -12,12 +12,12 @@ from hypothesis import strategies as st
 import powerfwd
 from powerfwd import InputError, read_quotes
 from powerfwd.errors import AmbiguityError, LimitError
-from powerfwd.market import limits
 from powerfwd.market.flags import flag_quotes
-from powerfwd.market.options import ReadOptions
-from powerfwd.market.reader import read_files
-from powerfwd.market.reading import Reading
-from tests.helpers import COLUMNS, HEADER, quotes_of, rows_of
+from powerfwd.market.reading_log import ReadingLog
+from powerfwd.reading import limits
+from powerfwd.reading.options import ReadOptions
+from powerfwd.reading.reader import read_files
+from tests.helpers import COLUMNS, HEADER, first_of, quotes_of, rows_of
 
 CONTRACTS = {
     "W05-21": (dt.date(2021, 2, 1), dt.date(2021, 2, 7)),
@@ -87,7 +87,7 @@ def workbook(sheets):
 
 
 def read_bytes(content, name="quotes.csv"):
-    return read_files([(name, content)], ReadOptions(), Reading())
+    return read_files([(name, content)], ReadOptions(), ReadingLog())
 
 
 shapes = st.sampled_from(["dates", "exclusive", "names", "wide", "blocks"])
@@ -122,7 +122,7 @@ def test_workbooks_read_back_the_same(table, shape):
 
 
 def test_frames_and_the_tidy_output_read_back(demo, write):
-    part = demo.where(slice(800))
+    part = first_of(demo, 800)
     assert read_quotes(part.to_frame()).fingerprint == part.fingerprint
     again = read_quotes(write(part.to_csv()))
     assert again.fingerprint == part.fingerprint and again.simulated
@@ -199,7 +199,7 @@ def test_rolling_names_follow_the_calendar_and_the_expiry(write):
     ],
 )
 def test_ambiguity_is_never_guessed(write, text, option, choice, row):
-    with pytest.raises(AmbiguityError, match=f"--{option.replace('_', '-')} {choice}"):
+    with pytest.raises(AmbiguityError, match=f'{option}="{choice}"'):
         read_quotes(write(text))
     assert rows_of(read_quotes(write(text), **{option: choice})) == [row]
 
@@ -215,9 +215,9 @@ def test_every_row_left_out_is_counted(write):
     rows = ["2021-01-04,Feb-21,-5", "2021-01-04,Mar-21,", "2021-01-04,Apr-21,n/a", "2021-01-04,Spot,4", "soon,Feb-21,4"]
     rows += ["2021-01-04,May-21,ask", "date,contract,price", "2021-01-04,Feb-21,-5"]
     quotes = read_quotes(write("\n".join(["date,contract,price", *rows])))
-    assert quotes.price.tolist() == [-5]
-    assert sorted(entry["count"] for entry in quotes.reading.left_out.values()) == [1, 1, 1, 1, 1, 2]
-    assert "Left out 2: the price is empty (first: quotes.csv, row 3)." in quotes.reading.lines()
+    assert quotes.to_frame().price.tolist() == [-5]
+    assert sorted(entry["count"] for entry in quotes._log.left_out.values()) == [1, 1, 1, 1, 1, 2]
+    assert "Left out 2: the price is empty (first: quotes.csv, row 3)." in quotes._log.lines()
 
 
 @pytest.mark.parametrize(
@@ -247,7 +247,7 @@ def test_a_guessed_code_page_is_noted_and_a_stray_byte_splits_no_market():
         f"2021-01-04,{area},Q{q}-22,4\n" for q, area in enumerate(["Köln", "KÖLN.", "Ｋöln"], 1)
     )
     quotes = read_bytes("Größenübersicht für Märkte\n".encode() + b"\xff\n" + rows.encode())
-    assert quotes.markets == ("Köln",) and "give the encoding" in quotes.reading.notes[0]
+    assert quotes.markets == ("Köln",) and "give the encoding" in quotes._log.notes[0]
 
 
 def test_several_files(write):
@@ -256,8 +256,8 @@ def test_several_files(write):
 
     assert read_quotes(file("de_month.csv", "Jan-20"), file("de_year.csv", "Cal-20")).markets == ("",)
     both = read_quotes(file("de_base.csv", "Jan-20"), file("de_peak.csv", "Jan-20", 50))
-    assert both.select("peak").price.tolist() == [50]
-    with pytest.raises(InputError, match="Choose one with --market: DE Base, DE Peak"):
+    assert both.select("peak").to_frame().price.tolist() == [50]
+    with pytest.raises(InputError, match=r'DE Base, DE Peak\. Choose one, as in market="DE Peak"'):
         powerfwd.build_curves(both)
     with pytest.raises(InputError, match="fits several"):
         both.select("de")
@@ -271,7 +271,7 @@ def test_placeholders_and_outliers_are_flagged_and_can_be_excluded():
     prices = [0.1, 40, 41, 40, 400, 41, 40, 9999, 41, 80, 81, 80, 80, 80, 80, 80, 80]
     dates = pd.bdate_range("2021-01-04", periods=len(prices))
     quotes = quotes_of([(date, "2022-01-01", "2022-12-31", price) for date, price in zip(dates, prices, strict=True)])
-    flags = flag_quotes(quotes)
+    flags = flag_quotes(quotes._rows)
     assert [flag.nonzero()[0].tolist() for flag in (flags.placeholder, flags.outlier, flags.stale)] == [
         [0, 7],
         [4],

@@ -17,14 +17,17 @@ import redis
 from flask import Flask
 
 import powerfwd
-from powerfwd.dynamics.market import MarketDesign, simulate_market
+from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.web.cache import SharedCache, content_key
 from powerfwd.web.config import Config
 from powerfwd.web.guard import protect
 from powerfwd.web.jobs import Jobs
 from powerfwd.web.store import Store
 from tests.conftest import need
+from tests.helpers import first_of
 from tests.servers import ROOT, Server, environment_for, form, free_port, words
+
+pytestmark = pytest.mark.server
 
 GUNICORN = (sys.executable, "-m", "gunicorn", "app:server")
 
@@ -110,7 +113,7 @@ def test_workers_share_data_sets_and_never_mix_users(tmp_path):
 
 def test_a_kill_during_an_upload_loses_no_stored_data_set(tmp_path, demo):
     with Server(tmp_path) as server, ThreadPoolExecutor(1) as pool:
-        key = server.upload("kept.csv", demo.where(slice(160)).to_csv().encode())[1]["id"]
+        key = server.upload("kept.csv", first_of(demo, 160).to_csv().encode())[1]["id"]
         pool.submit(server.upload, "lost.csv", demo.to_csv().encode())
         eventually(lambda: any((tmp_path / "datasets").glob(".draft-*/source-0")))
         server.process.kill()
@@ -188,8 +191,8 @@ def test_redis_is_shared_and_may_be_corrupt_full_or_down(redis_server, tmp_path,
 
 def test_an_abandoned_job_gives_way_and_a_failed_one_says_so():
     jobs = Jobs(SharedCache(Flask(__name__), "none"))
-    assert jobs.ask(time.sleep, 3600) is None
-    eventually(lambda: jobs.ask(abs, -2) == 2)
+    assert jobs.poll(time.sleep, 3600) is None
+    eventually(lambda: jobs.poll(abs, -2) == 2)
     with pytest.raises(RuntimeError, match="ZeroDivisionError"):
         jobs.wait(divmod, 1, 0)
     with pytest.raises(RuntimeError, match="ended"):

@@ -30,7 +30,11 @@ def test_format_1_opens(tmp_path):
     store = Store(tmp_path)
     ((key, name),) = store.listing().items()
     quotes = store.quotes(store.manifest(key))
-    assert (name, quotes.markets, quotes.units) == ("Made-up prices", ("East", "West"), ("GBP/MWh", "GBP/MWh"))
+    assert (name, quotes.markets, tuple(quotes.select(name).unit for name in quotes.markets)) == (
+        "Made-up prices",
+        ("East", "West"),
+        ("GBP/MWh", "GBP/MWh"),
+    )
     assert rows_of(quotes) == [
         ("2021-04-03", "2021-06-01", "2021-06-30", 40.5),
         ("2021-04-03", "2021-07-01", "2021-09-30", -2),

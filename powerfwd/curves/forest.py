@@ -1,4 +1,4 @@
-"""Contracts as edges between boundary dates.
+"""Step 3. Contracts are edges between knots.
 
 A quote fixes the difference of the curve's running integral between two knots. A contract that closes a
 cycle is implied by the others; the rest form a forest, and each tree fixes the integral up to a constant.
@@ -8,15 +8,20 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from powerfwd.curves.blocks import Contracts
+from powerfwd.curves.knots import Knots
 from powerfwd.days import Floats, Ints
 
 
 class Forest:
-    def __init__(self, tail: Ints, head: Ints, priority: Ints, knots: int) -> None:
-        """Edges run from `tail` to `head`, sorted by both. The lower `priority` is taken first."""
+    def __init__(self, contracts: Contracts, knots: Knots) -> None:
+        tail, head, size = knots.tail, knots.head, len(knots)
+        # Shortest first, then by start. A carried quote never displaces a real one.
+        days = contracts.end - contracts.start
+        priority = (contracts.carried * (days.max() + 1) + days) * size + tail
         # Kruskal's algorithm is the rule "take each contract unless those already taken imply it".
-        tree = csgraph.minimum_spanning_tree(_graph(tail, head, priority.astype(float), knots))
-        self.trees, self.tree_of = csgraph.connected_components(tree, directed=False)
+        tree = csgraph.minimum_spanning_tree(_graph(tail, head, priority.astype(float), size))
+        self.tree_of = csgraph.connected_components(tree, directed=False)[1]
         # Trees are numbered in the order of their first knots, which become their roots.
         roots = np.flatnonzero(np.diff(np.maximum.accumulate(self.tree_of), prepend=-1))
         joined = sparse.csr_array(
@@ -25,15 +30,15 @@ class Forest:
                 np.r_[tree.indices, roots].astype(np.int32),
                 np.r_[tree.indptr, tree.nnz + len(roots)].astype(np.int32),
             ),
-            shape=(knots + 1, knots + 1),
+            shape=(size + 1, size + 1),
         )
-        parent = csgraph.breadth_first_order(joined, knots, directed=False)[1][:-1].astype(np.intp)
+        parent = csgraph.breadth_first_order(joined, size, directed=False)[1][:-1].astype(np.intp)
         parent[roots] = roots
         forward, backward = parent[head] == tail, parent[tail] == head
         self.kept = forward | backward
         self._child = np.where(forward, head, tail)
         # Each knot but a root hangs from its parent by one edge, which points down (+1) or up (-1).
-        self._edge, self._sign = np.zeros(knots, np.intp), np.zeros(knots)
+        self._edge, self._sign = np.zeros(size, np.intp), np.zeros(size)
         self._edge[self._child[self.kept]] = np.flatnonzero(self.kept)
         self._sign[self._child[self.kept]] = np.where(forward, 1.0, -1.0)[self.kept]
         # Ancestors 1, 2, 4 ... edges up: sums along every path then take a few passes.

@@ -1,42 +1,70 @@
-"""How far the curves can be trusted."""
+"""How far the curves can be trusted, in tables and in warnings."""
 
 import numpy as np
+import pandas as pd
 
-from powerfwd.curves.curves import Curves
-from powerfwd.days import Floats, Ints, spoken
+from powerfwd.curves.curve_range import CurveRange
+from powerfwd.days import Bools, Floats, Ints, as_dates, as_index, date_text
 from powerfwd.market.flags import flag_quotes
+from powerfwd.market.periods import KIND_CODES, kind_of, period_code, queue_place, with_period
 from powerfwd.settings import Settings
 from powerfwd.text import count
 
 HIGH_AMPLIFICATION = 20
+STATES = ("quoted", "stale", "carried", "flagged")
 
 
-def overshoots(curves: Curves, positions: Ints, low: Floats, high: Floats) -> np.ndarray:
+def quote_states(curves: CurveRange) -> pd.DataFrame:
+    """Each price in use, with its kind, its place in the queue and its state."""
+    used, source, flags = curves.quotes, curves.source, flag_quotes(curves.source)
+    keys = with_period(source.trade, period_code(source.start, source.end))
+    # Carried quotes have no row of their own, so their match is arbitrary and is overruled below.
+    row = np.minimum(np.searchsorted(keys, with_period(used.trade, used.contract)), len(source) - 1)
+    state = np.select([used.carried, (flags.placeholder | flags.outlier)[row], flags.stale[row]], [2, 3, 1], 0)
+    kind = kind_of(used.start, used.end)
+    return pd.DataFrame(
+        {
+            "trade_date": as_dates(used.trade),
+            "kind": pd.Categorical.from_codes(kind, pd.Index(KIND_CODES)),
+            "place": queue_place(kind, used.trade, used.start),
+            "state": pd.Categorical.from_codes(state, pd.Index(STATES)),
+        }
+    )
+
+
+def largest_mismatch(curves: CurveRange) -> pd.Series | None:
+    """On each date, the largest gap between a real quote and what the others imply. None if none is implied."""
+    checked = curves.redundant & ~curves.quotes.carried
+    if not checked.any():
+        return None
+    worst = np.maximum.reduceat(np.abs(curves.mismatch) * checked, curves.quotes.offsets[:-1])
+    return pd.Series(worst, as_index(curves.days, "trade_date"), name="mismatch")
+
+
+def _overshoots(curves: CurveRange, positions: Ints, low: Floats, high: Floats) -> Bools:
     """Whether prices from `low` to `high` stray far outside their dates' quotes, or below zero alone."""
-    cheapest, dearest = (side[curves.indices[positions]] for side in curves.history.price_range)
+    cheapest, dearest = (side[curves.indices[positions]] for side in curves.history.quotes.price_range)
     room = np.maximum(dearest - cheapest, np.abs(dearest) / 2)
     return (low < cheapest - room) | (high > dearest + room) | ((low < 0) & (cheapest > 0))
 
 
-def day_warning(curves: Curves, position: int) -> str | None:
-    days = curves.delivery_days(position)
-    prices = curves.prices(np.full(len(days), position), days)
-    if not overshoots(curves, np.array([position]), prices.min(), prices.max())[0]:
+def day_warning(curves: CurveRange, position: int) -> str | None:
+    prices = curves.prices(position, curves.delivery_days(position))
+    if not _overshoots(curves, np.array([position]), prices.min(), prices.max())[0]:
         return None
     return (
-        f"The curve of {spoken(curves.days[position])} swings from {prices.min():,.1f} to {prices.max():,.1f}, "
+        f"The curve of {date_text(curves.days[position])} swings from {prices.min():,.1f} to {prices.max():,.1f}, "
         "far outside its quotes. Tension (try 10 days) tames the overshoot and still matches every quote."
     )
 
 
-def maturity_warnings(curves: Curves, settings: Settings, maturity: int, series: Floats) -> list[str]:
+def maturity_warnings(curves: CurveRange, settings: Settings, maturity: int, price: Floats) -> list[str]:
     notes = []
     remedies = [
         text for text, off in (("carry to 10", not settings.carry), ("tension to 10", not settings.tension)) if off
     ]
     advice = f" Try setting {' and '.join(remedies)}." if remedies else " Try another maturity or seasonality."
-    price = series + curves.seasonality.daily(curves.days + maturity)
-    if (wild := overshoots(curves, np.arange(len(curves)), price, price)).any():
+    if (wild := _overshoots(curves, np.arange(len(curves)), price, price)).any():
         notes.append(
             f"On {count(int(wild.sum()), 'date')} the curve at this maturity strays far outside the quotes "
             f"(it runs from {np.nanmin(price):,.0f} to {np.nanmax(price):,.0f}).{advice}"
@@ -47,10 +75,10 @@ def maturity_warnings(curves: Curves, settings: Settings, maturity: int, series:
             f"Amplification reaches {amplification:,.0f}: a one-cent error in the quotes can move this price "
             f"by that many cents.{' Include more contracts.' if settings.contracts or settings.depth else ''}{advice}"
         )
-    if not settings.carry and (changes := curves.history.rolled[curves.indices[1:]].mean()) > 0.4:
+    if not settings.carry and (changes := curves.rolled[1:].mean()) > 0.4:
         notes.append(f"The list of contracts changes on {changes:.0%} of dates. If quotes go missing, set carry to 10.")
     if settings.exclude in ("none", "outliers"):
-        trade = curves.quotes.trade[flag_quotes(curves.quotes).placeholder]
+        trade = curves.source.trade[flag_quotes(curves.source).placeholder]
         if placeholders := int(np.sum((trade >= curves.days[0]) & (trade <= curves.days[-1]))):
             notes.append(f"Likely placeholder prices are in use ({placeholders:,}). Set exclude to placeholders.")
     return notes

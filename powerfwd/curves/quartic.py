@@ -1,4 +1,4 @@
-"""The local basis, and the banded system that makes a chain of quartic pieces as smooth as it can be.
+"""Step 5. The banded system that makes a chain of quartic pieces as smooth as it can be.
 
 A piece is given by its value and slope at both ends and by its mean. With the means fixed, the smoothest
 chain solves a banded system in the values and slopes. See docs/method.md for the derivation.
@@ -7,7 +7,8 @@ chain solves a banded system in the values and slopes. See docs/method.md for th
 import numpy as np
 from scipy.linalg import lapack
 
-from powerfwd.days import Bools, Floats
+from powerfwd.curves.knots import Knots
+from powerfwd.days import Floats, Ints
 
 # Coefficients of 1, s ... s^4 on [0, 1]. Columns: left value, left slope, right value, right slope, mean.
 _BASIS = np.array(
@@ -25,7 +26,7 @@ _SLOPE, _BEND = _DERIVE @ _BASIS, _DERIVE @ _DERIVE @ _BASIS
 _STRETCHING, _BENDING = np.round(_SLOPE.T @ _GRAM @ _SLOPE, 12), np.round(_BEND.T @ _GRAM @ _BEND, 6)
 
 
-def basis_means(a: Floats, b: Floats) -> Floats:
+def _basis_means(a: Floats, b: Floats) -> Floats:
     """The mean of each basis function over [a, b], on a last axis of length 5."""
     sums, power = [np.ones_like(a)], np.ones_like(a)
     for _ in range(4):
@@ -34,10 +35,9 @@ def basis_means(a: Floats, b: Floats) -> Floats:
     return np.stack(sums, axis=-1) @ (_BASIS / np.arange(1, 6)[:, None])
 
 
-class Chain:
-    """Many curves end to end. Piece `j` follows knot `j`; the piece after a curve's last knot is void."""
-
-    def __init__(self, length: Floats, last: Bools, tension: float | None) -> None:
+class Quartics:
+    def __init__(self, knots: Knots, tension: float | None) -> None:
+        self._knots, length, last = knots, knots.length, knots.last
         real, ends_flat = ~last, np.roll(last, -1)
         first = np.roll(last, 1)
         # Slopes are per day. A zero scale takes the far slope out, which leaves it pinned at 0.
@@ -85,8 +85,8 @@ class Chain:
         if info:
             raise ArithmeticError(f"The spline system is singular at row {info}.")
 
-    def solve(self, load: Floats) -> Floats:
-        """Solve for each sheet of `load`, whose shape is (sheets, knots, unknowns per knot)."""
+    def _solve(self, load: Floats) -> Floats:
+        """Solve for each slot of `load`, whose shape is (slots, knots, unknowns per knot)."""
         factor, pivots = self._factors
         columns = load.reshape(len(load), -1).T
         if pivots is None:
@@ -95,7 +95,7 @@ class Chain:
             solved = lapack.dgbtrs(factor, 5, 5, columns, pivots, overwrite_b=1)[0]
         return solved.T.reshape(load.shape)
 
-    def relax(self, means: Floats) -> Floats:
+    def at_knots(self, means: Floats) -> Floats:
         """The values and slopes of least energy for the given means."""
         q = self.per_knot
         load = np.empty((*means.shape, q))
@@ -103,16 +103,28 @@ class Chain:
             part = means * -self._coupling[i]
             part[:, 1:] -= means[:, :-1] * self._coupling[q + i][:-1]
             load[:, :, i] = part
-        return self.solve(load)
+        return self._solve(load)
 
-    def pull_on_means(self, knots: Floats) -> Floats:
+    def _pull_on_means(self, at_knots: Floats) -> Floats:
         q = self.per_knot
-        pull = np.zeros(knots.shape[:2])
+        pull = np.zeros(at_knots.shape[:2])
         for i in range(q):
-            pull += knots[:, :, i] * self._coupling[i]
-            pull[:, :-1] += knots[:, 1:, i] * self._coupling[q + i][:-1]
+            pull += at_knots[:, :, i] * self._coupling[i]
+            pull[:, :-1] += at_knots[:, 1:, i] * self._coupling[q + i][:-1]
         return pull
 
-    def gradient(self, means: Floats) -> Floats:
+    def energy_gradient(self, means: Floats) -> Floats:
         """How the least energy changes with each mean."""
-        return self.pull_on_means(self.relax(means)) + self._own * means
+        return self._pull_on_means(self.at_knots(means)) + self._own * means
+
+    def on_means(self, on_knots: Floats) -> Floats:
+        """`at_knots`, transposed: the weights on the means that equal the given weights on values and slopes."""
+        return -self._pull_on_means(self._solve(on_knots))
+
+    def weights(self, piece: Ints, begin: Floats, end: Floats) -> tuple[Floats, Floats, Floats]:
+        """What the left knot, the right knot and the mean give to the mean over a part of each piece."""
+        length = self._knots.length[piece]
+        weights = _basis_means(begin, end)
+        weights[..., 1] *= length
+        weights[..., 3] *= length * ~self._knots.last[piece + 1]
+        return weights[..., :2], weights[..., 2:4], weights[..., 4]

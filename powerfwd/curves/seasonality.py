@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from powerfwd.curves.book import Book
+from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.days import Floats, Ints, to_date, to_day
 
 ORIGIN = to_day(dt.date(2000, 1, 1))
@@ -40,25 +40,25 @@ def harmonics(start: Ints, end: Ints) -> Floats:
     return (at_end - at_start) / (end - start)
 
 
-def daily_moments(book: Book, cosine: Floats, sine: Floats) -> Floats:
+def daily_moments(quotes: CurveQuotes, cosine: Floats, sine: Floats) -> Floats:
     """What each date adds to the least-squares fit, so that any range is fitted by one sum."""
-    if book.carried.any():
-        cosine, sine = cosine * ~book.carried, sine * ~book.carried
+    if quotes.carried.any():
+        cosine, sine = cosine * ~quotes.carried, sine * ~quotes.carried
 
     def by_date(values: Floats) -> Floats:
-        return np.add.reduceat(values, book.offsets[:-1])
+        return np.add.reduceat(values, quotes.offsets[:-1])
 
-    quoted = by_date(1.0 - book.carried)
+    quoted = by_date(1.0 - quotes.carried)
     count = np.maximum(quoted, 1)
-    c, s, p = by_date(cosine), by_date(sine), by_date(book.price * ~book.carried)
+    c, s, p = by_date(cosine), by_date(sine), by_date(quotes.price * ~quotes.carried)
     return np.stack(
         [
             quoted,
             by_date(cosine * cosine) - c * c / count,
             by_date(cosine * sine) - c * s / count,
             by_date(sine * sine) - s * s / count,
-            by_date(cosine * book.price) - c * p / count,
-            by_date(sine * book.price) - s * p / count,
+            by_date(cosine * quotes.price) - c * p / count,
+            by_date(sine * quotes.price) - s * p / count,
         ]
     )
 
@@ -72,9 +72,9 @@ def fitted(moments: Floats) -> Seasonality:
     return Seasonality(math.hypot(cosine, sine), math.atan2(sine, cosine) / _OMEGA % 365)
 
 
-def minimum_price_rule(book: Book) -> Seasonality:
+def minimum_price_rule(quotes: CurveQuotes) -> Seasonality:
     """The paper's rule: `a` is the lowest price, and `b` is 252/365 of the days from the trade date of
     that price to the end of the history's last year."""
-    lowest = int(np.argmin(np.where(book.carried, np.inf, book.price)))
-    year_end = to_day(dt.date(to_date(book.trade[-1]).year, 12, 31))
-    return Seasonality(float(book.price[lowest]), float(year_end - book.trade[lowest]) * 252 / 365)
+    lowest = int(np.argmin(np.where(quotes.carried, np.inf, quotes.price)))
+    year_end = to_day(dt.date(to_date(quotes.trade[-1]).year, 12, 31))
+    return Seasonality(float(quotes.price[lowest]), float(year_end - quotes.trade[lowest]) * 252 / 365)

@@ -4,27 +4,7 @@ import math
 from dataclasses import dataclass
 
 from powerfwd.errors import InputError
-
-
-@dataclass(frozen=True)
-class Hawkes:
-    """Intensity μ + excess. A jump adds α to the excess (times its size if `marked`), which fades at rate β.
-
-    With α = 0 and no excess this is Poisson.
-    """
-
-    mu: float
-    alpha: float = 0.0
-    beta: float = 1.0
-    excess: float = 0.0
-    marked: bool = False
-
-
-@dataclass(frozen=True)
-class CBI:
-    """Intensity γX."""
-
-    gamma: float
+from powerfwd.intensity.arrivals import CBI, Hawkes
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from powerfwd.days import Floats
-from powerfwd.dynamics.factor import CBI, Factor, Hawkes
+from powerfwd.dynamics.factor import Factor
+from powerfwd.intensity.arrivals import CBI, Hawkes
 
 
 def cut_layers(levels: Floats, most: int) -> tuple[Floats, Floats]:

@@ -6,8 +6,9 @@ size z are reweighted by exp(-ξz).
 
 from dataclasses import replace
 
-from powerfwd.dynamics.factor import CBI, Factor
+from powerfwd.dynamics.factor import Factor
 from powerfwd.errors import InputError
+from powerfwd.intensity.arrivals import CBI
 
 
 def _tilt(factor: Factor, xi: float) -> tuple[float, float]:

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from powerfwd.days import Floats
-from powerfwd.dynamics.factor import CBI, Factor, Hawkes
+from powerfwd.dynamics.factor import Factor
 from powerfwd.errors import InputError
+from powerfwd.intensity.arrivals import CBI, Hawkes
 
 
 def _integrate(slope: Callable[[Floats], list[float]], start: list[float], t: float) -> Floats:

@@ -6,14 +6,15 @@ from importlib.resources import files
 
 import orjson
 
-from powerfwd.analysis import SIMULATED, Analysis
-from powerfwd.days import spoken
+from powerfwd.days import date_text
+from powerfwd.display import SIMULATED
 from powerfwd.errors import InputError
 from powerfwd.export.record import Origin, record
 from powerfwd.figures import curves, jumps, models, tables
-from powerfwd.figures.chart import Chart, dressed
-from powerfwd.figures.tables import Table
-from powerfwd.intensity.models import LABELS
+from powerfwd.figures.chart import Chart, with_theme
+from powerfwd.figures.tables import TextTable
+from powerfwd.intensity.models import MODELS
+from powerfwd.results.analysis import Analysis
 
 _DRAW = """
 for (const holder of document.querySelectorAll("[data-figure]")) {
@@ -29,7 +30,7 @@ def render_report(result: Analysis, origin: Origin) -> str:
     quotes = result.curves.quotes
 
     def plot(chart: Chart, *inputs: object, half: bool = False) -> str:
-        drawn = dressed(chart.draw(*inputs), "light", quotes.simulated)
+        drawn = with_theme(chart.draw(*inputs), "light", quotes.simulated)
         data = escape(orjson.dumps(drawn, option=orjson.OPT_SERIALIZE_NUMPY).decode())
         return (
             f'<figure class="{"half" if half else "full"}"><h3>{escape(chart.title)}</h3>'
@@ -37,21 +38,16 @@ def render_report(result: Analysis, origin: Origin) -> str:
             f"<figcaption>{escape(chart.how_to_read)}</figcaption></figure>"
         )
 
-    found = tables.jump_frame(result)
-    jump_rows = [
-        [f"{date:%Y-%m-%d}", f"{size:+,.2f}", f"{before:,.2f}", f"{sigmas:.1f}", str(iteration), "yes" * on_roll]
-        for date, size, before, sigmas, iteration, on_roll in found.itertuples(index=False)
-    ]
-    days = result.curves.days
+    days, settings = result.curves.trade_dates, result._findings.settings
     title = escape(f"Do the jumps cluster? {origin.name}")
     body = [
         f"<h1>{title}</h1>",
-        f'<p class="lead">{spoken(days[0])} to {spoken(days[-1])} · {result.maturity:,} days ahead · '
-        f"{result.settings.threshold:g} σ · {result.settings.method} method</p>",
-        f'<p class="simulated">{SIMULATED}</p>' * quotes.simulated,
+        f'<p class="lead">{date_text(days[0])} to {date_text(days[-1])} · {result.maturity:,} days ahead · '
+        f"{settings.threshold:g} σ · {settings.method} method</p>",
+        f'<p class="simulated">{SIMULATED}</p>' if quotes.simulated else "",
         f'<div class="verdict"><strong>{escape(result.verdict.headline)}</strong> ',
         f"{escape(result.verdict.detail)}</div>",
-        "<ul>" + "".join(f"<li>{escape(note)}</li>" for note in result.cautions) + "</ul>",
+        "<ul>" + "".join(f"<li>{escape(note)}</li>" for note in result._cautions) + "</ul>",
         "<h2>Curves and jumps</h2>",
         plot(jumps.price, result),
         plot(curves.fan, result.curves, result.maturity),
@@ -59,14 +55,11 @@ def render_report(result: Analysis, origin: Origin) -> str:
         plot(jumps.sizes, result),
         "<h2>Models</h2>",
         plot(models.intensities, result),
-        *(plot(models.KS[name], result, half=True) for name in LABELS),
+        *(plot(models.KS[name], result, half=True) for name in MODELS),
         _section("Comparison", lambda: tables.comparison(result)),
         _section("Parameters", lambda: tables.parameters(result)),
-        _section("Record", lambda: Table(("Item", "Value"), record(result, origin), text_columns=(0, 1))),
-        _section(
-            "Jumps",
-            lambda: Table(("Date", f"Size, {result.unit}", "Price before", "In σ", "Pass", "On a roll"), jump_rows),
-        ),
+        _section("Record", lambda: TextTable(("Item", "Value"), record(result, origin), text_columns=(0, 1))),
+        _section("Jumps", lambda: tables.jumps(result)),
     ]
     style = files("powerfwd.export").joinpath("report.css").read_text("utf-8")
     plotly = files("plotly").joinpath("package_data/plotly.min.js").read_text("utf-8")
@@ -77,7 +70,7 @@ def render_report(result: Analysis, origin: Origin) -> str:
     )
 
 
-def _section(title: str, build: Callable[[], Table]) -> str:
+def _section(title: str, build: Callable[[], TextTable]) -> str:
     try:
         table = build()
     except InputError as error:

@@ -3,13 +3,11 @@
 import io
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from powerfwd.analysis import Analysis
 from powerfwd.export.record import Origin, record
-from powerfwd.figures.tables import jump_frame
-from powerfwd.intensity.models import LABELS, intensity
+from powerfwd.intensity.models import MODELS
+from powerfwd.results.analysis import Analysis
 
 
 def render_workbook(result: Analysis, origin: Origin) -> bytes:
@@ -24,10 +22,12 @@ def render_workbook(result: Analysis, origin: Origin) -> bytes:
     sheets = {
         "Summary": pd.DataFrame(summary, columns=["item", "value"]),
         "Estimates": pd.DataFrame(_flat(estimates).items(), columns=["quantity", "value"]),
-        "Models": pd.DataFrame({LABELS[name]: _flat(model) for name, model in data["models"].items()}).reset_index(
-            names="quantity"
-        ),
-        "Jumps": jump_frame(result),
+        "Models": pd.DataFrame(
+            {MODELS[name].label: _flat(model) for name, model in data["models"].items()}
+        ).reset_index(names="quantity"),
+        "Fits": result.fits.reset_index(),
+        "Parameters": result.params.reset_index(),
+        "Jumps": result.jumps,
         "Series": _series(result),
         "Last curve": curves.on(curves.trade_dates[-1]).reset_index(),
         "Last quotes": curves.contracts(curves.trade_dates[-1]),
@@ -56,25 +56,9 @@ def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> in
 
 
 def _series(result: Analysis) -> pd.DataFrame:
-    curves, steps, maturity = result.curves, result.steps, result.maturity
-    daily = pd.concat([curves.at_maturity(maturity), curves.amplification(maturity)], axis=1)
-    daily.insert(1, "deseasonalised", steps.series)
-    moves = pd.DataFrame(
-        {
-            "step": np.arange(1, len(steps) + 1),
-            "increment": steps.increment,
-            "scaled_increment": steps.scaled,
-            "threshold": result.jumps.cutoff,
-            "on_roll": steps.on_roll,
-            "jump": np.isin(np.arange(len(steps)), result.jumps.index),
-        },
-        curves.trade_dates[steps.position],
-    )
-    if sample := result.sample:
-        for name, model in result.models.items():
-            rates = intensity(model, sample, np.arange(1, sample.horizon + 1))
-            moves[f"intensity_{name}"] = pd.Series(rates, moves.index[: len(rates)])
-    return daily.join(moves).reset_index()
+    table = result.series.reset_index()
+    table.insert(3, "amplification", result.curves.amplification(result.maturity).to_numpy())
+    return table
 
 
 def _flat(values: dict[str, Any], prefix: str = "") -> dict[str, Any]:

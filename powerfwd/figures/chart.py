@@ -12,9 +12,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from powerfwd.days import Floats, Ints, iso
+from powerfwd.days import as_days, iso
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
 from powerfwd.jumps.steps import MAX_GAP_DAYS
@@ -58,7 +59,7 @@ def message(text: str) -> Figure:
     return drawn
 
 
-def dressed(drawn: Figure, look: str, simulated: bool, large: bool = False) -> Figure:
+def with_theme(drawn: Figure, look: str, simulated: bool, large: bool = False) -> Figure:
     """Apply a theme, and label simulated data in the picture itself, so that a download keeps the label."""
     layout = drawn["layout"] | {"template": theme.template(look, large)}
     if large:
@@ -80,8 +81,9 @@ def axis(title: str, **more: Any) -> dict[str, Any]:
     return {"title": {"text": literal(title)}, **more}
 
 
-def time_axis(days: Ints) -> dict[str, Any]:
+def time_axis(dates: pd.Index) -> dict[str, Any]:
     """A date axis that ends near the data. Markers would otherwise pad it by years."""
+    days = as_days(dates)
     pad = (days[-1] - days[0]) // 150 + 1
     return DATE_AXIS | {"range": iso(np.array([days[0] - pad, days[-1] + pad]))}
 
@@ -93,7 +95,11 @@ def packed(values: ArrayLike) -> dict[str, str]:
 
 
 def _points(values: Any) -> Any:
-    return packed(values) if isinstance(values, np.ndarray) else list(values)
+    if not isinstance(values, np.ndarray | pd.Series | pd.Index):
+        return list(values)
+    return (
+        iso(values) if values.dtype.kind == "M" else packed(values) if values.dtype.kind in "fiu" else values.tolist()
+    )
 
 
 def line(name: str, x: Any, y: Any, colour: str | None = None, width: float = 1.5, **more: Any) -> Trace:
@@ -102,11 +108,12 @@ def line(name: str, x: Any, y: Any, colour: str | None = None, width: float = 1.
     return trace | {"line": style, "yhoverformat": ",.4~g"} | more
 
 
-def dated_line(name: str, days: Ints, values: Floats, colour: str | None, width: float, **more: Any) -> Trace:
+def dated_line(name: str, series: pd.Series, colour: str | None, width: float, **more: Any) -> Trace:
     """A long daily series. Parsing dates is a quarter of the browser's work, so it goes on a calendar if it can.
 
     The line then bridges every empty day, which is right for weekends and wrong for a real hole.
     """
+    days, values = as_days(series.index), series.to_numpy()
     known = days[~np.isnan(values)]
     if len(known) < 500 or np.diff(known).max() > MAX_GAP_DAYS:
         return line(name, iso(days), values, colour, width, **more)
@@ -133,7 +140,7 @@ def bars(name: str, x: Any, y: Any, colour: str, **more: Any) -> Trace:
 
 def band(name: str, x: Any, low: ArrayLike, high: ArrayLike, colour: str, opacity: float, **more: Any) -> Trace:
     """One closed shape: along the upper edge, and back along the lower."""
-    there_and_back = np.r_[x, x[::-1]] if isinstance(x, np.ndarray) else [*x, *x[::-1]]
+    there_and_back = np.r_[np.asarray(x), np.asarray(x)[::-1]]
     edge = np.r_[np.asarray(high), np.asarray(low)[::-1]]
     fill = {"fill": "toself", "fillcolor": theme.faint(colour, opacity), "hoverinfo": "skip"}
     return line(name, there_and_back, edge, colour, 0, **fill, **more)
@@ -158,8 +165,3 @@ def rule(at: Any, label: str, across: str = "x", colour: str | None = None) -> d
 
 def colour_bar(title: str, **more: Any) -> dict[str, Any]:
     return {"title": {"text": literal(title), "side": "right"}, "thickness": 10, "outlinewidth": 0, **more}
-
-
-def evenly(total: int, most: int) -> np.ndarray:
-    """At most `most` positions from 0 to `total - 1`, with both ends."""
-    return np.unique(np.linspace(0, total - 1, min(most, total)).round().astype(int))

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from powerfwd.days import iso
+from powerfwd.days import as_dates, iso
 from powerfwd.figures import theme
 from powerfwd.figures.chart import Figure, axis, chart, dated_line, figure, markers, time_axis
-from powerfwd.laboratory import Experiment
+from powerfwd.studies.laboratory import Experiment
 
 
 def score(experiment: Experiment) -> str:
@@ -14,7 +14,7 @@ def score(experiment: Experiment) -> str:
     return (
         f"The market made {true:,} jumps and the threshold found {real.sum():,} of them. It also reported "
         f"{(~real).sum():,} that never happened, {on_rolls:,} of those on rolls; noise alone would give about "
-        f"{experiment.result.jumps.expected_by_chance:,.0f}."
+        f"{experiment.result._findings.jumps.expected_by_chance:,.0f}."
     )
 
 
@@ -25,12 +25,12 @@ def score(experiment: Experiment) -> str:
 )
 def truth(experiment: Experiment) -> Figure:
     result, detected = experiment.result, experiment.detected_days
-    days, series = result.curves.days, result.steps.series
-    traces = [dated_line("Simulated price", days, series, theme.NEUTRAL, 1)]
+    prices = result.series.deseasonalised
+    traces = [dated_line("Simulated price", prices, theme.NEUTRAL, 1)]
     for name, when, colour, symbol in (
         ("Found", detected[experiment.real], theme.ACCENT, "circle"),
         ("Missed", np.setdiff1d(experiment.true_days, detected), None, "circle-open"),
         ("False", detected[~experiment.real], theme.JUMP, "x"),
     ):
-        traces.append(markers(f"{name} ({len(when)})", iso(when), series[np.searchsorted(days, when)], colour, symbol))
-    return figure(traces, score(experiment), time_axis(days), axis(result.unit))
+        traces.append(markers(f"{name} ({len(when)})", iso(when), prices[as_dates(when)], colour, symbol))
+    return figure(traces, score(experiment), time_axis(prices.index), axis(result.unit))

@@ -5,51 +5,53 @@ from functools import partial
 
 import numpy as np
 
-from powerfwd.analysis import Analysis
 from powerfwd.days import iso
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
 from powerfwd.figures.chart import DATE_AXIS, Chart, Figure, axis, chart, figure, line, markers, rule
-from powerfwd.intensity.models import LABELS, PAPER_MODELS
-from powerfwd.robustness import THRESHOLDS, WINDOW_JUMPS, Cell, moving_branching
+from powerfwd.intensity.models import MODELS, PAPER_MODELS
+from powerfwd.results.analysis import Analysis
+from powerfwd.results.verdict import SIGNIFICANCE
+from powerfwd.studies.robustness import THRESHOLDS, WINDOW_JUMPS, MapPoint, moving_branching
 from powerfwd.text import p_text
-from powerfwd.verdict import LEVEL
 
-Columns = dict[int, list[Cell] | None]  # by maturity; None until it has been worked out
+Columns = dict[int, list[MapPoint] | None]  # by maturity; None until it has been worked out
 
 
 def _map(name: str, columns: Columns, maturity: int, threshold: float) -> Figure:
-    def value(cell: Cell) -> float | None:
-        return cell.branching_ratio if name == "branching" else cell.p_values.get(name)
+    def value(point: MapPoint) -> float | None:
+        return point.branching_ratio if name == "branching" else point.p_values.get(name)
 
-    def label(cell: Cell) -> str:
-        if (number := value(cell)) is None:
+    def label(point: MapPoint) -> str:
+        if (number := value(point)) is None:
             return "–"
         return f"{number:.2f}" if name == "branching" else p_text(number).replace("< 0", "&lt;").removeprefix("0")
 
     rows = [[column[i] if column else None for column in columns.values()] for i in range(len(THRESHOLDS))]
-    values = [[value(cell) if cell else None for cell in row] for row in rows]
+    values = [[value(point) if point else None for point in row] for row in rows]
     known = [number for row in values for number in row if number is not None]
     if name == "branching":
         colours = [[0, theme.faint(theme.ACCENT, 0.05)], [1, theme.faint(theme.ACCENT, 0.7)]]
         takeaway = f"The branching ratio runs from {min(known, default=0):.2f} to {max(known, default=0):.2f}."
     else:
-        colour, grey = theme.MODEL_COLOURS[name], theme.faint(theme.NEUTRAL, 0.12)
+        colour, grey = theme.model_colour(name), theme.faint(theme.NEUTRAL, 0.12)
         colours = [
             [0, grey],
-            [LEVEL + 1e-6, grey],
-            [LEVEL + 2e-6, theme.faint(colour, 0.3)],
+            [SIGNIFICANCE + 1e-6, grey],
+            [SIGNIFICANCE + 2e-6, theme.faint(colour, 0.3)],
             [1, theme.faint(colour, 0.6)],
         ]
-        takeaway = f"{LABELS[name]} is rejected in {sum(p <= LEVEL for p in known)} of {len(known)} settings."
+        takeaway = (
+            f"{MODELS[name].label} is rejected in {sum(p <= SIGNIFICANCE for p in known)} of {len(known)} settings."
+        )
     trace = {
         "type": "heatmap",
-        "name": "Branching ratio" if name == "branching" else f"{LABELS[name]} p-value",
+        "name": "Branching ratio" if name == "branching" else f"{MODELS[name].label} p-value",
         "x": [str(days) for days in columns],
         "y": [f"{level:g}" for level in THRESHOLDS],
         "z": values,
-        "text": [[label(cell) if cell else "" for cell in row] for row in rows],
-        "customdata": [[cell.jumps if cell else None for cell in row] for row in rows],
+        "text": [[label(point) if point else "" for point in row] for row in rows],
+        "customdata": [[point.jumps if point else None for point in row] for row in rows],
         "texttemplate": "%{text}",
         "zmin": 0,
         "zmax": 1,
@@ -80,7 +82,7 @@ MAPS = [
     *(
         Chart(
             f"map-{name}",
-            f"{LABELS[name]} p-value",
+            f"{MODELS[name].label} p-value",
             "Grey is rejected at 5%. Click a cell to use its settings.",
             partial(_map, name),
         )
@@ -106,7 +108,7 @@ def moving(result: Analysis) -> Figure:
         raise InputError(
             f"No window holds {WINDOW_JUMPS} jumps that fix a Hawkes fit. Lower the threshold or widen the date range."
         )
-    colour, dates = theme.MODEL_COLOURS["hawkes"], iso(found.days)
+    colour, dates = theme.model_colour("hawkes"), iso(found.days)
     traces = [
         line(f"Window of {found.width:,} trade dates", dates, found.ratio, colour, 2),
         markers("Windows", dates, found.ratio, colour, size=4, showlegend=False),

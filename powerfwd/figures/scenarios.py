@@ -8,8 +8,8 @@ from powerfwd.days import iso
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
 from powerfwd.figures.chart import DATE_AXIS, Chart, Figure, axis, band, bars, chart, figure, line, markers, rule
-from powerfwd.intensity.models import LABELS
-from powerfwd.scenarios import CHANCE_STEPS, Scenarios
+from powerfwd.intensity.models import MODELS
+from powerfwd.studies.scenarios import CHANCE_STEPS, Scenarios
 from powerfwd.text import count
 
 
@@ -17,13 +17,13 @@ def _fan(place: int, scenarios: Scenarios) -> Figure:
     name, outlook = list(scenarios.outlooks.items())[place]
     if isinstance(outlook, str):
         raise InputError(outlook)
-    setup, colour, levels = scenarios.setup, theme.MODEL_COLOURS[name], outlook.quantiles
+    setup, colour, quantiles = scenarios.setup, theme.model_colour(name), outlook.quantiles
     dates = iso(setup.days)
     traces = [
-        band(f"Middle {share}%", dates, levels[i], levels[-1 - i], colour, 0.16, showlegend=False)
+        band(f"Middle {share}%", dates, quantiles[i], quantiles[-1 - i], colour, 0.16, showlegend=False)
         for i, share in enumerate((98, 90, 50))
     ]
-    traces.append(line(f"{LABELS[name]} median", dates, levels[3], colour, 2.2))
+    traces.append(line(f"{MODELS[name].label} median", dates, quantiles[3], colour, 2.2))
     paths, jumps = outlook.samples, outlook.sample_jumps
     traces += [
         line(f"Simulated path {i + 1}", dates, path, None, 0.8, opacity=0.55, showlegend=False)
@@ -36,8 +36,8 @@ def _fan(place: int, scenarios: Scenarios) -> Figure:
     high = max(max(o.quantiles.max(), o.samples.max()) for o in scenarios.answered.values())
     margin = float(high - low) * 0.06
     takeaway = (
-        f"Under {LABELS[name]}, 90% of simulated paths of {setup.contract} end between {levels[1, -1]:,.1f} and "
-        f"{levels[-2, -1]:,.1f} {setup.unit}, from {scenarios.forward:,.1f} today."
+        f"Under {MODELS[name].label}, 90% of simulated paths of {setup.contract} end between "
+        f"{quantiles[1, -1]:,.1f} and {quantiles[-2, -1]:,.1f} {setup.unit}, from {scenarios.forward:,.1f} today."
     )
     return figure(
         traces, takeaway, DATE_AXIS, axis(setup.unit, range=[low - margin, float(high) + margin]), showlegend=True
@@ -47,7 +47,7 @@ def _fan(place: int, scenarios: Scenarios) -> Figure:
 FANS = [
     Chart(
         f"fan-{name}",
-        f"{LABELS[name]} scenarios",
+        f"{MODELS[name].label} scenarios",
         "Bands hold 50%, 90% and 98% of the simulated paths. Two samples are picked for their jumps.",
         partial(_fan, place),
     )
@@ -62,15 +62,15 @@ def chances(scenarios: Scenarios) -> Figure:
     for index, (name, outlook) in enumerate(scenarios.answered.items()):
         today, usual = np.array(outlook.chances).T
         traces.append(
-            bars(LABELS[name], horizons, today, theme.MODEL_COLOURS[name], offsetgroup=name, yhoverformat=".1%")
+            bars(MODELS[name].label, horizons, today, theme.model_colour(name), offsetgroup=name, yhoverformat=".1%")
         )
         look = {"offsetgroup": name, "showlegend": index == 0, "yhoverformat": ".1%"}
-        label = "Long-run level" if index == 0 else f"{LABELS[name]}, long run"
+        label = "Long-run level" if index == 0 else f"{MODELS[name].label}, long run"
         traces.append(markers(label, horizons, usual, None, "line-ew-open", 22, legendrank=2000, **look))
     name, last = list(scenarios.answered.items())[-1]
     takeaway = (
-        f"Under {LABELS[name]} the chance of a jump within {CHANCE_STEPS[1]} trade dates is {last.chances[1][0]:.0%}, "
-        f"against {last.chances[1][1]:.0%} at its long-run intensity."
+        f"Under {MODELS[name].label} the chance of a jump within {CHANCE_STEPS[1]} trade dates is "
+        f"{last.chances[1][0]:.0%}, against {last.chances[1][1]:.0%} at its long-run intensity."
     )
     return figure(
         traces,
@@ -90,8 +90,8 @@ def chances(scenarios: Scenarios) -> Figure:
 )
 def smile(scenarios: Scenarios) -> Figure:
     traces = [
-        line(LABELS[name], [o.strike for o in outlook.options], [o.volatility for o in outlook.options],
-             theme.MODEL_COLOURS[name], 2, mode="lines+markers", yhoverformat=".1%", xhoverformat=",.2f")
+        line(MODELS[name].label, [o.strike for o in outlook.options], [o.volatility for o in outlook.options],
+             theme.model_colour(name), 2, mode="lines+markers", yhoverformat=".1%", xhoverformat=",.2f")
         for name, outlook in scenarios.answered.items()
     ]  # fmt: skip
     x, y = axis(f"Strike, {scenarios.setup.unit}"), axis("Annual volatility", tickformat=".0%")
@@ -110,6 +110,7 @@ def cost_of_clustering(scenarios: Scenarios) -> str:
         else f"{abs(difference):,.3f} {'more' if difference > 0 else 'less'}"
     )
     return (
-        f"A call struck at {plain.strike:,.2f} costs {clustered.call:,.3f} {scenarios.setup.unit} under {LABELS[name]} "
-        f"and {plain.call:,.3f} under Poisson: {size}. Both today's intensity and clustering make the difference."
+        f"A call struck at {plain.strike:,.2f} costs {clustered.call:,.3f} {scenarios.setup.unit} under "
+        f"{MODELS[name].label} and {plain.call:,.3f} under Poisson: {size}. "
+        "Both today's intensity and clustering make the difference."
     )

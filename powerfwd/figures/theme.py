@@ -2,7 +2,9 @@
 
 from typing import Any
 
-MODEL_COLOURS = {"poisson": "#E69F00", "cbi": "#009E73", "hawkes": "#1F7FD1", "marked_hawkes": "#CC79A7"}
+from powerfwd.intensity.models import MODELS
+
+_MODEL_COLOURS = ["#E69F00", "#009E73", "#1F7FD1", "#CC79A7", "#56B4E9", "#D55E00"]
 JUMP = "#D9480F"
 ACCENT = "#7160E8"
 NEUTRAL = "#8792A2"
@@ -14,6 +16,10 @@ _SURFACES = {
     "blank": {"paper": "rgba(0,0,0,0)", "ink": NEUTRAL, "text": NEUTRAL, "grid": NEUTRAL, "line": NEUTRAL},
     "dark": {"paper": "#1a1e27", "ink": "#e3e8ef", "text": "#aab4c3", "grid": "#262c38", "line": "#434c5e"},
 }
+
+
+def model_colour(name: str) -> str:
+    return _MODEL_COLOURS[list(MODELS).index(name) % len(_MODEL_COLOURS)]
 
 
 def faint(colour: str, opacity: float) -> str:

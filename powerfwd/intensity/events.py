@@ -1,13 +1,17 @@
 """Samples of event times, side by side, so that a thousand are fitted and tested as one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from powerfwd.days import Bools, Floats, Ints
+from powerfwd.display import SIMULATED
 from powerfwd.errors import InputError
+
+MIN_JUMPS = 5  # for a fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +71,48 @@ class Events:
         return Events(np.minimum(self.times, last), self.marks, self.counts, last)
 
 
-def numbers(values: ArrayLike, name: str, positive: bool = False) -> Floats:
+@dataclass(frozen=True)
+class Window:
+    """Where events were observed: the place of time 0 on the caller's clock. For dates, time is in days."""
+
+    start: float | pd.Timestamp = 0.0
+    simulated: bool = False
+
+    @property
+    def remarks(self) -> list[str]:
+        dated = [f"Time is in days from {self.start}."] if isinstance(self.start, pd.Timestamp) else []
+        return [*dated, SIMULATED] if self.simulated else dated
+
+    def on_callers_clock(self, times: np.ndarray) -> pd.Index:
+        if isinstance(self.start, pd.Timestamp):
+            return pd.Index(self.start + pd.to_timedelta(times, unit="D"), name="time")
+        return pd.Index(self.start + times, name="time")
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The jump times that were observed, with their sizes and each step's price level where those are known."""
+
+    events: Events
+    marked: bool = False
+    level: Floats | None = None
+    ends_at_event: bool = False
+    window: Window = field(default_factory=Window)
+
+    @property
+    def times(self) -> Floats:
+        return self.events.times[:, 0]
+
+    @property
+    def horizon(self) -> float:
+        return float(self.events.horizon[0])
+
+    @property
+    def on_grid(self) -> bool:
+        return bool(np.all(self.times % 1 == 0))
+
+
+def numbers(values: object, name: str, positive: bool = False) -> Floats:
     try:
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError):

@@ -1,21 +1,40 @@
 """The Hawkes intensity λ(t) = μ + α Σ mᵢ exp(-β (t - τᵢ)), fitted to one sample."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
+import pandas as pd
 
 from powerfwd.days import Floats
-from powerfwd.intensity.events import Events
+from powerfwd.display import PlotlyFigure, Result
+from powerfwd.intensity.estimates import estimates_table, uncertainty
+from powerfwd.intensity.events import Events, Window
 from powerfwd.intensity.profile import accumulate, decayed, excitation, maximise
 
-Z_95 = 1.959963984540054
+# Every quantity is a product of powers of μ, α and β, so its log is linear in theirs.
+POWERS = {
+    "mu": (1, 0, 0),
+    "alpha": (0, 1, 0),
+    "beta": (0, 0, 1),
+    "branching_ratio": (0, 1, -1),
+    "half_life": (0, 0, -1),
+}
 
 
-@dataclass(frozen=True)
-class HawkesFit:
-    """A fit. `standard_errors` and `intervals` (95%) are empty where the optimum is not interior."""
+@dataclass(frozen=True, repr=False)
+class HawkesFit(Result):
+    """The Hawkes intensity λ(t) = μ + α Σ mᵢ exp(-β (t - τᵢ)), fitted to event times τ with marks m.
+
+    Attributes
+    ----------
+    mu, alpha, beta : The baseline, the excitation and its rate of decay, for one unit of time.
+    loglik : The log-likelihood.
+    branching_ratio : How many events each event begets directly.
+    on_bound : Whether β lies on a bound of its search range.
+    standard_errors, intervals : By name, at 95%. Both are empty where the optimum is not interior.
+    """
 
     mu: float
     alpha: float
@@ -25,6 +44,8 @@ class HawkesFit:
     on_bound: bool
     standard_errors: dict[str, float]
     intervals: dict[str, tuple[float, float]]
+    _events: Events = field(compare=False)
+    _window: Window = field(compare=False)
 
     @property
     def stationary(self) -> bool:
@@ -32,7 +53,21 @@ class HawkesFit:
 
     @property
     def half_life(self) -> float | None:
+        """The time in which an event's effect halves."""
         return math.log(2) / self.beta if self.alpha > 0 else None
+
+    @property
+    def params(self) -> pd.DataFrame:
+        """Each estimate with its standard error and its 95% interval."""
+        return estimates_table(self._estimates(), self.standard_errors, self.intervals)
+
+    @property
+    def intensity(self) -> pd.Series:
+        """The fitted intensity over the window, with a point just before and just after each event."""
+        at, horizon = self._events.times[:, 0], float(self._events.horizon[0])
+        times = np.unique(np.r_[np.linspace(0, horizon, 1000), at, np.maximum(at - horizon * 1e-9, 0)])
+        rate = self.mu + excess_at({"alpha": self.alpha, "beta": self.beta}, self._events, times)
+        return pd.Series(rate, self._window.on_callers_clock(times), name="intensity")
 
     @property
     def warnings(self) -> list[str]:
@@ -51,45 +86,47 @@ class HawkesFit:
         return notes
 
     def summary(self) -> str:
-        head = (
+        """The estimates and the warnings, as text."""
+        return self._as_text()
+
+    def plot(self) -> PlotlyFigure:
+        """The fitted intensity over the events."""
+        return self._plot()
+
+    def _estimates(self) -> dict[str, float | None]:
+        return {name: getattr(self, name) for name in POWERS}
+
+    def _headline(self) -> str:
+        return (
             f"μ {self.mu:.5g}, α {self.alpha:.5g}, β {self.beta:.5g}, "
             f"branching ratio {self.branching_ratio:.3g}, log-likelihood {self.loglik:.4f}"
         )
-        return "\n".join([head, *self.warnings])
+
+    def _sentences(self) -> list[str]:
+        return self._window.remarks
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"params": self.params}
+
+    def _notes(self) -> list[str]:
+        return self.warnings
 
 
-def fit_hawkes(times: ArrayLike, horizon: float, marks: ArrayLike | None = None) -> HawkesFit:
-    """Fit by maximum likelihood on [0, horizon], over all of 1/horizon ≤ β ≤ 10/smallest gap.
-
-    With `marks`, each event excites in proportion to its mark.
-    """
-    return fit_events(Events.one(times, horizon, marks))
-
-
-def fit_events(events: Events) -> HawkesFit:
+def fit_events(events: Events, window: Window) -> HawkesFit:
     best = maximise(events, precise=True)
     mu, alpha, beta = float(best.mu[0]), float(best.alpha[0]), float(best.beta[0])
     branching = alpha * float(events.marks.mean()) / beta
-    errors: dict[str, float] = {}
-    intervals: dict[str, tuple[float, float]] = {}
-    if alpha > 0 and not best.on_bound[0]:
-        scale = np.array([mu, alpha, beta])
-        information = _information(events, mu, alpha, beta) * np.outer(scale, scale)
-        if np.linalg.eigvalsh(information)[0] > 1e-3:
-            # Every quantity is a product of powers of μ, α and β, so its log is linear in theirs.
-            covariance = np.linalg.inv(information)
-            for name, value, powers in (
-                ("mu", mu, (1, 0, 0)),
-                ("alpha", alpha, (0, 1, 0)),
-                ("beta", beta, (0, 0, 1)),
-                ("branching_ratio", branching, (0, 1, -1)),
-                ("half_life", math.log(2) / beta, (0, 0, -1)),
-            ):
-                relative = math.sqrt(np.dot(powers, covariance @ powers))
-                errors[name] = value * relative
-                intervals[name] = (value * math.exp(-Z_95 * relative), value * math.exp(Z_95 * relative))
     loglik = float(poisson_loglik(events)[0] + best.gain[0])
-    return HawkesFit(mu, alpha, beta, loglik, branching, bool(best.on_bound[0]), errors, intervals)
+    fit = HawkesFit(mu, alpha, beta, loglik, branching, bool(best.on_bound[0]), {}, {}, events, window)
+    if alpha == 0 or fit.on_bound:
+        return fit
+    information = _information(events, mu, alpha, beta) * np.outer([mu, alpha, beta], [mu, alpha, beta])
+    if np.linalg.eigvalsh(information)[0] <= 1e-3:
+        return fit
+    covariance = np.linalg.inv(information)
+    relative = {name: math.sqrt(np.dot(powers, covariance @ powers)) for name, powers in POWERS.items()}
+    errors, intervals = uncertainty({name: getattr(fit, name) for name in POWERS}, relative)
+    return replace(fit, standard_errors=errors, intervals=intervals)
 
 
 def poisson_loglik(events: Events) -> Floats:
@@ -124,18 +161,9 @@ def rescaled_gaps(events: Events, mu: Floats, alpha: Floats, beta: Floats) -> Fl
     return gaps
 
 
-def excess_at(fit: HawkesFit, events: Events, times: Floats) -> Floats:
+def excess_at(params: Mapping[str, float], events: Events, times: Floats) -> Floats:
     """The intensity above μ just after each of `times`, given one sample's events up to then."""
-    after_event = (excitation(events.gaps, events.marks, np.array(fit.beta)) + events.marks)[:, 0]
+    after_event = (excitation(events.gaps, events.marks, np.array(params["beta"])) + events.marks)[:, 0]
     last = np.searchsorted(events.times[:, 0], times, side="right") - 1
     age = np.maximum(times - events.times[last, 0], 0)
-    return np.where(last >= 0, fit.alpha * after_event[last] * decayed(-fit.beta * age), 0.0)
-
-
-def loglik_between(fit: HawkesFit, events: Events, start: float, end: float) -> float:
-    """The log-likelihood of one sample's events in (start, end], given those before."""
-    inside = (events.times > start) & (events.times <= end)
-    rate = fit.mu + fit.alpha * excitation(events.gaps, events.marks, np.array(fit.beta))
-    opening, closing = excess_at(fit, events, np.array([start, end]))
-    excited = (opening + fit.alpha * events.marks[inside].sum() - closing) / fit.beta
-    return float(np.log(rate[inside]).sum() - fit.mu * (end - start) - excited)
+    return np.where(last >= 0, params["alpha"] * after_event[last] * decayed(-params["beta"] * age), 0.0)

@@ -1,162 +1,199 @@
-"""The models fitted to one sample on one window, each with both KS tests."""
+"""The intensity models. Each is one object, and a new one is a class and an entry in `MODELS`."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
 from powerfwd.days import Floats
-from powerfwd.intensity import ks
-from powerfwd.intensity.events import Events
-from powerfwd.intensity.hawkes import HawkesFit, excess_at, fit_events, poisson_loglik, rescaled_gaps
-
-LABELS = {"poisson": "Poisson", "cbi": "CBI", "hawkes": "Hawkes", "marked_hawkes": "Marked Hawkes"}
-PAPER_MODELS = ("poisson", "cbi", "hawkes")
-MIN_JUMPS = 5
-
-
-def paper_test(model: str) -> str:
-    return "arrivals" if model == "cbi" else "gaps"
-
-
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """Jump times, with their sizes and the price level of each step where those are known."""
-
-    events: Events
-    marked: bool = False
-    level: Floats | None = None
-    ends_at_event: bool = False
-
-    @property
-    def times(self) -> Floats:
-        return self.events.times[:, 0]
-
-    @property
-    def horizon(self) -> float:
-        return float(self.events.horizon[0])
-
-    @property
-    def on_grid(self) -> bool:
-        return bool(np.all(self.times % 1 == 0))
-
-    @property
-    def models(self) -> list[str]:
-        possible = {"cbi": self.level is not None, "marked_hawkes": self.marked}
-        return [name for name in LABELS if possible.get(name, True)]
-
-    def events_for(self, model: str) -> Events:
-        return self.events if model == "marked_hawkes" else self.events.unmarked()
+from powerfwd.intensity import arrivals
+from powerfwd.intensity.estimates import Intervals, uncertainty
+from powerfwd.intensity.events import MIN_JUMPS, Events, Sample
+from powerfwd.intensity.hawkes import HawkesFit, excess_at, fit_events, rescaled_gaps
+from powerfwd.intensity.profile import maximise
+from powerfwd.intensity.sampling import given_count, hawkes_events
 
 
 @dataclass(frozen=True)
-class BootstrapTest:
-    statistic: float
-    p_value: float
-    error: float  # the Monte Carlo standard error of the p-value
-    replicates: int
-
-
-@dataclass(frozen=True, eq=False)
-class ModelResult:
-    """One model's fit and tests. `ks_statistic`, `p_value` and `p_calibrated` are those of the paper's test."""
-
-    name: str
+class Fit:
     params: dict[str, float]
     loglik: float
-    gaps: Floats
-    tests: dict[str, ks.KSTest]
+    standard_errors: dict[str, float]
+    intervals: Intervals
     hawkes: HawkesFit | None = None
-    calibrated: dict[str, BootstrapTest] = field(default_factory=dict)
-    likelihood_ratio: BootstrapTest | None = None  # Hawkes against Poisson
-
-    @property
-    def aic(self) -> float:
-        return 2 * len(self.params) - 2 * self.loglik
-
-    @property
-    def test(self) -> ks.KSTest:
-        return self.tests[paper_test(self.name)]
-
-    @property
-    def ks_statistic(self) -> float:
-        return self.test.statistic
-
-    @property
-    def p_value(self) -> float:
-        return self.test.p_value
-
-    @property
-    def p_calibrated(self) -> float | None:
-        return self.calibrated[self.test.kind].p_value if self.calibrated else None
-
-    @property
-    def p_calibrated_error(self) -> float | None:
-        return self.calibrated[self.test.kind].error if self.calibrated else None
-
-    def to_dict(self) -> dict[str, Any]:
-        def describe(kind: str) -> dict[str, Any]:
-            test, calibrated = self.tests[kind], self.calibrated.get(kind)
-            return {
-                "ks_statistic": test.statistic,
-                "p_value": test.p_value,
-                "p_calibrated": calibrated and calibrated.p_value,
-                "p_calibrated_error": calibrated and calibrated.error,
-            }
-
-        result = {"params": self.params, "loglik": self.loglik, "aic": self.aic, **describe(self.test.kind)}
-        result["tests"] = {kind: describe(kind) for kind in self.tests}
-        if fit := self.hawkes:
-            result |= {
-                "branching_ratio": fit.branching_ratio,
-                "half_life": fit.half_life,
-                "on_bound": fit.on_bound,
-                "stationary": fit.stationary,
-                "standard_errors": fit.standard_errors or None,
-                "intervals": {name: list(ends) for name, ends in fit.intervals.items()} or None,
-            }
-        return result
 
 
-def exposure(level: Floats | None, times: Floats) -> Floats:
-    """The integral of the price level up to each time; with no level, the time itself."""
-    return times if level is None else np.interp(times, np.arange(len(level) + 1), np.r_[0, np.cumsum(level)])
+class Model(ABC):
+    name: ClassVar[str]
+    label: ClassVar[str]
+    # Each reported quantity's label and unit. "{unit}" stands for the unit of the prices.
+    quantities: ClassVar[Mapping[str, tuple[str, str]]]
+    paper_test: ClassVar[str] = "gaps"
+
+    def suits(self, sample: Sample) -> bool:
+        """Whether the sample has all that the model needs."""
+        return True
+
+    @abstractmethod
+    def fit(self, sample: Sample) -> Fit: ...
+
+    @abstractmethod
+    def intensity(self, fit: Fit, sample: Sample, times: Floats) -> Floats:
+        """The intensity at each time, counting a jump at that very time."""
+
+    @abstractmethod
+    def compensator(self, fit: Fit, sample: Sample, times: Floats) -> Floats:
+        """The integral of the intensity from 0 to each time."""
+
+    @abstractmethod
+    def draw(self, fit: Fit, sample: Sample, rng: np.random.Generator, size: int) -> Events:
+        """Up to `size` histories from the fit, observed as the sample was."""
+
+    def events(self, sample: Sample) -> Events:
+        """The sample's events as this model sees them."""
+        return sample.events.unmarked()
+
+    def refit(self, sample: Sample, batch: Events) -> tuple[Floats, list[Floats]]:
+        """The rescaled gaps of each history under its own fit, and any summaries of those fits that they depend on.
+
+        This fits them one at a time. A model that can fit them all at once should.
+        """
+        gaps = np.zeros_like(batch.times)
+        for column, count in enumerate(batch.counts):
+            one = replace(sample, events=batch.take(np.array([column])))
+            gaps[:count, column] = np.diff(self.compensator(self.fit(one), one, one.times), prepend=0)
+        return gaps, []
+
+    def future(self, fit: Fit, sample: Sample, now: float) -> arrivals.Hawkes | arrivals.CBI | None:
+        """The law of the jumps after `now`, if the forward models can simulate it."""
+        return None
 
 
-def proportional_gaps(events: Events, level: Floats | None) -> Floats:
-    """Rescaled gaps under the fitted Poisson intensity or, given a level, the fitted CBI intensity."""
-    return np.diff(exposure(level, events.times), axis=0, prepend=0) * events.counts / exposure(level, events.horizon)
+class _Proportional(Model):
+    """An intensity that is one parameter times a known weight for each step."""
+
+    @abstractmethod
+    def weights(self, sample: Sample) -> Floats | None:
+        """None stands for 1 throughout."""
+
+    def fit(self, sample: Sample) -> Fit:
+        (name,), count = self.quantities, len(sample.times)
+        params = {name: count / float(self._exposure(sample, sample.events.horizon)[0])}
+        loglik = float(np.log(params[name] * self._weight_at(sample, sample.times)).sum() - count)
+        return Fit(params, loglik, *uncertainty(params, {name: count**-0.5}))
+
+    def intensity(self, fit: Fit, sample: Sample, times: Floats) -> Floats:
+        (parameter,) = fit.params.values()
+        return parameter * self._weight_at(sample, times)
+
+    def compensator(self, fit: Fit, sample: Sample, times: Floats) -> Floats:
+        (parameter,) = fit.params.values()
+        return parameter * self._exposure(sample, times)
+
+    def draw(self, fit: Fit, sample: Sample, rng: np.random.Generator, size: int) -> Events:
+        count, weights = len(sample.times), self.weights(sample)
+        horizon = sample.horizon if weights is not None else _steps_to_draw(sample)
+        return given_count(rng, size, count, horizon, weights, sample.on_grid and count <= horizon)
+
+    def refit(self, sample: Sample, batch: Events) -> tuple[Floats, list[Floats]]:
+        exposure = np.diff(self._exposure(sample, batch.times), axis=0, prepend=0)
+        return exposure * batch.counts / self._exposure(sample, batch.horizon), []
+
+    def _weight_at(self, sample: Sample, times: Floats) -> Floats:
+        weights = self.weights(sample)
+        return np.ones(len(times)) if weights is None else weights[np.maximum(np.ceil(times).astype(int) - 1, 0)]
+
+    def _exposure(self, sample: Sample, times: Floats) -> Floats:
+        weights = self.weights(sample)
+        return times if weights is None else np.interp(times, np.arange(len(weights) + 1), np.r_[0, np.cumsum(weights)])
 
 
-def level_at(level: Floats, times: Floats) -> Floats:
-    return level[np.maximum(np.ceil(times).astype(int) - 1, 0)]
+class Poisson(_Proportional):
+    name, label = "poisson", "Poisson"
+    quantities: ClassVar = {"rate": ("Rate", "jumps per step")}
+
+    def weights(self, sample: Sample) -> None:
+        return None
+
+    def future(self, fit: Fit, sample: Sample, now: float) -> arrivals.Hawkes:
+        return arrivals.Hawkes(fit.params["rate"])
 
 
-def fit_model(name: str, sample: Sample) -> ModelResult:
-    events, count, fit = sample.events_for(name), len(sample.times), None
-    if name == "poisson":
-        params, loglik = {"rate": count / sample.horizon}, float(poisson_loglik(events)[0])
-        gaps = proportional_gaps(events, None)
-    elif name == "cbi":
-        assert sample.level is not None
-        gamma = count / float(exposure(sample.level, events.horizon)[0])
-        params, loglik = {"gamma": gamma}, float(np.log(gamma * level_at(sample.level, sample.times)).sum() - count)
-        gaps = proportional_gaps(events, sample.level)
-    else:
-        fit = fit_events(events)
-        params, loglik = {"mu": fit.mu, "alpha": fit.alpha, "beta": fit.beta}, fit.loglik
-        gaps = rescaled_gaps(events, *np.array([[fit.mu], [fit.alpha], [fit.beta]]))
-    tests = {
-        kind: ks.KSTest(kind, np.sort(values[:, 0]), float(ks.statistics(events, values)[0]))
-        for kind, values in ks.uniforms(events, gaps).items()
+class CBI(_Proportional):
+    name, label, paper_test = "cbi", "CBI", "arrivals"
+    quantities: ClassVar = {"gamma": ("γ", "jumps per step, per {unit} of price")}
+
+    def suits(self, sample: Sample) -> bool:
+        return sample.level is not None
+
+    def weights(self, sample: Sample) -> Floats | None:
+        return sample.level
+
+    def future(self, fit: Fit, sample: Sample, now: float) -> arrivals.CBI:
+        return arrivals.CBI(fit.params["gamma"])
+
+
+class Hawkes(Model):
+    name, label = "hawkes", "Hawkes"
+    marked: ClassVar[bool] = False
+    quantities: ClassVar = {
+        "mu": ("Baseline μ", "jumps per step"),
+        "alpha": ("Excitation α", "jumps per step"),
+        "beta": ("Decay β", "per step"),
+        "branching_ratio": ("Branching ratio", "jumps per jump"),
+        "half_life": ("Half-life", "steps"),
     }
-    return ModelResult(name, params, loglik, gaps[:, 0], tests, fit)
+
+    def fit(self, sample: Sample) -> Fit:
+        fit = fit_events(self.events(sample), sample.window)
+        params = {"mu": fit.mu, "alpha": fit.alpha, "beta": fit.beta}
+        return Fit(params, fit.loglik, fit.standard_errors, fit.intervals, fit)
+
+    def intensity(self, fit: Fit, sample: Sample, times: Floats) -> Floats:
+        return fit.params["mu"] + excess_at(fit.params, self.events(sample), times)
+
+    def compensator(self, fit: Fit, sample: Sample, times: Floats) -> Floats:
+        (mu, alpha, beta), events = fit.params.values(), self.events(sample)
+        marks_so_far = np.r_[0, np.cumsum(events.marks)][np.searchsorted(sample.times, times, side="right")]
+        return mu * times + (alpha * marks_so_far - excess_at(fit.params, events, times)) / beta
+
+    def draw(self, fit: Fit, sample: Sample, rng: np.random.Generator, size: int) -> Events:
+        (mu, alpha, beta), count = fit.params.values(), len(sample.times)
+        marks = sample.events.marks[:, 0] if self.marked else None
+        # A fit that is not stationary can explode, so its histories are cut off.
+        batch = hawkes_events(rng, size, (mu, alpha, beta), _steps_to_draw(sample), marks, sample.on_grid, 4 * count)
+        # The data were tested only because they had enough jumps, and so are these.
+        return batch.take(np.flatnonzero(batch.counts >= min(count, MIN_JUMPS)))
+
+    def refit(self, sample: Sample, batch: Events) -> tuple[Floats, list[Floats]]:
+        best = maximise(batch)
+        summaries = [np.log(batch.counts), best.gain / batch.counts, best.mu * batch.horizon / batch.counts]
+        return rescaled_gaps(batch, best.mu, best.alpha, best.beta), summaries
+
+    def future(self, fit: Fit, sample: Sample, now: float) -> arrivals.Hawkes:
+        excess = float(excess_at(fit.params, self.events(sample), np.array([now]))[0])
+        return arrivals.Hawkes(**fit.params, excess=excess, marked=self.marked)
 
 
-def intensity(model: ModelResult, sample: Sample, times: Floats) -> Floats:
-    """The fitted intensity at each time, counting a jump at that very time."""
-    if model.hawkes:
-        return model.hawkes.mu + excess_at(model.hawkes, sample.events_for(model.name), times)
-    if model.name == "cbi" and sample.level is not None:
-        return model.params["gamma"] * level_at(sample.level, times)
-    return np.full(len(times), model.params["rate"])
+class MarkedHawkes(Hawkes):
+    """Each jump excites in proportion to its size."""
+
+    name, label, marked = "marked_hawkes", "Marked Hawkes", True
+    quantities: ClassVar = Hawkes.quantities | {"alpha": ("Excitation α", "jumps per step, per {unit} of jump")}
+
+    def suits(self, sample: Sample) -> bool:
+        return sample.marked
+
+    def events(self, sample: Sample) -> Events:
+        return sample.events
+
+
+def _steps_to_draw(sample: Sample) -> float:
+    """An event at time 0 means that the grid has a step 0; drawn histories get that step at their end."""
+    return sample.horizon + (sample.on_grid and sample.times[0] == 0)
+
+
+MODELS: dict[str, Model] = {model.name: model for model in (Poisson(), CBI(), Hawkes(), MarkedHawkes())}
+PAPER_MODELS = ("poisson", "cbi", "hawkes")

@@ -21,6 +21,7 @@ class Jumps:
     on_roll: Bools
     sigmas: tuple[float, ...]  # one for each iteration
     cutoff: Floats  # for each step, the scaled move that makes a jump
+    beyond_threshold: Floats  # how far each jump passed it; exponential sizes leave this exponential too
     mean_reversion: float | None
     expected_by_chance: float
 
@@ -36,8 +37,12 @@ class Jumps:
         return self.sigmas[-1]
 
     @property
+    def mean_size(self) -> float | None:
+        return float(np.abs(self.size).mean()) if len(self) else None
+
+    @property
     def delta(self) -> float | None:
-        return 1 / float(np.abs(self.size).mean()) if len(self) else None
+        return self.mean_size and 1 / self.mean_size
 
 
 def directed(moves: Floats, direction: str) -> Floats:
@@ -72,6 +77,7 @@ def detect(steps: Steps, settings: Settings) -> Jumps:
         on_roll=steps.on_roll[index],
         sigmas=tuple(sigmas),
         cutoff=cutoff,
+        beyond_threshold=np.abs(steps.increment[index]) - cutoff[index] * np.sqrt(steps.level[index]),
         mean_reversion=float(np.mean(-steps.increment[quiet] / steps.level[quiet])) if quiet.any() else None,
         expected_by_chance=len(moves) * tails * math.erfc(settings.threshold / math.sqrt(2)) / 2,
     )

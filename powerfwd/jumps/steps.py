@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from powerfwd.curves.curves import Curves
-from powerfwd.days import Bools, Floats, Ints, spoken
+from powerfwd.curves.curve_range import CurveRange
+from powerfwd.days import Bools, Floats, Ints, date_text
 from powerfwd.errors import InputError
 
 MAX_GAP_DAYS = 10
@@ -33,19 +33,18 @@ class Steps:
         return self.increment / np.sqrt(self.level)
 
 
-def make_steps(curves: Curves, maturity: int, increments: str) -> Steps:
+def make_steps(curves: CurveRange, maturity: int, increments: str) -> Steps:
     if len(curves) <= MIN_STEPS:
         raise InputError(
             f"Jumps need more trade dates: there {'is' if len(curves) == 1 else 'are'} only {len(curves)} here, "
-            f"from {spoken(curves.days[0])}. Widen the date range or bring a longer history."
+            f"from {date_text(curves.days[0])}. Widen the date range or bring a longer history."
         )
-    delivery = curves.days + maturity
-    series = curves.prices(np.arange(len(curves)), delivery, deseasonalised=True)
+    series = curves.at_maturity(maturity, deseasonalised=True)
     level = series[:-1]
     if increments == "level":
         increment = np.diff(series)
     else:
-        increment = curves.history.market_move(curves.indices[1:], delivery[1:])
+        increment = curves.history.quoted_move(curves.indices[1:], curves.days[1:] + maturity)
     # What is left of a move this small is rounding in the spline, which must not pass for a market.
     increment = np.where(np.abs(increment) < 1e-9 * np.abs(level), 0.0, increment)
 
@@ -63,11 +62,11 @@ def make_steps(curves: Curves, maturity: int, increments: str) -> Steps:
     if usable.sum() < MIN_STEPS:
         raise InputError(_why_none(curves, maturity, unusable))
     position = np.flatnonzero(usable) + 1
-    on_roll = curves.history.rolled[curves.indices[position]]
+    on_roll = curves.rolled[position]
     return Steps(position, curves.days[position], level[usable], increment[usable], on_roll, unusable, series)
 
 
-def _why_none(curves: Curves, maturity: int, unusable: dict[str, int]) -> str:
+def _why_none(curves: CurveRange, maturity: int, unusable: dict[str, int]) -> str:
     reason = max(unusable, key=lambda name: unusable[name])
     shortest, longest = curves.supported_maturities()
     if not shortest <= maturity <= longest:

@@ -1,1 +1,1 @@
-"""Internal: delivery periods, quotes and the reading of files."""
+"""The subject: delivery periods, contract names, quotes and their flags."""

@@ -7,7 +7,7 @@ import pandas as pd
 
 from powerfwd.days import Bools
 from powerfwd.market.periods import period_code
-from powerfwd.market.quotes import Quotes
+from powerfwd.market.quote_rows import QuoteRows
 
 _PLACEHOLDERS = (0.0, 0.001, 0.01, 0.1, 1.0, 999.0, 999.99, 9999.0, 9999.99, 99999.0, 999999.0)
 STALE_DATES = 5
@@ -25,12 +25,12 @@ class Flags:
         )
 
 
-def flag_quotes(quotes: Quotes) -> Flags:
+def flag_quotes(quotes: QuoteRows) -> Flags:
     return quotes.derived.get("flags", lambda: _flag(quotes))
 
 
-def _flag(quotes: Quotes) -> Flags:
-    contract = (quotes.market.astype(np.int64) << 36) + period_code(quotes.start, quotes.end)
+def _flag(quotes: QuoteRows) -> Flags:
+    contract = period_code(quotes.start, quotes.end)
     order = np.argsort(contract, kind="stable")
     contract, price = contract[order], quotes.price[order]
     follows = np.r_[False, contract[1:] == contract[:-1]]
@@ -41,7 +41,7 @@ def _flag(quotes: Quotes) -> Flags:
     real = pd.Series(np.where(round_value, np.nan, np.abs(price)))
     # The nearest real quote of the same contract, or failing that the market's usual price.
     usual = real.groupby(contract).ffill().groupby(contract).bfill()
-    usual = usual.fillna(real.groupby(quotes.market[order]).transform("median")).to_numpy()
+    usual = usual.fillna(real.median() if real.count() else np.nan).to_numpy()
     placeholder = round_value & ((np.abs(price) < usual / 8) | (np.abs(price) > usual * 4))
 
     up, down = price - before, price - after

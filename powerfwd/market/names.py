@@ -10,11 +10,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from powerfwd.days import to_date, to_day
-from powerfwd.market.cells import DATE_FORMS, full_year, parse_stamp
-from powerfwd.market.limits import FIRST_DAY, LAST_DAY
+from powerfwd.days import FIRST_DAY, LAST_DAY, to_date, to_day
 from powerfwd.market.periods import MONTHS_IN
 from powerfwd.market.words import LENGTHS, MONTH, MONTHS, NOT_A_PRICE, UNIT, capitals
+from powerfwd.market.written_dates import DATE_FORMS, full_year, parse_stamp
 
 
 @dataclass(frozen=True)
@@ -80,62 +79,81 @@ def _day(year: int, n: str) -> Contract:
     return Contract("D", to_day(dt.date(year, int(n[2:]), int(n[:2])))).of_kind("D")
 
 
-# The first pattern that gives a real period wins, so the more particular ones come first.
-_NAMED: list[tuple[str, Builder]] = [
-    (rf"{_WEEKEND}{_SEP}{_N}{_GAP}{_Y}", lambda y, n: _week(y, int(n), "WE")),
-    (rf"{_Y4}{_SEP}{_WEEKEND}{_SEP}{_N}{_SHUT}", lambda y, n: _week(y, int(n), "WE")),
-    (
-        rf"(?<=[BPL])(?P<n>[MQY](?:0[1-9]|1[0-2])){_Y4[7:]}{_SHUT}",
-        lambda y, n: _months(y, int(n[1:]), MONTHS_IN[n[0]], n[0]),
-    ),
-    (rf"{_WEEK}{_SEP}{_N}{_GAP}{_Y}", lambda y, n: _week(y, int(n), "W")),
-    (rf"{_Y4}{_SEP}{_WEEK}{_SEP}{_N}{_SHUT}", lambda y, n: _week(y, int(n), "W")),
-    (rf"{_OPEN}{_WEEK}(?P<n>\d\d){_Y}", lambda y, n: _week(y, int(n), "W")),
-    (rf"D(?P<n>\d{{4}})-{_Y}", _day),
-    (rf"{_QUARTER}{_SEP}(?P<n>0?[1-4]){_GAP}{_Y}", _quarter),
-    (rf"{_Y4}{_SEP}{_QUARTER}{_SEP}(?P<n>0?[1-4]){_SHUT}", _quarter),
-    (rf"{_OPEN}(?P<n>[1-4])(?:ST|ND|RD|TH|\.)? ?{_QUARTER}{_SEP}{_Y}", _quarter),
-    (rf"Q(?P<n>[1-4])(?P<y>20\d\d|\d\d){_SHUT}", _quarter),
-    (rf"{_OPEN}{_Y}{_SEP}Q(?P<n>[1-4]){_SHUT}", _quarter),
-    (rf"{_SEASON}{_SEP}{_Y}(?:[-/](?:\d{{4}}|\d\d))?", _season),
-    (rf"{_Y4}{_SEP}{_SEASON}{_SHUT}", _season),
-    (rf"{_OPEN}H(?P<n>[12]){_GAP}{_Y}", lambda y, n: _months(y, 6 * int(n) - 5, 6, "S")),
-    (rf"{_OPEN}(?:GAS ?YEAR|GY){_SEP}{_Y}(?:[-/](?:\d{{4}}|\d\d))?", lambda y, _: _months(y, 10, 12, "Y")),
-    (rf"(?P<n>{MONTH}){_SEP}{_Y}", _month),
-    (rf"{_Y4}{_SEP}(?P<n>{MONTH}){_SHUT}", _month),
-    (rf"{_OPEN}(?:MONTH|M){_SEP}{_N}{_GAP}{_Y}", _month),
-    (rf"(?<=[BPL])M(?P<n>\d\d){_GAP}{_Y}", _month),
-    (rf"{_Y4}(?:{_SEP}M|[-/. ]){_N}{_SHUT}(?![-/.]\d)", _month),
-    (rf"(?<![\w./-]){_N}[-/.]{_Y4}{_SHUT}", _month),
-    (rf"(?<![\w./-])(?P<n>\d\d)[-/](?P<y>\d\d){_SHUT}(?![-/.]\d)", _month),
-    (rf"{_YEAR}{_SEP}{_Y}", _year),
-    (rf"{_Y4} {_YEAR}{_SHUT}", _year),
-    (rf"(?:{_OPEN}|(?<=[BPL]))Y{_SEP}{_Y}", _year),
-    (rf"{_OPEN}{_Y4}(?P<n>0[1-9]|1[0-2]){_SHUT}", _month),
-    (
-        rf"(?<=[A-Z0-9 ])(?P<n>[{_MONTH_CODES}])(?P<y>20\d\d|\d\d){_SHUT}",
-        lambda y, n: _month(y, str(_MONTH_CODES.index(n) + 1)),
-    ),
-    (rf"^(?P<n>[FGHJKNUVXZ]){_Y}$", lambda y, n: _month(y, str(_MONTH_CODES.index(n) + 1))),
-    (r"^(?P<n>[MQ])(?P<y>20\d\d|[2-4]\d)$", lambda y, n: _month(y, str(_MONTH_CODES.index(n) + 1))),
-    (rf"(?:^|(?<=BASE )|(?<=PEAK )|(?<=LOAD )){_Y4}(?= (?:BASE|PEAK)|$)", _year),
+def _weekend(year: int, n: str) -> Contract:
+    return _week(year, int(n), "WE")
+
+
+def _iso_week(year: int, n: str) -> Contract:
+    return _week(year, int(n), "W")
+
+
+def _lettered(year: int, n: str) -> Contract:
+    return _months(year, int(n[1:]), MONTHS_IN[n[0]], n[0])
+
+
+def _half_year(year: int, n: str) -> Contract:
+    return _months(year, 6 * int(n) - 5, 6, "S")
+
+
+def _gas_year(year: int, _: str) -> Contract:
+    return _months(year, 10, 12, "Y")
+
+
+def _month_code(year: int, n: str) -> Contract:
+    return _month(year, str(_MONTH_CODES.index(n) + 1))
+
+
+# An example, its pattern, and the period that it names. The first pattern that matches wins, so the more
+# particular ones come first; a test holds each example to its own pattern.
+NAMED: list[tuple[str, str, Builder]] = [
+    ("WE03-21", rf"{_WEEKEND}{_SEP}{_N}{_GAP}{_Y}", _weekend),
+    ("2021-WE03", rf"{_Y4}{_SEP}{_WEEKEND}{_SEP}{_N}{_SHUT}", _weekend),
+    ("DEBQ042021", rf"(?<=[BPL])(?P<n>[MQY](?:0[1-9]|1[0-2])){_Y4[7:]}{_SHUT}", _lettered),
+    ("WK1-2019", rf"{_WEEK}{_SEP}{_N}{_GAP}{_Y}", _iso_week),
+    ("2019-W01", rf"{_Y4}{_SEP}{_WEEK}{_SEP}{_N}{_SHUT}", _iso_week),
+    ("W0521", rf"{_OPEN}{_WEEK}(?P<n>\d\d){_Y}", _iso_week),
+    ("ENOD2501-21", rf"D(?P<n>\d{{4}})-{_Y}", _day),
+    ("Q2-21", rf"{_QUARTER}{_SEP}(?P<n>0?[1-4]){_GAP}{_Y}", _quarter),
+    ("2021Q2", rf"{_Y4}{_SEP}{_QUARTER}{_SEP}(?P<n>0?[1-4]){_SHUT}", _quarter),
+    ("2Q21", rf"{_OPEN}(?P<n>[1-4])(?:ST|ND|RD|TH|\.)? ?{_QUARTER}{_SEP}{_Y}", _quarter),
+    ("Q221", rf"Q(?P<n>[1-4])(?P<y>20\d\d|\d\d){_SHUT}", _quarter),
+    ("21Q2", rf"{_OPEN}{_Y}{_SEP}Q(?P<n>[1-4]){_SHUT}", _quarter),
+    ("WINTER 2021/22", rf"{_SEASON}{_SEP}{_Y}(?:[-/](?:\d{{4}}|\d\d))?", _season),
+    ("2021 SUMMER", rf"{_Y4}{_SEP}{_SEASON}{_SHUT}", _season),
+    ("H2-21", rf"{_OPEN}H(?P<n>[12]){_GAP}{_Y}", _half_year),
+    ("GY21", rf"{_OPEN}(?:GAS ?YEAR|GY){_SEP}{_Y}(?:[-/](?:\d{{4}}|\d\d))?", _gas_year),
+    ("JAN-21", rf"(?P<n>{MONTH}){_SEP}{_Y}", _month),
+    ("2021 JAN", rf"{_Y4}{_SEP}(?P<n>{MONTH}){_SHUT}", _month),
+    ("M01-21", rf"{_OPEN}(?:MONTH|M){_SEP}{_N}{_GAP}{_Y}", _month),
+    ("DEBM01-21", rf"(?<=[BPL])M(?P<n>\d\d){_GAP}{_Y}", _month),
+    ("2021-01", rf"{_Y4}(?:{_SEP}M|[-/. ]){_N}{_SHUT}(?![-/.]\d)", _month),
+    ("01/2021", rf"(?<![\w./-]){_N}[-/.]{_Y4}{_SHUT}", _month),
+    ("01/21", rf"(?<![\w./-])(?P<n>\d\d)[-/](?P<y>\d\d){_SHUT}(?![-/.]\d)", _month),
+    ("CAL-21", rf"{_YEAR}{_SEP}{_Y}", _year),
+    ("2021 CALENDAR YEAR", rf"{_Y4} {_YEAR}{_SHUT}", _year),
+    ("Y-2021", rf"(?:{_OPEN}|(?<=[BPL]))Y{_SEP}{_Y}", _year),
+    ("202101", rf"{_OPEN}{_Y4}(?P<n>0[1-9]|1[0-2]){_SHUT}", _month),
+    ("NGF21", rf"(?<=[A-Z0-9 ])(?P<n>[{_MONTH_CODES}])(?P<y>20\d\d|\d\d){_SHUT}", _month_code),
+    ("H21", rf"^(?P<n>[FGHJKNUVXZ]){_Y}$", _month_code),
+    ("M21", r"^(?P<n>[MQ])(?P<y>20\d\d|[2-4]\d)$", _month_code),
+    ("BASE 2021", rf"(?:^|(?<=BASE )|(?<=PEAK )|(?<=LOAD )){_Y4}(?= (?:BASE|PEAK)|$)", _year),
 ]
 _KIND = "(?P<k>" + "|".join(sorted(LENGTHS, key=len, reverse=True)) + ")"
 _KIND_WORD = "(?P<k>" + "|".join(word for word in sorted(LENGTHS, key=len, reverse=True) if len(word) > 2) + ")"
-_ROLLING = [
-    rf"{_KIND} ?\+ ?{_N}{_SHUT}",
-    rf"(?P<k>WE|WK|YR|[DWMQSY])[ .]?C\.?{_N}{_SHUT}",
-    rf"{_OPEN}{_KIND_WORD} (?:CONTRACT |POSITION |C)?{_N}$",
-    rf"(?:(?:CONTRACT|POSITION|NEARBY) ?#?|C){_N}{_SHUT}",
-    rf"{_OPEN}{_N}(?:ST|ND|RD|TH) (?:NEARBY |FRONT )?{_KIND_WORD}{_SHUT}",
-    rf"{_OPEN}{_N} ?{_KIND}[- ]?(?:AHEAD|A){_SHUT}",
-    rf"{_OPEN}(?:FRONT|NEXT|PROMPT)[- ]?{_KIND_WORD}{_SHUT}",
-    rf"{_OPEN}{_KIND_WORD}[- ]?AHEAD{_SHUT}",
+# Places in a rolling queue. These two are tried before the named periods, and the rest after them.
+SURELY_ROLLING = [
+    ("M+1", rf"{_KIND} ?\+ ?{_N}{_SHUT}"),
+    ("TRFRBMC1", rf"(?P<k>WE|WK|YR|[DWMQSY])[ .]?C\.?{_N}{_SHUT}"),
 ]
-# Without a sign or a year, "M1" is a place in a queue. So is "F7B1", a week, in the paper's tickers.
-_BARE = [
-    rf"{_OPEN}(?P<k>WE|WK|CAL|[DWMQSY])(?P<n>0?\d|1\d){_SHUT}(?![-/.]\d)",
-    r"(?<=^[A-Z][A-Z0-9][BP])(?P<weekly>)(?P<n>[1-5])$",
+ROLLING = [
+    ("QUARTER 2", rf"{_OPEN}{_KIND_WORD} (?:CONTRACT |POSITION |C)?{_N}$"),
+    ("CONTRACT 1", rf"(?:(?:CONTRACT|POSITION|NEARBY) ?#?|C){_N}{_SHUT}"),
+    ("2ND MONTH", rf"{_OPEN}{_N}(?:ST|ND|RD|TH) (?:NEARBY |FRONT )?{_KIND_WORD}{_SHUT}"),
+    ("2MA", rf"{_OPEN}{_N} ?{_KIND}[- ]?(?:AHEAD|A){_SHUT}"),
+    ("FRONT MONTH", rf"{_OPEN}(?:FRONT|NEXT|PROMPT)[- ]?{_KIND_WORD}{_SHUT}"),
+    ("YEAR AHEAD", rf"{_OPEN}{_KIND_WORD}[- ]?AHEAD{_SHUT}"),
+    ("M1", rf"{_OPEN}(?P<k>WE|WK|CAL|[DWMQSY])(?P<n>0?\d|1\d){_SHUT}(?![-/.]\d)"),
+    ("F7B1", r"(?<=^[A-Z][A-Z0-9][BP])(?P<weekly>)(?P<n>[1-5])$"),  # a week, in the paper's tickers
 ]
 # Averages, strips and spot series mention periods without being contracts on them.
 _NOT_A_CONTRACT = re.compile(
@@ -148,8 +166,8 @@ _ANY_DATE = re.compile(
     + "|".join(re.sub(r"\(\?P<\w+>", "(?:", form).replace("(?P=s)", "[-/.]") for form in DATE_FORMS)
     + r")(?![\d])"
 )
-_NAMED_PATTERNS = [(re.compile(pattern), build) for pattern, build in _NAMED]
-_ROLLING_PATTERNS, _BARE_PATTERNS = ([re.compile(pattern) for pattern in group] for group in (_ROLLING, _BARE))
+_NAMED = [(re.compile(pattern), build) for _, pattern, build in NAMED]
+_SURELY_ROLLING, _ROLLING = ([re.compile(pattern) for _, pattern in group] for group in (SURELY_ROLLING, ROLLING))
 
 
 @lru_cache(maxsize=50_000)
@@ -163,12 +181,7 @@ def parse_contract(name: str, order: str = "dmy") -> Contract | None:
     text = re.sub(rf"\b(?:MO|TU|WE|TH|FR|SA|SU)(?=\d\d(?:{MONTH}))", "", text)  # a weekday, as in Mo25Jan-21
     if _NOT_A_CONTRACT.search(text):
         return None
-    return (
-        _dated(text, order)
-        or _rolling(text, _ROLLING_PATTERNS[:2])
-        or _named(text)
-        or _rolling(text, _ROLLING_PATTERNS[2:] + _BARE_PATTERNS)
-    )
+    return _dated(text, order) or _rolling(text, _SURELY_ROLLING) or _named(text) or _rolling(text, _ROLLING)
 
 
 def as_one_queue(names: list[str]) -> list[str]:
@@ -209,7 +222,7 @@ def _dated(text: str, order: str) -> Contract | None:
 
 
 def _named(text: str) -> Contract | None:
-    for pattern, build in _NAMED_PATTERNS:
+    for pattern, build in _NAMED:
         if not (found := pattern.search(text)):
             continue
         try:

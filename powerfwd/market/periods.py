@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from powerfwd.days import Ints, month_of, month_start, spoken, to_date, weekday
-from powerfwd.settings import KINDS
+from powerfwd.days import Ints, date_text, month_of, month_start, to_date, weekday
 
+KINDS = {"D": "day", "WE": "weekend", "W": "week", "M": "month", "Q": "quarter", "S": "season", "Y": "year"}
 KIND_CODES = (*KINDS, "other")
 MONTHS_IN = {"M": 1, "Q": 3, "S": 6, "Y": 12}
+_PERIOD_BITS = 36  # every `period_code` fits in these
 
 # Peak contracts drop the weekends at their edges, so each kind is a range of lengths.
 _LENGTHS = {"D": (1, 1), "WE": (2, 2), "W": (5, 7), "M": (26, 31), "Q": (86, 92), "S": (177, 184), "Y": (361, 366)}
@@ -20,8 +21,13 @@ def kind_of(start: Ints, end: Ints) -> Ints:
     return _KIND_OF_LENGTH[np.minimum(end - start, 367)]
 
 
+def with_period(number: Ints, code: Ints | int) -> Ints:
+    """One key that sorts by a whole number, such as a date, and then by a `period_code`."""
+    return (number.astype(np.int64, copy=False) << _PERIOD_BITS) + code
+
+
 def period_code(start: Ints, end: Ints) -> Ints:
-    """One number below 2**36 for each period, which sorts by start and then by end."""
+    """One number for each period, which sorts by start and then by end."""
     return ((start + 2**16) << 18) + (end - start)
 
 
@@ -30,9 +36,9 @@ def period_name(start: int, end: int) -> str:
     kind = KIND_CODES[_KIND_OF_LENGTH[min(end - start, 367)]]
     opens_month = first.day <= 3
     if kind == "D":
-        return spoken(start)
+        return date_text(start)
     if kind == "WE" and first.weekday() == 5:
-        return f"Weekend {spoken(start)}"
+        return f"Weekend {date_text(start)}"
     if kind == "W" and first.weekday() == 0:
         year, week, _ = first.isocalendar()
         return f"W{week:02d}-{year % 100:02d}"
@@ -44,7 +50,7 @@ def period_name(start: int, end: int) -> str:
         return f"{'Sum' if first.month == 4 else 'Win'}-{first:%y}"
     if kind == "Y" and opens_month and first.month == 1:
         return f"Cal-{first:%y}"
-    return f"{spoken(start)} to {spoken(end - 1)}"
+    return f"{date_text(start)} to {date_text(end - 1)}"
 
 
 def rolling_period(kind: str, after: Ints, rank: Ints | int) -> tuple[Ints, Ints]:
@@ -58,3 +64,18 @@ def rolling_period(kind: str, after: Ints, rank: Ints | int) -> tuple[Ints, Ints
     months, phase = MONTHS_IN[kind], 3 if kind == "S" else 0
     first = ((month_of(after) - phase) // months + rank) * months + phase
     return month_start(first), month_start(first + months)
+
+
+def queue_place(kinds: Ints, trade: Ints, start: Ints) -> Ints:
+    """Each period's place among those of its kind that have yet to start: 1 for M+1 or Y+1."""
+    place = np.ones(len(kinds), np.int64)
+    for code, kind in enumerate(KINDS):
+        rows = np.flatnonzero(kinds == code)
+        today, first = trade[rows], start[rows]
+        if kind in MONTHS_IN:
+            place[rows] = (month_of(first) - month_of(today) + MONTHS_IN[kind] - 1) // MONTHS_IN[kind]
+        elif kind == "D":
+            place[rows] = first - today
+        else:
+            place[rows] = (first - today + weekday(today) - weekday(first)) // 7 + (kind == "WE")
+    return np.maximum(place, 1)

@@ -1,123 +1,196 @@
-"""Futures quotes in memory."""
+"""Futures quotes, as users hold them."""
 
 import hashlib
 import re
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import Bools, Floats, Ints, as_dates
+from powerfwd.days import Bools, Floats, Ints, as_dates, as_index, date_text
+from powerfwd.display import SIMULATED, PlotlyFigure, Result
 from powerfwd.errors import InputError
-from powerfwd.market.reading import Reading
-from powerfwd.memo import Memo
+from powerfwd.market.flags import flag_quotes
+from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, period_name
+from powerfwd.market.quote_rows import QuoteRows
+from powerfwd.market.reading_log import ReadingLog
+from powerfwd.option_names import written
+from powerfwd.text import count, some_of
 
 DEFAULT_UNIT = "EUR/MWh"
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Quotes:
-    """The quotes of one or more markets. `markets`, `select`, `to_frame` and `len` are public.
+@dataclass(frozen=True, eq=False)
+class Market:
+    """One area and load, such as German base."""
 
-    Rows are distinct and sorted by market, trade date, start and end. `end` is exclusive.
-    """
+    name: str
+    unit: str
+    rows: QuoteRows
 
-    trade: Ints
-    start: Ints
-    end: Ints
-    price: Floats
-    market: Ints
-    markets: tuple[str, ...] = ("",)
-    units: tuple[str, ...] = (DEFAULT_UNIT,)
-    reading: Reading = field(default_factory=Reading)
-    # Markets and curves made from these quotes live as long as the quotes do.
-    derived: Memo = field(default_factory=lambda: Memo(8), init=False)
+
+def split_markets(
+    columns: tuple[Ints, Ints, Ints, Floats], codes: Ints, names: Sequence[str], units: Sequence[str]
+) -> list[Market]:
+    """Columns that are sorted by `codes`, cut into a market for each name."""
+    edges = np.searchsorted(codes, np.arange(len(names) + 1))
+    trade, start, end, price = columns
+    return [
+        Market(name, unit, QuoteRows(trade[rows], start[rows], end[rows], price[rows]))
+        for name, unit, rows in zip(names, units, map(slice, edges, edges[1:]), strict=True)
+    ]
+
+
+class Quotes(Result):
+    """The futures quotes of one or more markets, from `read_quotes` or `demo_quotes`."""
+
+    def __init__(self, markets: Sequence[Market], log: ReadingLog | None = None) -> None:
+        self._markets, self._log = tuple(markets), log or ReadingLog()
 
     def __len__(self) -> int:
-        return len(self.price)
+        return sum(len(market.rows) for market in self._markets)
 
-    def __repr__(self) -> str:
-        return f"<Quotes: {len(self):,} in {len(self.markets)} market(s)>"
+    @property
+    def markets(self) -> tuple[str, ...]:
+        """The markets' names. A file that names none has one, whose name is empty."""
+        return tuple(market.name for market in self._markets)
 
     @property
     def unit(self) -> str:
-        return self.units[0]
+        """The unit of the first market's prices."""
+        return self._markets[0].unit
 
     @property
     def simulated(self) -> bool:
-        """The label is part of the market's name, so that it survives a trip through a file."""
+        """Whether these are made up. The label is in the market's name, so it survives a trip through a file."""
         return any("simulated" in name.lower() for name in self.markets)
+
+    @property
+    def notes(self) -> list[str]:
+        """What the reader assumed, and what it left out."""
+        return self._log.lines()
+
+    @cached_property
+    def trade_dates(self) -> pd.DatetimeIndex:
+        """The dates with at least one quote."""
+        return as_index(np.unique(self._column("trade")), "trade_date")
 
     @cached_property
     def fingerprint(self) -> str:
+        """The SHA-256 of the markets' names, the dates and the prices."""
         digest = hashlib.sha256("\0".join(self.markets).encode())
-        for column in (self.market, self.trade, self.start, self.end):
+        for column in (self._codes(), *map(self._column, ("trade", "start", "end"))):
             digest.update(column.astype("<i8").tobytes())
-        digest.update((self.price + 0.0).astype("<f8").tobytes())
+        digest.update((self._column("price") + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()
 
     @cached_property
-    def largest_market(self) -> int:
-        return int(np.argmax(np.bincount(self.market)))
-
-    def where(self, keep: Bools | slice) -> "Quotes":
-        columns = {name: getattr(self, name)[keep] for name in ("trade", "start", "end", "price", "market")}
-        return replace(self, **columns)
+    def flagged(self) -> pd.DataFrame:
+        """The quotes that look like placeholders or one-day outliers."""
+        flags = [flag_quotes(market.rows) for market in self._markets]
+        kind = np.concatenate([found.placeholder + 2 * found.outlier for found in flags])
+        table = self._frame(kind > 0)
+        names = list(map(period_name, self._column("start")[kind > 0], self._column("end")[kind > 0]))
+        return table.assign(contract=names, flag=np.where(kind[kind > 0] == 1, "placeholder", "outlier"))
 
     def select(self, market: str | None = None) -> "Quotes":
         """One market, by its name or by words that only its name contains."""
-        index = self._find(market)
-        if len(self.markets) == 1:
-            return self
-
-        def cut() -> Quotes:
-            part = self.where(slice(*np.searchsorted(self.market, [index, index + 1])))
-            names, units = (self.markets[index],), (self.units[index],)
-            return replace(part, market=np.zeros_like(part.market), markets=names, units=units)
-
-        return self.derived.get(("market", index), cut)
-
-    def _find(self, market: str | None) -> int:
-        listed = ", ".join(name or "(unnamed)" for name in self.markets)
-        if market is None:
-            if len(self.markets) > 1:
-                raise InputError(f"The quotes hold {len(self.markets)} markets. Choose one with --market: {listed}.")
-            return 0
-        if market in self.markets:
-            return self.markets.index(market)
-        wanted = re.findall(r"[\w-]+", market.casefold())
-        words = [re.findall(r"[\w-]+", name.casefold()) for name in self.markets]
-        for matches in (
-            lambda name: name == wanted,
-            lambda name: bool(wanted) and set(wanted) <= set(name),
-            lambda name: bool(wanted) and all(word in " ".join(name) for word in wanted),
-        ):
-            found = [index for index, name in enumerate(words) if matches(name)]
-            if len(found) == 1:
-                return found[0]
-            if found:
-                names = ", ".join(self.markets[index] for index in found)
-                raise InputError(f"{market!r} fits several markets. Choose one of: {names}.")
-        raise InputError(f"There is no market {market!r}. Choose one of: {listed}.")
+        index = _find(self.markets, market)
+        return self if len(self._markets) == 1 else self._alone[index]
 
     def to_frame(self) -> pd.DataFrame:
         """The tidy table, with the last delivery day inclusive."""
+        return self._frame(slice(None))
+
+    def to_csv(self) -> str:
+        """The tidy table as text, which `read_quotes` reads back."""
+        frame = self.to_frame()
+        if "market" in frame:
+            frame["market"] = np.array([as_inert_text(name) for name in self.markets], dtype=object)[self._codes()]
+        return frame.to_csv(index=False, lineterminator="\n")
+
+    def plot(self, market: str | None = None) -> PlotlyFigure:
+        """The price of the nearest contract of each kind, over time."""
+        return self.select(market)._plot()
+
+    @cached_property
+    def _alone(self) -> list["Quotes"]:
+        return [Quotes([market], self._log) for market in self._markets]
+
+    @property
+    def _rows(self) -> QuoteRows:
+        """The arrays of the one market."""
+        return self.select()._markets[0].rows
+
+    @property
+    def _largest_market(self) -> str:
+        return max(self._markets, key=lambda market: len(market.rows)).name
+
+    def _column(self, name: str) -> np.ndarray:
+        return np.concatenate([getattr(market.rows, name) for market in self._markets])
+
+    def _frame(self, rows: Bools | slice) -> pd.DataFrame:
         frame = pd.DataFrame(
             {
-                "trade_date": as_dates(self.trade),
-                "delivery_start": as_dates(self.start),
-                "delivery_end": as_dates(self.end - 1),
-                "price": self.price,
+                "trade_date": as_dates(self._column("trade")[rows]),
+                "delivery_start": as_dates(self._column("start")[rows]),
+                "delivery_end": as_dates(self._column("end")[rows] - 1),
+                "price": self._column("price")[rows],
             }
         )
         if any(self.markets):
-            frame["market"] = np.array(self.markets, dtype=object)[self.market]
+            frame["market"] = np.array(self.markets, dtype=object)[self._codes()[rows]]
         return frame
 
-    def to_csv(self) -> str:
-        inert = replace(self, markets=tuple(as_inert_text(name) for name in self.markets))
-        return inert.to_frame().to_csv(index=False, lineterminator="\n")
+    def _codes(self) -> Ints:
+        return np.repeat(np.arange(len(self._markets)), [len(market.rows) for market in self._markets])
+
+    def _nearest_of_each_kind(self) -> pd.DataFrame:
+        rows = self._rows
+        kinds = np.array([KINDS.get(code, code) for code in KIND_CODES])[kind_of(rows.start, rows.end)]
+        frame = self.to_frame().assign(kind=kinds)
+        return frame.groupby(["trade_date", "kind"]).price.first().unstack()
+
+    def _headline(self) -> str:
+        dates = self.trade_dates
+        where = f"{len(self.markets):,} markets" if len(self.markets) > 1 else self.markets[0][:60] or "one market"
+        return f"{count(len(self), 'quote')} of {where}, {date_text(dates[0])} to {date_text(dates[-1])}"
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"to_frame().head()": self._frame(slice(5))}
+
+    def _notes(self) -> list[str]:
+        return [SIMULATED, *self.notes] if self.simulated else self.notes
+
+
+def _find(names: Sequence[str], market: str | None) -> int:
+    def listed(found: Sequence[str]) -> str:
+        return some_of([name or "(unnamed)" for name in found])
+
+    if market is None:
+        if len(names) > 1:
+            raise InputError(
+                f"The quotes hold {len(names):,} markets: {listed(names)}. "
+                f"Choose one, as in {written('market', names[-1][:60])}."
+            )
+        return 0
+    if market in names:
+        return names.index(market)
+    wanted = re.findall(r"[\w-]+", market.casefold())
+    words = [re.findall(r"[\w-]+", name.casefold()) for name in names]
+    for matches in (
+        lambda name: name == wanted,
+        lambda name: bool(wanted) and set(wanted) <= set(name),
+        lambda name: bool(wanted) and all(word in " ".join(name) for word in wanted),
+    ):
+        found = [index for index, name in enumerate(words) if matches(name)]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise InputError(f"{market!r} fits several markets. Choose one of: {listed([names[i] for i in found])}.")
+    raise InputError(f"There is no market {market!r}. Choose one of: {listed(names)}.")
 
 
 def as_inert_text(text: str) -> str:

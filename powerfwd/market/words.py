@@ -1,4 +1,4 @@
-"""The vocabulary of price files: month names, column headings, loads, lengths and units."""
+"""The vocabulary of markets: month names, loads, lengths, areas and units."""
 
 import re
 import unicodedata
@@ -33,36 +33,6 @@ _LENGTH_WORDS = {
 }
 LENGTHS = {word: kind for kind, names in _LENGTH_WORDS.items() for word in (kind, *names.split())}
 
-# Each role's headings, the surest first. They are matched whole, on `plain` text.
-_DELIVERY = r"(?:(?:DELIVERY|DELIV|DEL|CONTRACT|PERIOD|SUPPLY|LIEFER|LIEFERUNG|LIVRAISON) ?)*"
-_SUFFIX = r"(?: ?(?:DATE|DAY|TIME|DATUM|DT|UTC|CET|LOCAL|INCL|EXCL|INCLUSIVE|EXCLUSIVE|DELIVERY|OF|DE|LIVRAISON))*"
-HEADINGS = {
-    "date": (
-        r"(?:TRADE|TRADING|TRADED|SETTLEMENT|SETTLE|QUOTE|QUOTATION|BUSINESS|PRICE|PRICING|CURVE|VALUATION|MARKET|"
-        r"OBSERVATION|SESSION|COB|AS ?OF|EXCHANGE|ASSESSMENT) ?(?:DATE|DAY|DT|TIME)"
-        + _SUFFIX
-        + r"|AS ?OF|HANDELS(?:TAG|DATUM)",
-        r"(?:DATES?|DAY|DATUM|TAG|FECHA|DATA|DATO|JOUR|TIME ?STAMP|DATE ?TIME)" + _SUFFIX,
-    ),
-    "start": (_DELIVERY + r"(?:START|BEGIN|BEGINN|FROM|FIRST|VON|DEBUT|INICIO)" + _SUFFIX,),
-    "end": (_DELIVERY + r"(?:END|ENDE|TO|UNTIL|STOP|BIS|FIN|LAST (?:DELIVERY|DAY))" + _SUFFIX,),
-    "contract": (
-        r"(?:CONTRACT|DELIVERY|KONTRAKT|CONTRAT|LIEFER)(?: ?(?:NAME|CODE|ID|PERIOD|PERIODE|MONTH|DATE|YEAR|ZEITRAUM))*"
-        r"|MATURITY|TENOR|STRIP|SERIES",
-        r"(?:PRODUCT|PRODUKT|PRODUIT|INSTRUMENT|SYMBOL|TICKER|RIC|IDENTIFIER|CODE|NAME|PERIOD|MONTH|QUARTER|YEAR|DESCRIPTION)"
-        r"(?: ?(?:NAME|CODE|ID|SERIES))?",
-    ),
-    "market": (
-        r"(?:(?:MARKET|PRICE|BIDDING|DELIVERY|GRID|REFERENCE) ?)?(?:MARKET|AREA|ZONE|NODE|HUB|LOCATION|REGION|COUNTRY|"
-        r"STATE|MARKT|MARKTGEBIET|GEBIET|LAND|PAYS|MARCHE|COMMODITY)(?: ?(?:NAME|CODE|ID))?",
-        r"(?:LOAD ?)?(?:PROFILE|PROFIL|SHAPE|LOAD|LOAD ?TYPE|COMMODITY TYPE|PEAK TYPE)",
-    ),
-    "length": (r"(?:(?:CONTRACT|PRODUCT|PERIOD|MATURITY|DELIVERY) ?)?(?:TYPE|LENGTH|DURATION|GRANULARITY|KIND)",),
-    "unit": (r"(?:PRICE )?(?:UNITS?|CURRENCY|EINHEIT|UOM)",),
-}
-SETTLEMENT = re.compile(r"\b(?:SETTLE\w*|SETTL?|FIX|FIXING|ABRECHNUNG\w*|COMPENSATION)\b")
-PRICE = re.compile(r"\b(?:PRICES?|\w*PREIS|PRIX|PRECIO|PREZZO|PRIJS|PRIS|VALUE|MID|QUOTE)\b")
-CLOSE = re.compile(r"\b(?:CLOSE|CLOSING|LAST|SCHLUSS\w*)\b")
 NOT_A_PRICE = re.compile(
     r"\b(?:OPEN|OPENING|HIGH|LOW|BID|ASK|OFFER|VOL|VOLUME|INTEREST|OI|CHANGE|CHG|PREV|PREVIOUS|PRIOR|TRADES|"
     r"LOTS|QUANTITY|DATE|DAY|TIME|UPDATE|AREA|ZONE|UNIT|TYPE|STATUS|ID)\b"
@@ -94,11 +64,6 @@ def plain(text: str) -> str:
     text = re.sub(r"[(\[].*?[)\]]", " ", UNIT.sub(" ", text[:200]))
     words = " ".join(re.findall(r"[A-Z0-9]+", capitals(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))))
     return words.replace("OFF PEAK", "OFFPEAK")
-
-
-@lru_cache(maxsize=8192)
-def heading_rank(heading: str, role: str) -> int | None:
-    return next((i for i, pattern in enumerate(HEADINGS[role]) if re.fullmatch(pattern, plain(heading))), None)
 
 
 def unit_in(text: str) -> str | None:

@@ -7,8 +7,9 @@ from dash import Dash
 from flask import Flask
 
 from powerfwd.export.record import Origin
-from powerfwd.market.limits import MAX_FILE_BYTES
 from powerfwd.market.quotes import Quotes
+from powerfwd.option_names import called_from
+from powerfwd.reading.limits import MAX_FILE_BYTES
 from powerfwd.settings import Settings
 from powerfwd.web.cache import SharedCache
 from powerfwd.web.config import Config
@@ -40,6 +41,7 @@ def create_app(
     config = config or Config.from_environment()
     server = Flask(__name__, static_folder=None)
     server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
+    server.wsgi_app = called_from("url")(server.wsgi_app)  # type: ignore[method-assign]
     protect(server, config)
     server.register_blueprint(routes)
     library, jobs = Library(Store(config.data_folder), opened), Jobs(SharedCache(server, config.cache))

@@ -2,55 +2,50 @@
 
 import contextlib
 import json
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, TypedDict
 
 import dash_mantine_components as dmc
 import numpy as np
 from dash import Input, clientside_callback, html
 from dash.development.base_component import Component
 
-from powerfwd.curves.curves import USUAL_MATURITY
-from powerfwd.days import to_date, to_day
+from powerfwd.curves.curve_range import USUAL_MATURITY
+from powerfwd.days import as_days, to_date, to_day
 from powerfwd.errors import InputError
-from powerfwd.settings import KINDS, NAMES, Settings, public_name, spell
+from powerfwd.market.periods import KINDS
+from powerfwd.option_names import url_name
+from powerfwd.options import Options, option_text
+from powerfwd.settings import Settings, Stage
 from powerfwd.web import parts
 from powerfwd.web.view import View
 
 Controls = dict[str, dict[str, Any]]  # props by id
 TYPING_PAUSE = 250
-
-_SWITCHES = {
-    "seasonality": ("Seasonality", {"fitted": "Fitted", "none": "None", "paper": "Paper's rule"}),
-    "exclude": (
-        "Leave out",
-        {"none": "Nothing", "placeholders": "Placeholders", "outliers": "Outliers", "flagged": "Both"},
-    ),
-    "increments": ("A move is the change of", {"market": "Quoted prices", "level": "The curve's level"}),
-    "direction": ("Direction", {"up": "Up", "down": "Down", "both": "Both"}),
-    "scale": ("Volatility scale", {"global": "Global", "local": "Local"}),
-    "until": ("Observation ends at", {"last-step": "The last step", "last-jump": "The last jump"}),
-    "p_values": ("The verdict rests on", {"calibrated": "Calibrated p", "textbook": "Textbook p"}),
-}
-_NUMBERS: dict[str, dict[str, Any]] = {
-    "depth": {"label": "Depth", "description": "Nearest of each kind", "placeholder": "All", "min": 1},
-    "carry": {"label": "Carry", "description": "Trade dates", "min": 0, "max": 60},
-    "tension": {"label": "Tension", "description": "Days; less is tauter", "placeholder": "Off", "min": 0, "step": 5},
-    "iterations": {"label": "Passes", "description": "0: until no more are found", "min": 0, "max": 100},
-    "replicates": {"label": "Replicates", "min": 0, "step": 100},
-    "seed": {"label": "Seed", "min": 0},
-}
+_ALWAYS_IN_VIEW = ("market", "start", "end", "maturity", "threshold", "method")
+_DRAWER = {name: found for name, found in Settings.declared().items() if name not in _ALWAYS_IN_VIEW}
+_GROUPS = {Stage.CURVES: "Curves", Stage.JUMPS: "Jumps", Stage.TESTS: "Tests"}
 
 
-def bound(control: Component, param: str, kind: str = "text") -> Component:
+class ShellState(TypedDict, total=False):
+    data: str
+    name: str
+    simulated: bool
+    markets: int
+    market: str | None
+    controls: Controls
+    defaults: dict[str, str]  # the values that the URL can leave out
+
+
+def bound(component: Component, param: str, kind: str = "text") -> Component:
     """Tie a control's value to a URL parameter. assets/state.js spells each `kind`."""
-    key = vars(control)["id"]
+    key = vars(component)["id"]
     script = f"value => powerfwd.changed({json.dumps(key)}, {json.dumps(param)}, {json.dumps(kind)}, value)"
     clientside_callback(script, Input(key, "value"), prevent_initial_call=True)
-    return control
+    return component
 
 
-def choices(labels: dict[str, str]) -> list[Any]:
+def choices(labels: Mapping[str, str]) -> list[Any]:
     return [{"value": value, "label": label} for value, label in labels.items()]
 
 
@@ -61,9 +56,9 @@ def field(label: str, *controls: Any, className: str = "", **more: Any) -> Compo
     )
 
 
-def switch(key: str, label: str, labels: dict[str, str], param: str) -> Component:
-    control = dmc.SegmentedControl(id=key, data=choices(labels), value=next(iter(labels)), size="xs", fullWidth=True)
-    return field(label, bound(control, param))
+def switch(key: str, label: str, labels: Mapping[str, str], param: str) -> Component:
+    segments = dmc.SegmentedControl(id=key, data=choices(labels), value=next(iter(labels)), size="xs", fullWidth=True)
+    return field(label, bound(segments, param))
 
 
 def number(key: str, param: str, kind: str = "text", **more: Any) -> Component:
@@ -115,7 +110,7 @@ def control_bar() -> Component:
             field("Date range", html.Div(ends, className="line"), className="grow wide"),
             _slider("maturity", "Maturity, days", min=1, max=1000, value=USUAL_MATURITY),
             _slider("threshold", "Threshold, σ", min=1.5, max=6, step=0.1, value=3),
-            switch("method", "Method", {"desk": "Desk", "paper": "Paper"}, "method"),
+            control(Settings, "method", "method"),
             parts.button("Settings", "settings", "button outlined"),
         ],
         className="controls",
@@ -123,28 +118,46 @@ def control_bar() -> Component:
     )
 
 
-def settings_drawer() -> Component:
-    def group(title: str, names: Sequence[str], *more: Any) -> Component:
-        switches = [switch(f"set-{name}", *_SWITCHES[name], public_name(name)) for name in names if name in _SWITCHES]
-        numbers = [number(f"set-{name}", name, **_NUMBERS[name]) for name in names if name in _NUMBERS]
-        return html.Div([html.H3(title), *switches, *more, html.Div(numbers, className="line top")], className="group")
+def control(family: type[Options], name: str, key: str, prefix: str = "", **more: Any) -> Component:
+    """The control that an option's declaration calls for: a switch for a choice, and a box for a number."""
+    declared, param = family.declared()[name], prefix + url_name(name)
+    if declared.rule.choices:
+        return switch(key, declared.label, declared.rule.choices, param)
+    low, high = declared.rule.bounds or (None, None)
+    look = {
+        "label": declared.label,
+        "placeholder": (declared.unset or "").capitalize(),
+        "min": min(low or 0, 0),
+        "max": high,
+    }
+    return number(key, param, "text" if declared.unset else "required", **look | more)
 
-    kinds = dmc.CheckboxGroup(
-        dmc.Group(
-            [dmc.Checkbox(label=f"{word.title()}s", value=kind, size="xs") for kind, word in KINDS.items()], gap="xs"
-        ),
-        id="set-contracts",
-    )
+
+def control_value(family: type[Options], name: str, value: Any) -> Any:
+    return option_text(value) if family.declared()[name].rule.choices else "" if value is None else value
+
+
+def settings_drawer() -> Component:
+    boxes = [dmc.Checkbox(label=f"{word.title()}s", value=kind, size="xs") for kind, word in KINDS.items()]
+    kinds = dmc.CheckboxGroup(dmc.Group(boxes, gap="xs"), id="set-contracts")
     wave = dmc.TextInput(
         id="set-wave", size="xs", label="Or your own seasonality a,b", placeholder="13.6,1358.038", debounce=True
     )
-    curve_options = ("exclude", "seasonality", "depth", "carry", "tension")
+    by_hand = {"contracts": field("Contracts", bound(kinds, "contracts")), "seasonality": bound(wave, "seasonality")}
+
+    def group(stage: Stage) -> Component:
+        switches, numbers = [], []
+        for name, declared in _DRAWER.items():
+            if declared.stage == stage:
+                switches += [control(Settings, name, f"set-{name}")] if declared.rule.choices else []
+                switches += [by_hand[name]] if name in by_hand else []
+                numbers += (
+                    [control(Settings, name, f"set-{name}", description=declared.help)] if declared.rule.bounds else []
+                )
+        return html.Div([html.H3(_GROUPS[stage]), *switches, html.Div(numbers, className="numbers")], className="group")
+
     return dmc.Drawer(
-        [
-            group("Curves", curve_options, bound(wave, "seasonality"), field("Contracts", bound(kinds, "contracts"))),
-            group("Jumps", ("increments", "direction", "scale", "iterations")),
-            group("Tests", ("until", "p_values", "replicates", "seed")),
-        ],
+        [group(stage) for stage in _GROUPS],
         id="settings",
         title="Settings",
         position="right",
@@ -155,33 +168,32 @@ def settings_drawer() -> Component:
     )
 
 
-def shell_state(view: View) -> dict[str, Any]:
-    """What the shared controls should show, and which values are defaults that the URL can leave out."""
-    asked = view.asked
-    usual = Settings.of(method=asked.method)
-    defaults = {public_name(name): spell(getattr(usual, name)) for name in NAMES if getattr(usual, name) is not None}
+def shell_state(view: View) -> ShellState:
+    """What the shared controls should show."""
+    asked = view.asked()
+    usual = vars(Settings.of(method=asked.method))
+    defaults = {url_name(name): option_text(value) for name, value in usual.items() if value is not None}
     defaults |= {"method": "desk", "data": view.services.library.default, "contracts": ",".join(KINDS)}
-    controls: Controls = {f"set-{name}": {"value": spell(getattr(asked, name))} for name in _SWITCHES}
-    controls |= {
-        f"set-{name}": {"value": "" if (value := getattr(asked, name)) is None else value} for name in _NUMBERS
+    controls: Controls = {
+        f"set-{name}": {"value": control_value(Settings, name, getattr(asked, name))} for name in _DRAWER
     }
     controls |= {
-        "set-wave": {"value": spell(asked.seasonality) if isinstance(asked.seasonality, tuple) else ""},
+        "set-wave": {"value": option_text(asked.seasonality) if isinstance(asked.seasonality, tuple) else ""},
         "set-contracts": {"value": list(asked.contracts or KINDS)},
         "data-set": {"data": choices(view.names), "value": view.data},
         "method": {"value": asked.method},
         "threshold": {"min": min(1.5, asked.threshold), "max": max(6, asked.threshold), "value": asked.threshold},
         "threshold-input": {"value": asked.threshold},
     }
-    state: dict[str, Any] = {"data": view.data, "name": view.names[view.data], "simulated": False, "markets": 1}
+    state: ShellState = {"data": view.data, "name": view.names[view.data], "simulated": False, "markets": 1}
     maturity = asked.maturity or USUAL_MATURITY
     # Whatever cannot be worked out leaves its control as it is, for the user to move.
     with contextlib.suppress(InputError):
         quotes, markets = view.quotes, view.source[0].markets
-        first, last = int(quotes.trade[0]), int(quotes.trade[-1])
+        first, last = as_days(quotes.trade_dates[[0, -1]]).tolist()
         start, end = (to_day(chosen) if chosen else edge for chosen, edge in ((asked.start, first), (asked.end, last)))
-        state |= {"simulated": quotes.simulated, "markets": len(markets), "market": view.settings.market}
-        defaults |= {"from": str(to_date(first)), "to": str(to_date(last)), "market": view.default_market}
+        state |= {"simulated": quotes.simulated, "markets": len(markets), "market": view.market}
+        defaults |= {"from": str(to_date(first)), "to": str(to_date(last)), "market": view.source[0]._largest_market}
         controls |= {
             "market": {"data": choices({name: name or "Unnamed" for name in markets}), "value": quotes.markets[0]},
             "date-range": {
@@ -195,7 +207,7 @@ def shell_state(view: View) -> dict[str, Any]:
         maturity = view.maturity
     reach = {}
     with contextlib.suppress(InputError):
-        shortest, longest = view.curves.history.usual_reach
+        shortest, longest = view.curves._range.history.quotes.usual_reach
         reach = {"min": min(shortest, maturity), "max": max(longest, maturity, shortest + 1)}
     controls |= {"maturity": reach | {"value": maturity}, "maturity-input": {"value": maturity}}
     return state | {"controls": controls, "defaults": defaults | view.opening}

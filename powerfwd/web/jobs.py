@@ -4,24 +4,24 @@ Nobody waits for a job. A page asks, gets `None`, and asks again; a job that nob
 So there is no state to share between workers but the finished results in the cache.
 """
 
-import contextlib
-import os
-import pickle
-import subprocess
-import sys
 import threading
 import time
-from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, TypeVar
 
+from cachetools import LRUCache
+
 from powerfwd.web.cache import SharedCache, content_key
+from powerfwd.web.worker import Worker
 
 T = TypeVar("T")
 _FORGET_SECONDS = 2.5
 _KEPT_RESULTS = 256
+
+
+def job_key(function: Callable[..., Any], arguments: tuple[Any, ...]) -> str:
+    return content_key((function.__module__, function.__name__, arguments))
 
 
 @dataclass
@@ -38,15 +38,15 @@ class Jobs:
     def __init__(self, cache: SharedCache) -> None:
         self._cache = cache
         self._changed = threading.Condition()
-        self._queue: OrderedDict[str, _Job] = OrderedDict()
-        self._results: OrderedDict[str, Any] = OrderedDict()
+        self._queue: dict[str, _Job] = {}
+        self._results: LRUCache[str, Any] = LRUCache(_KEPT_RESULTS)
         self._running: _Job | None = None
-        self._process: subprocess.Popen[bytes] | None = None
+        self._worker: Worker | None = None
         self._thread: threading.Thread | None = None
 
-    def ask(self, function: Callable[..., T], *arguments: Any, start: bool = True) -> T | None:
+    def poll(self, function: Callable[..., T], *arguments: Any, start: bool = True) -> T | None:
         """The result if it is ready. Otherwise `None`, and with `start` the job is queued."""
-        key = content_key((function.__module__, function.__name__, arguments))
+        key = job_key(function, arguments)
         with self._changed:
             result = self._results.get(key)
             if isinstance(result, Exception):
@@ -55,21 +55,15 @@ class Jobs:
             if start:
                 self._enqueue(key, _Job((function, arguments), time.monotonic()))
             return None
-        self._keep(key, result)
+        with self._changed:
+            self._results[key] = result
         return result
 
     def wait(self, function: Callable[..., T], *arguments: Any) -> T:
-        while (result := self.ask(function, *arguments)) is None:
+        while (result := self.poll(function, *arguments)) is None:
             with self._changed:
                 self._changed.wait(0.25)
         return result
-
-    def _keep(self, key: str, result: Any) -> None:
-        with self._changed:
-            self._results[key] = result
-            self._results.move_to_end(key)
-            if len(self._results) > _KEPT_RESULTS:
-                self._results.popitem(last=False)
 
     def _enqueue(self, key: str, job: _Job) -> None:
         with self._changed:
@@ -77,8 +71,8 @@ class Jobs:
                 return
             new = key not in self._queue
             self._queue.setdefault(key, job).asked = job.asked
-            if self._running and self._running.abandoned and self._process:
-                self._process.kill()
+            if self._running and self._running.abandoned:
+                self.stop()
                 self._running = None
             # Started on first use, because a thread would not survive gunicorn's fork.
             if self._thread is None:
@@ -95,47 +89,20 @@ class Jobs:
                 if job.abandoned:
                     del self._queue[key]
                     continue
+                if self._worker is None or not self._worker.alive:
+                    self._worker = Worker()
                 self._running = job
-            result = self._run(job)
+            result = self._worker.run(*job.call)
             with self._changed:
                 killed, self._running = self._running is None, None
                 if not (killed and isinstance(result, Exception)):
-                    self._keep(key, result)
+                    self._results[key] = result
                 del self._queue[key]
                 self._changed.notify_all()
-            if killed:
-                self.stop()
             if not isinstance(result, Exception):
                 self._cache.put(key, result)
 
-    def _run(self, job: _Job) -> Any:
-        try:
-            if self._process is None or self._process.poll() is not None:
-                self._process = _start_worker()
-            assert self._process.stdin and self._process.stdout
-            pickle.dump(job.call, self._process.stdin)
-            self._process.stdin.flush()
-            return pickle.load(self._process.stdout)
-        except (OSError, EOFError, pickle.PickleError) as error:
-            self.stop()
-            return RuntimeError(f"The job process ended: {error!r}")
-
     def stop(self) -> None:
         """End the job process. The next job starts another."""
-        if process := self._process:
-            self._process = None
-            process.kill()
-            with contextlib.suppress(OSError, ValueError):
-                process.communicate()
-
-
-def _start_worker() -> "subprocess.Popen[bytes]":
-    # The same powerfwd as this one, even in a checkout that is not installed, and none from the working folder.
-    path = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(Path(__file__).parents[2])]))
-    environment = os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"}
-    command = [sys.executable, "-P", "-m", "powerfwd.web.worker"]
-    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
-    if hasattr(os, "setpriority"):
-        with contextlib.suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, process.pid, 10)
-    return process
+        if self._worker:
+            self._worker.stop()

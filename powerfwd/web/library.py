@@ -1,6 +1,6 @@
 """Every data set that a page can open: the demo, the files that the server started with, and stored ones."""
 
-from powerfwd.dynamics.market import demo_quotes
+from powerfwd.api import demo_quotes
 from powerfwd.export.record import Origin
 from powerfwd.market.quotes import Quotes
 from powerfwd.memo import Memo
@@ -21,7 +21,7 @@ class Library:
 
     def open(self, key: str) -> tuple[Quotes, Origin]:
         if key == DEMO:
-            return self._loaded.get(DEMO, demo_quotes), Origin(DEMO_NAME)
+            return demo_quotes(), Origin(DEMO_NAME)
         if key == OPENED and self._opened:
             return self._opened
         # The manifest is checked on every request, since another worker may have changed the data set.

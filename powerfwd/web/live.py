@@ -7,18 +7,20 @@ answer winning, is what keeps a page from ever mixing results of different setti
 
 import json
 import logging
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from itertools import zip_longest
+from typing import Any, TypedDict
 
 from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html, no_update
 from dash.development.base_component import Component
 
 from powerfwd.errors import InputError
-from powerfwd.figures.chart import Chart, Figure, dressed, message
+from powerfwd.figures.chart import Chart, Figure, message, with_theme
 from powerfwd.web import parts
-from powerfwd.web.controls import Controls, shell_state
-from powerfwd.web.view import View
+from powerfwd.web.controls import Controls, ShellState, shell_state
+from powerfwd.web.view import WAITING, View
 
 _log = logging.getLogger(__name__)
 _FAULT = "This panel could not be worked out; the server's log says why. Try other settings."
@@ -30,30 +32,41 @@ GRAPH_CONFIG: Any = {
     "showTips": False,
     "showAxisRangeEntryBoxes": False,
 }
-# What a panel can ignore, by how far down the pipeline it reads.
-AFTER_CURVES = (
-    "threshold",
-    "iterations",
-    "direction",
-    "increments",
-    "scale",
-    "until",
-    "p-values",
-    "replicates",
-    "seed",
-    "pin",
-)
 # A zoom lasts until the axis comes to show something else.
 _NEW_DATES = ("data", "market", "from", "to")
 _NEW_PRICES = (*_NEW_DATES, "maturity", "seasonality", "contracts", "increments")
 
 
+_DATA, _LOOK = ":data", ":look"  # beside the settings: the data set, and the theme
+
+
+class Query(TypedDict, total=False):
+    """What the browser asks."""
+
+    search: str
+    theme: str
+    large: bool
+    turn: int  # counts the user's changes
+    edits: int  # counts the user's changes to stored data sets
+
+
+class Shown(ShellState, total=False):
+    """What the page shows, which the browser hands back with its next query."""
+
+    page: str
+    turn: int | None
+    count: int
+    state: dict[str, str]
+    reads: list[list[str]]  # for each panel, the keys of `state` that it depends on
+    waiting: int
+    notices: list[str]
+    graphs: list[str]
+
+
 @dataclass(frozen=True)
 class _Panel:
     outputs: list[Output]
-    fill: Callable[[View, dict[str, Any], bool], Sequence[Any]]
-    ignores: frozenset[str]
-    late: bool  # whether it shows the result of a job
+    fill: Callable[[View, Query], Sequence[Any]]
 
 
 class LivePage:
@@ -67,30 +80,31 @@ class LivePage:
         inputs: Callable[[View], Sequence[Any]],
         className: str = "",
         *,
-        ignores: Iterable[str] = (),
-        late: str | None = None,
         zoom_ends_with: Sequence[str] = (),
         simulated: bool = False,
         extra: Any = None,
     ) -> Component:
-        """A card with a chart. `late` is "takeaway" or "figure": what a finished job changes."""
+        """A card with a chart."""
         key = f"{self.name}-{chart.key}"
 
-        def fill(view: View, query: dict[str, Any], only_jobs: bool) -> Sequence[Any]:
+        def fill(view: View, query: Query) -> Sequence[Any]:
             def draw() -> tuple[Figure, bool]:
                 return chart.build(*inputs(view)), simulated or view.quotes.simulated
 
+            view.reads.add(_LOOK)
             drawn, label = _guarded(draw, lambda text: (message(text), False))
-            drawn = dressed(drawn, "dark" if query.get("theme") == "dark" else "light", label, bool(query.get("large")))
+            drawn = with_theme(
+                drawn, "dark" if query.get("theme") == "dark" else "light", label, bool(query.get("large"))
+            )
             layout = drawn["layout"]
             for axis, keys in (("xaxis", _NEW_DATES), ("yaxis", _NEW_PRICES)):
-                layout[axis]["uirevision"] = str([bool(drawn["data"]), *map(view.params.get, (*keys, *zoom_ends_with))])
+                shows = [view.state.get(name) for name in (*keys, *zoom_ends_with)]
+                layout[axis]["uirevision"] = str([bool(drawn["data"]), *shows])
             layout["uirevision"] = view.data
             layout["meta"]["turn"] = query.get("turn")
-            return no_update if only_jobs and late == "takeaway" else drawn, layout["meta"]["takeaway"]
+            return drawn, layout["meta"]["takeaway"]
 
-        outputs = [Output(key, "figure"), Output(f"{key}-takeaway", "children")]
-        self._panels.append(_Panel(outputs, fill, frozenset(ignores), late is not None))
+        self._panels.append(_Panel([Output(key, "figure"), Output(f"{key}-takeaway", "children")], fill))
         downloads = [
             parts.button(kind.upper(), "download", "quiet", f"Download as {kind.upper()}", format=kind)
             for kind in ("png", "svg", "csv")
@@ -103,7 +117,7 @@ class LivePage:
             extra,
             dcc.Graph(
                 id=key,
-                figure=dressed(message("Loading…"), "blank", False),
+                figure=with_theme(message("Loading…"), "blank", False),
                 config=GRAPH_CONFIG,
                 responsive=True,
                 className="plot",
@@ -112,15 +126,13 @@ class LivePage:
             **parts.attributes(data_chart=chart.key),
         )
 
-    def block(
-        self, key: str, content: Callable[[View], Any], *, ignores: Iterable[str] = (), late: bool = False, **more: Any
-    ) -> Component:
+    def block(self, key: str, content: Callable[[View], Any], **more: Any) -> Component:
         """An element whose children follow the settings."""
 
-        def fill(view: View, query: dict[str, Any], only_jobs: bool) -> Sequence[Any]:
+        def fill(view: View, query: Query) -> Sequence[Any]:
             return [parts.plain(_guarded(lambda: content(view), parts.sentence))]
 
-        self._panels.append(_Panel([Output(key, "children")], fill, frozenset((*ignores, ":look")), late))
+        self._panels.append(_Panel([Output(key, "children")], fill))
         return html.Div(id=key, **more)
 
     def finish(
@@ -135,41 +147,50 @@ class LivePage:
             Input(poll, "data"),
             State(shown, "data"),
         )
-        def answer(query: dict[str, Any] | None, _: object, before: dict[str, Any] | None) -> list[Any]:
+        def answer(query: Query | None, _: object, before: Shown | None) -> list[Any]:
             return self._answer(query or {}, before or {}, controls)
 
         clientside_callback(ClientsideFunction("powerfwd", "answered"), Input(shown, "data"), prevent_initial_call=True)
         return html.Div([dcc.Store(shown), dcc.Store(poll), *children], className=f"page {self.name} {className}")
 
-    def _answer(
-        self, query: dict[str, Any], before: dict[str, Any], controls: Callable[[View], Controls] | None
-    ) -> list[Any]:
+    def _answer(self, query: Query, before: Shown, controls: Callable[[View], Controls] | None) -> list[Any]:
         view = View(str(query.get("search", "")))
-        state = view.params | {":look": f"{query.get('theme')} {query.get('large')}", ":edits": str(query.get("edits"))}
+        state = view.state | {
+            _DATA: f"{view.data} {query.get('edits')}",
+            _LOOK: f"{query.get('theme')} {query.get('large')}",
+        }
         old = before.get("state", {})
         changed = {key for key in state | old if state.get(key) != old.get(key)}
         view.settled = not changed
         values: list[Any] = []
-        late: list[int] = []
-        for panel in self._panels:
-            fresh = not old or bool(changed - panel.ignores)
-            if fresh or (panel.late and before.get("waiting")):
-                late += [] if fresh else range(len(values), len(values) + len(panel.outputs))
-                values += panel.fill(view, query, not fresh)
-            else:
-                values += [no_update] * len(panel.outputs)
-        if not changed and view.waiting and view.finished == before.get("finished"):
-            for index in late:
-                values[index] = no_update
-        own: Controls = _guarded(lambda: controls(view), lambda _: {}) if controls else {}
-        shown = shell_state(view)
-        shown["controls"] |= own
-        shown |= {"state": state, "waiting": view.waiting, "finished": view.finished, "notices": view.notices}
+        reads = []
+        for panel, read_before in zip_longest(self._panels, before.get("reads", [])[: len(self._panels)]):
+            stale = read_before is None or bool(changed.intersection([_DATA, *read_before]))
+            filled, read = [no_update] * len(panel.outputs), read_before
+            if stale or WAITING in read_before:
+                fresh, keys = view.watch(partial(panel.fill, view, query))
+                read = sorted(keys)
+                if stale or read != read_before:  # else its job is no further, and it would look the same
+                    filled = list(fresh)
+            values += filled
+            reads.append(read)
+        shell = shell_state(view)
+        shell["controls"] |= _guarded(lambda: controls(view), lambda _: {}) if controls else {}
         outputs = [output for panel in self._panels for output in panel.outputs]
         sent = [output for output, value in zip(outputs, values, strict=True) if value is not no_update]
-        shown["graphs"] = [output.component_id for output in sent if output.component_property == "figure"]
-        # Each answer must differ from the last, or the browser would not hear of it and would stop polling.
-        return [shown | {"page": self.name, "turn": query.get("turn"), "count": before.get("count", 0) + 1}, *values]
+        shown: Shown = {
+            **shell,
+            "page": self.name,
+            "turn": query.get("turn"),
+            # Each answer must differ from the last, or the browser would not hear of it and would stop polling.
+            "count": before.get("count", 0) + 1,
+            "state": state,
+            "reads": reads,
+            "waiting": sum(WAITING in read for read in reads),
+            "notices": view.notices,
+            "graphs": [str(output.component_id) for output in sent if output.component_property == "figure"],
+        }
+        return [shown, *values]
 
 
 def _guarded(work: Callable[[], Any], instead: Callable[[str], Any]) -> Any:

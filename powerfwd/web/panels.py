@@ -4,13 +4,13 @@ from typing import Any
 
 from dash import html
 
-from powerfwd.analysis import Analysis
+from powerfwd.results.analysis import Analysis
 from powerfwd.web import parts
 from powerfwd.web.view import View
 
 
 def provisional(result: Analysis) -> bool:
-    return result.settings.p_values == "calibrated" and result.evidence_needed is not None
+    return result._findings.settings.p_values == "calibrated" and result._findings.trial is not None
 
 
 def provisional_badge(*results: Analysis) -> Any:
@@ -18,7 +18,7 @@ def provisional_badge(*results: Analysis) -> Any:
 
 
 def verdict(view: View) -> list[Any]:
-    return verdict_of(view.tested)
+    return verdict_of(view.calibrated)
 
 
 def verdict_of(result: Analysis) -> list[Any]:
@@ -30,7 +30,7 @@ def verdict_of(result: Analysis) -> list[Any]:
 
 def cautions(view: View) -> Any:
     """The gravest warning in view, and the rest folded under it."""
-    found = view.result.cautions if view.has("result") else []
+    found = view.estimate._cautions if view.has("estimate") else []
     if not found:
         return None
     more = html.Span(f"+{len(found) - 1} more", className="more") if len(found) > 1 else None

@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from powerfwd.figures.tables import Table
+from powerfwd.figures.tables import TextTable
 
 
 def attributes(**names: str) -> dict[str, Any]:
@@ -37,7 +37,7 @@ def notes(texts: Sequence[str]) -> Component:
     return html.Ul([html.Li(text) for text in texts], className="notes")
 
 
-def table(content: Table) -> list[Component]:
+def table(content: TextTable) -> list[Component]:
     def cells(kind: Any, texts: Sequence[str]) -> Component:
         kinds = [kind if text else html.Td for text in texts]
         return html.Tr(

@@ -5,28 +5,12 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from powerfwd.market.options import COLUMN_ROLES, FILE_NAME, READ_CHOICES
-from powerfwd.market.reading import Reading
+from powerfwd.market.reading_log import ReadingLog
+from powerfwd.options import Option
+from powerfwd.reading.options import FILE_NAME, ReadOptions
 from powerfwd.web.controls import choices
 from powerfwd.web.store import Manifest
 
-_LABELS = {
-    "date_column": "Trade date",
-    "start_column": "Delivery start",
-    "end_column": "Delivery end",
-    "contract_column": "Contract name",
-    "price_column": "Price",
-    "market_columns": "Markets differ by",
-    "date_order": "Dates",
-    "decimal": "Decimal mark",
-    "end_dates": "End dates",
-    "period": "Unnamed length",
-    "duplicates": "Of two prices, keep",
-    "expiry_days": "Expiry, trade dates early",
-    "encoding": "Encoding",
-    "unit": "Unit",
-}
-_SPOKEN = {"dmy": "Day first", "mdy": "Month first"}
 _SHAPES = {
     "long": "long, with one quote to a row",
     "wide": "wide, with a column for each contract",
@@ -43,14 +27,16 @@ def chosen_options(manifest: Manifest) -> dict[str, Any]:
 def question(manifest: Manifest) -> Any:
     if not (problem := manifest.problem):
         return None
+    declared = ReadOptions.declared().get(problem["option"])
+    labels = declared.rule.choices if declared else {}
     answers = [
-        html.Button(_SPOKEN.get(choice, choice), id={"answer": index}, className="button primary")
+        html.Button(labels.get(choice, choice), id={"answer": index}, className="button primary")
         for index, choice in enumerate(problem["choices"])
     ]
-    ask = f"{_LABELS[problem['option']]}:" if problem["option"] else "Use the choices below."
+    prompt = f"{declared.label}:" if declared else "Use the choices below."
     kept = " The earlier reading is still in use." if manifest.quotes else ""
     return html.Div(
-        [html.P(problem["message"] + kept), html.Div([html.Strong(ask), *answers], className="line wrap")],
+        [html.P(problem["message"] + kept), html.Div([html.Strong(prompt), *answers], className="line wrap")],
         className="warning",
         role="alert",
     )
@@ -58,39 +44,30 @@ def question(manifest: Manifest) -> Any:
 
 def form(manifest: Manifest) -> Any:
     given = chosen_options(manifest)
-    columns = list(dict.fromkeys(name for table in manifest.reading["tables"] for name in table["columns"]))
+    columns = {name: name for table in manifest.reading["tables"] for name in table["columns"]}
 
-    def common(name: str) -> dict[str, Any]:
-        return {"id": {"read": name}, "label": _LABELS[name], "size": "xs", "placeholder": "Automatic"}
+    def field(name: str, declared: Option) -> Any:
+        common: dict[str, Any] = {
+            "id": {"read": name},
+            "label": declared.label,
+            "size": "xs",
+            "placeholder": "Automatic",
+        }
+        if name == "market_columns":
+            markets = {"none": "Nothing: one market", FILE_NAME: "The file's name"} | columns
+            return dmc.MultiSelect(data=choices(markets), value=list(given.get(name, [])), **common)
+        if declared.rule.choices or name.endswith("_column"):
+            clear: dict[str, Any] = {"clearable": True, "clearButtonProps": {"aria-label": "Back to automatic"}}
+            return dmc.Select(data=choices(declared.rule.choices or columns), value=given.get(name), **clear, **common)
+        if declared.rule.bounds:
+            low, high = declared.rule.bounds
+            return dmc.NumberInput(value=given.get(name, ""), min=low, max=high, debounce=500, **common)
+        return dmc.TextInput(value=given.get(name, ""), debounce=True, **common)
 
-    clear = {"clearable": True, "clearButtonProps": {"aria-label": "Back to automatic"}}
-    pickers = {f"{role}_column": {name: name for name in columns} for role in COLUMN_ROLES}
-    pickers |= {
-        name: {value: _SPOKEN.get(value, value.title()) for value in values} for name, values in READ_CHOICES.items()
-    }
-    fields: list[Any] = [
-        dmc.Select(data=choices(labels), value=given.get(name), **clear, **common(name))
-        for name, labels in pickers.items()
-    ]
-    markets = choices({"none": "Nothing: one market", FILE_NAME: "The file's name"} | {name: name for name in columns})
-    fields.insert(
-        len(COLUMN_ROLES),
-        dmc.MultiSelect(data=markets, value=list(given.get("market_columns", [])), **common("market_columns")),
-    )
-    fields.append(
-        dmc.NumberInput(
-            value=given.get("expiry_days", ""),
-            min=0,
-            max=60,
-            debounce=500,
-            **common("expiry_days") | {"placeholder": "1"},
-        )
-    )
-    fields += [dmc.TextInput(value=given.get(name, ""), debounce=True, **common(name)) for name in ("encoding", "unit")]
-    return html.Div(fields, className="choices")
+    return html.Div([field(*declared) for declared in ReadOptions.declared().items()], className="choices")
 
 
-def preview(reading: Reading) -> list[Any]:
+def preview(reading: ReadingLog) -> list[Any]:
     """The top of the first table of each file, with each column's role over it."""
     shown = []
     for table in {table["label"].split(", ")[0]: table for table in reversed(reading.tables)}.values():

@@ -9,11 +9,11 @@ from flask import Blueprint, Response, jsonify, request, send_file
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from powerfwd.analysis import gather_evidence
-from powerfwd.dynamics.market import MarketDesign, simulate_market
+from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.errors import InputError, LimitError
 from powerfwd.export.report import render_report
 from powerfwd.export.workbook import render_workbook
-from powerfwd.market.limits import MAX_FILE_BYTES
+from powerfwd.reading.limits import MAX_FILE_BYTES
 from powerfwd.version import __version__
 from powerfwd.web.view import View, services
 
@@ -76,29 +76,29 @@ def quotes() -> Response:
 @routes.get("/export/<any('report.html', 'analysis.xlsx'):file>")
 def export(file: str) -> Response | tuple[Response, int]:
     view = _exact_view()
-    result = view.complete
+    result = view.estimate
     if not _slow_requests.acquire(timeout=2):
         return jsonify(error=_BUSY), 503
     try:
-        if needed := result.evidence_needed:
-            result = result.with_evidence(view.services.jobs.wait(gather_evidence, *needed))
+        if trial := result._findings.trial:
+            result = result._with_evidence(view.services.jobs.wait(gather_evidence, trial))
         origin = view.source[1]
         content = render_report(result, origin).encode() if file == "report.html" else render_workbook(result, origin)
     finally:
         _slow_requests.release()
-    return _attachment(content, f"{_slug(view)}-{result.maturity}d-{result.settings.threshold:g}sigma-{file}")
+    return _attachment(content, f"{_slug(view)}-{result.maturity}d-{result._findings.settings.threshold:g}sigma-{file}")
 
 
 def _exact_view() -> View:
     """A page falls back on defaults and says so. A file has nowhere to say it, so it is refused."""
     view = View(request.query_string.decode(errors="replace"))
-    if view.settings and view.notices:
+    if view.quotes and view.notices:
         raise InputError(f"The link's settings need correcting first. {view.notices[0]}")
     return view
 
 
 def _slug(view: View) -> str:
-    words = re.findall(r"[a-z0-9]+", f"{view.names[view.data]} {view.settings.market or ''}".lower())
+    words = re.findall(r"[a-z0-9]+", f"{view.names[view.data]} {view.market or ''}".lower())
     return "-".join(["powerfwd", *words])[:80]
 
 

@@ -22,10 +22,10 @@ import numpy as np
 import pandas as pd
 
 from powerfwd.errors import AmbiguityError, InputError, LimitError
-from powerfwd.market.options import ReadOptions
-from powerfwd.market.quotes import Quotes, as_inert_text
-from powerfwd.market.reader import read_files
-from powerfwd.market.reading import Reading
+from powerfwd.market.quotes import Quotes, as_inert_text, split_markets
+from powerfwd.market.reading_log import ReadingLog
+from powerfwd.reading.options import ReadOptions
+from powerfwd.reading.reader import read_files
 
 FORMAT = 1
 _ID = re.compile(r"[0-9a-f]{12}")
@@ -96,16 +96,8 @@ class Store:
             names = pd.Index([as_inert_text(name) for name in manifest.markets])
             market = names.get_indexer(frame["market"]) if "market" in frame else np.zeros(len(frame), np.intp)
             price = frame["price"].to_numpy(object).astype(float)
-            quotes = Quotes(
-                trade,
-                start,
-                last + 1,
-                price,
-                market,
-                tuple(manifest.markets),
-                tuple(manifest.units),
-                Reading(**manifest.reading),
-            )
+            markets = split_markets((trade, start, last + 1, price), market, manifest.markets, manifest.units)
+            quotes = Quotes(markets, ReadingLog(**manifest.reading))
             if manifest.quotes != _quotes_name(quotes):
                 raise ValueError("its quotes do not match their fingerprint")
         return quotes
@@ -178,7 +170,7 @@ def tidy_name(name: str) -> str:
 def _read(
     manifest: Manifest, files: Sequence[tuple[str, bytes]], options: dict[str, Any]
 ) -> tuple[Manifest, Quotes | None]:
-    reading = Reading()
+    reading = ReadingLog()
     try:
         choices = ReadOptions.of(**options)
         quotes = read_files(files, choices, reading)
@@ -192,7 +184,8 @@ def _read(
             manifest, problem=problem, reading=manifest.reading if manifest.quotes else asdict(reading)
         ), None
     read = replace(manifest, options=choices.given(), quotes=_quotes_name(quotes), problem=None)
-    return replace(read, markets=list(quotes.markets), units=list(quotes.units), reading=asdict(reading)), quotes
+    units = [market.unit for market in quotes._markets]
+    return replace(read, markets=list(quotes.markets), units=units, reading=asdict(reading)), quotes
 
 
 def _quotes_name(quotes: Quotes) -> str:

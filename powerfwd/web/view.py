@@ -1,25 +1,32 @@
-"""From a query string to everything that a page may show, worked out only when a panel asks for it."""
+"""From a query string to everything that a page may show, worked out only when a panel asks for it.
+
+A view notes what each panel reads. A panel is drawn again when one of those things changes, so no list of
+dependencies is kept by hand.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial, wraps
+from functools import wraps
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl
 
 from flask import current_app
 
-from powerfwd.analysis import Analysis, estimate, gather_evidence
-from powerfwd.curves.curves import Curves
+from powerfwd.analysis import estimate, gather_evidence
 from powerfwd.errors import InputError
 from powerfwd.export.record import Origin
-from powerfwd.intensity.models import PAPER_MODELS
 from powerfwd.market.quotes import Quotes
 from powerfwd.memo import Memo
-from powerfwd.settings import NAMES, Settings, parse_option, public_name
-from powerfwd.web.jobs import Jobs
+from powerfwd.option_names import url_name
+from powerfwd.options import Options, Rule
+from powerfwd.results.analysis import Analysis
+from powerfwd.results.curves import Curves
+from powerfwd.settings import Settings, Stage
+from powerfwd.web.jobs import Jobs, job_key
 from powerfwd.web.library import Library
 
 T = TypeVar("T")
+WAITING = ":waiting"  # among what a panel read: a job that has not finished
 
 
 @dataclass(frozen=True)
@@ -34,84 +41,139 @@ def services() -> Services:
     return current_app.extensions["powerfwd"]
 
 
+def once(function: Callable[["View"], T]) -> Callable[["View"], T]:
+    """Work something out once a request. Each panel that uses it has read all that it read."""
+
+    @wraps(function)
+    def remembered(view: "View") -> T:
+        if function not in view.worked_out:
+            view.worked_out[function] = view.watch(lambda: _value_or_error(function, view))
+        value, reads = view.worked_out[function]
+        view.reads |= reads
+        if isinstance(value, InputError):
+            raise value
+        return value
+
+    return remembered
+
+
+def _value_or_error(function: Callable[["View"], T], view: "View") -> T | InputError:
+    try:
+        return function(view)
+    except InputError as error:
+        return error
+
+
 class View:
     """One request's state. A property raises `InputError` when these settings cannot give it."""
 
     def __init__(self, search: str, settled: bool = True) -> None:
         self.services = services()
-        self.params = dict(parse_qsl(search[:8000].removeprefix("?")))
         self.notices: list[str] = []
-        self.worked_out: dict[object, Any] = {}
-        # Jobs start only once the controls have come to rest, so that a drag queues none.
-        self.settled, self.waiting, self.finished = settled, 0, 0
+        self.reads: set[str] = set()
+        self.worked_out: dict[object, tuple[Any, set[str]]] = {}
+        self.settled = settled  # jobs start only once the controls have come to rest, so that a drag queues none
+        self._params = dict(parse_qsl(search[:8000].removeprefix("?")))
         self.names = self.services.library.names()
-        self.data = self.params.get("data", self.services.library.default)
+        self.data = self._params.get("data", self.services.library.default)
         if self.data not in self.names:
             self.data = self.services.library.default
-            self.notices.append(
-                f"The link's data set is not here, so {self.names[self.data]} is shown. Choose one above."
-            )
+            self.notice(f"The link's data set is not here, so {self.names[self.data]} is shown. Choose one above.")
         self.opening = self.services.opening if self.data == self.services.library.default else {}
-        self.asked = Settings.of(**{name: self.option(name) for name in NAMES})
+        self._asked = Settings.of(**self.options(Settings))
+        # The value of everything that a panel can read.
+        self.state = self._params | {f":{stage.name}": str(self._asked.up_to(stage).as_text()) for stage in Stage}
 
-    def option(self, name: str, rules: Any = None, prefix: str = "") -> Any:
-        """A checked value from the URL. One that makes no sense is passed over, and the user is told."""
-        key = prefix + public_name(name)
-        text = self.params.get(key, self.opening.get(key))
+    def watch(self, work: Callable[[], T]) -> tuple[T, set[str]]:
+        """Do some work, and tell what it read."""
+        outer, self.reads = self.reads, set()
         try:
-            return None if text is None else parse_option(name, text, rules)
-        except InputError as error:
-            if (notice := f"{error} Its default is used.") not in self.notices:
-                self.notices.append(notice)
-            return None
+            return work(), self.reads
+        finally:
+            self.reads = outer
 
-    @cached_property
+    def notice(self, text: str) -> None:
+        if text not in self.notices:
+            self.notices.append(text)
+
+    def param(self, key: str) -> str | None:
+        self.reads.add(key)
+        return self._params.get(key, self.opening.get(key))
+
+    def option(self, key: str, rule: Rule) -> Any:
+        """A checked value from the URL. One that makes no sense is passed over, and the user is told."""
+        text = self._sensible(key, rule)
+        return None if text is None else rule.check(key, text)
+
+    def options(self, family: type[Options], prefix: str = "") -> dict[str, str | None]:
+        """The text of each of a family's options, where the URL gives one that makes sense."""
+        return {name: self._sensible(prefix + url_name(name), found.rule) for name, found in family.declared().items()}
+
+    def _sensible(self, key: str, rule: Rule) -> str | None:
+        try:
+            if (text := self.param(key)) is not None:
+                rule.check(key, text)
+        except InputError as error:
+            self.notice(f"{error} Its default is used.")
+            return None
+        return text
+
+    def asked(self, stage: Stage = Stage.TESTS) -> Settings:
+        """The settings as far as a stage can see them."""
+        self.reads.add(f":{stage.name}")
+        return self._asked.up_to(stage)
+
+    @property
+    @once
     def source(self) -> tuple[Quotes, Origin]:
         return self.services.library.open(self.data)
 
-    @cached_property
-    def default_market(self) -> str:
-        quotes = self.source[0]
-        return quotes.markets[quotes.largest_market]
-
-    @cached_property
-    def settings(self) -> Settings:
-        """The settings with a market that exists."""
-        quotes, name = self.source[0], self.default_market
+    @property
+    @once
+    def market(self) -> str | None:
+        """The name of a market that exists, where there is a choice."""
+        quotes, asked = self.source[0], self.asked(Stage.MARKET).market
+        name = quotes._largest_market
         try:
-            name = quotes.select(self.asked.market or name).markets[0]
+            name = quotes.select(asked or name).markets[0]
         except InputError:
-            self.notices.append(
-                f"This data set has no market {str(self.asked.market)[:60]!r}, so {name or 'its only one'} is shown."
-            )
-        return replace(self.asked, market=name if len(quotes.markets) > 1 else None)
+            self.notice(f"This data set has no market {str(asked)[:60]!r}, so {name or 'its only one'} is shown.")
+        return name if len(quotes.markets) > 1 else None
+
+    def settings(self, stage: Stage = Stage.TESTS) -> Settings:
+        return replace(self.asked(stage), market=self.market)
 
     @property
     def quotes(self) -> Quotes:
-        return self.source[0].select(self.settings.market)
+        return self.source[0].select(self.market)
 
-    @cached_property
+    @property
+    @once
     def curves(self) -> Curves:
-        return Curves(self.quotes, self.settings)
+        return Curves(self.source[0], self.settings(Stage.CURVES))
 
-    @cached_property
+    @property
+    @once
     def maturity(self) -> int:
-        return self.settings.maturity or self.curves.default_maturity()
+        return self.asked(Stage.MATURITY).maturity or self.curves._range.default_maturity()
 
-    def remember(self, name: str, settings: Settings, compute: Callable[[Quotes, Settings], T]) -> T:
-        quotes = self.quotes
-        return self.services.recent.get(
-            (name, quotes.fingerprint, quotes.unit, settings), lambda: compute(quotes, settings)
-        )
+    def remember(self, compute: Callable[[Quotes, Settings], T], settings: Settings) -> T:
+        """A result that later requests may want again."""
+        quotes = self.source[0]
+        key = (compute, quotes.fingerprint, self.quotes.unit, settings)
+        return self.services.recent.get(key, lambda: compute(quotes, settings))
 
-    @cached_property
-    def result(self) -> Analysis:
-        """With the paper's three models, which is all that most panels show."""
-        return self.remember("three models", self.settings, partial(estimate, names=PAPER_MODELS))
+    @property
+    @once
+    def estimate(self) -> Analysis:
+        """The analysis without its bootstrap."""
+        return self.remember(estimate, self.settings())
 
-    @cached_property
-    def complete(self) -> Analysis:
-        return self.remember("estimate", self.settings, estimate)
+    @property
+    @once
+    def calibrated(self) -> Analysis:
+        """The analysis, with its calibrated p-values once they are ready."""
+        return self.calibrate(self.estimate)
 
     def has(self, name: str) -> bool:
         """Whether these settings can give the named property."""
@@ -120,30 +182,15 @@ class View:
         except InputError:
             return False
 
-    @cached_property
-    def tested(self) -> Analysis:
-        """The result, with its calibrated p-values if they are ready."""
-        return self.calibrate(self.result)
-
     def calibrate(self, result: Analysis) -> Analysis:
-        needed = result.evidence_needed
-        evidence = self.job(gather_evidence, *needed) if needed else None
-        return result.with_evidence(evidence) if evidence else result
+        trial = result._findings.trial
+        evidence = self.job(gather_evidence, trial) if trial else None
+        return result._with_evidence(evidence) if evidence else result
 
     def job(self, function: Callable[..., T], *arguments: Any, start: bool = True) -> T | None:
-        result = self.services.jobs.ask(function, *arguments, start=start and self.settled)
-        self.finished += result is not None
-        self.waiting += result is None and start
+        result = self.services.jobs.poll(function, *arguments, start=start and self.settled)
+        if result is not None:
+            self.reads.add(f":finished {job_key(function, arguments)[:8]}")
+        elif start:
+            self.reads.add(WAITING)
         return result
-
-
-def once(function: Callable[[View], T]) -> Callable[[View], T]:
-    """Work something out once a request, however many panels need it."""
-
-    @wraps(function)
-    def remembered(view: View) -> T:
-        if function not in view.worked_out:
-            view.worked_out[function] = function(view)
-        return view.worked_out[function]
-
-    return remembered

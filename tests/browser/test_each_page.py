@@ -2,7 +2,8 @@ import re
 
 from playwright.sync_api import expect
 
-from powerfwd.market.limits import MAX_FILE_BYTES
+from powerfwd.reading.limits import MAX_FILE_BYTES
+from tests.helpers import first_of
 from tests.servers import Server
 
 
@@ -77,7 +78,7 @@ def upload(app, name, text):
 
 
 def test_an_upload_is_analysed_and_survives_a_restart(app, demo, tmp_path):
-    frame = demo.where(slice(30_000)).to_frame().assign(market="<img src=x>")
+    frame = first_of(demo, 30_000).to_frame().assign(market="<img src=x>")
     server = app.server = Server(tmp_path)
     with server:
         app.open("/data?maturity=900")

@@ -5,6 +5,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 import powerfwd
+from tests.helpers import first_of
 
 CHARTS_WITH_NOTHING_IN_VIEW = """[...document.querySelectorAll(".js-plotly-plot")].filter(plot => {
   const x = plot._fullLayout.xaxis;
@@ -91,7 +92,7 @@ def test_the_report_opens_offline_and_prints(app, tmp_path):
 @pytest.mark.parametrize(("theme", "width", "height"), [("light", 1280, 720), ("dark", 820, 1180)])
 @pytest.mark.parametrize("path", ["", "curves", "jumps", "models", "robustness", "scenarios", "learn", "data"])
 def test_every_page_fits_and_has_no_serious_accessibility_fault(app, demo, path, theme, width, height):
-    key = app.server.upload("own.csv", demo.where(slice(8000)).to_csv().encode())[1]["id"] if path == "data" else "demo"
+    key = app.server.upload("own.csv", first_of(demo, 8000).to_csv().encode())[1]["id"] if path == "data" else "demo"
     app.page.set_viewport_size({"width": width, "height": height})
     app.page.emulate_media(color_scheme=theme)
     app.open(f"/{path}?replicates=19&data={key}")

@@ -6,12 +6,12 @@ import numpy as np
 
 from powerfwd.days import Bools, Ints, iso, month_of, starts_month, weekday, weekdays_after
 from powerfwd.errors import AmbiguityError
-from powerfwd.market.cells import parse_stamp
 from powerfwd.market.names import Contract
-from powerfwd.market.options import ReadOptions
 from powerfwd.market.periods import KIND_CODES, period_code, rolling_period
-from powerfwd.market.reading import Reading
-from powerfwd.market.sheets import Column
+from powerfwd.market.reading_log import ReadingLog
+from powerfwd.market.written_dates import parse_stamp
+from powerfwd.reading.options import ReadOptions
+from powerfwd.reading.sheets import Column
 
 UNKNOWN = -(10**6)
 
@@ -37,7 +37,7 @@ class Stamps:
         return self.day + np.isin(self.minutes, midnights) if len(midnights) else self.day
 
 
-def local_midnights(trade: Stamps, start: Stamps | None, label: str, reading: Reading) -> Ints:
+def local_midnights(trade: Stamps, start: Stamps | None, label: str, reading: ReadingLog) -> Ints:
     """The times of day at which a file in UTC writes the next local midnight, as 23:00 is for Berlin."""
     if start is None:
         shifted = trade.utc.all() and np.isin(trade.minutes, (0, 21 * 60, 22 * 60, 23 * 60)).all()

@@ -1,8 +1,5 @@
 """What the reader refuses, so that a refusal is quick and memory stays bounded."""
 
-import datetime as dt
-
-from powerfwd.days import to_day
 from powerfwd.errors import LimitError
 
 MAX_FILE_BYTES = 200_000_000
@@ -11,7 +8,6 @@ MAX_ROWS = 5_000_000
 MAX_COLUMNS = 16_384
 MAX_CELLS = 80_000_000
 MAX_SPAN_YEARS = 50
-FIRST_DAY, LAST_DAY = to_day(dt.date(1900, 1, 1)), to_day(dt.date(2200, 12, 31))
 
 
 def check_size(name: str, size: int) -> None:

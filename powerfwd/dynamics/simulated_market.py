@@ -2,20 +2,21 @@
 
 import datetime as dt
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from powerfwd.curves.seasonality import Seasonality
 from powerfwd.days import Floats, Ints, to_day, weekdays_after
-from powerfwd.dynamics.factor import CBI, Factor, Hawkes
+from powerfwd.dynamics.factor import Factor
 from powerfwd.dynamics.paths import TICK, ForwardModel, simulate
-from powerfwd.intensity.models import LABELS, PAPER_MODELS
+from powerfwd.intensity.arrivals import CBI, Hawkes
+from powerfwd.intensity.models import MODELS, PAPER_MODELS
 from powerfwd.market.periods import period_code, rolling_period
-from powerfwd.market.quotes import Quotes
-from powerfwd.settings import choice_rule, number_rule, parse_option
+from powerfwd.market.quote_rows import QuoteRows
+from powerfwd.market.quotes import DEFAULT_UNIT, Market, Quotes
+from powerfwd.options import Options, choice_rule, number_rule, option
 
 FIRST_DATE = to_day(dt.date(2003, 1, 2))
 LONG_RUN_PRICE = 48.0
@@ -25,38 +26,23 @@ _CONTANGO = 0.7 / 365  # EUR/MWh for each day to delivery
 # and curves swing between contango and backwardation.
 _PROMPT_LEVEL, _PROMPT_PULL, _PROMPT_SIGMA, _PROMPT_DAYS = 10.0, 0.02, 0.22, 150.0
 
-DESIGN_RULES = {
-    "model": choice_rule(PAPER_MODELS),
-    "days": number_rule(2, 45_000, whole=True),
-    "seed": number_rule(0, 2**32 - 1, whole=True),
-    "rate": number_rule(0, 0.5),
-    "branching": number_rule(0, 0.95),
-    "half_life": number_rule(0.5, 500),
-    "jump_size": number_rule(0.05, 50),
-    "sigma": number_rule(0.001, 1),
-    "winter_premium": number_rule(0, 20),
-}
 
-
+# fmt: off
 @dataclass(frozen=True)
-class MarketDesign:
-    model: str = "hawkes"
-    days: int = 4234
-    seed: int = 0
-    rate: float = 0.025  # jumps a trade date, in the long run
-    branching: float = 0.6
-    half_life: float = 12.0
-    jump_size: float = 3.5
-    sigma: float = 0.04
-    winter_premium: float = 7.0
-
-    def __post_init__(self) -> None:
-        for field in fields(self):
-            object.__setattr__(self, field.name, parse_option(field.name, getattr(self, field.name), DESIGN_RULES))
-
-    @classmethod
-    def of(cls, **options: Any) -> "MarketDesign":
-        return cls(**{name: value for name, value in options.items() if value is not None})
+class MarketDesign(Options):
+    model: str = option(
+        "hawkes", choice_rule({name: MODELS[name].label for name in PAPER_MODELS}), "True model", "The true model.",
+    )
+    rate: float = option(0.025, number_rule(0, 0.5), "Jumps per step", "Jumps a trade date, in the long run.")
+    jump_size: float = option(3.5, number_rule(0.05, 50), "Mean size", "The mean jump, in EUR/MWh.")
+    branching: float = option(0.6, number_rule(0, 0.95), "Branching ratio", "Jumps that each begets, under Hawkes.")
+    half_life: float = option(
+        12.0, number_rule(0.5, 500), "Half-life", "Trade dates in which a jump's effect halves, under Hawkes.",
+    )
+    sigma: float = option(0.04, number_rule(0.001, 1), "Volatility σ", "The volatility of the main factor.")
+    winter_premium: float = option(7.0, number_rule(0, 20), "Winter premium", "The season's amplitude, in EUR/MWh.")
+    days: int = option(4234, number_rule(2, 45_000, whole=True), "Trade dates", "The number of trade dates.")
+    seed: int = option(0, number_rule(0, 2**32 - 1, whole=True), "Seed", "Seeds the simulation.")
 
     def sigma_at(self, maturity: int) -> float:
         """The σ of both factors together, at the long-run price."""
@@ -74,6 +60,7 @@ class MarketDesign:
             ),
         }
         return Factor(self.sigma, 1 / self.jump_size, arrivals[self.model], _PULL, _PULL * LONG_RUN_PRICE)
+# fmt: on
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,17 +94,12 @@ def simulate_market(design: MarketDesign) -> SimulatedMarket:
         + main.prices[:, 0]
         + (near.prices[:, 0] - _PROMPT_LEVEL) * fading * _PROMPT_DAYS / (end - start)
     )
-    quotes = Quotes(
-        np.repeat(days, start.shape[1]),
-        start.ravel(),
-        end.ravel(),
-        np.maximum(price.ravel().round(2), TICK),
-        np.zeros(start.size, np.intp),
-        (f"Simulated {LABELS[design.model]} market",),
-    )
+    cents = np.maximum(price.round(2), TICK)
+    rows = QuoteRows(np.repeat(days, start.shape[1]), start.ravel(), end.ravel(), cents.ravel())
+    quotes = Quotes([Market(f"Simulated {MODELS[design.model].label} market", DEFAULT_UNIT, rows)])
     return SimulatedMarket(design, quotes, days, np.r_[0, main.jumps[:, 0, 0]])
 
 
 @lru_cache(maxsize=1)
-def demo_quotes() -> Quotes:
-    return simulate_market(MarketDesign()).quotes
+def demo_market() -> SimulatedMarket:
+    return simulate_market(MarketDesign())

@@ -6,11 +6,14 @@ import numpy as np
 
 from powerfwd.errors import AmbiguityError, InputError
 from powerfwd.market import words
-from powerfwd.market.cells import is_missing, is_number, parse_stamp
 from powerfwd.market.names import is_price_series, parse_contract
-from powerfwd.market.options import COLUMN_ROLES, FILE_NAME, ReadOptions
-from powerfwd.market.sheets import Cell, Column, combine, text_of
-from powerfwd.market.tables import Table
+from powerfwd.market.written_dates import parse_stamp
+from powerfwd.option_names import written
+from powerfwd.reading.cells import is_missing, is_number
+from powerfwd.reading.headings import CLOSE, PRICE, SETTLEMENT, heading_rank
+from powerfwd.reading.options import COLUMN_ROLES, FILE_NAME, ReadOptions
+from powerfwd.reading.sheets import Cell, Column, combine, text_of
+from powerfwd.reading.tables import Table
 
 
 class ColumnError(InputError):
@@ -41,7 +44,7 @@ class Layout:
         return {id(column): role for column, role in named if column}
 
 
-def understand(table: Table, options: ReadOptions) -> Layout:
+def find_layout(table: Table, options: ReadOptions) -> Layout:
     chosen = {role: _named(table, name) for role in COLUMN_ROLES if (name := options.column(role))}
     free = [column for column in table.columns if column not in chosen.values() and any(v != "" for v in column.values)]
 
@@ -55,7 +58,7 @@ def understand(table: Table, options: ReadOptions) -> Layout:
     start, end = (None, None) if "contract" in chosen else (take("start"), take("end"))
     if start and not end:
         # An end that cannot be read must be reported, and not replaced by a guess at the length.
-        end = next((column for column in free if words.heading_rank(column.name, "end") is not None), None)
+        end = next((column for column in free if heading_rank(column.name, "end") is not None), None)
     if date is None:
         unnamed_dates = [column for column in free if column.share(lambda cell: parse_stamp(cell, False)) > 0.8]
         if not unnamed_dates and free and _holds_dates(free[0]):
@@ -64,14 +67,14 @@ def understand(table: Table, options: ReadOptions) -> Layout:
             raise _missing(table, "trade dates", "date")
         if start is None and len(unnamed_dates) == 3:
             date, start, end = _three_dates(table, unnamed_dates)
-        elif len(candidates := [c for c in unnamed_dates if words.heading_rank(c.name, "contract") is None]) == 1:
+        elif len(candidates := [c for c in unnamed_dates if heading_rank(c.name, "contract") is None]) == 1:
             date = candidates[0]
         else:
             cause = f"It is unclear which column of {table.label} holds the trade dates."
             raise AmbiguityError(cause, "date_column", [column.name for column in unnamed_dates])
         free = [column for column in free if column not in (date, start, end)]
     layout = Layout(table, date, start=start, end=end)
-    layout.unit = next((c for c in free if words.heading_rank(c.name, "unit") is not None), None)
+    layout.unit = next((c for c in free if heading_rank(c.name, "unit") is not None), None)
     layout.length = next((c for c in free if _holds_lengths(c)), None)
     if options.market_columns is None:
         layout.markets = _market_columns(free)
@@ -97,7 +100,7 @@ def understand(table: Table, options: ReadOptions) -> Layout:
     layout.identifiers = [
         column
         for column in free
-        if words.heading_rank(column.name, "contract") is not None
+        if heading_rank(column.name, "contract") is not None
         and column.share(lambda cell: is_number(cell) or parse_stamp(cell)) < 0.5
     ]
     layout.prices = [chosen.get("price") or _price_column(table, free)]
@@ -118,7 +121,7 @@ def _listed(table: Table) -> str:
 def _missing(table: Table, what: str, role: str) -> ColumnError:
     return ColumnError(
         f"No column of {what} was found in {table.label}. Its columns are: {_listed(table)}. "
-        f"Name the right one with --{role}-column."
+        f"Name the right one with {written(f'{role}_column')}."
     )
 
 
@@ -132,12 +135,12 @@ def _holds_numbers(column: Column) -> bool:
 
 
 def _holds_lengths(column: Column) -> bool:
-    headed = any(words.heading_rank(column.name, role) is not None for role in ("length", "contract"))
+    headed = any(heading_rank(column.name, role) is not None for role in ("length", "contract"))
     return headed and column.share(lambda cell: words.plain(text_of(cell)) in words.LENGTHS) >= 0.5
 
 
 def _dates_headed(table: Table, columns: list[Column], role: str) -> Column | None:
-    ranked = [(rank, column) for column in columns if (rank := words.heading_rank(column.name, role)) is not None]
+    ranked = [(rank, column) for column in columns if (rank := heading_rank(column.name, role)) is not None]
     ranked = [(rank, column) for rank, column in ranked if _holds_dates(column)]
     best = [column for rank, column in ranked if rank == min(rank for rank, _ in ranked)]
     if any(not np.array_equal(best[0].codes, other.codes) for other in best[1:]):
@@ -160,16 +163,14 @@ def _market_columns(columns: list[Column]) -> list[Column]:
     def is_load(cell: Cell) -> bool:
         return isinstance(cell, str) and words.plain(cell).replace(" ", "") in words.LOADS
 
-    areas = [column for column in columns if words.heading_rank(column.name, "market") == 0]
-    loads = [
-        c for c in columns if c not in areas and (words.heading_rank(c.name, "market") == 1 or c.share(is_load) >= 0.5)
-    ]
+    areas = [column for column in columns if heading_rank(column.name, "market") == 0]
+    loads = [c for c in columns if c not in areas and (heading_rank(c.name, "market") == 1 or c.share(is_load) >= 0.5)]
     return areas + [column for column in loads if not _holds_numbers(column)]
 
 
 def _one_for_each_contract(series: list[Column]) -> list[Column]:
     """Where a contract has a settlement column, its other prices are passed over."""
-    settled = [column for column in series if words.SETTLEMENT.search(words.plain(column.name))]
+    settled = [column for column in series if SETTLEMENT.search(words.plain(column.name))]
     covered = {parse_contract(column.name) for column in settled}
     return [column for column in series if column in settled or parse_contract(column.name) not in covered]
 
@@ -179,7 +180,7 @@ def _part_and_year(columns: list[Column]) -> tuple[Column, Column] | None:
     years = [c for c in columns if words.length_in(c.name, letters=False) == "Y" and c.share(is_number) > 0.9]
     for year in years:
         for part in columns:
-            headed = words.length_in(part.name, letters=False) or words.heading_rank(part.name, "contract") is not None
+            headed = words.length_in(part.name, letters=False) or heading_rank(part.name, "contract") is not None
             if part is year or not headed or part.share(lambda cell: (c := parse_contract(text_of(cell))) and c.start):
                 continue
             if _joined(part, year).share(lambda cell: (c := parse_contract(text_of(cell))) and c.start) > 0.5:
@@ -190,14 +191,14 @@ def _part_and_year(columns: list[Column]) -> tuple[Column, Column] | None:
 def _joined(part: Column, year: Column) -> Column:
     letter = words.length_in(part.name, letters=False) or ""
     codes, cells = combine([part, year], len(part.codes))
-    names: list[Cell] = [f"{letter * first.isdecimal()}{first} {second}" for first, second in cells]
+    names: list[Cell] = [f"{letter if first.isdecimal() else ''}{first} {second}" for first, second in cells]
     return Column(codes, names, f"{part.name} and {year.name}")
 
 
 def _contract_column(columns: list[Column]) -> Column | None:
     scored = []
     for column in columns:
-        rank = words.heading_rank(column.name, "contract")
+        rank = heading_rank(column.name, "contract")
         if rank is None and (_holds_numbers(column) or _holds_dates(column)):
             continue
         share = column.share(lambda cell: parse_contract(text_of(cell)) or parse_contract(text_of(cell), "mdy"))
@@ -215,13 +216,13 @@ def _title_contract(table: Table) -> str:
             return title
     raise ColumnError(
         f"No delivery dates or contract names were found in {table.label}. Its columns are: {_listed(table)}. "
-        "Name them with --start-column and --end-column, or with --contract-column."
+        f"Name them with {written('start_column')} and {written('end_column')}, or with {written('contract_column')}."
     )
 
 
 def _price_column(table: Table, columns: list[Column]) -> Column:
     def headed(column: Column) -> bool:
-        return any(p.search(words.plain(column.name)) for p in (words.SETTLEMENT, words.PRICE, words.CLOSE))
+        return any(p.search(words.plain(column.name)) for p in (SETTLEMENT, PRICE, CLOSE))
 
     numeric = [
         column
@@ -235,12 +236,8 @@ def _price_column(table: Table, columns: list[Column]) -> Column:
     counts = [int(column.filled.sum()) for column in likely]
     likely = [column for column, count in zip(likely, counts, strict=True) if count > max(counts) / 20]
     # The settlement price is the official one; the close is only the day's last trade.
-    if any(words.SETTLEMENT.search(words.plain(column.name)) for column in likely):
-        likely = [
-            c
-            for c in likely
-            if words.SETTLEMENT.search(words.plain(c.name)) or not words.CLOSE.search(words.plain(c.name))
-        ]
+    if any(SETTLEMENT.search(words.plain(column.name)) for column in likely):
+        likely = [c for c in likely if SETTLEMENT.search(words.plain(c.name)) or not CLOSE.search(words.plain(c.name))]
     if any(other.values != likely[0].values for other in likely[1:]):
         names = [column.name for column in likely]
         raise AmbiguityError(

@@ -3,39 +3,36 @@
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import spoken
+from powerfwd.days import date_text
 from powerfwd.errors import AmbiguityError, InputError
-from powerfwd.market import limits
-from powerfwd.market.cells import date_order, decimal_mark
-from powerfwd.market.flags import flag_quotes
-from powerfwd.market.layout import ColumnError, Layout, understand
-from powerfwd.market.markets import source_label
 from powerfwd.market.names import dates_in
-from powerfwd.market.options import FILE_NAME, ReadOptions
-from powerfwd.market.periods import period_code, period_name
-from powerfwd.market.quotes import DEFAULT_UNIT, Quotes
-from powerfwd.market.reading import Reading
-from powerfwd.market.rows import Conventions, Rows, read_rows
-from powerfwd.market.sheets import Cell, Sheet, file_sheets, frame_sheet, text_of
-from powerfwd.market.tables import Table, find_tables
+from powerfwd.market.periods import period_code, period_name, with_period
+from powerfwd.market.quotes import DEFAULT_UNIT, Quotes, split_markets
+from powerfwd.market.reading_log import ReadingLog
+from powerfwd.option_names import written
+from powerfwd.reading import limits
+from powerfwd.reading.cells import date_order, decimal_mark
+from powerfwd.reading.layout import ColumnError, Layout, find_layout
+from powerfwd.reading.markets import source_label
+from powerfwd.reading.options import FILE_NAME, ReadOptions
+from powerfwd.reading.rows import Conventions, Rows, read_rows
+from powerfwd.reading.sheets import Cell, Sheet, file_sheets, frame_sheet, text_of
+from powerfwd.reading.tables import Table, find_tables
 
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str] | pd.DataFrame
 _PREVIEW_ROWS, _PREVIEW_COLUMNS, _PREVIEW_TABLES = 6, 40, 3
 
 
-def read_quotes(path: Source, *more_paths: Source, market: str | None = None, **options: Any) -> Quotes:
-    """Read files, folders of files or DataFrames as one data set. docs/files.md lists the options."""
-    choices = ReadOptions.of(**options)
-    quotes = read_sheets(_sheets_of((path, *more_paths), choices), choices, Reading())
-    return quotes if market is None else quotes.select(market)
+def read_sources(sources: Iterable[Source], options: ReadOptions) -> Quotes:
+    return read_sheets(_sheets_of(sources, options), options, ReadingLog())
 
 
-def read_files(files: Iterable[tuple[str, bytes]], options: ReadOptions, reading: Reading) -> Quotes:
+def read_files(files: Iterable[tuple[str, bytes]], options: ReadOptions, reading: ReadingLog) -> Quotes:
     """Read named contents. If that fails, `reading` still shows the tables that were found."""
     return read_sheets((file_sheets(name, content, options.encoding) for name, content in files), options, reading)
 
@@ -45,8 +42,11 @@ def _sheets_of(sources: Iterable[Source], options: ReadOptions) -> Iterator[Iter
         if isinstance(source, pd.DataFrame):
             yield [frame_sheet(source, "the DataFrame")]
             continue
+        if hasattr(source, "read"):
+            yield _stream_sheets(source, options)
+            continue
         if not isinstance(source, str | os.PathLike):
-            raise InputError(f"Quotes are read from a path or a DataFrame, not from {type(source).__name__}.")
+            raise InputError(f"Quotes are read from a path, a file or a DataFrame, not from {type(source).__name__}.")
         path = Path(source)
         try:
             files = (
@@ -59,7 +59,20 @@ def _sheets_of(sources: Iterable[Source], options: ReadOptions) -> Iterator[Iter
             raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 
 
-def read_sheets(files: Iterable[Iterable[Sheet]], options: ReadOptions, reading: Reading) -> Quotes:
+def _stream_sheets(stream: Any, options: ReadOptions) -> Iterable[Sheet]:
+    name = Path(stream.name).name if isinstance(getattr(stream, "name", None), str) else "the file"
+    try:
+        content = stream.read(limits.MAX_FILE_BYTES + 1)
+    except UnicodeError:
+        raise InputError(f'{name} is not text in the encoding that it was opened with. Open it with "rb".') from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{name} cannot be read: {error}.") from None
+    if isinstance(content, str):
+        return file_sheets(name, content.encode("utf-8", "replace"), "utf-8")
+    return file_sheets(name, content, options.encoding)
+
+
+def read_sheets(files: Iterable[Iterable[Sheet]], options: ReadOptions, reading: ReadingLog) -> Quotes:
     parts: list[Rows] = []
     for sheets in files:
         layouts = _layouts(list(sheets), options, reading)
@@ -70,19 +83,16 @@ def read_sheets(files: Iterable[Iterable[Sheet]], options: ReadOptions, reading:
     if not parts:
         raise InputError(" ".join(["No quotes were found.", *reading.lines()]))
     quotes = _assemble(parts, options, reading)
-    flags = flag_quotes(quotes)
-    for what, flagged in (("placeholders", flags.placeholder), ("outliers", flags.outlier)):
-        if flagged.any():
-            at = int(np.argmax(flagged))
-            reading.note(
-                f"Flagged as likely {what} and kept: {flagged.sum():,} (first: {quotes.price[at]:g} for "
-                f"{period_name(quotes.start[at], quotes.end[at])} on {spoken(quotes.trade[at])}). "
-                "The exclude setting leaves them out."
-            )
+    for flag, found in quotes.flagged.groupby("flag", sort=False):
+        first = found.iloc[0]
+        reading.note(
+            f"Flagged as likely {flag}s and kept: {len(found):,} (first: {first.price:g} for {first.contract} on "
+            f"{date_text(first.trade_date)}). The exclude setting leaves them out."
+        )
     return quotes
 
 
-def _layouts(sheets: list[Sheet], options: ReadOptions, reading: Reading) -> list[Layout]:
+def _layouts(sheets: list[Sheet], options: ReadOptions, reading: ReadingLog) -> list[Layout]:
     """One file's tables. A sheet of notes beside sheets of quotes is passed over, and counted."""
     layouts, failures = [], []
     shown = len(reading.tables)
@@ -100,7 +110,7 @@ def _layouts(sheets: list[Sheet], options: ReadOptions, reading: Reading) -> lis
             if len(reading.tables) < shown + _PREVIEW_TABLES:
                 reading.tables.append(preview)
             try:
-                layout = understand(table, options)
+                layout = find_layout(table, options)
             except ColumnError as error:
                 failures.append((error, len(table.lines), table.label))
                 continue
@@ -122,7 +132,7 @@ def _preview(table: Table) -> dict[str, Any]:
     return {"label": table.label, "shape": "", "columns": names, "roles": [""] * len(names), "rows": rows}
 
 
-def _conventions(layouts: list[Layout], options: ReadOptions, reading: Reading) -> Conventions:
+def _conventions(layouts: list[Layout], options: ReadOptions, reading: ReadingLog) -> Conventions:
     sheet = layouts[0].table.sheet
     dates: dict[Cell, None] = {}
     prices: list[Cell] = []
@@ -157,13 +167,13 @@ def _market_codes(parts: list[Rows], options: ReadOptions) -> tuple[np.ndarray, 
     return np.concatenate(codes), [found[key][0] for key in ordered], [found[key][1] for key in ordered]
 
 
-def _assemble(parts: list[Rows], options: ReadOptions, reading: Reading) -> Quotes:
+def _assemble(parts: list[Rows], options: ReadOptions, reading: ReadingLog) -> Quotes:
     market, names, units = _market_codes(parts, options)
     trade, start, end, price, row = (
         np.concatenate([getattr(rows, name) for rows in parts]) for name in ("trade", "start", "end", "price", "row")
     )
     owner = np.repeat(np.arange(len(parts)), [len(rows.row) for rows in parts])
-    key = ((trade + 2**16) << 36) + period_code(start, end)
+    key = with_period(trade, period_code(start, end))
     order = np.lexsort((key, market))
     repeat = np.r_[False, (np.diff(key[order]) == 0) & (np.diff(market[order]) == 0)]
     clash = repeat & np.r_[False, np.abs(np.diff(price[order])) > 1e-9]
@@ -175,11 +185,11 @@ def _assemble(parts: list[Rows], options: ReadOptions, reading: Reading) -> Quot
         at = int(np.argmax(clash))
         first, second = order[at - 1], order[at]
         apart = parts[owner[first]].table.sheet is not parts[owner[second]].table.sheet
-        hint = f' "{FILE_NAME}"' if apart else ""
+        hint = written("market_columns", FILE_NAME if apart else None)
         raise AmbiguityError(
-            f"{period_name(start[first], end[first])} has two prices on {spoken(trade[first])}: "
+            f"{period_name(start[first], end[first])} has two prices on {date_text(trade[first])}: "
             f"{price[first]:g} in {place(at - 1)} and {price[second]:g} in {place(at)} ({clash.sum():,} such in all). "
-            f"If they are different markets, say what tells them apart with --market-columns{hint}.",
+            f"If they are different markets, say what tells them apart with {hint}.",
             "duplicates",
             ("first", "last"),
         )
@@ -193,4 +203,5 @@ def _assemble(parts: list[Rows], options: ReadOptions, reading: Reading) -> Quot
     if not options.unit and not all(units):
         reading.note(f"No unit is stated, so prices are labelled {DEFAULT_UNIT}. The unit option changes the label.")
     labels = tuple(options.unit or unit or DEFAULT_UNIT for unit in units)
-    return Quotes(trade[keep], start[keep], end[keep], price[keep], market[keep], tuple(names), labels, reading)
+    columns = (trade[keep], start[keep], end[keep], price[keep])
+    return Quotes(split_markets(columns, market[keep], names, labels), reading)

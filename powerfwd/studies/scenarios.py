@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from powerfwd.analysis import Analysis
-from powerfwd.days import Floats, Ints, as_dates, spoken, to_date, to_day, weekdays_after
-from powerfwd.dynamics.factor import CBI, Factor, Hawkes
+from powerfwd.days import Floats, Ints, as_dates, date_text, to_date, to_day, weekdays_after
+from powerfwd.dynamics.factor import Factor
 from powerfwd.dynamics.measure import arbitrage_free, implied_eta, under_q
 from powerfwd.dynamics.paths import ForwardModel, simulate
 from powerfwd.dynamics.pricing import TRADE_DATES_A_YEAR, Option, price_option, value_at_risk
 from powerfwd.dynamics.transforms import jump_chance
 from powerfwd.errors import InputError
-from powerfwd.intensity.hawkes import excess_at
-from powerfwd.intensity.models import LABELS
+from powerfwd.intensity.arrivals import CBI
+from powerfwd.intensity.models import MODELS
 from powerfwd.market.periods import period_name, rolling_period
-from powerfwd.settings import choice_rule, number_rule, parse_date, parse_option
+from powerfwd.options import DATE, Options, choice_rule, number_rule, option
+from powerfwd.results.analysis import Analysis
 
 PATHS = 10_000
 _FRAGILE = 0.9
@@ -26,29 +26,30 @@ QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 CHANCE_STEPS = (1, 5, 20)
 CONFIDENCES = (0.95, 0.99)
 MONEYNESS = (-1.5, -1.0, -0.5, 0.0, 0.5, 1.0, 1.5, 2.0, 2.5)  # in standard deviations under Poisson
-QUESTION_RULES = {
-    "delivery_start": (parse_date, "a date"),
-    "delivery_end": (parse_date, "a date"),
-    "horizon": number_rule(1, 500, whole=True),
-    "jump_risk": number_rule(0.5, 2),
-    "diffusion_risk": number_rule(-1, 1),
-    "excitation": choice_rule(("hawkes", "marked_hawkes")),
-}
 
 
+# fmt: off
 @dataclass(frozen=True)
-class Question:
-    delivery_start: dt.date
-    delivery_end: dt.date
-    horizon: int = 20
-    jump_risk: float = 1.0  # the jump rate under Q over that under P, which is δ / (δ + ξ)
-    diffusion_risk: float | None = None  # η; None takes what the fitted drift implies
-    excitation: str = "hawkes"
+class ScenarioOptions(Options):
+    delivery_start: dt.date | None = option(None, DATE, "First delivery day", "The first delivery day.")
+    delivery_end: dt.date | None = option(None, DATE, "Last delivery day", "The last delivery day.")
+    horizon: int = option(20, number_rule(1, 500, whole=True), "Horizon, trade dates", "Trade dates to simulate.")
+    jump_risk: float = option(
+        1.0, number_rule(0.5, 2), "Jump risk: rate under Q ÷ P", "The jump rate under Q over that under P.",
+    )
+    diffusion_risk: float | None = option(
+        None, number_rule(-1, 1), "Diffusion risk η", "The price of diffusion risk.", unset="from the fitted drift",
+    )
+    excitation: str = option(
+        "hawkes", choice_rule({"hawkes": "Each jump", "marked_hawkes": "Its size"}), "Hawkes is excited by",
+        "Whether each jump excites alike, or by its size.",
+    )
 
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            if value is not None or name != "diffusion_risk":
-                object.__setattr__(self, name, parse_option(name, value, QUESTION_RULES))
+    @property
+    def delivery(self) -> tuple[int, int]:
+        assert self.delivery_start and self.delivery_end, "`with_defaults` fills these in"
+        return to_day(self.delivery_start), to_day(self.delivery_end)
+# fmt: on
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,29 +95,29 @@ class Scenarios:
 def tradable_contracts(result: Analysis) -> dict[str, tuple[dt.date, dt.date]]:
     """The delivery periods quoted on the day that scenarios start from."""
     curves = result.curves
-    quotes = curves.contracts(curves.trade_dates[curves.last_reaching(result.maturity)])
+    quotes = curves.contracts(curves.trade_dates[curves._range.last_reaching(result.maturity)])
     return {
         name: (start.date(), end.date())
         for name, start, end in quotes[["contract", "delivery_start", "delivery_end"]].to_numpy()
     }
 
 
-def ask(result: Analysis, **given: Any) -> Question:
-    """A question with its gaps filled: delivery near the maturity that was fitted, and a horizon that fits."""
-    curves = result.curves
+def with_defaults(result: Analysis, **given: Any) -> ScenarioOptions:
+    """The options with their gaps filled: delivery near the maturity that was fitted, and a horizon that fits."""
+    curves = result.curves._range
     at = curves.last_reaching(result.maturity)
     today, covered = int(curves.days[at]), curves.delivery_days(at)
     target = today + result.maturity
     quoted = [(to_day(start), to_day(end)) for start, end in tradable_contracts(result).values()]
-    roomy = [period for period in quoted if _room(today, period[0]) >= Question.horizon]
+    roomy = [period for period in quoted if _room(today, period[0]) >= ScenarioOptions.horizon]
     if roomy:
         first, last = min(roomy, key=lambda period: abs(period[0] - target) + abs(period[1] - target))
     else:
         first, last = _month_of_curve(today, target, covered)
-    given = {name: value for name, value in given.items() if value is not None}
-    question = replace(Question(to_date(first), to_date(last)), **given)
-    room = _room(today, to_day(question.delivery_start))
-    return question if "horizon" in given or room < 1 else replace(question, horizon=min(question.horizon, room))
+    given = ScenarioOptions.checked(given)
+    options = replace(ScenarioOptions(to_date(first), to_date(last)), **given)
+    room = _room(today, options.delivery[0])
+    return options if "horizon" in given or room < 1 else replace(options, horizon=min(options.horizon, room))
 
 
 def _month_of_curve(today: int, target: int, covered: Ints) -> tuple[int, int]:
@@ -130,57 +131,53 @@ def _room(today: int, first_delivery: int) -> int:
     return int(np.busday_count(*as_dates(np.array([today + 1, first_delivery]))))
 
 
-def prepare(result: Analysis, question: Question) -> Setup:
-    if result.sample is None or result.jumps.delta is None:
+def prepare(result: Analysis, options: ScenarioOptions) -> Setup:
+    found = result._findings
+    if found.sample is None or found.jumps.delta is None:
         raise InputError(result.verdict.detail)
-    curves = result.curves
+    curves = result.curves._range
     at = curves.last_reaching(result.maturity)
     today = int(curves.days[at])
-    first, last = to_day(question.delivery_start), to_day(question.delivery_end)
+    first, last = options.delivery
     covered = curves.delivery_days(at)
     if not covered[0] <= first <= last <= covered[-1]:
         raise InputError(
-            f"The curve of {spoken(today)} covers delivery from {spoken(covered[0])} to {spoken(covered[-1])}. "
-            "Choose a delivery period inside that, with its start before its end."
+            f"The curve of {date_text(today)} covers delivery from {date_text(covered[0])} to "
+            f"{date_text(covered[-1])}. Choose a delivery period inside that, with its start before its end."
         )
     room = _room(today, first)
-    if question.horizon > room:
+    if options.horizon > room:
         advice = f"Choose a horizon of at most {room:,}, or a later contract." if room else "Choose a later contract."
-        raise InputError(f"Delivery starts within {question.horizon:,} trade dates. {advice}")
+        raise InputError(f"Delivery starts within {options.horizon:,} trade dates. {advice}")
     delivery = np.arange(first, last + 1)
-    xi = result.jumps.delta * (1 / question.jump_risk - 1)
+    xi = found.jumps.delta * (1 / options.jump_risk - 1)
     factors: dict[str, Factor | str] = {}
     etas = {}
-    for name in ("poisson", "cbi", question.excitation):
+    for name in ("poisson", "cbi", options.excitation):
         factor = _fitted_factor(result, name)
-        eta = implied_eta(factor, xi) if question.diffusion_risk is None else question.diffusion_risk
+        eta = implied_eta(factor, xi) if options.diffusion_risk is None else options.diffusion_risk
         factor, etas[name] = arbitrage_free(factor, eta, xi), eta
         factors[name] = _not_stationary(name, factor, under_q(factor, eta, xi)) or factor
-    series = result.steps.series
+    series = found.steps.series
     return Setup(
         contract=period_name(first, last + 1),
         unit=result.unit,
-        days=np.r_[today, weekdays_after(today, np.arange(1, question.horizon + 1))],
-        prices=curves.prices(np.full(len(delivery), at), delivery),
+        days=np.r_[today, weekdays_after(today, np.arange(1, options.horizon + 1))],
+        prices=curves.prices(at, delivery),
         seasonal=curves.seasonality.daily(delivery),
         factors=factors,
         etas=etas,
         xi=xi,
         level=float(series[series > 0][-1]),
-        mean_level=float(result.steps.level.mean()),
-        seed=result.settings.seed,
+        mean_level=float(found.steps.level.mean()),
+        seed=found.settings.seed,
     )
 
 
 def _fitted_factor(result: Analysis, name: str) -> Factor:
-    model, jumps, steps = result.models[name], result.jumps, result.steps
-    assert result.sample is not None and jumps.delta is not None
-    arrivals: Hawkes | CBI
-    if fit := model.hawkes:
-        excess = float(excess_at(fit, result.sample.events_for(name), np.array([float(len(steps))]))[0])
-        arrivals = Hawkes(fit.mu, fit.alpha, fit.beta, excess, name == "marked_hawkes")
-    else:
-        arrivals = CBI(model.params["gamma"]) if name == "cbi" else Hawkes(model.params["rate"])
+    model, jumps, steps = result.models[name], result._findings.jumps, result._findings.steps
+    arrivals = model._model.future(model._fit, model._sample, float(len(steps)))
+    assert arrivals is not None and jumps.delta is not None
     # The estimate is taken between jumps, so it includes the compensator, which the factor counts itself.
     compensator = float(np.sum(jumps.size / steps.level[jumps.index])) / len(steps)
     return Factor(jumps.sigma, jumps.delta, arrivals, (jumps.mean_reversion or 0.0) - compensator)
@@ -189,8 +186,8 @@ def _fitted_factor(result: Analysis, name: str) -> Factor:
 def fragile(setup: Setup) -> list[str]:
     """A warning for each model that is stationary, but only just."""
     return [
-        f"The {LABELS[name]} fit is barely stationary: each jump begets {factor.branching_ratio:.3f} more, so its "
-        "tails and its long-run level are very uncertain. Try a calmer date range, or the local scale."
+        f"The {MODELS[name].label} fit is barely stationary: each jump begets {factor.branching_ratio:.3f} more, so "
+        "its tails and its long-run level are very uncertain. Try a calmer date range, or the local scale."
         for name, factor in setup.factors.items()
         if isinstance(factor, Factor) and factor.branching_ratio > _FRAGILE
     ]
@@ -199,12 +196,12 @@ def fragile(setup: Setup) -> list[str]:
 def _not_stationary(name: str, under_p: Factor, tilted: Factor) -> str | None:
     if under_p.branching_ratio >= 1:
         return (
-            f"The {LABELS[name]} fit is not stationary: each jump begets {under_p.branching_ratio:.2f} more, so the "
-            "intensity grows without limit. Try a calmer date range, or the local scale."
+            f"The {MODELS[name].label} fit is not stationary: each jump begets {under_p.branching_ratio:.2f} more, "
+            "so the intensity grows without limit. Try a calmer date range, or the local scale."
         )
     if tilted.branching_ratio >= 1:
         return (
-            f"At this price of jump risk, {LABELS[name]} is not stationary under Q: its branching ratio is "
+            f"At this price of jump risk, {MODELS[name].label} is not stationary under Q: its branching ratio is "
             f"{tilted.branching_ratio:.2f}. Lower the jump risk."
         )
     return None

@@ -4,20 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from powerfwd.days import Bools, Floats, Ints, month_of, spoken
+from powerfwd.days import FIRST_DAY, LAST_DAY, Bools, Floats, Ints, date_text, month_of
 from powerfwd.errors import LimitError
-from powerfwd.market import delivery, limits, words
-from powerfwd.market.cells import is_missing, parse_number
-from powerfwd.market.delivery import UNKNOWN, Stamps
-from powerfwd.market.layout import Layout
-from powerfwd.market.markets import market_names
+from powerfwd.market import words
 from powerfwd.market.names import Contract, as_one_queue, parse_contract
-from powerfwd.market.options import ReadOptions
-from powerfwd.market.periods import period_code
-from powerfwd.market.reading import Reading
-from powerfwd.market.sheets import Column, combine, text_of
-from powerfwd.market.tables import Table
-from powerfwd.settings import KINDS
+from powerfwd.market.periods import KINDS, period_code
+from powerfwd.market.reading_log import ReadingLog
+from powerfwd.reading import delivery, limits
+from powerfwd.reading.cells import is_missing, parse_number
+from powerfwd.reading.delivery import UNKNOWN, Stamps
+from powerfwd.reading.layout import Layout
+from powerfwd.reading.markets import market_names
+from powerfwd.reading.options import ReadOptions
+from powerfwd.reading.sheets import Column, combine, text_of
+from powerfwd.reading.tables import Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class Conventions:
     order: str
     mark: str
     options: ReadOptions
-    reading: Reading
+    reading: ReadingLog
 
 
 def read_rows(layout: Layout, file: Conventions) -> list[Rows]:
@@ -127,7 +127,9 @@ def _can_open(month: Contract, kind: str) -> bool:
     return bool(month_of(np.array([month.start]))[0] % 3 == 0)
 
 
-def _screen(table: Table, column: Column, trade: Ints, start: Ints, end: Ints, price: Floats, reading: Reading) -> Ints:
+def _screen(
+    table: Table, column: Column, trade: Ints, start: Ints, end: Ints, price: Floats, reading: ReadingLog
+) -> Ints:
     """The rows that make quotes. Each of the others is counted under its first fault."""
     empty = np.zeros(len(price), bool)
     if np.isnan(price).any():
@@ -149,14 +151,12 @@ def _screen(table: Table, column: Column, trade: Ints, start: Ints, end: Ints, p
             reading.leave_out(reason, fault.sum(), table.place(np.argmax(fault)))
         keep &= ~fault
     first, last = np.minimum(start, trade), np.maximum(end, trade)
-    far = keep & (
-        (last - first > limits.MAX_SPAN_YEARS * 365.25) | (first < limits.FIRST_DAY) | (last > limits.LAST_DAY)
-    )
+    far = keep & ((last - first > limits.MAX_SPAN_YEARS * 365.25) | (first < FIRST_DAY) | (last > LAST_DAY))
     if far.any():
         at = int(np.argmax(far))
         raise LimitError(
-            f"{table.place(at)}: delivery from {spoken(start[at])} to {spoken(end[at] - 1)}, traded on "
-            f"{spoken(trade[at])}, is past the limit of {limits.MAX_SPAN_YEARS} years, or outside 1900 "
+            f"{table.place(at)}: delivery from {date_text(start[at])} to {date_text(end[at] - 1)}, traded on "
+            f"{date_text(trade[at])}, is past the limit of {limits.MAX_SPAN_YEARS} years, or outside 1900 "
             "to 2200. Check the dates."
         )
     return np.flatnonzero(keep)

@@ -8,10 +8,10 @@ import pandas as pd
 
 from powerfwd.days import Ints
 from powerfwd.market import words
-from powerfwd.market.cells import is_missing
-from powerfwd.market.layout import Layout
 from powerfwd.market.names import stem_of
-from powerfwd.market.sheets import Column, Sheet, combine, text_of
+from powerfwd.reading.cells import is_missing
+from powerfwd.reading.layout import Layout
+from powerfwd.reading.sheets import Column, Sheet, combine, text_of
 
 
 def market_names(layout: Layout, stems: Column | None, period: Ints, chosen: bool) -> Column:

@@ -3,26 +3,32 @@
 import contextlib
 import datetime as dt
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from powerfwd.analysis import Analysis, estimate, sample_of
-from powerfwd.curves.curves import Curves
-from powerfwd.days import Floats, Ints, spoken
+from powerfwd.analysis import estimate, sample_of
+from powerfwd.days import Floats, Ints, date_text
 from powerfwd.errors import InputError
 from powerfwd.intensity.bootstrap import calibrate_tests
 from powerfwd.intensity.events import Events
-from powerfwd.intensity.models import PAPER_MODELS, fit_model
+from powerfwd.intensity.model_result import fit_models
+from powerfwd.intensity.models import PAPER_MODELS
 from powerfwd.intensity.profile import maximise
 from powerfwd.jumps.detect import detect
 from powerfwd.jumps.steps import Steps
+from powerfwd.market.periods import KINDS
 from powerfwd.market.quotes import Quotes
-from powerfwd.settings import KINDS, Settings
-from powerfwd.verdict import p_of
+from powerfwd.results.analysis import Analysis
+from powerfwd.results.cautions import mostly_rolls
+from powerfwd.results.curves import Curves
+from powerfwd.results.verdict import p_of
+from powerfwd.settings import Settings
 
 THRESHOLDS = (2.0, 2.5, 3.0, 3.5, 4.0, 4.5)
 MAP_REPLICATES = 199
 WINDOW_JUMPS = 10
+PAPER_MATURITIES = (200, 400, 700)
 PAPER_START, PAPER_END = dt.date(2002, 7, 1), dt.date(2019, 3, 15)
 CONTRASTS = {
     "method": "Paper against desk",
@@ -32,43 +38,57 @@ CONTRASTS = {
 
 
 @dataclass(frozen=True)
-class Cell:
+class MapPoint:
     jumps: int
     p_values: dict[str, float]
     branching_ratio: float | None
 
 
 def map_maturities(curves: Curves) -> list[int]:
-    shortest, longest = curves.supported_maturities()
+    shortest, longest = curves._range.supported_maturities()
     usual = [days for days in (30, 60, 100, 200, 300, 400, 550, 700, 1000) if shortest <= days <= longest]
     spaced = np.linspace(shortest, longest, 8).round(-1 if longest - shortest > 150 else 0)
     return usual if len(usual) >= 5 else np.unique(spaced.clip(shortest, longest)).astype(int).tolist()
 
 
-def cell_settings(settings: Settings, threshold: float) -> Settings:
-    """Only what a cell depends on beside its steps, so that a move of the main controls keeps the map."""
+def point_settings(settings: Settings, threshold: float) -> Settings:
+    """Only what a point depends on beside its steps, so that a move of the main controls keeps the map."""
     replicates = min(settings.replicates, MAP_REPLICATES) if settings.p_values == "calibrated" else 0
     kept = {name: getattr(settings, name) for name in ("iterations", "direction", "scale", "until", "seed")}
     return Settings(threshold=threshold, replicates=replicates, **kept)
 
 
-def map_column(steps: Steps, cells: list[Settings]) -> list[Cell]:
-    return [_cell(steps, settings) for settings in cells]
+def map_column(steps: Steps, points: list[Settings]) -> list[MapPoint]:
+    return [_point(steps, settings) for settings in points]
 
 
-def _cell(steps: Steps, settings: Settings) -> Cell:
+def _point(steps: Steps, settings: Settings) -> MapPoint:
     jumps = detect(steps, settings)
     if not (sample := sample_of(steps, jumps, settings)):
-        return Cell(len(jumps), {}, None)
-    models = {name: fit_model(name, sample) for name in PAPER_MODELS}
+        return MapPoint(len(jumps), {}, None)
+    models = fit_models(sample, PAPER_MODELS)
     if settings.replicates:
-        models = calibrate_tests(sample, models, settings.replicates, settings.seed)
+        models = calibrate_tests(models, settings.replicates, settings.seed)
     fit = models["hawkes"].hawkes
-    return Cell(
+    return MapPoint(
         len(jumps),
         {name: p_of(model, "calibrated") for name, model in models.items()},
         fit.branching_ratio if fit else None,
     )
+
+
+def _attempt(quotes: Quotes, settings: Settings) -> Analysis | str:
+    try:
+        return estimate(quotes, settings)
+    except InputError as error:
+        return str(error)
+
+
+def at_paper_maturities(quotes: Quotes, settings: Settings) -> dict[int, Analysis | str]:
+    results = {days: _attempt(quotes, replace(settings, maturity=days)) for days in PAPER_MATURITIES}
+    if all(isinstance(result, str) for result in results.values()):
+        raise InputError(str(results[PAPER_MATURITIES[0]]))
+    return results
 
 
 @dataclass(frozen=True)
@@ -95,12 +115,7 @@ class Contrast:
 
 
 def contrasts(quotes: Quotes, settings: Settings) -> list[Contrast]:
-    def attempt(variant: Settings) -> Analysis | str:
-        try:
-            return estimate(quotes, variant, PAPER_MODELS)
-        except InputError as error:
-            return str(error)
-
+    attempt = partial(_attempt, quotes)
     kinds = settings.contracts or tuple(KINDS)
     with_quarters = settings.contracts and tuple(kind for kind in KINDS if kind in (*kinds, "Q"))
     without = tuple(kind for kind in kinds if kind != "Q")
@@ -137,19 +152,15 @@ def as_the_paper_did(quotes: Quotes, settings: Settings) -> str | None:
     )
     for variant in (its_years, recipe):
         with contextlib.suppress(InputError):
-            if _mostly_rolls(result := estimate(quotes, variant, PAPER_MODELS)):
-                days = result.curves.days
+            if mostly_rolls((result := estimate(quotes, variant))._findings):
+                days = result.curves.trade_dates
                 return (
                     f"With the paper's own recipe, the jumps at {result.maturity:,} days are "
                     f"{_how_many(result)} rolls: "
                     f"{_rolls(result)}. The spline moved because a contract came or went. (Four each of weeks, "
-                    f"months and years, from {spoken(days[0])} to {spoken(days[-1])}.)"
+                    f"months and years, from {date_text(days[0])} to {date_text(days[-1])}.)"
                 )
     return None
-
-
-def _mostly_rolls(result: Analysis) -> bool:
-    return bool(result.models) and result.jumps.on_roll.mean() > max(0.5, 2 * result.steps.on_roll.mean())
 
 
 def _how_many(result: Analysis) -> str:
@@ -159,16 +170,16 @@ def _how_many(result: Analysis) -> str:
 def _rolls(result: Analysis) -> str:
     return (
         f"{result.jumps.on_roll.sum()} of {len(result.jumps)} jumps fall on rolls, "
-        f"which are {result.steps.on_roll.mean():.0%} of all steps"
+        f"which are {result._findings.steps.on_roll.mean():.0%} of all steps"
     )
 
 
 def _shared(first: Analysis, second: Analysis) -> int:
-    return len(np.intersect1d(first.steps.days[first.jumps.index], second.steps.days[second.jumps.index]))
+    return len(np.intersect1d(first.jumps.date, second.jumps.date))
 
 
 def _why_method(paper: Analysis, desk: Analysis) -> str:
-    if _mostly_rolls(paper):
+    if mostly_rolls(paper._findings):
         return (
             f"The paper's jumps are {_how_many(paper)} rolls: {_rolls(paper)}. "
             f"The desk method counts only changes in quoted prices, and finds {len(desk.jumps)}."
@@ -180,7 +191,7 @@ def _why_method(paper: Analysis, desk: Analysis) -> str:
 
 
 def _why_quarters(full: Analysis, without: Analysis) -> str:
-    if len(full.curves.book.price) == len(without.curves.book.price):
+    if len(full.curves._range.quotes.price) == len(without.curves._range.quotes.price):
         return "These quotes hold no quarters, so nothing changes."
     before, after = (np.nanmedian(side.curves.amplification(side.maturity)) for side in (full, without))
     return (
@@ -216,7 +227,7 @@ class MovingBranching:
 
 
 def moving_branching(result: Analysis, windows: int = 120) -> MovingBranching:
-    steps, times = len(result.steps), result.jumps.times
+    steps, times = len(result._findings.steps), result._findings.jumps.times
     # Wide enough to hold about 25 jumps, within a fifth and a half of the range.
     width = max(int(np.clip(25 * steps / max(len(times), 1), steps / 5, steps / 2)), 1)
     ends = np.unique(np.linspace(width, steps, windows).astype(int))
@@ -230,4 +241,4 @@ def moving_branching(result: Analysis, windows: int = 120) -> MovingBranching:
             Events(np.where(real, inside, width), real * 1.0, counts[enough], np.full(len(enough), float(width)))
         )
         ratio[enough] = np.where(fit.on_bound, np.nan, fit.alpha / fit.beta)
-    return MovingBranching(width, result.steps.days[ends - 1], ratio, counts)
+    return MovingBranching(width, result._findings.steps.days[ends - 1], ratio, counts)

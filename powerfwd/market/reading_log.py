@@ -5,7 +5,7 @@ from typing import Any
 
 
 @dataclass
-class Reading:
+class ReadingLog:
     """Plain data, so that it can be stored as JSON beside the quotes."""
 
     tables: list[dict[str, Any]] = field(default_factory=list)

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from powerfwd.analysis import Analysis, estimate
+from powerfwd.analysis import estimate
 from powerfwd.days import Bools
-from powerfwd.dynamics.factor import CBI
-from powerfwd.dynamics.market import MarketDesign, SimulatedMarket
+from powerfwd.dynamics.simulated_market import MarketDesign, SimulatedMarket
+from powerfwd.intensity.arrivals import CBI
+from powerfwd.results.analysis import Analysis
 from powerfwd.settings import Settings
 
 
@@ -55,11 +56,11 @@ class Experiment:
 
     @property
     def true_days(self) -> np.ndarray:
-        return np.intersect1d(self.market.days[self.market.jumps > 0], self.result.steps.days)
+        return np.intersect1d(self.market.days[self.market.jumps > 0], self.result._findings.steps.days)
 
     @property
     def detected_days(self) -> np.ndarray:
-        return self.result.steps.days[self.result.jumps.index]
+        return self.result._findings.steps.days[self.result._findings.jumps.index]
 
     @property
     def real(self) -> Bools:
@@ -68,13 +69,13 @@ class Experiment:
 
     def parameters(self) -> list[tuple[str, float | None, float | None]]:
         """Each quantity's name, its true value and its fitted one."""
-        design, jumps, models = self.market.design, self.result.jumps, self.result.models
+        design, jumps, models = self.market.design, self.result._findings.jumps, self.result.models
         fit = models["hawkes"].hawkes if models else None
         excited = design.model == "hawkes" and design.rate > 0
         rows: list[tuple[str, float | None, float | None]] = [
             ("Jumps", len(self.true_days), len(jumps)),
-            ("Jump rate, per step", design.rate, len(jumps) / len(self.result.steps)),
-            ("Mean jump size, EUR/MWh", design.jump_size if design.rate else None, jumps.delta and 1 / jumps.delta),
+            ("Jump rate, per step", design.rate, len(jumps) / len(self.result._findings.steps)),
+            ("Mean jump size, EUR/MWh", design.jump_size if design.rate else None, jumps.mean_size),
             ("Volatility σ at this maturity", design.sigma_at(self.result.maturity), jumps.sigma),
             ("Branching ratio", design.branching if excited else 0.0, fit.branching_ratio if fit else None),
             ("Half-life, steps", design.half_life if excited else None, fit.half_life if fit else None),

@@ -7,11 +7,13 @@ import numpy as np
 
 from powerfwd.days import Bools, Ints
 from powerfwd.errors import InputError
-from powerfwd.market.cells import is_number, parse_stamp
 from powerfwd.market.names import parse_contract
-from powerfwd.market.reading import Reading
-from powerfwd.market.sheets import Cell, Column, Sheet, text_of
-from powerfwd.market.words import CLOSE, HEADINGS, PRICE, SETTLEMENT, heading_rank, plain
+from powerfwd.market.reading_log import ReadingLog
+from powerfwd.market.words import plain
+from powerfwd.market.written_dates import parse_stamp
+from powerfwd.reading.cells import is_number
+from powerfwd.reading.headings import CLOSE, HEADINGS, PRICE, SETTLEMENT, heading_rank
+from powerfwd.reading.sheets import Cell, Column, Sheet, text_of
 
 _SEARCHED_ROWS = 100
 
@@ -32,7 +34,7 @@ class Table:
         return f"{self.label}, row {self.lines[row]}"
 
 
-def find_tables(sheet: Sheet, reading: Reading) -> list[Table]:
+def find_tables(sheet: Sheet, reading: ReadingLog) -> list[Table]:
     top = [sheet.row(index) for index in range(min(len(sheet), _SEARCHED_ROWS))]
     header = _header_row(top)
     if header is None:

@@ -19,8 +19,8 @@ from numpy.typing import NDArray
 
 from powerfwd.days import Bools, Ints
 from powerfwd.errors import InputError, LimitError
-from powerfwd.market import limits
-from powerfwd.market.encoding import decode
+from powerfwd.reading import limits
+from powerfwd.reading.encoding import decode
 
 Cell = str | float  # dates are turned into ISO text; an empty cell is ""
 

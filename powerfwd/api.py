@@ -1,0 +1,186 @@
+"""The public functions. Each option's help comes from where the option is declared."""
+
+import datetime as dt
+import math
+from collections.abc import Sequence
+from typing import Literal
+
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from powerfwd.analysis import calibrated, estimate
+from powerfwd.dynamics.simulated_market import demo_market
+from powerfwd.errors import InputError
+from powerfwd.intensity.bootstrap import calibrate
+from powerfwd.intensity.events import Sample, numbers
+from powerfwd.intensity.hawkes import HawkesFit, fit_events
+from powerfwd.intensity.model_result import Models, fit_models
+from powerfwd.intensity.window import Moment, Times, observe
+from powerfwd.market.quotes import Quotes
+from powerfwd.reading.options import ReadOptions
+from powerfwd.reading.reader import Source, read_sources
+from powerfwd.results.analysis import Analysis
+from powerfwd.results.curves import Curves
+from powerfwd.settings import Settings
+from powerfwd.signatures import options_in, takes
+
+Date = str | dt.date
+
+
+@takes(ReadOptions)
+def read_quotes(
+    path: Source,
+    *more_paths: Source,
+    market: str | None = None,
+    date_column: str | None = None,
+    start_column: str | None = None,
+    end_column: str | None = None,
+    contract_column: str | None = None,
+    price_column: str | None = None,
+    market_columns: str | Sequence[str] | None = None,
+    date_order: Literal["dmy", "mdy"] | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    end_dates: Literal["inclusive", "exclusive"] | None = None,
+    duplicates: Literal["first", "last"] | None = None,
+    period: Literal["day", "weekend", "week", "month", "quarter", "season", "year"] | None = None,
+    expiry_days: int | None = None,
+    encoding: str | None = None,
+    unit: str | None = None,
+) -> Quotes:
+    """Read futures quotes as one data set. No option is needed unless a message asks for it.
+
+    Parameters
+    ----------
+    path, *more_paths
+        CSV files or workbooks, folders of them, open files or DataFrames.
+    market
+        Keep only the market with this name, or with these words in its name. Default: keep all.
+    """
+    quotes = read_sources((path, *more_paths), options_in(locals(), ReadOptions))
+    return quotes if market is None else quotes.select(market)
+
+
+def demo_quotes() -> Quotes:
+    """A simulated power market to try things on: 16 years of weeks, months, quarters and years. Its jumps cluster."""
+    return demo_market().quotes
+
+
+@takes(Settings)
+def build_curves(
+    quotes: Quotes | pd.DataFrame,
+    *,
+    market: str | None = None,
+    start: Date | None = None,
+    end: Date | None = None,
+    method: Literal["desk", "paper"] = "desk",
+    contracts: str | Sequence[str] | None = None,
+    depth: int | None = None,
+    seasonality: str | tuple[float, float] = "fitted",
+    carry: int | None = None,
+    tension: float | str | None = None,
+    exclude: Literal["none", "placeholders", "outliers", "flagged"] = "none",
+) -> Curves:
+    """Build the smooth forward curve of every trade date.
+
+    Parameters
+    ----------
+    quotes
+        What `read_quotes` or `demo_quotes` gave, or a DataFrame to read.
+    """
+    return Curves(_as_quotes(quotes), options_in(locals(), Settings))
+
+
+@takes(Settings)
+def analyse(
+    quotes: Quotes | pd.DataFrame,
+    *,
+    market: str | None = None,
+    start: Date | None = None,
+    end: Date | None = None,
+    maturity: int | None = None,
+    threshold: float = 3.0,
+    iterations: int | Literal["all"] = 2,
+    direction: Literal["up", "down", "both"] = "up",
+    method: Literal["desk", "paper"] = "desk",
+    increments: Literal["market", "level"] | None = None,
+    contracts: str | Sequence[str] | None = None,
+    depth: int | None = None,
+    seasonality: str | tuple[float, float] = "fitted",
+    carry: int | None = None,
+    tension: float | str | None = None,
+    exclude: Literal["none", "placeholders", "outliers", "flagged"] = "none",
+    scale: Literal["global", "local"] = "global",
+    until: Literal["last-step", "last-jump"] | None = None,
+    p_values: Literal["calibrated", "textbook"] | None = None,
+    replicates: int = 999,
+    seed: int = 0,
+) -> Analysis:
+    """Build the curves, find the jumps of the price at one maturity, and ask whether they cluster.
+
+    Parameters
+    ----------
+    quotes
+        What `read_quotes` or `demo_quotes` gave, or a DataFrame to read.
+    """
+    return calibrated(estimate(_as_quotes(quotes), options_in(locals(), Settings)))
+
+
+def fit_hawkes(
+    times: Times, horizon: Moment, marks: ArrayLike | None = None, *, start: Moment | None = None
+) -> HawkesFit:
+    """Fit a Hawkes process by maximum likelihood, over all of 1/window ≤ β ≤ 10/smallest gap.
+
+    Parameters
+    ----------
+    times
+        When the events happened, in strict order: numbers, or dates and timestamps, which count in days.
+    horizon
+        When observation ended. With dates it may also be a number of days after the start.
+    marks
+        A positive size for each event, which then excites in proportion to it.
+    start
+        When observation began. Default: 0 for numbers, and the first event for dates.
+    """
+    return fit_events(*observe(times, horizon, marks, start))
+
+
+def compare_models(
+    times: Times,
+    horizon: Moment,
+    replicates: int = 999,
+    seed: int = 0,
+    *,
+    level: ArrayLike | None = None,
+    marks: ArrayLike | None = None,
+    start: Moment | None = None,
+) -> Models:
+    """Fit and test "poisson" and "hawkes" on any events; also "cbi" given `level`, and "marked_hawkes" given `marks`.
+
+    Parameters
+    ----------
+    times
+        When the events happened, in strict order: numbers, or dates and timestamps, which count in days.
+        If all are whole steps from the start, so is every simulated one.
+    horizon
+        When observation ended. With dates it may also be a number of days after the start.
+    replicates
+        Histories in the bootstrap; 0 skips it.
+    seed
+        Seeds the bootstrap.
+    level
+        The price in each step after the start: `level[i]` holds during (i, i + 1].
+    marks
+        A positive size for each event.
+    start
+        When observation began. Default: 0 for numbers, and the first event for dates.
+    """
+    events, window = observe(times, horizon, marks, start)
+    prices, steps = None if level is None else numbers(level, "level", positive=True), math.ceil(events.horizon[0])
+    if prices is not None and len(prices) < steps:
+        raise InputError(f"level needs a price for each of the {steps} steps, not {len(prices)}.")
+    models = fit_models(Sample(events, marks is not None, prices, window=window))
+    return calibrate(models, Settings.check("replicates", replicates), Settings.check("seed", seed))
+
+
+def _as_quotes(quotes: Quotes | pd.DataFrame) -> Quotes:
+    return quotes if isinstance(quotes, Quotes) else read_quotes(quotes)

@@ -1,0 +1,21 @@
+"""The sum of the absolute weights that turn the quotes into one day's price."""
+
+import numpy as np
+
+from powerfwd.curves.spline import Spline
+from powerfwd.days import Floats, Ints
+
+
+def amplification(spline: Spline, dates: Ints, days: Ints) -> Floats:
+    """For distinct dates. These are the steps of `Spline.solve`, transposed and in reverse."""
+    probe, blocks = spline.probe(dates, days), spline.blocks
+    slot, piece = probe.slot[probe.covered], probe.piece[probe.covered]
+    on_knots = np.zeros((int(probe.slot.max()) + 1, len(spline.knots), spline.pieces.per_knot))
+    for side, weights in enumerate((probe.left, probe.right)):
+        on_knots[slot, piece + side, : weights.shape[-1]] = weights[probe.covered]
+    on_means = spline.pieces.on_means(on_knots)
+    on_means[slot, piece] += probe.mean[probe.covered]
+    on_integral = -np.diff(spline.gaps.settle_transposed(on_means) * spline.knots.per_length, axis=1, prepend=0)
+    on_quotes = spline.forest.integrate_transposed(on_integral) * spline.volume
+    total = np.add.reduceat(np.abs(on_quotes), blocks.contracts.first, axis=1)
+    return np.where(probe.covered, total[probe.slot, blocks.block[dates]], np.nan)

@@ -1,0 +1,52 @@
+"""Step 4. Where contracts do not touch, the quotes leave some means open, and smoothness settles them.
+
+Each tree of a block after the first may shift its running integral by a constant.
+"""
+
+import numpy as np
+
+from powerfwd.curves.forest import Forest
+from powerfwd.curves.knots import Knots
+from powerfwd.curves.quartic import Quartics
+from powerfwd.days import Floats
+from powerfwd.errors import LimitError
+
+_MOST_NUMBERS = 40_000_000
+
+
+class Gaps:
+    def __init__(self, knots: Knots, forest: Forest, pieces: Quartics) -> None:
+        self._knots = knots
+        tree = forest.tree_of - forest.tree_of[knots.first][knots.block]
+        self._count = count = int(tree.max())
+        if count * max(len(tree), count * len(knots.first)) > _MOST_NUMBERS:
+            raise LimitError(
+                f"Some trade dates have {count + 1} runs of contracts that do not touch, which is too many "
+                "to join smoothly. Use fewer with the contracts or depth setting."
+            )
+        if not count:
+            return
+        # Shifting all later trees at once moves one gap at a time, which keeps wide and narrow gaps well scaled.
+        self._shifts = knots.piece_means((tree >= np.arange(1, count + 1)[:, None]).astype(float))
+        self._pulls = pieces.energy_gradient(self._shifts)
+        stiffness = self._block_products(self._pulls, self._shifts)
+        unused = np.arange(count) >= np.maximum.reduceat(tree, knots.first)[:, None]
+        stiffness[:, np.arange(count), np.arange(count)] += unused
+        self._compliance = np.linalg.inv(stiffness)
+
+    def settle(self, means: Floats) -> Floats:
+        """The means of least energy among those that the quotes allow. Works in place."""
+        return self._project(means, self._pulls, self._shifts) if self._count else means
+
+    def settle_transposed(self, weights: Floats) -> Floats:
+        return self._project(weights, self._shifts, self._pulls) if self._count else weights
+
+    def _project(self, rows: Floats, measure: Floats, along: Floats) -> Floats:
+        amounts = self._compliance @ self._block_products(measure, rows)
+        for direction, amount in zip(along, amounts.transpose(1, 2, 0), strict=True):
+            rows -= direction * amount.take(self._knots.block, axis=1)
+        return rows
+
+    def _block_products(self, left: Floats, right: Floats) -> Floats:
+        sums = [np.add.reduceat(row * right, self._knots.first, axis=1) for row in left]
+        return np.stack(sums).transpose(2, 0, 1)

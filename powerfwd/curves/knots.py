@@ -1,0 +1,73 @@
+"""Step 2. The days on which contracts start or end are the knots, and cut each curve into pieces."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from powerfwd.curves.blocks import Contracts
+from powerfwd.days import Bools, Floats, Ints
+
+_DAY_BITS, _DAY_SHIFT = 20, 2**16  # a shifted day from 1900 to 2200 is positive, and fits in these bits
+
+
+@dataclass(frozen=True, eq=False)
+class Knots:
+    """The knots of every block, end to end. Piece `j` follows knot `j`; that after a block's last knot is void."""
+
+    block: Ints
+    day: Ints
+    tail: Ints  # the knot on which each contract starts
+    head: Ints  # and that on which it ends
+    first: Ints  # each block's first knot
+    _keys: Ints
+
+    def __len__(self) -> int:
+        return len(self.day)
+
+    @cached_property
+    def last(self) -> Bools:
+        return np.r_[self.block[1:] != self.block[:-1], True]
+
+    @cached_property
+    def length(self) -> Floats:
+        return np.where(self.last, 1.0, np.diff(self.day, append=0))
+
+    @cached_property
+    def per_length(self) -> Floats:
+        return ~self.last / self.length
+
+    def piece_means(self, integral: Floats) -> Floats:
+        """Each piece's mean, from the curve's running integral at the knots."""
+        means = np.zeros_like(integral)
+        np.subtract(integral[:, 1:], integral[:, :-1], out=means[:, :-1])
+        means *= self.per_length
+        return means
+
+    def locate(self, block: Ints, days: Ints) -> tuple[Ints, Bools]:
+        """The piece that holds each delivery day, and whether any does."""
+        key = _key(block, np.clip(days, -_DAY_SHIFT, 2 ** (_DAY_BITS - 1)))
+        piece = np.searchsorted(self._keys, key, side="right") - 1
+        covered = (piece >= 0) & (self.block[piece] == block) & ~self.last[piece]
+        return np.where(covered, piece, 0), covered
+
+
+def place_knots(contracts: Contracts) -> Knots:
+    keys, knot = _unique(np.r_[_key(contracts.block, contracts.start), _key(contracts.block, contracts.end)])
+    tail, head = np.split(knot, 2)
+    block = keys >> _DAY_BITS
+    return Knots(block, keys - _key(block, 0), tail, head, tail[contracts.first], keys)
+
+
+def _key(block: Ints, day: Ints | int) -> Ints:
+    return (block << _DAY_BITS) + day + _DAY_SHIFT
+
+
+def _unique(keys: Ints) -> tuple[Ints, Ints]:
+    # The keys are two nearly sorted runs, which a stable sort merges far faster than np.unique sorts.
+    order = np.argsort(keys, kind="stable")
+    ordered = keys[order]
+    new = np.r_[True, ordered[1:] != ordered[:-1]]
+    inverse = np.empty_like(order)
+    inverse[order] = np.cumsum(new) - 1
+    return ordered[new], inverse

@@ -1,0 +1,60 @@
+"""How a result shows itself: in a line, as text, as HTML in a notebook, and as a chart."""
+
+from abc import ABC, abstractmethod
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from powerfwd.text import number
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure as PlotlyFigure
+else:
+    PlotlyFigure = "plotly.graph_objects.Figure"  # for help(), without the cost of the import
+
+SIMULATED = "The data are simulated: these are not market prices."
+_SHOWN_ROWS = 24
+
+
+def _cell(value: float) -> str:
+    return number(value, 5)
+
+
+class Result(ABC):
+    @abstractmethod
+    def _headline(self) -> str:
+        """One short line."""
+
+    def _sentences(self) -> list[str]:
+        return []
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {}
+
+    def _notes(self) -> list[str]:
+        return []
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self._headline()}>"
+
+    def _as_text(self) -> str:
+        tables = [table.to_string(float_format=_cell, na_rep="–") for table in self._tables().values()]
+        blocks = [[self._headline(), *self._sentences()], *([table] for table in tables)]
+        blocks.append([f"Note: {note}" for note in self._notes()])
+        return "\n\n".join("\n".join(lines) for lines in blocks if lines)
+
+    def _repr_html_(self) -> str:
+        parts = [f"<p><strong>{type(self).__name__}:</strong> {escape(self._headline())}</p>"]
+        parts += [f"<p>{escape(sentence)}</p>" for sentence in self._sentences()]
+        for name, table in self._tables().items():
+            grid = table.to_html(float_format=_cell, na_rep="–", max_rows=_SHOWN_ROWS, border=0)
+            parts.append(f"<p><code>{escape(name)}</code></p>{grid}")
+        if notes := self._notes():
+            parts.append(f"<ul>{''.join(f'<li>{escape(note)}</li>' for note in notes)}</ul>")
+        return f"<div>{''.join(parts)}</div>"
+
+    def _plot(self, *choices: Any) -> PlotlyFigure:
+        from powerfwd.figures.plots import plot  # the one import that goes up, and only when a chart is wanted
+
+        return plot(self, *choices)

@@ -1,0 +1,69 @@
+"""What `.plot()` gives for each kind of result: the dashboard's chart, as a Plotly figure with a title."""
+
+from functools import singledispatch
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from powerfwd.figures import curves, jumps, models, quality
+from powerfwd.figures.chart import Chart, literal, with_theme
+from powerfwd.intensity.hawkes import HawkesFit
+from powerfwd.intensity.model_result import ModelResult, Models
+from powerfwd.market.quotes import Quotes
+from powerfwd.results.analysis import Analysis
+from powerfwd.results.curves import Curves
+from powerfwd.results.verdict import Verdict
+
+
+def _titled(chart: Chart, *inputs: Any, simulated: bool = False) -> go.Figure:
+    drawn = with_theme(chart.draw(*inputs), "light", simulated)
+    layout = drawn["layout"]
+    subtitle = "" if layout["meta"].get("message") else literal(layout["meta"]["takeaway"])
+    layout["title"] = {"text": chart.title, "subtitle": {"text": subtitle}, "x": 0.01, "y": 0.94}
+    layout["margin"] = {"l": 64, "r": 30, "t": 100, "b": 50}
+    return go.Figure(drawn)
+
+
+@singledispatch
+def plot(result: object, *choices: Any) -> go.Figure:
+    raise TypeError(f"There is no chart of {type(result).__name__}.")
+
+
+@plot.register
+def _(quotes: Quotes) -> go.Figure:
+    return _titled(quality.nearest, quotes, simulated=quotes.simulated)
+
+
+@plot.register
+def _(result: Curves, date: pd.Timestamp) -> go.Figure:
+    return _titled(curves.day, result, date, simulated=result.quotes.simulated)
+
+
+@plot.register
+def _(result: Analysis, name: str) -> go.Figure:
+    simulated = result.curves.quotes.simulated
+    if name == "qq":
+        return _titled(models.qq, result.models, simulated=simulated)
+    charts = {"price": jumps.price, "increments": jumps.increments, "sizes": jumps.sizes}
+    return _titled(charts.get(name, models.intensities), result, simulated=simulated)
+
+
+@plot.register
+def _(verdict: Verdict) -> go.Figure:
+    return _titled(models.verdict_tests, verdict, simulated=verdict._simulated)
+
+
+@plot.register
+def _(fit: HawkesFit) -> go.Figure:
+    return _titled(models.hawkes_fit, fit, simulated=fit._window.simulated)
+
+
+@plot.register
+def _(model: ModelResult, test: str | None) -> go.Figure:
+    return _titled(models.model_test, model, test, simulated=model._sample.window.simulated)
+
+
+@plot.register
+def _(fitted: Models) -> go.Figure:
+    return _titled(models.qq, fitted, simulated=any(model._sample.window.simulated for model in fitted.values()))

@@ -1,0 +1,1 @@
+"""Internal: from files to quotes."""

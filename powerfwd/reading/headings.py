@@ -1,0 +1,42 @@
+"""What a column's heading says of its role."""
+
+import re
+from functools import lru_cache
+
+from powerfwd.market.words import plain
+
+# Each role's headings, the surest first. They are matched whole, on `plain` text.
+_DELIVERY = r"(?:(?:DELIVERY|DELIV|DEL|CONTRACT|PERIOD|SUPPLY|LIEFER|LIEFERUNG|LIVRAISON) ?)*"
+_SUFFIX = r"(?: ?(?:DATE|DAY|TIME|DATUM|DT|UTC|CET|LOCAL|INCL|EXCL|INCLUSIVE|EXCLUSIVE|DELIVERY|OF|DE|LIVRAISON))*"
+HEADINGS = {
+    "date": (
+        r"(?:TRADE|TRADING|TRADED|SETTLEMENT|SETTLE|QUOTE|QUOTATION|BUSINESS|PRICE|PRICING|CURVE|VALUATION|MARKET|"
+        r"OBSERVATION|SESSION|COB|AS ?OF|EXCHANGE|ASSESSMENT) ?(?:DATE|DAY|DT|TIME)"
+        + _SUFFIX
+        + r"|AS ?OF|HANDELS(?:TAG|DATUM)",
+        r"(?:DATES?|DAY|DATUM|TAG|FECHA|DATA|DATO|JOUR|TIME ?STAMP|DATE ?TIME)" + _SUFFIX,
+    ),
+    "start": (_DELIVERY + r"(?:START|BEGIN|BEGINN|FROM|FIRST|VON|DEBUT|INICIO)" + _SUFFIX,),
+    "end": (_DELIVERY + r"(?:END|ENDE|TO|UNTIL|STOP|BIS|FIN|LAST (?:DELIVERY|DAY))" + _SUFFIX,),
+    "contract": (
+        r"(?:CONTRACT|DELIVERY|KONTRAKT|CONTRAT|LIEFER)(?: ?(?:NAME|CODE|ID|PERIOD|PERIODE|MONTH|DATE|YEAR|ZEITRAUM))*"
+        r"|MATURITY|TENOR|STRIP|SERIES",
+        r"(?:PRODUCT|PRODUKT|PRODUIT|INSTRUMENT|SYMBOL|TICKER|RIC|IDENTIFIER|CODE|NAME|PERIOD|MONTH|QUARTER|YEAR|DESCRIPTION)"
+        r"(?: ?(?:NAME|CODE|ID|SERIES))?",
+    ),
+    "market": (
+        r"(?:(?:MARKET|PRICE|BIDDING|DELIVERY|GRID|REFERENCE) ?)?(?:MARKET|AREA|ZONE|NODE|HUB|LOCATION|REGION|COUNTRY|"
+        r"STATE|MARKT|MARKTGEBIET|GEBIET|LAND|PAYS|MARCHE|COMMODITY)(?: ?(?:NAME|CODE|ID))?",
+        r"(?:LOAD ?)?(?:PROFILE|PROFIL|SHAPE|LOAD|LOAD ?TYPE|COMMODITY TYPE|PEAK TYPE)",
+    ),
+    "length": (r"(?:(?:CONTRACT|PRODUCT|PERIOD|MATURITY|DELIVERY) ?)?(?:TYPE|LENGTH|DURATION|GRANULARITY|KIND)",),
+    "unit": (r"(?:PRICE )?(?:UNITS?|CURRENCY|EINHEIT|UOM)",),
+}
+SETTLEMENT = re.compile(r"\b(?:SETTLE\w*|SETTL?|FIX|FIXING|ABRECHNUNG\w*|COMPENSATION)\b")
+PRICE = re.compile(r"\b(?:PRICES?|\w*PREIS|PRIX|PRECIO|PREZZO|PRIJS|PRIS|VALUE|MID|QUOTE)\b")
+CLOSE = re.compile(r"\b(?:CLOSE|CLOSING|LAST|SCHLUSS\w*)\b")
+
+
+@lru_cache(maxsize=8192)
+def heading_rank(heading: str, role: str) -> int | None:
+    return next((i for i, pattern in enumerate(HEADINGS[role]) if re.fullmatch(pattern, plain(heading))), None)

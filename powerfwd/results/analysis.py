@@ -1,0 +1,206 @@
+"""The result of an analysis, as users hold it."""
+
+from dataclasses import asdict, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from powerfwd.days import as_dates, date_text
+from powerfwd.display import SIMULATED, PlotlyFigure, Result
+from powerfwd.intensity.estimates import estimates_table
+from powerfwd.intensity.holdout import Holdout, score_holdout
+from powerfwd.intensity.model_result import Models
+from powerfwd.intensity.models import MODELS
+from powerfwd.options import choice_rule
+from powerfwd.results.cautions import cautions
+from powerfwd.results.curves import Curves
+from powerfwd.results.findings import Evidence, Findings
+from powerfwd.results.verdict import Verdict, judge
+from powerfwd.text import count
+from powerfwd.version import __version__
+
+CHARTS = ("price", "increments", "sizes", "intensities", "qq")
+PRICE_QUANTITIES = {
+    "sigma": ("Volatility σ", "√({unit}) per √step"),
+    "delta": ("Jump size δ", "per {unit}"),
+    "mean_reversion": ("Mean reversion", "per step"),
+}
+
+
+class Analysis(Result):
+    """The jumps of one price, the models fitted to them, and the verdict. It comes from `analyse`."""
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings = findings
+
+    @property
+    def curves(self) -> Curves:
+        """The forward curves that the price was read from."""
+        return self._findings.curves
+
+    @property
+    def maturity(self) -> int:
+        """The days from trade to delivery of the price that was followed."""
+        return self._findings.maturity
+
+    @property
+    def unit(self) -> str:
+        return self.curves.quotes.unit
+
+    @property
+    def models(self) -> Models:
+        """Each fitted model by its name. It is empty where there are too few jumps."""
+        return self._findings.models
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """Whether the jumps cluster, in words and as `verdict.clustered`."""
+        return judge(self._findings)
+
+    @cached_property
+    def jumps(self) -> pd.DataFrame:
+        """A row for each jump: its date, its size in money and in σ, the price before it, and whether on a roll."""
+        jumps, steps = self._findings.jumps, self._findings.steps
+        at = jumps.index
+        return pd.DataFrame(
+            {
+                "date": as_dates(steps.days[at]),
+                "size": jumps.size,
+                "price_before": steps.level[at],
+                "sigmas": np.abs(steps.scaled[at]) / jumps.cutoff[at] * self._findings.settings.threshold,
+                "iteration": jumps.iteration,
+                "on_roll": jumps.on_roll,
+            }
+        )
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        """A row for each trade date: the price, its move against the threshold, and each model's intensity.
+
+        A date that ends no usable step has only its prices.
+        """
+        found = self._findings
+        steps, dates = found.steps, self.curves.trade_dates
+
+        def by_date(values: np.ndarray, blank: Any = np.nan) -> np.ndarray:
+            column = np.full(len(dates), blank)
+            column[steps.position[: len(values)]] = values
+            return column
+
+        clock = np.arange(1.0, len(steps) + 1)
+        columns = {
+            "price": self.curves.at_maturity(self.maturity).to_numpy(),
+            "deseasonalised": steps.series,
+            "step": by_date(clock),
+            "increment": by_date(steps.increment),
+            "scaled_increment": by_date(steps.scaled),
+            "threshold": by_date(found.jumps.cutoff),
+            "on_roll": by_date(steps.on_roll, False),
+            "jump": by_date(np.isin(clock, found.jumps.times), False),
+        }
+        observed = clock[: int(found.sample.horizon)] if found.sample else clock
+        columns |= {f"intensity_{name}": by_date(model._intensity(observed)) for name, model in self.models.items()}
+        return pd.DataFrame(columns, dates)
+
+    @cached_property
+    def fits(self) -> pd.DataFrame:
+        """A row for each model: its likelihood, the paper's KS test, and its gain over Poisson out of sample."""
+        loglik = pd.Series(self._holdout.loglik if self._holdout else {"poisson": np.nan})
+        fits = self.models.fits
+        return fits.assign(out_of_sample=(loglik - loglik["poisson"]).reindex(fits.index))
+
+    @cached_property
+    def params(self) -> pd.DataFrame:
+        """A row for each model and parameter: the estimate, its standard error, its 95% interval and its unit."""
+        price = estimates_table({name: getattr(self._findings.jumps, name) for name in PRICE_QUANTITIES}, {}, {})
+        table = pd.concat(
+            [pd.concat({"price": price}, names=["model"]), *([self.models.params] if self.models else [])]
+        )
+        units = [quantity(model, name)[1].replace("{unit}", self.unit) for model, name in table.index]
+        return table.assign(unit=units)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What should make a reader doubt the verdict."""
+        others = Models({name: model for name, model in self.models.items() if name != "hawkes"})
+        return [
+            *([SIMULATED] if self.curves.quotes.simulated else []),
+            *([] if self.models else [self.verdict.detail]),
+            *self._cautions,
+            *others._notes(),
+        ]
+
+    def summary(self) -> str:
+        """The verdict, the fits and the parameters, as text."""
+        return self._as_text()
+
+    def plot(self, chart: str = "price") -> PlotlyFigure:
+        """The "price" and its jumps; or the "increments", the jumps' "sizes", the "intensities" or a "qq" plot."""
+        return self._plot(choice_rule(CHARTS).check("chart", chart))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, as `powerfwd analyse --json` prints it."""
+        found, quotes, holdout = self._findings, self.curves.quotes, self._holdout
+        blank = dict.fromkeys(("params", "loglik", "aic", "ks_statistic", "p_value", "p_calibrated"))
+        ratio = self.models["hawkes"].likelihood_ratio if self.models else None
+        jumps = self.jumps[["date", "size", "iteration", "on_roll"]]
+        return {
+            "version": __version__,
+            "data": {
+                "market": quotes.markets[0],
+                "unit": quotes.unit,
+                "simulated": quotes.simulated,
+                "fingerprint": quotes.fingerprint,
+            },
+            "settings": found.settings.to_dict(),
+            "trade_dates": len(self.curves),
+            "steps": len(found.steps),
+            "roll_steps": int(found.steps.on_roll.sum()),
+            "unusable_steps": found.steps.unusable,
+            "seasonality": asdict(self.curves._range.seasonality),
+            **{name: getattr(found.jumps, name) for name in (*PRICE_QUANTITIES, "expected_by_chance")},
+            "jumps": jumps.assign(date=jumps.date.dt.strftime("%Y-%m-%d")).to_dict("records"),
+            "models": {name: self.models[name].to_dict() if self.models else dict(blank) for name in MODELS},
+            "likelihood_ratio": ratio and asdict(ratio),
+            "size_test": found.size_test and asdict(found.size_test),
+            "out_of_sample": holdout and asdict(holdout) | {"split": holdout.split.isoformat()},
+            "verdict": self.verdict.to_dict(),
+            "warnings": self.warnings,
+        }
+
+    def _with_evidence(self, evidence: Evidence) -> "Analysis":
+        return Analysis(replace(self._findings, models=evidence.models, size_test=evidence.size_test))
+
+    @cached_property
+    def _holdout(self) -> Holdout | None:
+        return score_holdout(self.curves._range, self._findings.settings, self.maturity)
+
+    @cached_property
+    def _cautions(self) -> list[str]:
+        return cautions(self._findings, self.series.price.to_numpy())
+
+    def _headline(self) -> str:
+        return f"{count(len(self._findings.jumps), 'jump')} at {self.maturity:,} days. {self.verdict.headline}"
+
+    def _sentences(self) -> list[str]:
+        found, dates = self._findings, self.curves.trade_dates
+        return [
+            self.verdict.detail,
+            f"{self.curves.quotes.markets[0] or 'Quotes'}: {count(len(dates), 'trade date')}, {date_text(dates[0])} to "
+            f"{date_text(dates[-1])}. Method {found.settings.method}, threshold {found.settings.threshold:g} σ.",
+            f"Of {count(len(found.steps), 'step')}, noise alone would make {found.jumps.expected_by_chance:.1f} "
+            f"jumps. {found.jumps.on_roll.sum()} of the jumps fell on rolls.",
+        ]
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"fits": self.fits, "params": self.params} if self.models else {"params": self.params}
+
+    def _notes(self) -> list[str]:
+        return [note for note in self.warnings if note != self.verdict.detail]
+
+
+def quantity(model: str, name: str) -> tuple[str, str]:
+    """The label and the unit of a row of `Analysis.params`."""
+    return (PRICE_QUANTITIES if model == "price" else MODELS[model].quantities)[name]

@@ -1,0 +1,36 @@
+"""What should make a reader doubt the verdict, the gravest first."""
+
+from powerfwd.curves.curve_range import USUAL_MATURITY
+from powerfwd.curves.quality import maturity_warnings
+from powerfwd.days import Floats
+from powerfwd.intensity.events import MIN_JUMPS
+from powerfwd.results.findings import Findings
+from powerfwd.text import count
+
+
+def mostly_rolls(found: Findings) -> bool:
+    on_roll = found.jumps.on_roll
+    return len(on_roll) >= MIN_JUMPS and bool(on_roll.mean() > max(0.5, 2 * found.steps.on_roll.mean()))
+
+
+def cautions(found: Findings, price: Floats) -> list[str]:
+    jumps, steps, notes = found.jumps, found.steps, []
+    if found.settings.increments == "level" and jumps.on_roll.sum() >= MIN_JUMPS and mostly_rolls(found):
+        notes.append(
+            f"{jumps.on_roll.sum()} of {len(jumps)} jumps fall on the {steps.on_roll.mean():.0%} of steps when the "
+            "list of contracts changed: the spline moved, perhaps not the market. Compare the desk method."
+        )
+    notes += maturity_warnings(found.curves._range, found.settings, found.maturity, price)
+    if found.models and len(jumps) < 2 * jumps.expected_by_chance:
+        notes.append(
+            f"Pure noise would give about {jumps.expected_by_chance:,.0f} of these {len(jumps):,} jumps. "
+            "Raise the threshold."
+        )
+    if found.models:
+        notes += [f"Hawkes: {note}" for note in found.models["hawkes"]._notes()]
+    notes += [f"{count(number, 'step')} left out: {reason}." for reason, number in steps.unusable.items()]
+    if found.asked.maturity is None and found.maturity != USUAL_MATURITY:
+        notes.append(
+            f"The curves do not support the usual {USUAL_MATURITY} days, so the maturity is {found.maturity:,}."
+        )
+    return notes

@@ -1,0 +1,97 @@
+"""The tables behind the charts of an analysis."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from powerfwd.arrays import evenly
+from powerfwd.errors import InputError
+from powerfwd.intensity.ks import autocorrelation
+from powerfwd.intensity.model_result import ModelResult, Models
+from powerfwd.results.analysis import Analysis
+
+
+def price_after_jumps(result: Analysis) -> pd.Series:
+    """The price on the date of each jump, or where the curve ends short of it, what the jump led to."""
+    jumps, steps = result._findings.jumps, result._findings.steps
+    after = steps.series[steps.position[jumps.index]]
+    return pd.Series(np.where(np.isnan(after), steps.level[jumps.index] + jumps.size, after))
+
+
+def size_histogram(result: Analysis) -> pd.DataFrame:
+    """By the middle of each bin of sizes: the jumps found, and those that an exponential law would give."""
+    jumps = result._findings.jumps
+    size = np.abs(jumps.size)
+    counts, edges = np.histogram(size, bins=int(np.clip(2 * len(size) ** 0.5, 6, 40)), range=(0, size.max()))
+    floors, rate = size - jumps.beyond_threshold, 1 / max(float(jumps.beyond_threshold.mean()), 1e-9)
+    return pd.DataFrame(
+        {
+            "jumps": counts,
+            "exponential": -np.diff(len(size) * np.exp(-edges / size.mean())),
+            "above_threshold": -np.diff(np.exp(-rate * np.maximum(edges[:, None] - floors, 0)).sum(axis=1)),
+        },
+        pd.Index((edges[:-1] + edges[1:]) / 2, name="size"),
+    )
+
+
+def contract_moves(result: Analysis, date: pd.Timestamp) -> pd.DataFrame:
+    """Each contract's price on a trade date and on the one before, those that rolled first."""
+    curves = result.curves
+    before, after = curves.contracts(previous_date(result, date)), curves.contracts(date)
+    both = before.merge(after, on=["delivery_start", "delivery_end", "contract"], how="outer", sort=True)
+    carried = both.carried_x.eq(True) | both.carried_y.eq(True)
+    note = np.select([both.price_x.isna(), both.price_y.isna(), carried], ["rolled on", "rolled off", "carried"], "")
+    moves = pd.DataFrame({"contract": both.contract, "before": both.price_x, "after": both.price_y, "note": note})
+    moves.insert(3, "move", moves.after - moves.before)
+    return moves.iloc[np.argsort(moves.move.notna().to_numpy(), kind="stable")]
+
+
+def previous_date(result: Analysis, date: pd.Timestamp) -> pd.Timestamp:
+    dates = result.curves.trade_dates
+    return dates[dates.get_loc(date) - 1]
+
+
+@dataclass(frozen=True, eq=False)
+class KSPicture:
+    """The share of events up to each gap or each time: as the model has it, and as it was."""
+
+    model: pd.Series
+    seen: pd.Series
+    largest_at: int  # the position in `seen` of the largest distance
+    largest: tuple[float, float]
+
+
+def ks_picture(result: ModelResult, kind: str) -> KSPicture:
+    values, sample = result._tests[kind].values, result._sample
+    count, rank = len(values), np.arange(len(values))
+    above, below = (rank + 1) / count - values, values - rank / count
+    worst = int(np.argmax(np.maximum(above, below)))
+    if kind == "gaps":
+        # Poisson's rescaled gaps are its plain gaps in other units, and those are easier to read.
+        unit = 1 / result.params["rate"] if result.name == "poisson" else 1.0
+        gaps = np.sort(result.gaps.to_numpy())
+        grid = np.linspace(0, 1, 60) ** 2 * max(min(gaps[-1], 6), 3, gaps[worst] * 1.1)
+        model, places = pd.Series(-np.expm1(-grid), grid * unit), np.r_[0, gaps] * unit
+    else:
+        grid = np.linspace(0, sample.horizon, 80)
+        running = result._model.compensator(result._fit, sample, grid)
+        model, places = pd.Series(running / running[-1], grid), np.r_[0, sample.times]
+    largest = (float(values[worst]), (worst + int(above[worst] >= below[worst])) / count)
+    return KSPicture(model, pd.Series(np.arange(count + 1) / count, places), worst + 1, largest)
+
+
+def gap_quantiles(models: Models) -> pd.DataFrame:
+    """Each model's sorted gaps, by the quantile of the exponential that they should equal."""
+    if not models:
+        raise InputError("There are too few jumps to fit a model.")
+    count = len(models["poisson"].gaps)
+    at = evenly(count, 200)
+    quantiles = pd.Index(-np.log1p(-(at + 0.5) / count), name="exponential")
+    return pd.DataFrame({name: np.sort(model.gaps.to_numpy())[at] for name, model in models.items()}, quantiles)
+
+
+def gap_memory(models: Models) -> tuple[pd.DataFrame, float]:
+    """The autocorrelation of each model's gaps by lag, and the half-width of its 95% band."""
+    table = pd.DataFrame({name: autocorrelation(model.gaps.to_numpy(), 10) for name, model in models.items()})
+    return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="lag")), 1.96 / len(models["poisson"].gaps) ** 0.5

@@ -1,0 +1,1 @@
+"""Internal: questions that take several analyses, or a simulation, to answer."""
