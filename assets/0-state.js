@@ -6,7 +6,8 @@ window.powerfwd = (() => {
   const POLL_MS = 300;
   // Settings that belong to one data set or one method, and lapse when that changes.
   const LAPSES = {
-    data: ["market", "from", "to", "maturity", "contracts", "on", "jump", "delivery-start", "delivery-end"],
+    data: ["market", "from", "to", "maturity", "contracts", "on", "jump", "delivery-start", "delivery-end",
+      "load", "against", "contract", "minus", "minus-market"],
     method: ["increments", "carry", "until", "p-values"],
   };
 

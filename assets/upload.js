@@ -2,49 +2,68 @@
 (() => {
   const app = window.powerfwd;
   const zone = () => document.getElementById("upload");
+  // What can be uploaded: where it goes, where its progress shows, and what follows.
+  const KINDS = {
+    quotes: {
+      route: "/upload",
+      status: "upload-status",
+      done: answer => [answer.read ? "Read and stored." : "Stored, but it needs your answer below.", {data: answer.id}],
+    },
+    shape: {
+      route: "/upload/shape",
+      status: "shape-status",
+      done: answer => ["Stored, and in use.", {shape: answer.id, seasonality: null}],
+    },
+  };
+  let picking = KINDS.quotes;
   const picker = Object.assign(document.createElement("input"), {type: "file", multiple: true, hidden: true, id: "file-picker"});
   document.body.append(picker);
 
-  function status(text, kind, share) {
-    const holder = document.getElementById("upload-status");
+  function status(kind, text, look, share) {
+    const holder = document.getElementById(kind.status);
     if (!holder) return app.toast(text);
-    holder.className = kind;
+    holder.className = look;
     holder.replaceChildren(text);
-    if (kind === "working") {
+    if (look === "working") {
       const bar = Object.assign(document.createElement("progress"), {ariaLabel: "Upload"});
       if (share < 1) bar.value = share;
       holder.append(bar);
     }
   }
 
-  function upload(files) {
+  function upload(files, kind = KINDS.quotes) {
     if (!files.length || !zone()) return;
     const megabytes = bytes => Math.ceil(bytes / 1e6).toLocaleString("en");
     const size = files.reduce((total, file) => total + file.size, 0);
     const limit = Number(zone().dataset.limit);
     if (size > limit) {
-      return status(`That is ${megabytes(size)} MB, over the limit of ${megabytes(limit)} MB. Remove the columns or the years that you do not need.`, "warning");
+      return status(kind, `That is ${megabytes(size)} MB, over the limit of ${megabytes(limit)} MB. Remove the columns or the years that you do not need.`, "warning");
     }
     const form = new FormData();
     files.forEach(file => form.append("files", file));
     const request = new XMLHttpRequest();
     request.responseType = "json";
     request.upload.onprogress = ({loaded, total}) =>
-      status(loaded < total ? `Sending ${megabytes(size)} MB…` : "Reading…", "working", loaded / total);
+      status(kind, loaded < total ? `Sending ${megabytes(size)} MB…` : "Reading…", "working", loaded / total);
     request.onloadend = () => {
       const answer = request.response;
-      if (!answer?.id) return status(answer?.error ?? "The upload did not finish, and nothing was stored. Try again.", "warning");
-      status(answer.read ? "Read and stored." : "Stored, but it needs your answer below.", "done");
-      app.edited({set: {data: answer.id}});
+      if (!answer?.id) return status(kind, answer?.error ?? "The upload did not finish, and nothing was stored. Try again.", "warning");
+      const [text, set] = kind.done(answer);
+      status(kind, text, "done");
+      app.edited({set});
     };
-    request.open("POST", "/upload");
-    status("Sending…", "working", 0);
+    request.open("POST", kind.route);
+    status(kind, "Sending…", "working", 0);
     request.send(form);
   }
 
-  app.actions.choose = () => picker.click();
+  app.actions.choose = button => {
+    picking = KINDS[button.dataset.kind ?? "quotes"];
+    picker.multiple = picking !== KINDS.shape;
+    picker.click();
+  };
   picker.addEventListener("change", () => {
-    upload([...picker.files]);
+    upload([...picker.files], picking);
     picker.value = "";
   });
 

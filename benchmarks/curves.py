@@ -63,7 +63,11 @@ def main() -> None:
     )
     slow = seconds(dense, 3)
     print(f"dense LU for each day: {slow:.2f} s")
-    for name, options in (("the same problem", plain), ("with carry and seasonality", {})):
+    for name, options in (
+        ("the same problem", plain),
+        ("with carry and the cosine", {"seasonality": "fitted"}),
+        ("the default", {}),
+    ):
         fast = seconds(lambda options=options: ours(**options), 15)
         print(f"powerfwd, {name}: {fast * 1e3:.0f} ms, {slow / fast:.0f} times faster")
 

@@ -1,5 +1,6 @@
 """One day's curve over its quotes, and the whole history."""
 
+from dataclasses import replace
 from typing import Any
 
 import dash
@@ -7,9 +8,10 @@ import dash_mantine_components as dmc
 import pandas as pd
 from dash import html
 
+from powerfwd.curves.hidden import score_hidden
 from powerfwd.curves.quality import day_warning
 from powerfwd.days import to_date, to_day
-from powerfwd.figures import curves
+from powerfwd.figures import curves, tables
 from powerfwd.options import DATE
 from powerfwd.web import controls, parts
 from powerfwd.web.controls import Controls
@@ -36,8 +38,16 @@ def scrubber_state(view: View) -> Controls:
 
 
 def warning(view: View) -> Any:
-    text = day_warning(view.curves._range, view.curves._position(chosen(view))) if view.has("curves") else None
-    return parts.sentence(text, "warning") if text else None
+    if not view.has("curves"):
+        return None
+    texts = [day_warning(view.curves._range, view.curves._position(chosen(view))), *view.curves.notes]
+    return [parts.sentence(text, "warning") for text in texts if text] or None
+
+
+def scores(view: View) -> Any:
+    curves = view.curves
+    found = view.job(score_hidden, curves._range.source, replace(curves._settings, start=None, end=None))
+    return parts.sentence("Scoring…") if found is None else parts.table(tables.hidden_scores(found))
 
 
 slider = dmc.Slider(
@@ -67,6 +77,11 @@ layout = page.finish(
     parts.row(
         page.chart(curves.fan, lambda v: (v.curves, v.maturity, 40), "w5"),
         page.chart(curves.heatmap, lambda v: (v.curves, v.maturity), "w7"),
+    ),
+    parts.card(
+        "Does the curve beat a spreadsheet?",
+        "The mean error on contracts that were hidden from the whole history, and priced from their parent.",
+        page.block("curve-scores", scores),
     ),
     controls=scrubber_state,
 )

@@ -18,7 +18,6 @@ from powerfwd.text import count
 from powerfwd.web import parts, reading_form
 from powerfwd.web.library import DEMO, OPENED
 from powerfwd.web.live import LivePage
-from powerfwd.web.store import Store
 from powerfwd.web.view import View, services
 
 dash.register_page(__name__, path="/data", name="Data", title="Data · powerfwd", order=7)
@@ -111,6 +110,26 @@ def flagged(view: View) -> Any:
     ]
 
 
+def shapes(view: View) -> list[Any]:
+    names, chosen = view.services.library.shape_names(), view.param("shape")
+    buttons = [
+        parts.button(
+            name,
+            "set",
+            "button primary" if key == (chosen if chosen in names else "none") else "button outlined",
+            query=f"shape={key}",
+        )
+        for key, name in {"none": "Learnt from the quotes", **names}.items()
+    ]
+    buttons.append(parts.button("Upload a shape", "choose", "button outlined", kind="shape"))
+    if chosen in names and chosen != OPENED:
+        remove = html.Button("Delete this shape", className="button outlined")
+        buttons.append(
+            dcc.ConfirmDialogProvider(remove, id={"delete-shape": chosen}, message="Delete this shape for good?")
+        )
+    return buttons
+
+
 drop_zone = html.Div(
     [
         html.Strong("Drop your files here, as you got them"),
@@ -144,6 +163,12 @@ layout = page.finish(
         ),
     ),
     page.block("data-reading", understanding),
+    parts.card(
+        "Seasonal shape",
+        "A shape is a file of two columns: a month (Jan, or 2026-01) or a date, and a factor or a typical price.",
+        page.block("data-shapes", shapes, className="line wrap story"),
+        html.Div(id="shape-status", role="status"),
+    ),
     parts.row(
         page.chart(quality.timeline, lambda v: (v.curves,), "w8 tall told"),
         parts.card(
@@ -161,9 +186,9 @@ layout = page.finish(
 )
 
 
-def attempt(edit: Callable[[Store], object], params: dict[str, Any] | None = None) -> dict[str, Any]:
+def attempt(edit: Callable[[], object], params: dict[str, Any] | None = None) -> dict[str, Any]:
     try:
-        edit(services().library.store)
+        edit()
     except InputError as error:
         return {"error": str(error)}
     return {"set": params or {}}
@@ -182,14 +207,23 @@ EDITED = Output("data-edited", "data", allow_duplicate=True)
 def rename(clicks: list[int | None], submits: list[int | None], names: list[str]) -> Any:
     if not any(clicks + submits):
         return no_update
-    return attempt(lambda store: store.rename(ctx.states_list[0][0]["id"]["name"], names[0] or ""))
+    return attempt(lambda: services().library.store.rename(ctx.states_list[0][0]["id"]["name"], names[0] or ""))
 
 
 @callback(EDITED, Input({"delete": ALL}, "submit_n_clicks"), prevent_initial_call=True)
 def delete(confirmed: list[int | None]) -> Any:
     return (
-        attempt(lambda store: store.delete(ctx.triggered_id["delete"]), {"data": None}) if any(confirmed) else no_update
+        attempt(lambda: services().library.store.delete(ctx.triggered_id["delete"]), {"data": None})
+        if any(confirmed)
+        else no_update
     )
+
+
+@callback(EDITED, Input({"delete-shape": ALL}, "submit_n_clicks"), prevent_initial_call=True)
+def delete_shape(confirmed: list[int | None]) -> Any:
+    if not any(confirmed):
+        return no_update
+    return attempt(lambda: services().library.shapes.delete(ctx.triggered_id["delete-shape"]), {"shape": None})
 
 
 @callback(
@@ -211,7 +245,8 @@ def read_again(values: list[Any], answers: list[int | None], shown: list[dict[st
         if value not in (None, "", [])
     }
 
-    def edit(store: Store) -> None:
+    def edit() -> None:
+        store = services().library.store
         manifest = store.manifest(key)
         if manifest.problem and any(answers):
             options[manifest.problem["option"]] = manifest.problem["choices"][ctx.triggered_id["answer"]]

@@ -30,15 +30,15 @@ page = LivePage("learn")
 STEPS = {
     "1. From quotes to a curve": r"""
 A future delivers over a whole week, month or year, so its price is an average of daily forward prices.
-Many daily curves have the right averages. We take a yearly wave $\Lambda$ and add the curve $\varepsilon$
-that bends least.
+Many daily curves have the right averages. We learn a seasonal shape $s$ from past quotes, and multiply it by the
+curve $\varepsilon$ that slopes least.
 
 $$
-\min \int \varepsilon''(u)^2\,du \quad\text{with}\quad
-F_i = \frac{1}{e_i - s_i}\int_{s_i}^{e_i} (\Lambda + \varepsilon)\,du
+\min \int \varepsilon'(u)^2\,du \quad\text{with}\quad
+F_i = \frac{1}{b_i - a_i}\int_{a_i}^{b_i} s\,\varepsilon\,du
 $$
 
-Section 5 of the paper.
+Section 5 of the paper adds a yearly cosine to the curve that bends least, which swings more between quotes.
 """,
     "2. One price to follow": r"""
 Contracts expire, but a curve always has a price $T$ days ahead. Read it on each trade date, without the

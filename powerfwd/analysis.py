@@ -24,7 +24,9 @@ def estimate(quotes: Quotes, settings: Settings) -> Analysis:
     jumps = detect(steps, settings)  # sections 6 and 7: the jumps, then σ and δ
     sample = sample_of(steps, jumps, settings, curves.quotes.simulated)
     models = fit_models(sample) if sample else Models()  # section 8: Poisson, CBI and Hawkes, and their tests
-    return Analysis(Findings(settings, replace(settings, maturity=maturity), curves, steps, jumps, sample, models))
+    return Analysis(
+        Findings(settings, replace(curves._settings, maturity=maturity), curves, steps, jumps, sample, models)
+    )
 
 
 def sample_of(steps: Steps, jumps: Jumps, settings: Settings, simulated: bool = False) -> Sample | None:

@@ -19,6 +19,7 @@ from powerfwd.intensity.window import Moment, Times, observe
 from powerfwd.market.quotes import Quotes
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import Source, read_sources
+from powerfwd.reading.shape_file import ShapeSource
 from powerfwd.results.analysis import Analysis
 from powerfwd.results.curves import Curves
 from powerfwd.settings import Settings
@@ -75,7 +76,10 @@ def build_curves(
     method: Literal["desk", "paper"] = "desk",
     contracts: str | Sequence[str] | None = None,
     depth: int | None = None,
-    seasonality: str | tuple[float, float] = "fitted",
+    seasonality: str | tuple[float, float] | None = None,
+    shape: ShapeSource | None = None,
+    load: Literal["base", "peak", "off-peak"] | None = None,
+    timezone: str | None = None,
     carry: int | None = None,
     tension: float | str | None = None,
     exclude: Literal["none", "placeholders", "outliers", "flagged"] = "none",
@@ -105,7 +109,10 @@ def analyse(
     increments: Literal["market", "level"] | None = None,
     contracts: str | Sequence[str] | None = None,
     depth: int | None = None,
-    seasonality: str | tuple[float, float] = "fitted",
+    seasonality: str | tuple[float, float] | None = None,
+    shape: ShapeSource | None = None,
+    load: Literal["base", "peak", "off-peak"] | None = None,
+    timezone: str | None = None,
     carry: int | None = None,
     tension: float | str | None = None,
     exclude: Literal["none", "placeholders", "outliers", "flagged"] = "none",

@@ -13,6 +13,7 @@ import numpy as np
 
 from powerfwd.analysis import calibrated, estimate
 from powerfwd.api import demo_quotes
+from powerfwd.curves.period_prices import whole_periods
 from powerfwd.curves.quality import day_warning
 from powerfwd.display import SIMULATED
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
@@ -24,7 +25,7 @@ from powerfwd.options import Options
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import read_sources
 from powerfwd.results.analysis import Analysis
-from powerfwd.results.curves import Curves
+from powerfwd.results.curves import FREQ, Curves
 from powerfwd.settings import Settings, Stage
 from powerfwd.signatures import options_in
 from powerfwd.version import __version__
@@ -144,13 +145,21 @@ def quotes(files: tuple[str, ...], out: str | None, **options: Any) -> None:
 @main.command()
 @_files
 @click.option("--on", metavar="DATE", help="One trade date. Default: all.")
+@click.option(
+    "--freq",
+    default="D",
+    metavar=FREQ.metavar,
+    help="Days, or the means of whole weeks, months, quarters, seasons or years.",
+)
 @_curve_settings
 @_options(ReadOptions)
 @_out
-def curves(files: tuple[str, ...], on: str | None, out: str | None, **options: Any) -> None:
-    """Print daily forward curves as CSV: trade_date,delivery_date,price."""
+def curves(files: tuple[str, ...], on: str | None, freq: str, out: str | None, **options: Any) -> None:
+    """Print forward curves as CSV: a row for each delivery day or, with --freq, for each whole period."""
     found, _, settings = _load(files, options)
-    built = Curves(found, settings)
+    built, kind = Curves(found, settings), FREQ.check("freq", freq)
+    for line in built.notes:
+        _note(line)
     positions = np.array([built._position(on)]) if on else np.arange(len(built))
     if len(positions) == 1:
         day = built.contracts(built.trade_dates[positions[0]])
@@ -164,7 +173,8 @@ def curves(files: tuple[str, ...], on: str | None, out: str | None, **options: A
         _note(f"Warning: {warnings[0]}{more}")
     with _output(out, files) as stream:
         for first in range(0, len(positions), 100):
-            table = built._long_table(positions[first : first + 100])
+            some = positions[first : first + 100]
+            table = built._long_table(some) if kind == "D" else whole_periods(built._range, some, kind)
             stream.write(table.to_csv(index=False, header=first == 0, lineterminator="\n").encode())
 
 

@@ -1,6 +1,7 @@
 """Calendar days as whole numbers since 1970-01-01, and the array types used throughout."""
 
 import datetime as dt
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
+TRADE_DATES_A_YEAR = 252
+MAX_GAP_DAYS = 10  # trade dates that lie further apart make no daily move
 _EPOCH = dt.date(1970, 1, 1).toordinal()
 
 
@@ -55,6 +58,12 @@ def weekday(days: Ints) -> Ints:
 def month_of(days: Ints) -> Ints:
     """Months since January 1970."""
     return as_dates(days).astype("datetime64[M]").astype(np.int64)
+
+
+def month_table(first: int | np.integer[Any], last: int | np.integer[Any]) -> Callable[[Ints], Ints]:
+    """`month_of` for days from `first` to `last`, by a table, which is far quicker for long arrays."""
+    table = month_of(np.arange(first, last + 1))
+    return lambda days: table[days - first]
 
 
 def month_start(months: Ints) -> Ints:

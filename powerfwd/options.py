@@ -21,6 +21,7 @@ class Rule:
     metavar: str
     choices: Mapping[str, str] = field(default_factory=dict)  # each one's label
     bounds: tuple[float, float] | None = None
+    reads_files: bool = False  # so it must never be given text from a URL
 
     def check(self, name: str, value: Any) -> Any:
         try:
@@ -120,5 +121,5 @@ def number_rule(
 def choice_rule(choices: Iterable[str]) -> Rule:
     """One of some words. A mapping gives each its label."""
     labels = dict(choices) if isinstance(choices, Mapping) else {choice: choice.capitalize() for choice in choices}
-    names = list(labels)
-    return Rule(lambda value: names[names.index(str(value).lower())], " or ".join(names), "|".join(names), labels)
+    names, lower = list(labels), [name.lower() for name in labels]
+    return Rule(lambda value: names[lower.index(str(value).lower())], " or ".join(names), "|".join(names), labels)

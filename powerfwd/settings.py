@@ -2,20 +2,33 @@
 
 import datetime as dt
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any, Self
+from typing import Any, Literal, Self
+from zoneinfo import ZoneInfo
 
+from powerfwd.market.load import LOAD_NAMES
+from powerfwd.market.own_shape import OwnShape
 from powerfwd.market.periods import KINDS
 from powerfwd.option_names import url_name
 from powerfwd.options import DATE, TEXT, Options, Rule, choice_rule, number_rule, option, option_text
+from powerfwd.reading.shape_file import read_shape
 
 MAX_MATURITY = 18_263  # fifty years, the longest delivery span that a file may have
 
+Tension = float | Literal["taut"] | None
+
 METHODS: dict[str, dict[str, Any]] = {
-    "desk": {"increments": "market", "carry": 10, "until": "last-step", "p_values": "calibrated"},
-    "paper": {"increments": "level", "carry": 0, "until": "last-jump", "p_values": "textbook"},
-}
+    "desk": {
+        "increments": "market", "seasonality": "shaped", "load": None, "carry": 10, "until": "last-step",
+        "p_values": "calibrated",
+    },
+    "paper": {
+        "increments": "level", "seasonality": "fitted", "load": "base", "carry": 0, "until": "last-jump",
+        "p_values": "textbook",
+    },
+}  # fmt: skip
+_LAPSE_WITH_METHOD = ("increments", "carry", "until", "p_values")  # what tells the two methods' moves and tests apart
 
 
 class Stage(IntEnum):
@@ -37,7 +50,7 @@ def _contracts(value: Any) -> tuple[str, ...] | None:
     return tuple(kind for kind in KINDS if kind in kinds)
 
 
-_SEASONS = {"fitted": "Fitted", "none": "None", "paper": "Paper's rule"}
+_SEASONS = {"shaped": "Shaped", "fitted": "Cosine", "none": "None", "paper": "Paper's rule"}
 
 
 def _seasonality(value: Any) -> str | tuple[float, float]:
@@ -47,6 +60,15 @@ def _seasonality(value: Any) -> str | tuple[float, float]:
     if not (abs(a) < 1e9 and math.isfinite(b)):
         raise ValueError(value)
     return a, b
+
+
+def _timezone(value: Any) -> str | None:
+    if str(value).lower() in ("off", "none", ""):
+        return None
+    try:
+        return ZoneInfo(str(value)).key
+    except (KeyError, OSError):
+        raise ValueError(value) from None
 
 
 # fmt: off
@@ -94,17 +116,31 @@ class Settings(Options):
         unset="all", stage=Stage.CURVES,
     )
     seasonality: str | tuple[float, float] = option(
-        "fitted",
+        "shaped",
         Rule(_seasonality, f"{', '.join(_SEASONS)} or two numbers A,B", "|".join([*_SEASONS, "A,B"]), _SEASONS),
-        "Seasonality", "The yearly pattern of the curve.", stage=Stage.CURVES,
+        "Seasonality", "The yearly pattern: factors learnt from the quotes, or the paper's cosine.", stage=Stage.CURVES,
+    )
+    shape: OwnShape | None = option(
+        None, Rule(read_shape, "a file, a Series or 12 factors", "FILE", reads_files=True), "Shape",
+        "Your own monthly or daily factors, in place of the learnt ones.", stage=Stage.CURVES,
+    )
+    load: str | None = option(
+        None, choice_rule(LOAD_NAMES), "Load", "The hours that weigh each delivery day.",
+        unset="from the market's name", stage=Stage.CURVES,
+    )
+    timezone: str | None = option(
+        None, Rule(_timezone, "a time zone such as Europe/Berlin, or off", "ZONE"), "Time zone",
+        "Count the hour that is lost or gained when this zone's clocks change.", unset="off", stage=Stage.CURVES,
     )
     carry: int = option(
         10, number_rule(0, 60, whole=True), "Carry", "Carry a missing quote for up to N trade dates.",
         stage=Stage.CURVES,
     )
-    tension: float | None = option(
-        None, number_rule(0.1, 100_000, words={"off": None, "none": None, "0": None}, metavar="DAYS"), "Tension",
-        "Tames overshoot between sparse quotes; fewer days are tauter.", unset="off", stage=Stage.CURVES,
+    tension: Tension = option(
+        "taut",
+        number_rule(0.1, 100_000, words={"taut": "taut", "off": None, "none": None, "0": None}, metavar="DAYS|off"),
+        "Tension", "Tames overshoot between sparse quotes; fewer days are tauter.",
+        unset="taut where the curve is shaped, and otherwise off", stage=Stage.CURVES,
     )
     exclude: str = option(
         "none",
@@ -134,7 +170,7 @@ class Settings(Options):
     @classmethod
     def of(cls, **options: Any) -> Self:
         given = cls.checked(options)
-        return cls(**METHODS[given.get("method", "desk")] | given)
+        return cls(**_defaults(given) | given)
 
     @classmethod
     def names_up_to(cls, stage: Stage) -> list[str]:
@@ -142,32 +178,50 @@ class Settings(Options):
 
     @classmethod
     def default_text(cls, name: str) -> str | None:
-        if name not in METHODS["desk"]:
-            return super().default_text(name)
-        return "{}, or {} under the paper's method".format(*(option_text(METHODS[key][name]) for key in METHODS))
+        usual = super().default_text(name)
+        return f"{usual}, or {METHODS['paper'][name]} under the paper's method" if name in METHODS["paper"] else usual
 
     def up_to(self, stage: Stage) -> "Settings":
         """These settings as far as a stage can see them. The later ones are at their defaults."""
         return Settings(**{name: getattr(self, name) for name in self.names_up_to(stage)})
 
+    def defaults(self) -> dict[str, Any]:
+        """What each setting would be if it alone were left out."""
+        chosen = {name: getattr(self, name) for name in self.declared()}
+        plain = vars(Settings()) | _defaults(chosen) | {"method": "desk"}
+        return plain | {"seasonality": _defaults(chosen | {"seasonality": None})["seasonality"]}
+
+    def chosen(self) -> dict[str, Any]:
+        """The settings that differ from their defaults, in a form that `of` takes."""
+        changed = {name: value for name, usual in self.defaults().items() if (value := getattr(self, name)) != usual}
+        return {name: "off" if value is None else value for name, value in changed.items()}
+
+    def but(self, **changes: Any) -> "Settings":
+        """With some settings changed, and the defaults that follow from those. `None` stands for the default."""
+        return Settings.of(**self.chosen() | changes)
+
     def with_method(self, method: str) -> "Settings":
-        """The same question under all the defaults of another method."""
-        return replace(self, method=method, **METHODS[method])
+        """The same question, asked in another method's way."""
+        return self.but(method=method, **dict.fromkeys(_LAPSE_WITH_METHOD))
 
     def as_text(self) -> dict[str, str]:
-        """What differs from the method's defaults, under the names of the URL and the command line."""
-        default = Settings.of(method=self.method)
-        changed = [name for name in self.declared() if getattr(self, name) != getattr(default, name)]
-        if self.method != "desk":
-            changed.insert(0, "method")
-        return {url_name(name): option_text(getattr(self, name)) for name in changed}
+        """The chosen settings, under the names of the URL and the command line."""
+        return {url_name(name): option_text(value) for name, value in self.chosen().items()}
 
     def to_dict(self) -> dict[str, Any]:
         return {name: _plain(getattr(self, name)) for name in self.declared()}
 # fmt: on
 
 
+def _defaults(given: dict[str, Any]) -> dict[str, Any]:
+    """The defaults that depend on other settings."""
+    usual = dict(METHODS[given.get("method", "desk")])
+    if given.get("shape"):
+        usual["seasonality"] = "shaped"
+    return usual | {"tension": "taut" if (given.get("seasonality") or usual["seasonality"]) == "shaped" else None}
+
+
 def _plain(value: object) -> object:
-    if isinstance(value, dt.date):
-        return value.isoformat()
+    if isinstance(value, dt.date | OwnShape):
+        return str(value)
     return list(value) if isinstance(value, tuple) else value

@@ -31,3 +31,7 @@ def number(value: float | None, digits: int = 3) -> str:
     if value is None or value != value:
         return "–"
     return f"{value:,.0f}" if abs(value) >= 10**digits else f"{value:.{digits}g}"
+
+
+def signed(value: float, decimals: int = 2) -> str:
+    return "–" if value != value else f"{value:+z,.{decimals}f}"

@@ -20,6 +20,7 @@ Q1 = ("2021-01-01", "2021-03-31")
 periods = st.tuples(st.integers(1, 900), st.sampled_from([1, 2, 7, 30, 31, 91, 365]))
 books = st.dictionaries(periods, st.integers(-50, 300).map(float), min_size=1, max_size=7)
 tensions = st.sampled_from([None, 3, 10, 200])
+any_tension = tensions | st.just("taut")
 
 
 def curves_of(book, **options):
@@ -50,13 +51,13 @@ def test_german_curves_agree_with_the_lagrange_system(german, date, tension):
     np.testing.assert_allclose(curves.on(date), literal_solution(curves, date, tension), atol=1e-7, rtol=0)
 
 
-@given(books, tensions, st.sampled_from(["none", "fitted", "paper", (13.6, 1358.038)]))
+@given(books, any_tension, st.sampled_from(["shaped", "none", "fitted", "paper", (13.6, 1358.038)]))
 def test_kept_quotes_reprice(book, tension, seasonality):
     table = curves_of(book, tension=tension, seasonality=seasonality).contracts(TODAY)
     assert table.query("not redundant").mismatch.abs().max() < 1e-8
 
 
-@given(books, tensions)
+@given(books, any_tension)
 def test_flat_stays_flat(book, tension):
     np.testing.assert_allclose(curves_of(dict.fromkeys(book, 10.0), tension=tension).on(TODAY), 10, atol=1e-5)
 
@@ -97,7 +98,7 @@ def test_every_kept_german_quote_reprices_from_the_daily_curve(german):
 
 @pytest.mark.parametrize("maturity", [30, 200, 700])
 def test_the_quick_peak_of_amplification_is_the_true_one(demo, maturity):
-    curves = powerfwd.build_curves(demo, contracts="W,M,Y")
+    curves = powerfwd.build_curves(demo, contracts="W,M,Y", seasonality="fitted")
     peak = curves._range.history.peak_amplification(curves._range.indices, maturity, 1)
     assert peak == pytest.approx(curves.amplification(maturity).max())
 
@@ -172,13 +173,13 @@ def test_fitted_seasonality_recovers_a_known_wave_whatever_the_level():
         for date, level in (("2020-01-02", 40), ("2020-01-03", 90))
         for _, month in wave.groupby(days.month)
     ]
-    curves = powerfwd.build_curves(quotes_of(rows))
+    curves = powerfwd.build_curves(quotes_of(rows), seasonality="fitted")
     assert (curves._range.seasonality.a, curves._range.seasonality.b) == pytest.approx((6, 20), abs=1e-3)
     np.testing.assert_allclose(curves.on("2020-01-03", deseasonalised=True), 90, atol=1e-6)
 
 
 def test_years_alone_identify_no_season(demo):
-    assert powerfwd.build_curves(demo, contracts="Y")._range.seasonality == Seasonality()
+    assert powerfwd.build_curves(demo, contracts="Y", seasonality="fitted")._range.seasonality == Seasonality()
 
 
 def test_the_minimum_price_rule_gives_the_papers_values():
@@ -189,16 +190,18 @@ def test_the_minimum_price_rule_gives_the_papers_values():
 
 def test_a_date_range_equals_a_file_cut_to_it(demo):
     frame = demo.to_frame().query("'2008-01-01' <= trade_date <= '2009-06-30'")
-    ranged = powerfwd.build_curves(demo, start="2008-01-01", end=dt.date(2009, 6, 30))
-    pd.testing.assert_series_equal(ranged.at_maturity(200), powerfwd.build_curves(frame).at_maturity(200))
+    ranged = powerfwd.build_curves(demo, start="2008-01-01", end=dt.date(2009, 6, 30), seasonality="fitted")
+    pd.testing.assert_series_equal(
+        ranged.at_maturity(200), powerfwd.build_curves(frame, seasonality="fitted").at_maturity(200)
+    )
 
 
 def test_the_main_controls_never_rebuild_the_curves(demo, monkeypatch):
     quotes, built, build = first_of(demo, 16_000), [], history.History
-    monkeypatch.setattr(history, "History", lambda *args: built.append(1) or build(*args))
+    monkeypatch.setattr(history, "History", lambda *args, **more: built.append(1) or build(*args, **more))
     powerfwd.analyse(quotes, replicates=0)
     assert len(built) == 2  # the prices, and their changes
-    for change in ({"threshold": 2.5}, {"maturity": 400}, {"start": "2004-01-01"}, {"seasonality": "none"}):
+    for change in ({"threshold": 2.5}, {"maturity": 400}, {"start": "2004-01-01"}):
         powerfwd.analyse(quotes, replicates=0, **change).to_dict()
     assert len(built) == 2
 
@@ -240,5 +243,5 @@ class TestCarry:
         assert level(700, tension=10).min() > 0
         assert any(
             "carry" in note and "tension" in note
-            for note in powerfwd.analyse(french, maturity=700, carry=0, replicates=0).warnings
+            for note in powerfwd.analyse(french, maturity=700, carry=0, seasonality="none", replicates=0).warnings
         )

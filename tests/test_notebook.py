@@ -25,6 +25,7 @@ from tests.servers import ROOT
 
 FUNCTIONS = [found for name in powerfwd.__all__ if inspect.isfunction(found := getattr(powerfwd, name))]
 TWO_MARKETS = "date,area,contract,price\n2021-01-04,DE,Feb-21,40\n2021-01-04,FR,Feb-21,42\n"
+DEPENDENT = {*METHODS["desk"], "tension"}  # their defaults follow from other settings
 KINDS = ("Quotes", "Curves", "Analysis", "Verdict", "Models", "ModelResult", "HawkesFit")
 
 
@@ -121,7 +122,7 @@ def test_signatures_follow_the_declarations(function, family, names):
     parameters = inspect.signature(function).parameters
     assert set(parameters) & set(family.declared()) == set(names)
     for name in names:
-        assert parameters[name].default == (None if name in METHODS["desk"] else getattr(family, name))
+        assert parameters[name].default == (None if name in DEPENDENT else getattr(family, name))
         hint, rule = parameters[name].annotation, family.declared()[name].rule
         literals = [part for part in (hint, *typing.get_args(hint)) if typing.get_origin(part) is typing.Literal]
         if literals and rule.choices:

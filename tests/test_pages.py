@@ -13,7 +13,7 @@ from powerfwd.settings import Settings
 from tests.helpers import HEADER, only
 from tests.servers import form, words
 
-PAGES = ["overview", "curves", "jumps", "models", "robustness", "scenarios", "learn", "data"]
+PAGES = ["overview", "market", "curves", "jumps", "models", "robustness", "scenarios", "learn", "data"]
 QUICK = "replicates=19&map=off&lab-days=400"
 CHANGES = [
     "market=simulated",
@@ -36,6 +36,12 @@ CHANGES = [
     "replicates=9",
     "seed=1",
     "method=paper",
+    "load=peak",
+    "timezone=Europe/Berlin",
+    "shape=none",
+    "contract=Q1-06",
+    "minus=M%2B2",
+    "against=2004-01-05",
     "on=2004-05-04",
     "jump=2005-01-03",
     "test=gaps",
@@ -75,7 +81,8 @@ def test_every_figure_is_valid_plotly_and_labelled_as_simulated(server, page):
         "contracts=D",
         "contracts=W&maturity=14&direction=both&tension=5&seasonality=paper&method=paper",
         "threshold=0.5&iterations=all&direction=both&to=2003-12-31&replicates=0",
-        "maturity=x&threshold=-1&from=soon&data=../..&market=%3Cb%3E&on=1&jump=2&horizon=0&test=z&pin=%25&lab-rate=9",
+        "maturity=x&threshold=-1&from=soon&data=../..&market=%3Cb%3E&on=1&jump=2&horizon=0&test=z&pin=%25&lab-rate=9"
+        "&contract=%3Cb%3E&minus=Y%2B99&minus-market=x&against=soon&shape=README.md&timezone=../x&load=7",
     ],
 )
 def test_awkward_settings_give_sentences(server, search):

@@ -1,7 +1,10 @@
-"""Internal: from quotes to curves. One price goes through these modules in order, as docs/method.md tells it.
+"""Internal: from quotes to curves. One price goes through these modules in order, as docs/curves.md tells it.
 
-selection   which quotes shape each date's curve
-spline      the solution, in five steps with a module each: blocks, knots, forest, gaps, quartic
-history     every date of a market, solved once
-curve_range the dates that were asked for, with their seasonality
+selection    which quotes shape each date's curve
+shape        the seasonal factors, the user's own or from `learning`
+clock        how much each delivery day weighs, by its hours and its factor
+spline       the solution, in five steps: blocks, knots, forest, gaps, and pieces that are `taut` or `quartic`
+positive     a taut curve is kept above zero
+history      every date of a market, solved once
+curve_range  the dates that were asked for, with the paper's wave from `seasonality` if it is used
 """

@@ -18,4 +18,4 @@ def amplification(spline: Spline, dates: Ints, days: Ints) -> Floats:
     on_integral = -np.diff(spline.gaps.settle_transposed(on_means) * spline.knots.per_length, axis=1, prepend=0)
     on_quotes = spline.forest.integrate_transposed(on_integral) * spline.volume
     total = np.add.reduceat(np.abs(on_quotes), blocks.contracts.first, axis=1)
-    return np.where(probe.covered, total[probe.slot, blocks.block[dates]], np.nan)
+    return np.where(probe.covered, total[probe.slot, blocks.block[dates]] * spline.factor(dates, days), np.nan)

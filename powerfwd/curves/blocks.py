@@ -1,4 +1,4 @@
-"""Step 1. Consecutive trade dates with the same contracts share a block: one system with several right-hand sides.
+"""Step 1. Consecutive trade dates with the same contracts and clock share a block, which is one linear system.
 
 Slot 0 holds the prices of each block's first date, slot 1 those of its second, and so on.
 """
@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from powerfwd.arrays import join_ranges
+from powerfwd.curves.clock import Clock
 from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.days import Bools, Floats, Ints
 
@@ -30,6 +31,7 @@ class Blocks:
     block: Ints  # of each trade date
     slot: Ints  # of each trade date
     slots: int
+    era: Ints  # of each block
     contracts: Contracts
     contract_of: Ints  # each quote's place among the contracts
     _place: Ints  # each quote's place in an array of shape (slots, contracts)
@@ -49,8 +51,10 @@ class Blocks:
         return table.ravel()[self._place]
 
 
-def share_blocks(quotes: CurveQuotes) -> Blocks:
-    run_starts = np.flatnonzero(quotes.changes_from_last_date(2 * quotes.contract + quotes.carried))
+def share_blocks(quotes: CurveQuotes, clock: Clock) -> Blocks:
+    eras = clock.era_of(quotes.dates)
+    new_list = quotes.changes_from_last_date(2 * quotes.contract + quotes.carried)
+    run_starts = np.flatnonzero(new_list | (np.diff(eras, prepend=-1) > 0))
     runs = np.diff(run_starts, append=len(quotes.dates))
     slots = _cheapest_slots(runs, quotes.counts[run_starts])
     slot = join_ranges(np.zeros_like(runs), runs) % slots
@@ -58,9 +62,18 @@ def share_blocks(quotes: CurveQuotes) -> Blocks:
 
     rows, counts = quotes.on_dates(leaders), quotes.counts[leaders]
     owner, first = np.repeat(np.arange(len(leaders)), counts), np.cumsum(counts) - counts
-    contracts = Contracts(quotes.start[rows], quotes.end[rows], quotes.carried[rows], owner, first)
+    start, end = (clock.load.next_delivering(days[rows]) for days in (quotes.start, quotes.end))
+    contracts = Contracts(start, end, quotes.carried[rows], owner, first)
     contract_of = join_ranges(first[block], quotes.counts)
-    return Blocks(block, slot, slots, contracts, contract_of, contract_of + np.repeat(slot * len(rows), quotes.counts))
+    return Blocks(
+        block,
+        slot,
+        slots,
+        eras[leaders],
+        contracts,
+        contract_of,
+        contract_of + np.repeat(slot * len(rows), quotes.counts),
+    )
 
 
 def _cheapest_slots(runs: Ints, contracts: Ints) -> int:

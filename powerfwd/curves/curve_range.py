@@ -7,8 +7,10 @@ import numpy as np
 from powerfwd.curves import seasonality
 from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.curves.history import history_of
+from powerfwd.curves.shape import Shape
 from powerfwd.days import Bools, Floats, Ints, date_text, to_day
 from powerfwd.errors import InputError
+from powerfwd.market.load import Load
 from powerfwd.market.quote_rows import QuoteRows
 from powerfwd.settings import Settings
 
@@ -38,10 +40,24 @@ class CurveRange:
         """The price of each delivery day, and NaN off the curve."""
         dates = np.broadcast_to(self.indices[positions], days.shape)
         without_season = self.history.deseasonalised(dates, days, self.seasonality)
-        return without_season if deseasonalised else without_season + self.seasonality.daily(days)
+        if deseasonalised:
+            return without_season
+        return without_season * self.history.spline.factor(dates, days) + self.seasonality.daily(days)
+
+    def period_prices(self, positions: Ints, start: Ints, end: Ints) -> Floats:
+        """The curve's mean over each period `[start, end)`, and NaN unless the curve covers all of it."""
+        return self.history.period_prices(self.indices[positions], start, end, self.seasonality)
 
     def at_maturity(self, maturity: int, deseasonalised: bool = False) -> Floats:
         return self.prices(np.arange(len(self)), self.days + maturity, deseasonalised)
+
+    @property
+    def load(self) -> Load:
+        return self.history.clock.load
+
+    @property
+    def shape(self) -> Shape | None:
+        return self.history.clock.shape
 
     @cached_property
     def quotes(self) -> CurveQuotes:
@@ -66,7 +82,8 @@ class CurveRange:
 
     def delivery_days(self, position: int) -> Ints:
         shortest, longest = self.reach
-        return self.days[position] + np.arange(shortest[position], longest[position] + 1)
+        days = self.days[position] + np.arange(shortest[position], longest[position] + 1)
+        return days[self.load.next_delivering(days) == days]
 
     def nearest(self, day: int) -> int:
         return int(np.argmin(np.abs(self.days - day)))
@@ -75,6 +92,17 @@ class CurveRange:
         """The last curve that covers a maturity; files often trail off with a few short quotes."""
         shortest, longest = self.reach
         return len(self) - 1 - int(np.argmax(((shortest <= maturity) & (maturity <= longest))[::-1]))
+
+    def latest(self) -> int:
+        """The last curve that is no stub of the near end. Files often trail off with a few short quotes."""
+        longest = self.reach[1]
+        return int(np.flatnonzero(longest >= min(np.median(longest) / 2, USUAL_MATURITY))[-1])
+
+    def season(self, position: int, days: Ints) -> Floats:
+        """For consecutive days: the shape's factors without those of weekdays, or else the yearly wave."""
+        if not self.shape:
+            return self.seasonality.daily(days)
+        return self.shape.table(self.shape.era_of(self.days[[position]]), days[:1], len(days), weekdays=False)[0]
 
     def last_well_quoted(self) -> int:
         """The last curve with about as many quotes as usual, which makes a fair example."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from powerfwd.curves.forest import Forest
 from powerfwd.curves.knots import Knots
-from powerfwd.curves.quartic import Quartics
+from powerfwd.curves.pieces import Pieces
 from powerfwd.days import Floats
 from powerfwd.errors import LimitError
 
@@ -15,7 +15,7 @@ _MOST_NUMBERS = 40_000_000
 
 
 class Gaps:
-    def __init__(self, knots: Knots, forest: Forest, pieces: Quartics) -> None:
+    def __init__(self, knots: Knots, forest: Forest, pieces: Pieces) -> None:
         self._knots = knots
         tree = forest.tree_of - forest.tree_of[knots.first][knots.block]
         self._count = count = int(tree.max())
@@ -24,6 +24,7 @@ class Gaps:
                 f"Some trade dates have {count + 1} runs of contracts that do not touch, which is too many "
                 "to join smoothly. Use fewer with the contracts or depth setting."
             )
+        self.open = (np.roll(tree, -1) != tree) & ~knots.last  # the pieces whose means the quotes do not fix
         if not count:
             return
         # Shifting all later trees at once moves one gap at a time, which keeps wide and narrow gaps well scaled.
@@ -40,6 +41,11 @@ class Gaps:
 
     def settle_transposed(self, weights: Floats) -> Floats:
         return self._project(weights, self._shifts, self._pulls) if self._count else weights
+
+    def freedom(self, block: int) -> tuple[slice, Floats, Floats]:
+        """One block's pieces, the ways in which their means can shift, and the inverse of the energy of those."""
+        pieces = slice(*np.searchsorted(self._knots.block, [block, block + 1]))
+        return pieces, self._shifts[:, pieces], self._compliance[block]
 
     def _project(self, rows: Floats, measure: Floats, along: Floats) -> Floats:
         amounts = self._compliance @ self._block_products(measure, rows)

@@ -1,7 +1,7 @@
 """Every curve of a market, solved once for each choice of contracts.
 
 The spline is linear in the prices, so the curves of the two seasonal harmonics are solved beside those of
-the quotes. Any date range and any seasonality is then a sum, and never a rebuild.
+the quotes. Any date range and any yearly wave is then a sum, and never a rebuild.
 """
 
 from functools import cached_property
@@ -10,37 +10,74 @@ import numpy as np
 
 from powerfwd.curves import seasonality
 from powerfwd.curves.amplification import amplification
+from powerfwd.curves.clock import Clock
 from powerfwd.curves.curve_quotes import CurveQuotes
+from powerfwd.curves.positive import kept_positive
 from powerfwd.curves.selection import choose_contracts
-from powerfwd.curves.spline import Solution, Spline
+from powerfwd.curves.shape import shape_of
+from powerfwd.curves.spline import Probe, Solution, Spline
 from powerfwd.days import Bools, Floats, Ints
+from powerfwd.market.load import Load
 from powerfwd.market.quote_rows import QuoteRows
 from powerfwd.memo import Memo
-from powerfwd.settings import Settings
+from powerfwd.settings import Settings, Tension
 
 
 def history_of(rows: QuoteRows, settings: Settings) -> "History":
-    key = ("history", settings.contracts, settings.depth, settings.carry, settings.tension, settings.exclude)
-    return rows.derived.get(key, lambda: History(choose_contracts(rows, settings), settings.tension))
+    load, shaped = Load(settings.load or "base", settings.timezone), settings.seasonality == "shaped"
+
+    def solve() -> History:
+        quotes = choose_contracts(rows, settings, load)
+        clock = Clock(quotes, load, shape_of(quotes, load, settings.shape) if shaped else None)
+        history = History(quotes, clock, settings.tension)
+        if history.taut and (harmful := history.carried_below_zero()).any():
+            return History(quotes.where(~harmful), clock, settings.tension)
+        return history
+
+    selection = (settings.contracts, settings.depth, settings.carry, settings.exclude)
+    return rows.derived.get(("history", selection, settings.tension, load, shaped, settings.shape), solve)
 
 
 class History:
     """Methods take dates as indices into `quotes.dates`."""
 
-    def __init__(self, quotes: CurveQuotes, tension: float | None) -> None:
-        self.quotes, self._tension = quotes, tension
-        self.spline = Spline(quotes, tension)
-        self._solution = self.spline.solve(self.spline.blocks.in_slots(quotes.price))
+    def __init__(self, quotes: CurveQuotes, clock: Clock, tension: Tension, of_changes: bool = False) -> None:
+        self.quotes, self.clock, self._tension = quotes, clock, tension
+        self.spline = Spline(quotes, clock, tension)
+        self.taut = tension == "taut"
+        prices = self.spline.blocks.in_slots(quotes.price)
+        self._linear = self._solution = self.spline.solve(prices)
+        if self.taut and not of_changes:
+            self._solution = kept_positive(self.spline, self._linear, prices)
         self._peaks = Memo(16)
+
+    def carried_below_zero(self) -> Bools:
+        """The carried quotes of dates on which positive real quotes give a curve that is not positive."""
+        quotes, blocks = self.quotes, self.spline.blocks
+        sunk = np.logical_or.reduceat(self._solution.means < 0, self.spline.knots.first, axis=1)[
+            blocks.slot, blocks.block
+        ]
+        if not sunk.any():
+            return np.zeros_like(quotes.carried)
+        positive = np.logical_and.reduceat(quotes.carried | (quotes.price > 0), quotes.offsets[:-1])
+        return quotes.carried & (sunk & positive)[quotes.date_index]
 
     def deseasonalised(self, dates: Ints, days: Ints, season: seasonality.Seasonality) -> Floats:
         """ε of each delivery day."""
-        probe = self.spline.probe(dates, days)
-        value = probe.read(self._solution)
-        if season.a:
-            for slot, loading in enumerate(season.loadings):
-                value -= loading * probe.read(self._harmonic_curves, slot)
-        return value
+        return self._read(self.spline.probe(dates, days), season)
+
+    def period_prices(self, dates: Ints, start: Ints, end: Ints, season: seasonality.Seasonality) -> Floats:
+        """The curve's mean over each period, by the hours that it delivers."""
+        probe, lasts, period = self.spline.probe_periods(dates, start, end)
+        volume = self.clock.volume(start, end)
+        price = np.bincount(period, self._read(probe, season) * lasts) / np.where(volume > 0, volume, np.nan)
+        return price + season.mean(start, end, self.clock.load) if season.a else price
+
+    def _read(self, probe: Probe, season: seasonality.Seasonality) -> Floats:
+        if not season.a:
+            return probe.read(self._solution)
+        waves = (loading * probe.read(self._harmonic_curves, slot) for slot, loading in enumerate(season.loadings))
+        return probe.read(self._linear) - sum(waves)
 
     def quoted_move(self, dates: Ints, days: Ints) -> Floats:
         """The change since the previous date in the price of each delivery day, by quoted prices alone."""
@@ -55,12 +92,12 @@ class History:
     @cached_property
     def _moves(self) -> "History | None":
         changes = self.quotes.changes()
-        return History(changes, self._tension) if len(changes.price) else None
+        return History(changes, self.clock, self._tension, of_changes=True) if len(changes.price) else None
 
     @cached_property
     def _harmonics(self) -> Floats:
         contracts = self.spline.blocks.contracts
-        return seasonality.harmonics(contracts.start, contracts.end)
+        return seasonality.harmonics(contracts.start, contracts.end, self.clock.load)
 
     @cached_property
     def _harmonic_curves(self) -> Solution:
@@ -98,5 +135,5 @@ class History:
         suspects = dates[rough >= max(rough.max(), floor) / 2]
         if not len(suspects):
             return float(rough.max())
-        close = Spline(self.quotes.where(self.quotes.on_dates(suspects)), self._tension)
+        close = Spline(self.quotes.where(self.quotes.on_dates(suspects)), self.clock, self._tension)
         return float(np.nan_to_num(amplification(close, np.arange(len(suspects)), delivery[suspects])).max())

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from powerfwd.curves.blocks import Contracts
+from powerfwd.curves.blocks import Blocks
+from powerfwd.curves.clock import Clock
 from powerfwd.days import Bools, Floats, Ints
 
 _DAY_BITS, _DAY_SHIFT = 20, 2**16  # a shifted day from 1900 to 2200 is positive, and fits in these bits
@@ -17,6 +18,7 @@ class Knots:
 
     block: Ints
     day: Ints
+    time: Floats  # on the clock
     tail: Ints  # the knot on which each contract starts
     head: Ints  # and that on which it ends
     first: Ints  # each block's first knot
@@ -30,8 +32,12 @@ class Knots:
         return np.r_[self.block[1:] != self.block[:-1], True]
 
     @cached_property
-    def length(self) -> Floats:
+    def days(self) -> Floats:
         return np.where(self.last, 1.0, np.diff(self.day, append=0))
+
+    @cached_property
+    def length(self) -> Floats:
+        return np.where(self.last, 1.0, np.diff(self.time, append=0))
 
     @cached_property
     def per_length(self) -> Floats:
@@ -52,11 +58,13 @@ class Knots:
         return np.where(covered, piece, 0), covered
 
 
-def place_knots(contracts: Contracts) -> Knots:
+def place_knots(blocks: Blocks, clock: Clock) -> Knots:
+    contracts = blocks.contracts
     keys, knot = _unique(np.r_[_key(contracts.block, contracts.start), _key(contracts.block, contracts.end)])
     tail, head = np.split(knot, 2)
     block = keys >> _DAY_BITS
-    return Knots(block, keys - _key(block, 0), tail, head, tail[contracts.first], keys)
+    day = keys - _key(block, 0)
+    return Knots(block, day, clock.reading(blocks.era[block], day), tail, head, tail[contracts.first], keys)
 
 
 def _key(block: Ints, day: Ints | int) -> Ints:

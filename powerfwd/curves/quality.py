@@ -6,6 +6,7 @@ import pandas as pd
 from powerfwd.curves.curve_range import CurveRange
 from powerfwd.days import Bools, Floats, Ints, as_dates, as_index, date_text
 from powerfwd.market.flags import flag_quotes
+from powerfwd.market.load import load_named_in
 from powerfwd.market.periods import KIND_CODES, kind_of, period_code, queue_place, with_period
 from powerfwd.settings import Settings
 from powerfwd.text import count
@@ -48,13 +49,31 @@ def _overshoots(curves: CurveRange, positions: Ints, low: Floats, high: Floats) 
     return (low < cheapest - room) | (high > dearest + room) | ((low < 0) & (cheapest > 0))
 
 
+def weighing_notes(curves: CurveRange, settings: Settings, market: str) -> list[str]:
+    notes, load, named = [], curves.load.name, load_named_in(market)
+    if named and named != load:
+        notes.append(f"The market's name says {named}, but its days are weighed as {load}. Set the load to {named}.")
+    elif load == "peak":
+        notes.append("Peak is weighed over Monday to Friday. Weekends have no price, and their contracts are left out.")
+    elif load == "off-peak":
+        notes.append("Off-peak is weighed as 12 hours on Monday to Friday, and 24 at weekends.")
+    if settings.shape and not curves.shape:
+        notes.append("Your own shape is not in use, because the seasonality is not shaped.")
+    return notes
+
+
 def day_warning(curves: CurveRange, position: int) -> str | None:
     prices = curves.prices(position, curves.delivery_days(position))
     if not _overshoots(curves, np.array([position]), prices.min(), prices.max())[0]:
         return None
+    cause = (
+        "Overlapping quotes imply that for the days that they leave over, or a shape does."
+        if curves.history.taut
+        else "Tension (try 10 days) tames the overshoot and still matches every quote."
+    )
     return (
         f"The curve of {date_text(curves.days[position])} swings from {prices.min():,.1f} to {prices.max():,.1f}, "
-        "far outside its quotes. Tension (try 10 days) tames the overshoot and still matches every quote."
+        f"far outside its quotes. {cause}"
     )
 
 

@@ -1,13 +1,14 @@
-"""Step 5. The banded system that makes a chain of quartic pieces as smooth as it can be.
+"""The paper's curve: quartic pieces that bend least.
 
 A piece is given by its value and slope at both ends and by its mean. With the means fixed, the smoothest
-chain solves a banded system in the values and slopes. See docs/method.md for the derivation.
+chain solves a banded system in the values and slopes. See docs/curves.md for the derivation.
 """
 
 import numpy as np
 from scipy.linalg import lapack
 
 from powerfwd.curves.knots import Knots
+from powerfwd.curves.pieces import Pieces
 from powerfwd.days import Floats, Ints
 
 # Coefficients of 1, s ... s^4 on [0, 1]. Columns: left value, left slope, right value, right slope, mean.
@@ -35,7 +36,7 @@ def _basis_means(a: Floats, b: Floats) -> Floats:
     return np.stack(sums, axis=-1) @ (_BASIS / np.arange(1, 6)[:, None])
 
 
-class Quartics:
+class Quartics(Pieces):
     def __init__(self, knots: Knots, tension: float | None) -> None:
         self._knots, length, last = knots, knots.length, knots.last
         real, ends_flat = ~last, np.roll(last, -1)
@@ -85,44 +86,16 @@ class Quartics:
         if info:
             raise ArithmeticError(f"The spline system is singular at row {info}.")
 
-    def _solve(self, load: Floats) -> Floats:
-        """Solve for each slot of `load`, whose shape is (slots, knots, unknowns per knot)."""
+    def _solve(self, forces: Floats) -> Floats:
         factor, pivots = self._factors
-        columns = load.reshape(len(load), -1).T
+        columns = forces.reshape(len(forces), -1).T
         if pivots is None:
             solved = lapack.dpbtrs(factor, columns, lower=1, overwrite_b=1)[0]
         else:
             solved = lapack.dgbtrs(factor, 5, 5, columns, pivots, overwrite_b=1)[0]
-        return solved.T.reshape(load.shape)
-
-    def at_knots(self, means: Floats) -> Floats:
-        """The values and slopes of least energy for the given means."""
-        q = self.per_knot
-        load = np.empty((*means.shape, q))
-        for i in range(q):
-            part = means * -self._coupling[i]
-            part[:, 1:] -= means[:, :-1] * self._coupling[q + i][:-1]
-            load[:, :, i] = part
-        return self._solve(load)
-
-    def _pull_on_means(self, at_knots: Floats) -> Floats:
-        q = self.per_knot
-        pull = np.zeros(at_knots.shape[:2])
-        for i in range(q):
-            pull += at_knots[:, :, i] * self._coupling[i]
-            pull[:, :-1] += at_knots[:, 1:, i] * self._coupling[q + i][:-1]
-        return pull
-
-    def energy_gradient(self, means: Floats) -> Floats:
-        """How the least energy changes with each mean."""
-        return self._pull_on_means(self.at_knots(means)) + self._own * means
-
-    def on_means(self, on_knots: Floats) -> Floats:
-        """`at_knots`, transposed: the weights on the means that equal the given weights on values and slopes."""
-        return -self._pull_on_means(self._solve(on_knots))
+        return solved.T.reshape(forces.shape)
 
     def weights(self, piece: Ints, begin: Floats, end: Floats) -> tuple[Floats, Floats, Floats]:
-        """What the left knot, the right knot and the mean give to the mean over a part of each piece."""
         length = self._knots.length[piece]
         weights = _basis_means(begin, end)
         weights[..., 1] *= length

@@ -1,4 +1,4 @@
-"""The seasonal part of the curve: Λ(u) = a cos((u - b) 2π/365), with u in days since 1 January 2000."""
+"""The paper's yearly wave: Λ(u) = a cos((u - b) 2π/365), with u in days since 1 January 2000."""
 
 import datetime as dt
 import math
@@ -8,6 +8,7 @@ import numpy as np
 
 from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.days import Floats, Ints, to_date, to_day
+from powerfwd.market.load import Load
 
 ORIGIN = to_day(dt.date(2000, 1, 1))
 _OMEGA = 2 * math.pi / 365
@@ -27,15 +28,19 @@ class Seasonality:
         """The weights of the cosine and the sine."""
         return self.a * np.array([math.cos(_OMEGA * self.b), math.sin(_OMEGA * self.b)])
 
-    def mean(self, start: Ints, end: Ints) -> Floats:
-        return np.tensordot(self.loadings, harmonics(start, end), axes=1)
+    def mean(self, start: Ints, end: Ints, load: Load | None = None) -> Floats:
+        return np.tensordot(self.loadings, harmonics(start, end, load), axes=1)
 
     def daily(self, days: Ints) -> Floats:
         return self.mean(days, days + 1)
 
 
-def harmonics(start: Ints, end: Ints) -> Floats:
-    """The means of the yearly cosine and sine over each period."""
+def harmonics(start: Ints, end: Ints, load: Load | None = None) -> Floats:
+    """The means of the yearly cosine and sine over each period, by the hours that it delivers."""
+    if load and not load.even:
+        days = np.arange(start.min(), end.max())
+        running = np.cumsum(np.c_[np.zeros(2), harmonics(days, days + 1) * load.hours(days)], axis=1)
+        return (running[:, end - days[0]] - running[:, start - days[0]]) / np.maximum(load.total(start, end), 1)
     at_end, at_start = (_ANTIDERIVATIVES.take((days - ORIGIN) % 365, axis=1) for days in (end, start))
     return (at_end - at_start) / (end - start)
 

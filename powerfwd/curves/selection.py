@@ -6,12 +6,14 @@ from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.days import Floats, Ints
 from powerfwd.errors import InputError
 from powerfwd.market.flags import flag_quotes
-from powerfwd.market.periods import KIND_CODES, kind_of, with_period
+from powerfwd.market.load import Load
+from powerfwd.market.periods import KIND_CODES, kind_of, period_code, with_period
 from powerfwd.market.quote_rows import QuoteRows
+from powerfwd.option_names import written
 from powerfwd.settings import Settings
 
 
-def choose_contracts(quotes: QuoteRows, settings: Settings) -> CurveQuotes:
+def choose_contracts(quotes: QuoteRows, settings: Settings, load: Load) -> CurveQuotes:
     keep = quotes.start > quotes.trade
     if not keep.any():
         raise InputError("Every contract is already in delivery on its trade date, so there is no forward curve.")
@@ -27,10 +29,26 @@ def choose_contracts(quotes: QuoteRows, settings: Settings) -> CurveQuotes:
         raise InputError("Every quote is excluded. Stop excluding flagged quotes.")
     chosen = CurveQuotes(quotes.trade, quotes.start, quotes.end, quotes.price, np.zeros(len(quotes), bool))
     chosen = chosen.where(np.flatnonzero(keep))
+    if load.name == "peak":
+        chosen = _with_peak_hours(chosen, load)
     if settings.carry:
         chosen = carry_missing(chosen, settings.carry)
+        chosen = _with_peak_hours(chosen, load) if load.name == "peak" else chosen
     # Depth comes last, so that a missing quote is carried and not replaced by a farther one.
     return _nearest(chosen, settings.depth) if settings.depth else chosen
+
+
+def _with_peak_hours(chosen: CurveQuotes, load: Load) -> CurveQuotes:
+    """Without weekend contracts, and with one quote of a period that is written both with and without its weekend."""
+    start, end = load.next_delivering(chosen.start), load.next_delivering(chosen.end)
+    if not (end > start).any():
+        raise InputError(
+            f"These contracts deliver only at weekends, which have no peak hours. Try {written('load', 'base')}."
+        )
+    rows = np.flatnonzero(end > start)
+    rows = rows[np.argsort(chosen.carried[rows], kind="stable")]
+    first = np.unique(with_period(chosen.date_index, period_code(start, end))[rows], return_index=True)[1]
+    return chosen.where(np.sort(rows[first]))
 
 
 def _nearest(chosen: CurveQuotes, depth: int) -> CurveQuotes:

@@ -4,18 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from powerfwd.arrays import join_ranges
 from powerfwd.curves.blocks import share_blocks
+from powerfwd.curves.clock import Clock
 from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.curves.forest import Forest
 from powerfwd.curves.gaps import Gaps
 from powerfwd.curves.knots import place_knots
 from powerfwd.curves.quartic import Quartics
+from powerfwd.curves.taut import Taut
 from powerfwd.days import Bools, Floats, Ints
+from powerfwd.settings import Tension
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    at_knots: Floats  # (slots, knots, value and slope)
+    at_knots: Floats  # (slots, knots, unknowns per knot)
     means: Floats  # (slots, pieces)
 
 
@@ -31,7 +35,7 @@ class Probe:
     mean: Floats
 
     def read(self, solution: Solution, slot: Ints | int | None = None) -> Floats:
-        """Each day's mean price, and NaN off the curve."""
+        """The mean of ε over each day, and NaN off the curve."""
         slot = self.slot if slot is None else slot
         value = self.mean * solution.means[slot, self.piece]
         for side, weights in enumerate((self.left, self.right)):
@@ -41,13 +45,14 @@ class Probe:
 
 
 class Spline:
-    def __init__(self, quotes: CurveQuotes, tension: float | None) -> None:
-        self.blocks = share_blocks(quotes)
-        self.knots = place_knots(self.blocks.contracts)
+    def __init__(self, quotes: CurveQuotes, clock: Clock, tension: Tension) -> None:
+        self.clock = clock
+        self.blocks = share_blocks(quotes, clock)
+        self.knots = place_knots(self.blocks, clock)
         self.forest = Forest(self.blocks.contracts, self.knots)
-        self.pieces = Quartics(self.knots, tension)
+        self.pieces = Taut(self.knots) if isinstance(tension, str) else Quartics(self.knots, tension)
         self.gaps = Gaps(self.knots, self.forest, self.pieces)
-        self.volume = self.blocks.contracts.end - self.blocks.contracts.start
+        self.volume = clock.volume(self.blocks.contracts.start, self.blocks.contracts.end)
 
     def solve(self, prices: Floats) -> Solution:
         """The curves through prices of shape (slots, contracts)."""
@@ -58,9 +63,30 @@ class Spline:
     def probe(self, dates: Ints, days: Ints) -> Probe:
         """Locate delivery `days` on the curves of the dates with the given indices."""
         piece, covered = self.knots.locate(self.blocks.block[dates], days)
-        into, length = np.where(covered, days - self.knots.day[piece], 0), self.knots.length[piece]
-        weights = self.pieces.weights(piece, into / length, (into + 1) / length)
-        return Probe(self.blocks.slot[dates], piece, covered, *weights)
+        return self._probe(dates, piece, covered, days, days + 1)[0]
+
+    def probe_periods(self, dates: Ints, start: Ints, end: Ints) -> tuple[Probe, Floats, Ints]:
+        """The parts of each period on its date's curve, the time that each part lasts, and its period's index."""
+        start, end = self.clock.load.next_delivering(start), self.clock.load.next_delivering(end)
+        (first, opens), (last, closes) = (self.knots.locate(self.blocks.block[dates], day) for day in (start, end - 1))
+        covered = opens & closes & (end > start)
+        counts = np.where(covered, last - first + 1, 1)
+        piece, period = join_ranges(first, counts), np.repeat(np.arange(len(dates)), counts)
+        since, until = (
+            np.maximum(start[period], self.knots.day[piece]),
+            np.minimum(end[period], self.knots.day[piece + 1]),
+        )
+        return *self._probe(dates[period], piece, covered[period], since, until), period
+
+    def _probe(self, dates: Ints, piece: Ints, covered: Bools, start: Ints, end: Ints) -> tuple[Probe, Floats]:
+        era, opens, length = self.blocks.era[self.knots.block[piece]], self.knots.time[piece], self.knots.length[piece]
+        since, until = ((self.clock.reading(era, day) - opens) * covered for day in (start, end))
+        weights = self.pieces.weights(piece, since / length, until / length)
+        return Probe(self.blocks.slot[dates], piece, covered, *weights), until - since
+
+    def factor(self, dates: Ints, days: Ints) -> Floats | float:
+        """The shape factor of each delivery day."""
+        return self.clock.factor(self.blocks.era[self.blocks.block[dates]], days)
 
     @property
     def kept(self) -> Bools:

@@ -8,8 +8,6 @@ from scipy.special import ndtr
 
 from powerfwd.days import Floats
 
-TRADE_DATES_A_YEAR = 252
-
 
 @dataclass(frozen=True)
 class Option:

@@ -24,7 +24,9 @@ class Origin:
 def command(result: Analysis, origin: Origin) -> str:
     options = {url_name(name): option_text(value) for name, value in origin.read_options.items()}
     flags = [
-        word for name, value in (options | result._findings.settings.as_text()).items() for word in (f"--{name}", value)
+        word
+        for name, value in (options | result._findings.reproducing.as_text()).items()
+        for word in (f"--{name}", value)
     ]
     files = [f"./{name}" if name.startswith("-") else name for name in origin.files]
     return shlex.join(["powerfwd", "report", *files, *flags, "--out", "report.html"])
@@ -42,7 +44,7 @@ def record(result: Analysis, origin: Origin) -> list[tuple[str, str]]:
         ("Version", f"powerfwd {__version__}"),
         ("Command", command(result, origin)),
         *(
-            (url_name(name), "default" if value is None else option_text(value))
+            (url_name(name), "–" if value is None else option_text(value))
             for name, value in vars(result._findings.settings).items()
         ),
     ]

@@ -30,6 +30,7 @@ def render_workbook(result: Analysis, origin: Origin) -> bytes:
         "Jumps": result.jumps,
         "Series": _series(result),
         "Last curve": curves.on(curves.trade_dates[-1]).reset_index(),
+        "Strip": curves.strip().reset_index().assign(trade_date=curves.trade_dates[curves._range.latest()]),
         "Last quotes": curves.contracts(curves.trade_dates[-1]),
     }
     buffer = io.BytesIO()

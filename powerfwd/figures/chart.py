@@ -15,10 +15,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from powerfwd.days import as_days, iso
+from powerfwd.days import MAX_GAP_DAYS, as_days, iso
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
-from powerfwd.jumps.steps import MAX_GAP_DAYS
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]

@@ -17,6 +17,7 @@ from powerfwd.figures.chart import (
     colour_bar,
     figure,
     line,
+    literal,
     packed,
     rule,
 )  # fmt: skip
@@ -110,23 +111,25 @@ def day(curves: Curves, date: pd.Timestamp, maturity: int | None = None) -> Figu
     traces.append(daily_curve(prices, "Forward curve", None, width=2))
     covered = maturity and prices.index[0] <= date + pd.Timedelta(days=maturity) <= prices.index[-1]
     shapes = [maturity_rule(date, maturity)] if maturity and covered else []
-    takeaway = (
-        f"On {date_text(date)} the smoothest curve matches {count(int((~quotes.redundant).sum()), 'quote')} exactly."
-    )
+    takeaway = f"On {date_text(date)} the curve matches {count(int((~quotes.redundant).sum()), 'quote')} exactly."
     return figure(traces, takeaway, DATE_AXIS | axis("Delivery date"), axis(curves.quotes.unit), shapes=shapes)
 
 
-@chart("season", "Seasonality", "The yearly wave that is taken out before smoothing, and put back after.")
+@chart("season", "Seasonality", "The yearly pattern that is taken out before smoothing, and put back after.")
 def season(curves: Curves, date: pd.Timestamp) -> Figure:
-    wave, unit, fitted = curves.season(date), curves.quotes.unit, curves._range.seasonality
-    takeaway = "No seasonality is used: it is switched off, or these contracts cannot identify it."
-    if fitted.a:
-        takeaway = f"The season adds up to {wave.max():,.1f} {unit}, peaking on {date_text(wave.idxmax())[:-5]}."
-    fill = {"fill": "tozeroy", "fillcolor": theme.faint(theme.ACCENT, 0.1)}
-    label = f"a = {fitted.a:,.2f}, b = {fitted.b:,.1f}" if fitted.a else "None in use"
+    pattern, unit, wave, shape = curves.season(date), curves.quotes.unit, curves._range.seasonality, curves._range.shape
+    peak = date_text(pattern.idxmax())[:-5]
+    label, takeaway = "None in use", "No seasonality is used: it is switched off, or these contracts cannot show one."
+    if shape and np.ptp(pattern.to_numpy()) > 1e-9:
+        label = f"From {literal(shape.own.name[-40:])}" if shape.own else "Learnt from the quotes so far"
+        takeaway = f"The shape runs from {pattern.min():.0%} to {pattern.max():.0%} of the price, peaking on {peak}."
+    elif wave.a:
+        label = f"a = {wave.a:,.2f}, b = {wave.b:,.1f}"
+        takeaway = f"The season adds up to {pattern.max():,.1f} {unit}, peaking on {peak}."
     note = {"text": label, "xref": "paper", "yref": "paper", "x": 0.5, "y": 1, "yanchor": "bottom"}
-    trace = daily_curve(wave, "Seasonality", theme.ACCENT, width=2, **fill)
-    return figure([trace], takeaway, DATE_AXIS | {"tickformat": "%b"}, axis(unit), annotations=[note])
+    y = axis("Of the price", tickformat=".0%") if shape else axis(unit)
+    trace = daily_curve(pattern, "Seasonality", theme.ACCENT, width=2)
+    return figure([trace], takeaway, DATE_AXIS | {"tickformat": "%b"}, y, annotations=[note])
 
 
 @chart(

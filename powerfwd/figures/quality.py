@@ -4,11 +4,10 @@ import numpy as np
 
 from powerfwd.arrays import evenly
 from powerfwd.curves.quality import HIGH_AMPLIFICATION, STATES, largest_mismatch, quote_states
-from powerfwd.days import as_days, date_text, iso
+from powerfwd.days import MAX_GAP_DAYS, as_days, date_text, iso
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
 from powerfwd.figures.chart import DATE_AXIS, Figure, axis, chart, colour_bar, dated_line, figure, line, packed, rule
-from powerfwd.jumps.steps import MAX_GAP_DAYS
 from powerfwd.market.periods import KIND_CODES
 from powerfwd.market.quotes import Quotes
 from powerfwd.results.curves import Curves

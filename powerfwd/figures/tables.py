@@ -11,7 +11,7 @@ from powerfwd.intensity.models import MODELS, PAPER_MODELS
 from powerfwd.results import diagnostics
 from powerfwd.results.analysis import Analysis, quantity
 from powerfwd.studies.scenarios import CONFIDENCES, Scenarios
-from powerfwd.text import count, number, p_phrase, p_text
+from powerfwd.text import count, listed, number, p_phrase, p_text, signed
 
 
 @dataclass(frozen=True)
@@ -136,6 +136,27 @@ def contract_moves(result: Analysis, date: pd.Timestamp) -> TextTable:
         for name, before, after, move, note in diagnostics.contract_moves(result, date).itertuples(index=False)
     ]
     return TextTable(("Contract", date_text(diagnostics.previous_date(result, date)), date_text(date), "Move"), rows)
+
+
+def strip(table: pd.DataFrame, note: str) -> TextTable:
+    changes = table.filter(like="change_")
+    rows = [
+        [name, f"{table.price[name]:,.2f}{'' if table.quoted[name] else ' *'}", *(signed(move) for move in moves)]
+        for name, *moves in changes.itertuples()
+    ]
+    marks = "" if table.quoted.all() else "* From the curve: not quoted that day. "
+    return TextTable(("Contract", "Price", "Day", "Week", "Month"), rows, marks + note)
+
+
+def hidden_scores(scores: pd.DataFrame) -> TextTable:
+    errors = scores.drop(columns="cases")
+    rows = [
+        [str(name).capitalize(), *(f"{error:.2f}%" for error in row), f"{scores.cases[name]:,}"]
+        for name, row in errors.iterrows()
+    ]
+    beaten = list(errors.index[errors.curve > errors.min(axis=1)])
+    note = f"A baseline does better on {listed(beaten)}." if beaten else "The curve beats both baselines."
+    return TextTable(("Hidden", "The curve", "Flat at the parent", "Parent × past ratios", "Cases"), rows, note)
 
 
 def risk(scenarios: Scenarios) -> TextTable:

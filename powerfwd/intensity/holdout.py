@@ -37,7 +37,7 @@ def score_holdout(curves: CurveRange, settings: Settings, maturity: int) -> Hold
     except InputError:
         return None
     found = detect(training, settings)
-    season = (early.seasonality.a, early.seasonality.b)
+    season = "shaped" if early.shape else (early.seasonality.a, early.seasonality.b)  # a shape never looks ahead
     steps = make_steps(CurveRange(curves.source, replace(settings, seasonality=season)), maturity, settings.increments)
     known, total = len(training), len(steps)
     if len(found) < MIN_JUMPS or total == known:

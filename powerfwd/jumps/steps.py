@@ -6,10 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from powerfwd.curves.curve_range import CurveRange
-from powerfwd.days import Bools, Floats, Ints, date_text
+from powerfwd.days import MAX_GAP_DAYS, Bools, Floats, Ints, date_text
 from powerfwd.errors import InputError
 
-MAX_GAP_DAYS = 10
 MIN_STEPS = 3
 
 

@@ -53,6 +53,11 @@ def period_name(start: int, end: int) -> str:
     return f"{date_text(start)} to {date_text(end - 1)}"
 
 
+def period_names(start: Ints, end: Ints) -> list[str]:
+    _, first, which = np.unique(period_code(start, end), return_index=True, return_inverse=True)
+    return np.array(list(map(period_name, start[first], end[first])), object)[which].tolist()
+
+
 def rolling_period(kind: str, after: Ints, rank: Ints | int) -> tuple[Ints, Ints]:
     """The `rank`-th period of a kind that starts after each day. Rank 0 is the one under way."""
     if kind == "D":

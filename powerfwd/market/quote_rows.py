@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from powerfwd.days import Floats, Ints
+from powerfwd.days import Bools, Floats, Ints
 from powerfwd.memo import Memo
 
 
@@ -19,3 +19,6 @@ class QuoteRows:
 
     def __len__(self) -> int:
         return len(self.price)
+
+    def where(self, keep: Bools) -> "QuoteRows":
+        return QuoteRows(self.trade[keep], self.start[keep], self.end[keep], self.price[keep])

@@ -2,9 +2,10 @@
 
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,8 @@ from powerfwd.days import Bools, Floats, Ints, as_dates, as_index, date_text
 from powerfwd.display import SIMULATED, PlotlyFigure, Result
 from powerfwd.errors import InputError
 from powerfwd.market.flags import flag_quotes
+from powerfwd.market.load import load_named_in
+from powerfwd.market.off_peak import implied_off_peak, off_peak_pairs
 from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, period_name
 from powerfwd.market.quote_rows import QuoteRows
 from powerfwd.market.reading_log import ReadingLog
@@ -20,6 +23,12 @@ from powerfwd.option_names import written
 from powerfwd.text import count, some_of
 
 DEFAULT_UNIT = "EUR/MWh"
+# How the words that were asked for may fit those of a name, the closest first.
+_MATCHES: tuple[Callable[[list[str], list[str]], bool], ...] = (
+    lambda wanted, name: name == wanted,
+    lambda wanted, name: bool(wanted) and set(wanted) <= set(name),
+    lambda wanted, name: bool(wanted) and all(word in " ".join(name) for word in wanted),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +65,11 @@ class Quotes(Result):
     def markets(self) -> tuple[str, ...]:
         """The markets' names. A file that names none has one, whose name is empty."""
         return tuple(market.name for market in self._markets)
+
+    @property
+    def implied_markets(self) -> tuple[str, ...]:
+        """The off-peak market of each area that has base and peak. `select` and `market=` take these too."""
+        return tuple(self._off_peak_pairs)
 
     @property
     def unit(self) -> str:
@@ -96,9 +110,8 @@ class Quotes(Result):
         return table.assign(contract=names, flag=np.where(kind[kind > 0] == 1, "placeholder", "outlier"))
 
     def select(self, market: str | None = None) -> "Quotes":
-        """One market, by its name or by words that only its name contains."""
-        index = _find(self.markets, market)
-        return self if len(self._markets) == 1 else self._alone[index]
+        """One market, quoted or implied, by its name or by words that only its name contains."""
+        return self._select(market, None)
 
     def to_frame(self) -> pd.DataFrame:
         """The tidy table, with the last delivery day inclusive."""
@@ -114,6 +127,26 @@ class Quotes(Result):
     def plot(self, market: str | None = None) -> PlotlyFigure:
         """The price of the nearest contract of each kind, over time."""
         return self.select(market)._plot()
+
+    def _select(self, market: str | None, timezone: str | None) -> "Quotes":
+        name = _find(self.markets, self.implied_markets, market)
+        if name in self.markets:
+            return self if len(self._markets) == 1 else self._alone[self.markets.index(name)]
+        base, peak = (self._markets[index] for index in self._off_peak_pairs[name])
+
+        def imply() -> Quotes:
+            return Quotes([Market(name, base.unit, implied_off_peak(base.rows, peak.rows, timezone))], self._log)
+
+        return peak.rows.derived.get(("off-peak", timezone), imply)
+
+    def _only_market_of(self, load: str | None) -> str | None:
+        """The one market with this load in its name, if there is just one."""
+        found = [name for name in (*self.markets, *self.implied_markets) if load and load_named_in(name) == load]
+        return found[0] if len(found) == 1 else None
+
+    @cached_property
+    def _off_peak_pairs(self) -> dict[str, tuple[int, int]]:
+        return off_peak_pairs(self.markets)
 
     @cached_property
     def _alone(self) -> list["Quotes"]:
@@ -165,7 +198,7 @@ class Quotes(Result):
         return [SIMULATED, *self.notes] if self.simulated else self.notes
 
 
-def _find(names: Sequence[str], market: str | None) -> int:
+def _find(names: Sequence[str], implied: Sequence[str], market: str | None) -> str:
     def listed(found: Sequence[str]) -> str:
         return some_of([name or "(unnamed)" for name in found])
 
@@ -175,22 +208,17 @@ def _find(names: Sequence[str], market: str | None) -> int:
                 f"The quotes hold {len(names):,} markets: {listed(names)}. "
                 f"Choose one, as in {written('market', names[-1][:60])}."
             )
-        return 0
-    if market in names:
-        return names.index(market)
+        return names[0]
+    if market in (*names, *implied):
+        return market
     wanted = re.findall(r"[\w-]+", market.casefold())
-    words = [re.findall(r"[\w-]+", name.casefold()) for name in names]
-    for matches in (
-        lambda name: name == wanted,
-        lambda name: bool(wanted) and set(wanted) <= set(name),
-        lambda name: bool(wanted) and all(word in " ".join(name) for word in wanted),
-    ):
-        found = [index for index, name in enumerate(words) if matches(name)]
+    for group, matches in product((names, implied), _MATCHES):
+        found = [name for name in group if matches(wanted, re.findall(r"[\w-]+", name.casefold()))]
         if len(found) == 1:
             return found[0]
         if found:
-            raise InputError(f"{market!r} fits several markets. Choose one of: {listed([names[i] for i in found])}.")
-    raise InputError(f"There is no market {market!r}. Choose one of: {listed(names)}.")
+            raise InputError(f"{market!r} fits several markets. Choose one of: {listed(found)}.")
+    raise InputError(f"There is no market {market!r}. Choose one of: {listed([*names, *implied])}.")
 
 
 def as_inert_text(text: str) -> str:

@@ -160,6 +160,7 @@ class Analysis(Result):
             "roll_steps": int(found.steps.on_roll.sum()),
             "unusable_steps": found.steps.unusable,
             "seasonality": asdict(self.curves._range.seasonality),
+            "shape": self._shape(),
             **{name: getattr(found.jumps, name) for name in (*PRICE_QUANTITIES, "expected_by_chance")},
             "jumps": jumps.assign(date=jumps.date.dt.strftime("%Y-%m-%d")).to_dict("records"),
             "models": {name: self.models[name].to_dict() if self.models else dict(blank) for name in MODELS},
@@ -169,6 +170,10 @@ class Analysis(Result):
             "verdict": self.verdict.to_dict(),
             "warnings": self.warnings,
         }
+
+    def _shape(self) -> list[float] | None:
+        season = self.curves.season(self.curves.trade_dates[-1])
+        return season.groupby(season.index.month).mean().tolist() if season.name == "factor" else None
 
     def _with_evidence(self, evidence: Evidence) -> "Analysis":
         return Analysis(replace(self._findings, models=evidence.models, size_test=evidence.size_test))

@@ -21,6 +21,7 @@ def cautions(found: Findings, price: Floats) -> list[str]:
             "list of contracts changed: the spline moved, perhaps not the market. Compare the desk method."
         )
     notes += maturity_warnings(found.curves._range, found.settings, found.maturity, price)
+    notes += found.curves.notes
     if found.models and len(jumps) < 2 * jumps.expected_by_chance:
         notes.append(
             f"Pure noise would give about {jumps.expected_by_chance:,.0f} of these {len(jumps):,} jumps. "

@@ -1,29 +1,40 @@
 """The forward curves, as users hold them."""
 
 import datetime as dt
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from powerfwd.arrays import evenly, join_ranges
+from powerfwd.curves import period_prices, returns
 from powerfwd.curves.curve_range import CurveRange
-from powerfwd.days import Ints, as_dates, as_index, date_text, to_day
+from powerfwd.curves.hidden import score_hidden
+from powerfwd.curves.quality import weighing_notes
+from powerfwd.days import Floats, Ints, as_dates, as_days, as_index, date_text, to_day
 from powerfwd.display import SIMULATED, PlotlyFigure, Result
 from powerfwd.errors import InputError
+from powerfwd.market.load import load_named_in
 from powerfwd.market.periods import period_name
+from powerfwd.market.products import Period, parse_product
 from powerfwd.market.quotes import Quotes
-from powerfwd.options import parse_date
+from powerfwd.options import choice_rule, parse_date
 from powerfwd.settings import Settings
 from powerfwd.text import count
+
+Date = str | dt.date
+FREQ = choice_rule(list(period_prices.SHORTEST))
 
 
 class Curves(Result):
     """A smooth forward curve for each trade date, from `build_curves`."""
 
     def __init__(self, quotes: Quotes, settings: Settings) -> None:
-        self._quotes = quotes.select(settings.market)
-        self._range = CurveRange(self._quotes._rows, settings)
+        self._quotes = quotes._select(settings.market or quotes._only_market_of(settings.load), settings.timezone)
+        load = settings.load or load_named_in(self._quotes.markets[0]) or "base"
+        self._settings = replace(settings, load=load)
+        self._range = CurveRange(self._quotes._rows, self._settings)
 
     def __len__(self) -> int:
         return len(self._range)
@@ -32,6 +43,11 @@ class Curves(Result):
     def quotes(self) -> Quotes:
         """The quotes of the market that the curves were built from."""
         return self._quotes
+
+    @property
+    def notes(self) -> list[str]:
+        """How the days were weighed where that is not evenly, and any setting that had no effect."""
+        return weighing_notes(self._range, self._settings, self._quotes.markets[0])
 
     @cached_property
     def trade_dates(self) -> pd.DatetimeIndex:
@@ -43,24 +59,87 @@ class Curves(Result):
         prices = self._range.at_maturity(Settings.check("maturity", maturity), deseasonalised)
         return pd.Series(prices, self.trade_dates, name="price")
 
-    def on(self, date: str | dt.date, *, deseasonalised: bool = False) -> pd.Series:
-        """One trade date's price for every delivery day."""
-        position = self._position(date)
+    def on(self, date: Date, *, deseasonalised: bool = False, freq: str = "D") -> pd.Series:
+        """One trade date's price for every delivery day. Peak has none at weekends.
+
+        With `freq` "W", "M", "Q", "S" or "Y" it gives the mean of each week, month, quarter, season or year that the
+        curve covers in full, by its first day.
+        """
+        position, kind = self._position(date), FREQ.check("freq", freq)
         days = self._range.delivery_days(position)
-        prices = self._range.prices(position, days, deseasonalised)
-        return pd.Series(prices, as_index(days, "delivery_date"), name="price")
+        daily = pd.Series(
+            self._range.prices(position, days, deseasonalised), as_index(days, "delivery_date"), name="price"
+        )
+        if kind == "D":
+            return daily
+        periods = period_prices.whole_periods(self._range, np.array([position]), kind)
+        means = self._means(daily, as_days(periods.delivery_start), as_days(periods.delivery_end) + 1)
+        return pd.Series(means, pd.DatetimeIndex(periods.delivery_start), name="price")
+
+    def price(self, period: Period) -> pd.Series:
+        """A period's price on each trade date that has one: its quote, or else the curve's mean over it.
+
+        `period` is fixed, as "Cal-25" or (first day, last day), or rolling, as "Q+1".
+        """
+        return self.history(period).price.rename(parse_product(period).name)
+
+    def history(self, period: Period) -> pd.DataFrame:
+        """`price` with more columns: the contract on each date, whether it was quoted, and the curve's mean."""
+        return period_prices.history(self._range, parse_product(period))
+
+    def spread(self, period: Period, minus: Period, other: "Curves | None" = None) -> pd.Series:
+        """One period's price less another's, which may be on the `other` curves of another market."""
+        other = other or self
+        if other.quotes.unit != self._quotes.unit:
+            raise InputError(
+                f"One market is in {self._quotes.unit} and the other in {other.quotes.unit}, so they have no spread."
+            )
+        first, second = self.price(period), other.price(minus)
+        if (difference := (first - second).dropna()).empty:
+            raise InputError(f"{first.name} and {second.name} never have a price on the same trade date.")
+        return difference.rename(f"{first.name} − {second.name}")
+
+    def overlay(self, *dates: Date) -> pd.DataFrame:
+        """Curves side by side, by delivery date. By default: the latest, and a day, a week and a month before it."""
+        positions = [self._position(date) for date in dates] or self._with_earlier(self._range.latest())
+        table = pd.concat({date: self.on(date) for date in self.trade_dates[positions]}, axis=1, sort=True)
+        return table.rename_axis(columns="trade_date")
+
+    def strip(self, date: Date | None = None) -> pd.DataFrame:
+        """The next months, quarters and years, with their changes over a day, a week and a month."""
+        return period_prices.strip(self._range, self._range.latest() if date is None else self._position(date))
+
+    def returns(self) -> pd.DataFrame:
+        """Daily log returns, with a column for each rolling product. Each is one contract's, never across a roll."""
+        return self._returns[0].copy()
+
+    def volatility(self) -> pd.DataFrame:
+        """Each rolling product's annual volatility, its mean days to mid-delivery, and whether it is usually quoted."""
+        return returns.volatility(*self._returns)
+
+    def correlation(self) -> pd.DataFrame:
+        """The correlations of the returns of the products that are quoted on most dates, the nearest first."""
+        return returns.correlation(*self._returns)
+
+    def components(self) -> pd.DataFrame:
+        """The first three principal components of `correlation`: the share that each explains, and its loadings."""
+        return returns.components(self.correlation())
+
+    def score(self) -> pd.DataFrame:
+        """Mean errors in % on months and quarters that were hidden from the curves, beside two plain baselines."""
+        return score_hidden(self._range.source, self._settings)
 
     def amplification(self, maturity: int) -> pd.Series:
         """On each trade date, how many cents a one-cent error in the quotes can move the price at a maturity."""
         values = self._range.history.amplification(Settings.check("maturity", maturity))
         return pd.Series(values[self._range.indices], self.trade_dates, name="amplification")
 
-    def contracts(self, date: str | dt.date) -> pd.DataFrame:
+    def contracts(self, date: Date) -> pd.DataFrame:
         """One trade date's quotes, each beside the mean of the daily curve over its delivery."""
         position, used = self._position(date), self._range.quotes
         rows = slice(*used.offsets[position : position + 2])
-        start, end, daily = used.start[rows], used.end[rows], self.on(date).to_numpy()
-        repriced = np.array([daily[a - start[0] : b - start[0]].mean() for a, b in zip(start, end, strict=True)])
+        start, end = used.start[rows], used.end[rows]
+        repriced = self._means(self.on(date), start, end)
         return pd.DataFrame(
             {
                 "contract": list(map(period_name, start, end)),
@@ -74,20 +153,36 @@ class Curves(Result):
             }
         )
 
-    def season(self, date: str | dt.date) -> pd.Series:
-        """The seasonal part of that trade date's curve, for each day of its year."""
-        year = self.trade_dates[self._position(date)].year
+    def season(self, date: Date) -> pd.Series:
+        """That trade date's seasonality, for each day of its year: a "factor" if shaped, or else a "wave" in money."""
+        position = self._position(date)
+        year = self.trade_dates[position].year
         days = np.arange(to_day(dt.date(year, 1, 1)), to_day(dt.date(year + 1, 1, 1)))
-        return pd.Series(self._range.seasonality.daily(days), as_index(days, "delivery_date"), name="season")
+        name = "factor" if self._range.shape else "wave"
+        return pd.Series(self._range.season(position, days), as_index(days, "delivery_date"), name=name)
 
-    def plot(self, date: str | dt.date | None = None) -> PlotlyFigure:
+    def plot(self, date: Date | None = None) -> PlotlyFigure:
         """One trade date's curve over its quotes. By default it is the last well-quoted one."""
         return self._plot(self._example_date() if date is None else self.trade_dates[self._position(date)])
+
+    @cached_property
+    def _returns(self) -> tuple[pd.DataFrame, pd.Series]:
+        return returns.by_product(self._range.quotes)
+
+    def _means(self, daily: pd.Series, start: Ints, end: Ints) -> Floats:
+        """A daily curve's mean over each period, by the hours of each day."""
+        days = as_days(daily.index)
+        hours, prices = self._range.load.hours(days), daily.to_numpy()
+        parts = map(slice, days.searchsorted(start), days.searchsorted(end))
+        return np.array([np.average(prices[part], weights=hours[part]) for part in parts])
+
+    def _with_earlier(self, position: int) -> list[int]:
+        return [position, *period_prices.looking_back(self._range, position).values()]
 
     def _example_date(self) -> pd.Timestamp:
         return self.trade_dates[self._range.last_well_quoted()]
 
-    def _position(self, date: str | dt.date) -> int:
+    def _position(self, date: Date) -> int:
         try:
             day = to_day(parse_date(date))
         except ValueError:
@@ -103,6 +198,8 @@ class Curves(Result):
         shortest, longest = (side[positions] for side in curves.reach)
         counts = longest - shortest + 1
         at, days = np.repeat(positions, counts), join_ranges(curves.days[positions] + shortest, counts)
+        delivers = curves.load.next_delivering(days) == days
+        at, days = at[delivers], days[delivers]
         columns = {"trade_date": as_dates(curves.days[at]), "delivery_date": as_dates(days)}
         return pd.DataFrame({**columns, "price": curves.prices(at, days)})
 
@@ -125,4 +222,4 @@ class Curves(Result):
         return {f'contracts("{date:%Y-%m-%d}")': self.contracts(date).round({"mismatch": 6})}
 
     def _notes(self) -> list[str]:
-        return [SIMULATED] if self._quotes.simulated else []
+        return [SIMULATED, *self.notes] if self._quotes.simulated else self.notes

@@ -1,6 +1,6 @@
 """What each stage of an analysis found, as arrays. `Analysis` shows it as tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from powerfwd.curves.curve_range import USUAL_MATURITY
 from powerfwd.days import Floats
@@ -42,6 +42,11 @@ class Findings:
     @property
     def maturity(self) -> int:
         return self.settings.maturity or USUAL_MATURITY
+
+    @property
+    def reproducing(self) -> Settings:
+        """The settings that were asked for, with the maturity that they led to."""
+        return replace(self.asked, maturity=self.maturity)
 
     @property
     def trial(self) -> Trial | None:

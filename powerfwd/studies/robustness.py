@@ -144,8 +144,9 @@ def contrasts(quotes: Quotes, settings: Settings) -> list[Contrast]:
 
 def as_the_paper_did(quotes: Quotes, settings: Settings) -> str | None:
     """A sentence on the paper's own recipe, where most of its jumps are rolls."""
-    recipe = replace(settings.with_method("paper"), contracts=("W", "M", "Y"), depth=4, seasonality="none")
-    recipe = replace(recipe, tension=None, scale="global")
+    recipe = settings.with_method("paper").but(
+        contracts="W,M,Y", depth=4, seasonality="none", tension="off", scale=None
+    )
     # The paper's years come first, as far as the chosen range includes them.
     its_years = replace(
         recipe, start=max(recipe.start or PAPER_START, PAPER_START), end=min(recipe.end or PAPER_END, PAPER_END)

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from powerfwd.days import Floats, Ints, as_dates, date_text, to_date, to_day, weekdays_after
+from powerfwd.days import TRADE_DATES_A_YEAR, Floats, Ints, as_dates, date_text, to_date, to_day, weekdays_after
 from powerfwd.dynamics.factor import Factor
 from powerfwd.dynamics.measure import arbitrage_free, implied_eta, under_q
 from powerfwd.dynamics.paths import ForwardModel, simulate
-from powerfwd.dynamics.pricing import TRADE_DATES_A_YEAR, Option, price_option, value_at_risk
+from powerfwd.dynamics.pricing import Option, price_option, value_at_risk
 from powerfwd.dynamics.transforms import jump_chance
 from powerfwd.errors import InputError
 from powerfwd.intensity.arrivals import CBI

@@ -15,10 +15,9 @@ from powerfwd.web.cache import SharedCache
 from powerfwd.web.config import Config
 from powerfwd.web.guard import protect
 from powerfwd.web.jobs import Jobs
-from powerfwd.web.library import Library
+from powerfwd.web.library import OPENED, Library
 from powerfwd.web.routes import routes
 from powerfwd.web.shell import shell
-from powerfwd.web.store import Store
 from powerfwd.web.view import Services
 
 MAX_REQUEST_BYTES = MAX_FILE_BYTES + 1_000_000  # with room for the form around the files
@@ -44,8 +43,10 @@ def create_app(
     server.wsgi_app = called_from("url")(server.wsgi_app)  # type: ignore[method-assign]
     protect(server, config)
     server.register_blueprint(routes)
-    library, jobs = Library(Store(config.data_folder), opened), Jobs(SharedCache(server, config.cache))
-    server.extensions["powerfwd"] = Services(library, jobs, settings.as_text() if settings else {})
+    settings = settings or Settings()
+    library, jobs = Library(config.data_folder, opened, settings.shape), Jobs(SharedCache(server, config.cache))
+    opening = settings.as_text() | ({"shape": OPENED} if settings.shape else {})
+    server.extensions["powerfwd"] = Services(library, jobs, opening)
     # Inline, because browsers fetch an icon again at every change of the URL.
     logo = Path(_folder("assets"), "logo.svg").read_text()
     app = Dash(

@@ -13,6 +13,7 @@ from flask import Flask
 from flask_caching import Cache
 
 from powerfwd.errors import InputError
+from powerfwd.market.own_shape import OwnShape
 
 _log = logging.getLogger(__name__)
 _REST_SECONDS = 10  # after a failure, so that a dead server does not add its time-out to every request
@@ -27,8 +28,10 @@ def content_key(value: Any) -> str:
         digest.update(f"<{type(part).__name__}".encode())
         if isinstance(part, np.ndarray):
             digest.update(f"{part.dtype}{part.shape}".encode() + part.tobytes())
+        elif isinstance(part, OwnShape):
+            digest.update(part.fingerprint.encode())
         elif dataclasses.is_dataclass(part):
-            feed([getattr(part, field.name) for field in dataclasses.fields(part)])
+            feed([getattr(part, field.name) for field in dataclasses.fields(part) if field.init])
         elif isinstance(part, dict | list | tuple):
             for item in part.items() if isinstance(part, dict) else part:
                 feed(item)

@@ -22,8 +22,8 @@ from powerfwd.web.view import View
 
 Controls = dict[str, dict[str, Any]]  # props by id
 TYPING_PAUSE = 250
-_ALWAYS_IN_VIEW = ("market", "start", "end", "maturity", "threshold", "method")
-_DRAWER = {name: found for name, found in Settings.declared().items() if name not in _ALWAYS_IN_VIEW}
+_ELSEWHERE = ("market", "start", "end", "maturity", "threshold", "method", "shape")  # in the bar, or on the Data page
+_DRAWER = {name: found for name, found in Settings.declared().items() if name not in _ELSEWHERE}
 _GROUPS = {Stage.CURVES: "Curves", Stage.JUMPS: "Jumps", Stage.TESTS: "Tests"}
 
 
@@ -47,6 +47,11 @@ def bound(component: Component, param: str, kind: str = "text") -> Component:
 
 def choices(labels: Mapping[str, str]) -> list[Any]:
     return [{"value": value, "label": label} for value, label in labels.items()]
+
+
+def market_choices(view: View) -> list[Any]:
+    quotes = view.source[0]
+    return choices({name: name or "Unnamed" for name in (*quotes.markets, *quotes.implied_markets)})
 
 
 def field(label: str, *controls: Any, className: str = "", **more: Any) -> Component:
@@ -122,8 +127,14 @@ def control(family: type[Options], name: str, key: str, prefix: str = "", **more
     """The control that an option's declaration calls for: a switch for a choice, and a box for a number."""
     declared, param = family.declared()[name], prefix + url_name(name)
     if declared.rule.choices:
-        return switch(key, declared.label, declared.rule.choices, param)
-    low, high = declared.rule.bounds or (None, None)
+        automatic = {"": "Auto"} if getattr(family, name) is None else {}
+        return switch(key, declared.label, automatic | dict(declared.rule.choices), param)
+    if not declared.rule.bounds:
+        hint = (declared.unset or "").capitalize()
+        return bound(
+            dmc.TextInput(id=key, size="xs", label=declared.label, placeholder=hint, debounce=True, **more), param
+        )
+    low, high = declared.rule.bounds
     look = {
         "label": declared.label,
         "placeholder": (declared.unset or "").capitalize(),
@@ -134,27 +145,31 @@ def control(family: type[Options], name: str, key: str, prefix: str = "", **more
 
 
 def control_value(family: type[Options], name: str, value: Any) -> Any:
-    return option_text(value) if family.declared()[name].rule.choices else "" if value is None else value
+    if value is None:
+        return ""
+    return value if family.declared()[name].rule.bounds else option_text(value)
 
 
 def settings_drawer() -> Component:
-    boxes = [dmc.Checkbox(label=f"{word.title()}s", value=kind, size="xs") for kind, word in KINDS.items()]
-    kinds = dmc.CheckboxGroup(dmc.Group(boxes, gap="xs"), id="set-contracts")
+    ticks = [dmc.Checkbox(label=f"{word.title()}s", value=kind, size="xs") for kind, word in KINDS.items()]
+    kinds = dmc.CheckboxGroup(dmc.Group(ticks, gap="xs"), id="set-contracts")
     wave = dmc.TextInput(
-        id="set-wave", size="xs", label="Or your own seasonality a,b", placeholder="13.6,1358.038", debounce=True
+        id="set-wave", size="xs", label="Or your own cosine a,b", placeholder="13.6,1358.038", debounce=True
     )
     by_hand = {"contracts": field("Contracts", bound(kinds, "contracts")), "seasonality": bound(wave, "seasonality")}
 
     def group(stage: Stage) -> Component:
-        switches, numbers = [], []
+        switches, boxes = [], []
         for name, declared in _DRAWER.items():
-            if declared.stage == stage:
-                switches += [control(Settings, name, f"set-{name}")] if declared.rule.choices else []
-                switches += [by_hand[name]] if name in by_hand else []
-                numbers += (
-                    [control(Settings, name, f"set-{name}", description=declared.help)] if declared.rule.bounds else []
-                )
-        return html.Div([html.H3(_GROUPS[stage]), *switches, html.Div(numbers, className="numbers")], className="group")
+            if declared.stage != stage:
+                continue
+            if declared.rule.choices:
+                switches.append(control(Settings, name, f"set-{name}"))
+            elif name not in by_hand:
+                boxes.append(control(Settings, name, f"set-{name}", description=declared.help))
+            if name in by_hand:
+                switches.append(by_hand[name])
+        return html.Div([html.H3(_GROUPS[stage]), *switches, html.Div(boxes, className="boxes")], className="group")
 
     return dmc.Drawer(
         [group(stage) for stage in _GROUPS],
@@ -171,11 +186,15 @@ def settings_drawer() -> Component:
 def shell_state(view: View) -> ShellState:
     """What the shared controls should show."""
     asked = view.asked()
-    usual = vars(Settings.of(method=asked.method))
+    usual = asked.defaults()
     defaults = {url_name(name): option_text(value) for name, value in usual.items() if value is not None}
-    defaults |= {"method": "desk", "data": view.services.library.default, "contracts": ",".join(KINDS)}
+    defaults |= {"data": view.services.library.default, "contracts": ",".join(KINDS), "shape": "none"}
     controls: Controls = {
         f"set-{name}": {"value": control_value(Settings, name, getattr(asked, name))} for name in _DRAWER
+    }
+    controls["set-tension"] = {
+        "value": "" if asked.tension == usual["tension"] or isinstance(asked.tension, str) else asked.tension or 0,
+        "placeholder": "Taut" if asked.tension == "taut" else "Off",
     }
     controls |= {
         "set-wave": {"value": option_text(asked.seasonality) if isinstance(asked.seasonality, tuple) else ""},
@@ -193,9 +212,9 @@ def shell_state(view: View) -> ShellState:
         first, last = as_days(quotes.trade_dates[[0, -1]]).tolist()
         start, end = (to_day(chosen) if chosen else edge for chosen, edge in ((asked.start, first), (asked.end, last)))
         state |= {"simulated": quotes.simulated, "markets": len(markets), "market": view.market}
-        defaults |= {"from": str(to_date(first)), "to": str(to_date(last)), "market": view.source[0]._largest_market}
+        defaults |= {"from": str(to_date(first)), "to": str(to_date(last)), "market": view.default_market}
         controls |= {
-            "market": {"data": choices({name: name or "Unnamed" for name in markets}), "value": quotes.markets[0]},
+            "market": {"data": market_choices(view), "value": quotes.markets[0]},
             "date-range": {
                 "min": first,
                 "max": max(last, first + 1),

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from cachetools import LRUCache
 
+from powerfwd.errors import InputError
 from powerfwd.web.cache import SharedCache, content_key
 from powerfwd.web.worker import Worker
 
@@ -44,11 +45,13 @@ class Jobs:
         self._worker: Worker | None = None
         self._thread: threading.Thread | None = None
 
-    def poll(self, function: Callable[..., T], *arguments: Any, start: bool = True) -> T | None:
+    def poll(self, function: Callable[..., T], *arguments: Any, start: bool = True, key: str | None = None) -> T | None:
         """The result if it is ready. Otherwise `None`, and with `start` the job is queued."""
-        key = job_key(function, arguments)
+        key = key or job_key(function, arguments)
         with self._changed:
             result = self._results.get(key)
+            if isinstance(result, InputError):  # an answer like any other, and kept; a fault is tried again
+                raise InputError(str(result))
             if isinstance(result, Exception):
                 raise self._results.pop(key)
         if result is None and (result := self._cache.get(key)) is None:

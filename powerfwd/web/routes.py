@@ -1,11 +1,13 @@
 """The routes that are not pages: health, upload and downloads."""
 
+import contextlib
 import io
 import re
 import threading
+from collections.abc import Iterator
 from os.path import commonprefix
 
-from flask import Blueprint, Response, jsonify, request, send_file
+from flask import Blueprint, Response, abort, jsonify, make_response, request, send_file
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from powerfwd.analysis import gather_evidence
@@ -14,6 +16,7 @@ from powerfwd.errors import InputError, LimitError
 from powerfwd.export.report import render_report
 from powerfwd.export.workbook import render_workbook
 from powerfwd.reading.limits import MAX_FILE_BYTES
+from powerfwd.reading.shape_file import read_shape_file
 from powerfwd.version import __version__
 from powerfwd.web.view import View, services
 
@@ -33,23 +36,38 @@ def health() -> Response:
     return jsonify(status="ok", version=__version__)
 
 
-@routes.post("/upload")
-def upload() -> Response | tuple[Response, int]:
+@contextlib.contextmanager
+def _slow_request() -> Iterator[None]:
     if not _slow_requests.acquire(timeout=2):
-        return jsonify(error=_BUSY), 503
+        abort(make_response(jsonify(error=_BUSY), 503))
     try:
-        files = [
-            (re.split(r"[/\\]", file.filename or "")[-1][:200] or "quotes", file.read())
-            for file in request.files.getlist("files")
-        ]
-        if not files:
-            raise InputError("No file was sent.")
-        manifest = services().library.store.add(_name_for([name for name, _ in files]), files)
-    except RequestEntityTooLarge:
-        raise LimitError(f"The upload is over the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB.") from None
+        yield
     finally:
         _slow_requests.release()
+
+
+def _uploaded() -> list[tuple[str, bytes]]:
+    try:
+        sent = request.files.getlist("files")
+    except RequestEntityTooLarge:
+        raise LimitError(f"The upload is over the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB.") from None
+    if not sent:
+        raise InputError("No file was sent.")
+    return [(re.split(r"[/\\]", file.filename or "")[-1][:200] or "quotes", file.read()) for file in sent]
+
+
+@routes.post("/upload")
+def upload() -> Response:
+    with _slow_request():
+        files = _uploaded()
+        manifest = services().library.store.add(_name_for([name for name, _ in files]), files)
     return jsonify(id=manifest.id, read=manifest.quotes is not None)
+
+
+@routes.post("/upload/shape")
+def upload_shape() -> Response:
+    with _slow_request():
+        return jsonify(id=services().library.shapes.add(read_shape_file(*_uploaded()[0])))
 
 
 def _name_for(files: list[str]) -> str:
@@ -74,18 +92,14 @@ def quotes() -> Response:
 
 
 @routes.get("/export/<any('report.html', 'analysis.xlsx'):file>")
-def export(file: str) -> Response | tuple[Response, int]:
+def export(file: str) -> Response:
     view = _exact_view()
     result = view.estimate
-    if not _slow_requests.acquire(timeout=2):
-        return jsonify(error=_BUSY), 503
-    try:
+    with _slow_request():
         if trial := result._findings.trial:
             result = result._with_evidence(view.services.jobs.wait(gather_evidence, trial))
         origin = view.source[1]
         content = render_report(result, origin).encode() if file == "report.html" else render_workbook(result, origin)
-    finally:
-        _slow_requests.release()
     return _attachment(content, f"{_slug(view)}-{result.maturity}d-{result._findings.settings.threshold:g}sigma-{file}")
 
 

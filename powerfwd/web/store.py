@@ -111,13 +111,13 @@ class Store:
         manifest, quotes = _read(Manifest(key, tidy_name(name), created, [name for name, _ in files]), files, {})
         if manifest.problem and not (manifest.reading["tables"] or manifest.problem["option"]):
             raise InputError(manifest.problem["message"])
-        with _writing():
+        with writing():
             self._sweep()
             draft = self._root / f".draft-{secrets.token_hex(8)}"
             draft.mkdir(parents=True)
             try:
                 for index, (_, content) in enumerate(files):
-                    _write(draft / f"source-{index}", content)
+                    write_whole(draft / f"source-{index}", content)
                 _save(draft, manifest, quotes)
                 draft.rename(self._root / key)
             except OSError:
@@ -138,7 +138,7 @@ class Store:
             manifest if quotes else replace(current, problem=manifest.problem, reading=manifest.reading),
             name=current.name,
         )
-        with _writing():
+        with writing():
             _save(folder, manifest, quotes)
             if current.quotes and current.quotes != manifest.quotes:
                 (folder / Path(current.quotes).name).unlink(missing_ok=True)
@@ -146,11 +146,11 @@ class Store:
 
     def rename(self, key: str, name: str) -> None:
         folder = self._folder(key)
-        with _writing():
+        with writing():
             _save(folder, replace(self.manifest(key), name=tidy_name(name)), None)
 
     def delete(self, key: str) -> None:
-        with _writing():
+        with writing():
             doomed = self._folder(key).rename(self._root / f".draft-{secrets.token_hex(8)}")
         shutil.rmtree(doomed, ignore_errors=True)
 
@@ -194,11 +194,11 @@ def _quotes_name(quotes: Quotes) -> str:
 
 def _save(folder: Path, manifest: Manifest, quotes: Quotes | None) -> None:
     if quotes:
-        _write(folder / _quotes_name(quotes), quotes.to_csv().encode())
-    _write(folder / "manifest.json", json.dumps(asdict(manifest), indent=1).encode())
+        write_whole(folder / _quotes_name(quotes), quotes.to_csv().encode())
+    write_whole(folder / "manifest.json", json.dumps(asdict(manifest), indent=1).encode())
 
 
-def _write(path: Path, content: bytes) -> None:
+def write_whole(path: Path, content: bytes) -> None:
     partial = path.with_name(f".{secrets.token_hex(8)}.part")
     try:
         with partial.open("wb") as stream:
@@ -211,7 +211,7 @@ def _write(path: Path, content: bytes) -> None:
 
 
 @contextlib.contextmanager
-def _writing() -> Iterator[None]:
+def writing() -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -4,6 +4,7 @@ A view notes what each panel reads. A panel is drawn again when one of those thi
 dependencies is kept by hand.
 """
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import wraps
@@ -15,6 +16,7 @@ from flask import current_app
 from powerfwd.analysis import estimate, gather_evidence
 from powerfwd.errors import InputError
 from powerfwd.export.record import Origin
+from powerfwd.market.own_shape import OwnShape
 from powerfwd.market.quotes import Quotes
 from powerfwd.memo import Memo
 from powerfwd.option_names import url_name
@@ -64,6 +66,10 @@ def _value_or_error(function: Callable[["View"], T], view: "View") -> T | InputE
         return error
 
 
+def _digest(settings: Settings) -> str:
+    return hashlib.sha256(repr(settings).encode()).hexdigest()[:12]
+
+
 class View:
     """One request's state. A property raises `InputError` when these settings cannot give it."""
 
@@ -80,9 +86,9 @@ class View:
             self.data = self.services.library.default
             self.notice(f"The link's data set is not here, so {self.names[self.data]} is shown. Choose one above.")
         self.opening = self.services.opening if self.data == self.services.library.default else {}
-        self._asked = Settings.of(**self.options(Settings))
+        self._asked = Settings.of(**self.options(Settings), shape=self._shape())
         # The value of everything that a panel can read.
-        self.state = self._params | {f":{stage.name}": str(self._asked.up_to(stage).as_text()) for stage in Stage}
+        self.state = self._params | {f":{stage.name}": _digest(self._asked.up_to(stage)) for stage in Stage}
 
     def watch(self, work: Callable[[], T]) -> tuple[T, set[str]]:
         """Do some work, and tell what it read."""
@@ -107,7 +113,17 @@ class View:
 
     def options(self, family: type[Options], prefix: str = "") -> dict[str, str | None]:
         """The text of each of a family's options, where the URL gives one that makes sense."""
-        return {name: self._sensible(prefix + url_name(name), found.rule) for name, found in family.declared().items()}
+        rules = {name: found.rule for name, found in family.declared().items() if not found.rule.reads_files}
+        return {name: self._sensible(prefix + url_name(name), rule) for name, rule in rules.items()}
+
+    def _shape(self) -> OwnShape | None:
+        """A URL names a stored shape by its id, and never a file."""
+        key = self.param("shape")
+        try:
+            return self.services.library.shape(key) if key and key != "none" else None
+        except InputError as error:
+            self.notice(f"{error} The learnt shape is used.")
+            return None
 
     def _sensible(self, key: str, rule: Rule) -> str | None:
         try:
@@ -129,11 +145,15 @@ class View:
         return self.services.library.open(self.data)
 
     @property
+    def default_market(self) -> str:
+        quotes = self.source[0]
+        return quotes._only_market_of(self.asked(Stage.CURVES).load) or quotes._largest_market
+
+    @property
     @once
     def market(self) -> str | None:
         """The name of a market that exists, where there is a choice."""
-        quotes, asked = self.source[0], self.asked(Stage.MARKET).market
-        name = quotes._largest_market
+        quotes, asked, name = self.source[0], self.asked(Stage.MARKET).market, self.default_market
         try:
             name = quotes.select(asked or name).markets[0]
         except InputError:
@@ -188,9 +208,10 @@ class View:
         return result._with_evidence(evidence) if evidence else result
 
     def job(self, function: Callable[..., T], *arguments: Any, start: bool = True) -> T | None:
-        result = self.services.jobs.poll(function, *arguments, start=start and self.settled)
+        key = job_key(function, arguments)
+        result = self.services.jobs.poll(function, *arguments, start=start and self.settled, key=key)
         if result is not None:
-            self.reads.add(f":finished {job_key(function, arguments)[:8]}")
+            self.reads.add(f":finished {key[:8]}")
         elif start:
             self.reads.add(WAITING)
         return result

@@ -2,6 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
+import powerfwd
 from powerfwd.reading.limits import MAX_FILE_BYTES
 from tests.helpers import first_of
 from tests.servers import Server
@@ -17,6 +18,38 @@ def test_the_scrubber_moves_the_days_curve(app):
     app.go("Jumps")
     app.go("Curves")
     assert app.page.input_value("#curve-date-input") == app.params["on"] == "2014-01-17"
+
+
+def test_the_market_page_follows_its_boxes(app, demo):
+    curves = powerfwd.build_curves(demo)
+    app.open("/market")
+    assert app.plot("market-overlay", "plot.data.length") == 4
+    app.type("#market-date", "2014-01-17")
+    assert f"{curves.price('Cal-15')['2014-01-17']:.2f}" in app.text("#market-strip")
+    app.type("#market-contract", "Q1-15")
+    app.type("#market-minus", "M+1")
+    assert f"Q1-15 − M+1 was last at {curves.spread('Q1-15', 'M+1').iloc[-1]:+.2f}" in app.text(
+        "#market-spread-takeaway"
+    )
+    assert app.plot("market-history", "plot.data.map(trace => trace.name)")[:2] == [
+        "Q1-15, from the curve",
+        "Q1-15, quoted",
+    ]
+
+
+def test_a_shape_is_uploaded_used_and_deleted(app):
+    app.open("/data")
+    with app.page.expect_file_chooser() as chooser:
+        app.click("Upload a shape")
+    rows = "".join(f"{month},{3 if month == 7 else 1}\n" for month in range(1, 13))
+    app.after(lambda: chooser.value.set_files({"name": "<b>.csv", "mimeType": "text/csv", "buffer": rows.encode()}))
+    app.go("Curves")
+    assert "Jul" in app.page.text_content("#curves-season-takeaway") and "From <b>.csv" in app.text("#curves-season")
+    assert "A baseline does better" in app.text("#curve-scores")
+    app.go("Data")
+    app.page.once("dialog", lambda dialog: dialog.accept())
+    app.after(lambda: app.click("Delete this shape"))
+    assert app.params == {} and "<b>" not in app.text("#data-shapes")
 
 
 def test_a_click_on_a_jump_opens_it(app):

@@ -90,7 +90,9 @@ def test_the_report_opens_offline_and_prints(app, tmp_path):
 
 
 @pytest.mark.parametrize(("theme", "width", "height"), [("light", 1280, 720), ("dark", 820, 1180)])
-@pytest.mark.parametrize("path", ["", "curves", "jumps", "models", "robustness", "scenarios", "learn", "data"])
+@pytest.mark.parametrize(
+    "path", ["", "market", "curves", "jumps", "models", "robustness", "scenarios", "learn", "data"]
+)
 def test_every_page_fits_and_has_no_serious_accessibility_fault(app, demo, path, theme, width, height):
     key = app.server.upload("own.csv", first_of(demo, 8000).to_csv().encode())[1]["id"] if path == "data" else "demo"
     app.page.set_viewport_size({"width": width, "height": height})

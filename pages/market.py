@@ -1,0 +1,159 @@
+"""What an analyst asks each morning: the curve and its changes, any contract's history, and how contracts move."""
+
+import contextlib
+from dataclasses import replace
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+import pandas as pd
+from dash import html
+
+from powerfwd.days import date_text, to_day
+from powerfwd.errors import InputError
+from powerfwd.figures import market, tables
+from powerfwd.market.periods import KIND_CODES, kind_of
+from powerfwd.market.products import parse_product
+from powerfwd.options import DATE, Rule, parse_date
+from powerfwd.results.curves import Curves
+from powerfwd.settings import Stage
+from powerfwd.web import controls, parts
+from powerfwd.web.controls import Controls
+from powerfwd.web.live import LivePage
+from powerfwd.web.view import View, once
+
+dash.register_page(__name__, path="/market", name="Market", title="Market · powerfwd", order=0.5)
+page = LivePage("market")
+DATES = Rule(
+    lambda text: [parse_date(part.strip()) for part in text.split(",")[:6]], "dates such as 2021-06-30,2022-08-26", ""
+)
+SUGGESTED = [f"{kind}+{place}" for kind in "MQY" for place in (1, 2, 3)]
+
+
+@once
+def today(view: View) -> int:
+    date = view.option("on", DATE)
+    return view.curves._range.nearest(to_day(date)) if date else view.curves._range.latest()
+
+
+def overlay(view: View) -> tuple[Any, ...]:
+    curves, dates = view.curves, view.option("against", DATES)
+    positions = [today(view), *(curves._range.nearest(to_day(date)) for date in dates or ())]
+    return curves.overlay(
+        *curves.trade_dates[positions if dates else curves._with_earlier(today(view))]
+    ), view.quotes.unit
+
+
+def strip(view: View) -> Any:
+    dates = view.curves.trade_dates
+    table, note = view.curves.strip(dates[today(view)]), f"In {view.quotes.unit}, on {date_text(dates[today(view)])}."
+    if table.empty:
+        raise InputError("This curve covers no whole month, quarter or year. Choose another trade date.")
+    if not view.param("on") and today(view) < len(dates) - 1:
+        note += f" Later dates, up to {date_text(dates[-1])}, quote only the near end."
+    return parts.table(tables.strip(table, note))
+
+
+@once
+def contracts(view: View) -> tuple[str, str]:
+    """The URL's two periods, or else the first two of the longest kind that is usually quoted."""
+    quotes = view.curves._range.quotes
+    shares = pd.Series(kind_of(quotes.start, quotes.end)).value_counts(normalize=True)
+    kind = next((kind for kind in ("Y", "S", "Q", "M", "W") if shares.get(KIND_CODES.index(kind), 0) > 0.05), "D")
+    first = view.param("contract") or f"{kind}+1"
+    return first, view.param("minus") or (first if other_market(view) else f"{kind}+2")
+
+
+def other_market(view: View) -> str | None:
+    name = view.param("minus-market")
+    return None if name in (None, view.quotes.markets[0]) else name
+
+
+def other_curves(view: View) -> Curves:
+    if not (name := other_market(view)):
+        return view.curves
+    return Curves(view.source[0], replace(view.settings(Stage.CURVES), market=name))
+
+
+def label(curves: Curves, period: str, view: View) -> str:
+    name = parse_product(period).name
+    return f"{curves.quotes.markets[0]} {name}" if other_market(view) else name
+
+
+def histories(view: View) -> tuple[Any, ...]:
+    first, second = contracts(view)
+    found = {label(view.curves, first, view): view.curves.history(first)}
+    with contextlib.suppress(InputError):  # the spread's panel says what is wrong with the second
+        if (other := other_curves(view)).quotes.unit == view.quotes.unit:
+            found[label(other, second, view)] = other.history(second)
+    return found, view.quotes.unit
+
+
+def spread(view: View) -> tuple[Any, ...]:
+    (first, second), other = contracts(view), other_curves(view)
+    name = f"{label(view.curves, first, view)} − {label(other, second, view)}"
+    return view.curves.spread(first, second, other).rename(name), view.quotes.unit
+
+
+def form_state(view: View) -> Controls:
+    curves, (first, second) = view.curves, contracts(view)
+    date = curves.trade_dates[today(view)]
+    suggested = list(dict.fromkeys([*SUGGESTED, *curves.contracts(date).contract]))
+    return {
+        "market-date": {"value": f"{date:%Y-%m-%d}"},
+        "market-against": {"value": view.param("against") or ""},
+        "market-contract": {"data": suggested, "value": view.param("contract") or "", "placeholder": first},
+        "market-minus": {"data": suggested, "value": view.param("minus") or "", "placeholder": second},
+        "market-other": {"data": controls.market_choices(view), "value": other_market(view) or view.quotes.markets[0]},
+    }
+
+
+def period_box(key: str, param: str, title: str) -> Any:
+    return controls.bound(dmc.Autocomplete(id=key, label=title, size="xs", debounce=600), param)
+
+
+against = dmc.TextInput(
+    id="market-against", size="xs", debounce=True, label="Against other dates", className="broad",
+    placeholder="A day, a week and a month before",
+)  # fmt: skip
+dates_form = html.Div(
+    [
+        controls.field("Trade date", controls.date("market-date", "on", "Trade date")),
+        controls.bound(against, "against"),
+    ],
+    className="form",
+)
+periods_form = html.Div(
+    [
+        period_box("market-contract", "contract", "Contract or period"),
+        period_box("market-minus", "minus", "Less"),
+        controls.field(
+            "Of the market",
+            controls.select("market-other", "minus-market", "Of the market", searchable=True),
+            className="market",
+        ),
+        html.Span("Fixed, as Cal-25 or 2026-01-05 to 2026-02-15, or rolling, as Q+1", className="hint"),
+    ],
+    className="card form",
+)
+PERIODS = ["contract", "minus", "minus-market"]
+
+layout = page.finish(
+    parts.row(
+        page.chart(market.overlay, overlay, "w8 tall", extra=dates_form, zoom_ends_with=["on", "against"]),
+        parts.card(
+            "Months, quarters and years", None, page.block("market-strip", strip, className="fill"), className="w4"
+        ),
+    ),
+    periods_form,
+    parts.row(
+        page.chart(market.history, histories, "w7 told", zoom_ends_with=PERIODS),
+        page.chart(market.spread, spread, "w5 told", zoom_ends_with=PERIODS),
+    ),
+    parts.row(
+        page.chart(market.volatility, lambda v: (v.curves.volatility(),), "w4 taller told"),
+        page.chart(market.correlation, lambda v: (v.curves.correlation(),), "w4 taller told"),
+        page.chart(market.components, lambda v: (v.curves.components(),), "w4 taller told"),
+    ),
+    controls=form_state,
+)

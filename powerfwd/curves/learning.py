@@ -1,0 +1,114 @@
+"""Seasonal factors, learnt from the ratios between quotes. No date's factors use a later date's quotes."""
+
+from functools import cache
+
+import numpy as np
+
+from powerfwd.curves.curve_quotes import CurveQuotes
+from powerfwd.days import Floats, Ints, month_table, weekday
+from powerfwd.market.periods import KIND_CODES, MONTHS_IN, kind_of, with_period
+
+_HALF_LIFE_DAYS = {"M": 365, "S": 5 * 365, "Q": 5 * 365, "D": 365}
+_FIRST_MONTH = {"M": 0, "Q": 0, "S": 3}  # summer starts in April
+_DOUBT = 2.0  # each ratio starts as if it had been seen this many times with no shape
+_TREND = 0.05  # even a ratio that is well known takes this share of what is left over in a cycle
+_WILDEST = 1.5  # a log ratio beyond this is a placeholder or a misprint
+
+
+class Evidence:
+    """The quotes that a shape may learn from, and the dates on which it is brought up to date."""
+
+    def __init__(self, quotes: CurveQuotes, updates: Ints) -> None:
+        self.quotes, self.updates = quotes, updates
+        self.kind = np.where(quotes.carried, -1, kind_of(quotes.start, quotes.end))
+
+    def rows(self, *kinds: str) -> Ints:
+        chosen = self.kind == KIND_CODES.index(kinds[0])
+        for kind in kinds[1:]:
+            chosen |= self.kind == KIND_CODES.index(kind)
+        return np.flatnonzero(chosen)
+
+    def sums(self, rows: Ints, slot: Ints, slots: int, values: Floats, half_life: float) -> tuple[Floats, Floats]:
+        """As of each update and for each slot: the fading count and the fading sum of the values seen so far."""
+        dates, date = self.quotes.dates, self.quotes.date_index[rows]
+        update = np.searchsorted(self.updates, dates)  # the first that can use each date
+        weight = np.exp2((dates - self.updates[0]) / half_life)[date]
+        place, size = update[date] * slots + slot, (len(self.updates) + 1) * slots
+        fade = np.exp2((self.updates[0] - self.updates) / half_life)[:, None]
+        count, total = (np.bincount(place, part, size).reshape(-1, slots)[:-1] for part in (weight, weight * values))
+        return np.cumsum(count, axis=0) * fade, np.cumsum(total, axis=0) * fade
+
+
+def monthly_log_factors(evidence: Evidence) -> Floats:
+    """Of shape (updates, 12). Months give the detail, and longer contracts then set the level of their parts."""
+    factors = np.zeros((len(evidence.updates), 12))
+    for kind in ("M", "S", "Q"):
+        count, total = _neighbour_ratios(evidence, kind)
+        if not count.any():
+            continue
+        means, spread = _parts(kind)
+        so_far = factors @ means.T
+        ratios = (total + _DOUBT * (np.roll(so_far, -1, axis=1) - so_far)) / (count + _DOUBT)
+        steps = _close_cycle(ratios, count)
+        levels = np.cumsum(steps, axis=1) - steps
+        factors += (levels - levels.mean(axis=1, keepdims=True) - so_far) @ spread.T
+    return factors
+
+
+def _neighbour_ratios(evidence: Evidence, kind: str) -> tuple[Floats, Floats]:
+    """The sums of ln(next / this) for contracts that follow one another, by the place of the first in the year."""
+    quotes, months, rows = evidence.quotes, MONTHS_IN[kind], evidence.rows(kind)
+    rows = rows[quotes.price[rows] > 0]
+    month_of = month_table(quotes.dates[0], quotes.start.max() + 16)
+    month, trade = month_of(quotes.start[rows] + 15), quotes.trade[rows]
+    this = np.flatnonzero((np.diff(month) == months) & (np.diff(trade) == 0))
+    ratio = np.diff(np.log(quotes.price[rows]))[this]
+    since_first = month[this] - _FIRST_MONTH[kind]
+    usable = (np.abs(ratio) < _WILDEST) & (since_first % months == 0)
+    if kind == "M":
+        usable &= month[this] > month_of(trade[this]) + 1  # the front month follows the weather, not the calendar
+    slot = since_first[usable] % 12 // months
+    return evidence.sums(rows[this[usable]], slot, 12 // months, ratio[usable], _HALF_LIFE_DAYS[kind])
+
+
+@cache
+def _parts(kind: str) -> tuple[Floats, Floats]:
+    """The map from 12 months to the means of the year's parts, and back by the smoothest cycle with those means."""
+    part = (np.arange(12) - _FIRST_MONTH[kind]) % 12 // MONTHS_IN[kind]
+    means = (part == np.arange(part.max() + 1)[:, None]) / MONTHS_IN[kind]
+    change = np.eye(12) - np.roll(np.eye(12), 1, axis=1)
+    system = np.block([[change.T @ change, means.T], [means, np.zeros((len(means),) * 2)]])
+    return means, np.linalg.inv(system)[:12, 12:]
+
+
+def _close_cycle(values: Floats, count: Floats) -> Floats:
+    """Make each row sum to zero. What is left over is a trend, or belongs to the slots that were seldom seen."""
+    share = _TREND + _DOUBT / (count + _DOUBT)
+    return values - values.sum(axis=1, keepdims=True) * share / share.sum(axis=1, keepdims=True)
+
+
+def weekday_factors(evidence: Evidence, delivers: Floats) -> Floats | None:
+    """Of shape (updates, 7), from day and weekend contracts over the week, or the month, that is nearest to them."""
+    quotes, short, longer = evidence.quotes, evidence.rows("D", "WE"), evidence.rows("W", "M", "Q")
+    if not len(short) or not len(longer):
+        return None
+
+    def by_end(rows: Ints) -> Ints:
+        return with_period(quotes.date_index[rows], quotes.end[rows] - quotes.trade[rows])
+
+    longer = longer[np.argsort(by_end(longer), kind="stable")]
+    beside = longer[np.minimum(np.searchsorted(by_end(longer), by_end(short)), len(longer) - 1)]
+    day, days = weekday(quotes.start[short]), quotes.end[short] - quotes.start[short]
+    usable = (quotes.trade[beside] == quotes.trade[short]) & (quotes.price[beside] > 0) & ((days == 1) | (day == 5))
+    short, beside, slot = short[usable], beside[usable], np.where(days == 1, day, 7)[usable]
+    above = np.clip(quotes.price[short] / quotes.price[beside], 0, 2.5) - 1
+    count, total = evidence.sums(short, slot, 8, above, _HALF_LIFE_DAYS["D"])
+
+    doubt = 5 * _DOUBT  # one day's price is mostly weather
+    single = total[:, :7] / (count[:, :7] + doubt)
+    weekends = count[:, 5:].sum(axis=1, keepdims=True)
+    weekend = total[:, 5:].sum(axis=1, keepdims=True) / (weekends + doubt)
+    single[:, 5:] += weekend - single[:, 5:].mean(axis=1, keepdims=True)
+    known = np.hstack([count[:, :5], weekends, weekends])
+    single[:, delivers > 0] = _close_cycle(single[:, delivers > 0], known[:, delivers > 0])
+    return np.maximum(1 + single * (delivers > 0), 0.1)

@@ -1,0 +1,31 @@
+"""The taut curve: quadratic pieces that slope least. An error in one quote dies out within a piece or two.
+
+A piece with ends a and b and mean m has the energy (4a² + 4ab + 4b² - 12m(a + b) + 12m²) / length.
+"""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from powerfwd.curves.knots import Knots
+from powerfwd.curves.pieces import Pieces
+from powerfwd.days import Floats, Ints
+
+_MONTH = 24.0  # pieces much shorter than this many days give way, so that the weather in them stays there
+
+
+class Taut(Pieces):
+    per_knot = 1
+
+    def __init__(self, knots: Knots) -> None:
+        stiffness = knots.per_length / (1 + (_MONTH / knots.days) ** 4)
+        self._own, self._coupling = 12 * stiffness, [-6 * stiffness, -6 * stiffness]
+        *self._factors, info = lapack.dpttrf(4 * (stiffness + np.roll(stiffness, 1)), 2 * stiffness[:-1])
+        if info:
+            raise ArithmeticError(f"The spline system is singular at row {info}.")
+
+    def _solve(self, forces: Floats) -> Floats:
+        return lapack.dpttrs(*self._factors, forces[..., 0].T, overwrite_b=1)[0].T[..., None]
+
+    def weights(self, piece: Ints, begin: Floats, end: Floats) -> tuple[Floats, Floats, Floats]:
+        x, square = (begin + end) / 2, (begin * begin + begin * end + end * end) / 3
+        return (1 - 4 * x + 3 * square)[..., None], (3 * square - 2 * x)[..., None], 6 * (x - square)

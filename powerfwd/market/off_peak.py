@@ -1,0 +1,42 @@
+"""The off-peak prices that base and peak imply."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from powerfwd.days import Ints
+from powerfwd.errors import InputError
+from powerfwd.market.load import Load, load_named_in, without_load
+from powerfwd.market.periods import period_code, with_period
+from powerfwd.market.quote_rows import QuoteRows
+
+
+def off_peak_pairs(markets: Sequence[str]) -> dict[str, tuple[int, int]]:
+    """The places of the base and the peak market, by the name of each off-peak market that is not quoted itself."""
+    areas: dict[str, dict[str | None, int]] = {}
+    for index, name in enumerate(markets):
+        areas.setdefault(without_load(name), {})[load_named_in(name)] = index
+    return {
+        f"{area} Off-Peak (implied)".strip(): (loads["base"], loads["peak"])
+        for area, loads in areas.items()
+        if "base" in loads and "peak" in loads and "off-peak" not in loads
+    }
+
+
+def implied_off_peak(base: QuoteRows, peak: QuoteRows, timezone: str | None) -> QuoteRows:
+    """For each period that both quote on a date. A weekend has no peak hours, so it is off-peak as it stands."""
+    peak_load = Load("peak")
+
+    def key(rows: QuoteRows) -> Ints:
+        # Exchanges write a peak month with or without the weekends at its edges.
+        return with_period(rows.trade, period_code(*map(peak_load.next_delivering, (rows.start, rows.end))))
+
+    order = np.argsort(key(peak))
+    match = order[np.minimum(np.searchsorted(key(peak), key(base), sorter=order), len(peak) - 1)]
+    hours, peak_hours = Load("base", timezone).total(base.start, base.end), peak_load.total(base.start, base.end)
+    paired = (key(peak)[match] == key(base)) & (peak_hours > 0)
+    if not paired.any():
+        raise InputError("Base and peak never quote the same period on the same date, so they imply no off-peak price.")
+    price = (base.price * hours - peak.price[match] * peak_hours) / (hours - peak_hours)
+    keep = paired | (peak_hours == 0)
+    return QuoteRows(base.trade[keep], base.start[keep], base.end[keep], price[keep])
