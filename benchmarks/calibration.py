@@ -15,6 +15,10 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 
 import powerfwd
+from powerfwd.intensity.bootstrap import calibrate_tests
+from powerfwd.intensity.events import Events, Sample
+from powerfwd.intensity.model_result import fit_models
+from tests.known_markets import jump_times
 
 STEPS, BRANCHING, BETA = 4233, 0.6, 0.06
 MODELS = ("poisson", "cbi", "hawkes", "marked_hawkes")
@@ -52,6 +56,17 @@ def trial(truth: str, jumps: int, seed: int, replicates: int) -> dict[str, float
     return row
 
 
+def dense(branching: float, seed: int, replicates: int) -> tuple[float, float]:
+    """The calibrated Poisson p-value with about 105 jumps in 700 steps, in daily and in continuous time."""
+    times = jump_times(np.random.default_rng(seed), 700, 0.15, branching)
+    events = Events.one(times, 700)
+    samples = (Sample(events, allow_for_grid=daily) for daily in (True, False))
+    daily, continuous = (
+        calibrate_tests(fit_models(sample, ["poisson"]), replicates, seed)["poisson"] for sample in samples
+    )
+    return daily.p_calibrated, continuous.p_calibrated
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--histories", type=int, default=1000)
@@ -61,6 +76,13 @@ def main() -> None:
     args = parser.parse_args()
     n, missed = args.histories, False
     with ProcessPoolExecutor(args.workers) as pool:
+        for branching in (0, BRANCHING):
+            p = np.array(list(pool.map(dense, [branching] * n, range(n), [args.replicates] * n, chunksize=10)))
+            for time, column in zip(("daily", "continuous"), p.T, strict=True):
+                print(
+                    f"dense, branching {branching}, {time}: "
+                    f"mean p {column.mean():.2f}, rejected {np.mean(column <= 0.05):.1%}"
+                )
         for truth in args.truth:
             for jumps in (80, 300):
                 rows = list(pool.map(trial, [truth] * n, [jumps] * n, range(n), [args.replicates] * n, chunksize=10))

@@ -1,4 +1,4 @@
-"""The method in five steps, and a laboratory where the truth is known."""
+"""The method in six steps, and a laboratory where the truth is known."""
 
 from dataclasses import asdict, replace
 from typing import Any
@@ -56,10 +56,10 @@ Dearer power moves more, so each move is divided by the root of the price. A jum
 standard deviations.
 
 $$
-\frac{\Delta V_t}{\sqrt{V_t}} \ge k\,\sigma
+\frac{\Delta V_t}{\sqrt{V_t}} \ge k\,\sigma_t
 $$
 
-Jumps inflate $\sigma$, so we set them aside, measure it again, and look once more. Section 6 of the paper.
+Section 6 of the paper uses one $\sigma$ for all dates. The desk method uses each day's own, from the moves before it.
 """,
     "4. Three stories of when jumps come": r"""
 An intensity $\lambda$ is the number of jumps to expect on a day. Under **Poisson** it never changes. Under
@@ -83,8 +83,27 @@ $$
 Section 8 of the paper reads $D$ against the textbook table. That table is for known parameters and
 continuous time, so we also simulate the fitted model to see how large $D$ gets by chance.
 """,
+    "6. Was it only the volatility?": r"""
+Markets have calm and wild spells. Against one $\sigma$, large moves bunch in the wild ones without a single jump. So
+we let yesterday's move $x$ and variance set today's.
+
+$$
+\sigma_{t+1}^2 = \omega + a\,x_t^2 + b\,\sigma_t^2
+$$
+
+If the jumps that remain still follow one another more closely than random placement allows, and do so without
+their densest episode, they cluster. This step goes beyond the paper.
+""",
 }
-STEP_SIZES = {"rate": 0.005, "jump_size": 0.5, "branching": 0.1, "half_life": 2, "sigma": 0.005, "days": 500}
+STEP_SIZES = {
+    "rate": 0.005,
+    "jump_size": 0.5,
+    "branching": 0.1,
+    "half_life": 2,
+    "sigma": 0.005,
+    "swings": 0.1,
+    "days": 500,
+}
 LAB = ("lesson", *(f"lab-{url_name(name)}" for name in MarketDesign.declared()))
 
 
@@ -140,7 +159,8 @@ pictures = [
     page.chart(jumps.price, lambda v: (v.estimate,), "w7 short"),
     page.chart(jumps.increments, lambda v: (v.estimate,), "w7 short"),
     page.chart(models.intensities, lambda v: (v.estimate,), "w7 short"),
-    page.chart(models.KS["hawkes"], lambda v: (v.estimate,), "w7 short hawkes"),
+    page.chart(models.KS["hawkes"], lambda v: (v.calibrated,), "w7 short hawkes"),
+    page.chart(models.verdict_tests, lambda v: (v.calibrated.verdict,), "w7 short told"),
 ]
 knobs = [
     controls.control(MarketDesign, name, f"lab-{name}", "lab-", step=STEP_SIZES.get(name, 1))
@@ -164,7 +184,7 @@ laboratory = parts.card(
 layout = page.finish(
     html.Div(
         [
-            html.H2("The method in five steps"),
+            html.H2("The method in six steps"),
             html.Span(
                 [
                     "After Callegaro, Mazzoran and Sgarra, ",

@@ -12,7 +12,7 @@ from powerfwd.intensity.models import PAPER_MODELS
 from powerfwd.results.analysis import Analysis
 from powerfwd.web import panels, parts
 from powerfwd.web.live import LivePage
-from powerfwd.web.view import View
+from powerfwd.web.view import View, once
 
 dash.register_page(__name__, path="/", name="Overview", title="Overview · powerfwd", order=0)
 page = LivePage("overview")
@@ -55,7 +55,7 @@ def comparison(view: View) -> Any:
             side.names[side.data],
             f"{date_text(days[0])} to {date_text(days[-1])}",
             f"{result.maturity} days",
-            f"{settings.threshold:g} σ",
+            f"{result.threshold:g} σ",
         ]
         figures = tables.headline_figures(result)
         rows.append([label, " · ".join(what + others), *figures.values()])
@@ -64,11 +64,16 @@ def comparison(view: View) -> Any:
     )
 
 
+@once
+def key_figures(view: View) -> dict[str, str]:
+    return tables.key_figures(view.calibrated)
+
+
 def stat(key: str, label: str) -> Any:
     def value(view: View) -> Any:
         if not view.has("estimate"):
             return "–"
-        figure = tables.key_figures(view.estimate)[label]
+        figure = key_figures(view)[label]
         return [figure, html.Small(view.estimate.unit)] if key == "mean-size" else figure
 
     return html.Div([page.block(key, value, className="value"), html.Span(label, className="label")], className="stat")
@@ -79,6 +84,7 @@ layout = page.finish(
         [
             page.block("verdict", panels.verdict, className="verdict", role="status"),
             stat("jump-count", "Jumps"),
+            stat("by-chance", "By chance"),
             stat("roll-count", "On rolls"),
             stat("mean-size", "Mean size"),
             stat("branching-ratio", "Branching ratio"),

@@ -60,7 +60,7 @@ def contrasts(view: View) -> list[robustness.Contrast]:
     found = view.remember(robustness.contrasts, replace(view.settings(), maturity=view.maturity))
 
     def tested(side: Any) -> Any:
-        return side if isinstance(side, str) or not panels.provisional(side) else view.calibrate(side)
+        return side if isinstance(side, str) or not side._findings.provisional else view.calibrate(side)
 
     return [replace(contrast, sides=(tested(contrast.sides[0]), tested(contrast.sides[1]))) for contrast in found]
 
@@ -102,10 +102,10 @@ layout = page.finish(
         *(
             page.chart(
                 chart,
-                lambda v: (columns(v), v.maturity, v.settings().threshold),
-                f"w6 short {chart.key[4:]}",
+                lambda v: (columns(v), v.maturity, v.estimate.threshold if v.has("estimate") else None),
+                f"{'w6' if index < 2 else 'w4'} short {chart.key[4:]}",
             )
-            for chart in MAPS
+            for index, chart in enumerate(MAPS)
         )
     ),
     parts.row(page.chart(moving, lambda v: (v.estimate,), "w12 short told")),

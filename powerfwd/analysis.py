@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from powerfwd.intensity.bootstrap import calibrate, exponential_test
+from powerfwd.intensity.bootstrap import calibrate, calibrate_tests, exponential_test, with_likelihood_ratio
+from powerfwd.intensity.clustering import check_clustering
 from powerfwd.intensity.events import MIN_JUMPS, Events, Sample, Window
 from powerfwd.intensity.model_result import Models, fit_models
 from powerfwd.jumps.detect import Jumps, detect
@@ -15,18 +16,22 @@ from powerfwd.results.curves import Curves
 from powerfwd.results.findings import Evidence, Findings, Trial
 from powerfwd.settings import Settings
 
+PLACEMENTS = 999  # random placements are cheap, so the headline gets at least this many
 
-def estimate(quotes: Quotes, settings: Settings) -> Analysis:
+
+def estimate(quotes: Quotes, asked: Settings) -> Analysis:
     """Everything but the bootstrap: quick enough to follow a slider."""
-    curves = Curves(quotes, settings)  # section 5: a smooth curve for each trade date
-    maturity = settings.maturity or curves._range.default_maturity()
-    steps = make_steps(curves._range, maturity, settings.increments)  # one price to follow, and its moves
-    jumps = detect(steps, settings)  # sections 6 and 7: the jumps, then σ and δ
-    sample = sample_of(steps, jumps, settings, curves.quotes.simulated)
+    curves = Curves(quotes, asked)  # section 5: a smooth curve for each trade date
+    maturity = asked.maturity or curves._range.default_maturity()
+    steps = make_steps(curves._range, maturity, asked.increments)  # one price to follow, and its moves
+    jumps = detect(steps, asked)  # sections 6 and 7: the jumps, then σ and δ
+    sample = sample_of(steps, jumps, asked, curves.quotes.simulated)
     models = fit_models(sample) if sample else Models()  # section 8: Poisson, CBI and Hawkes, and their tests
-    return Analysis(
-        Findings(settings, replace(curves._settings, maturity=maturity), curves, steps, jumps, sample, models)
-    )
+    # Beyond the paper, jumps are measured against each day's volatility. Its own question is then asked beside that.
+    as_paper = asked.but(scale="global", time=None)
+    one_sigma = sample_of(steps, detect(steps, as_paper), as_paper) if asked.scale == "garch" else None
+    settings = replace(curves._settings, maturity=maturity, threshold=jumps.threshold)
+    return Analysis(Findings(asked, settings, curves, steps, jumps, sample, models, one_sigma))
 
 
 def sample_of(steps: Steps, jumps: Jumps, settings: Settings, simulated: bool = False) -> Sample | None:
@@ -35,14 +40,25 @@ def sample_of(steps: Steps, jumps: Jumps, settings: Settings, simulated: bool = 
         return None
     ends_at_jump = settings.until == "last-jump"
     horizon = int(jumps.times[-1]) if ends_at_jump else len(steps)
-    events = Events.one(jumps.times, horizon, np.abs(jumps.size))
-    return Sample(events, True, steps.level[:horizon], ends_at_jump, Window(simulated=simulated))
+    events, window = Events.one(jumps.times, horizon, np.abs(jumps.size)), Window(simulated=simulated)
+    return Sample(events, True, steps.level[:horizon], ends_at_jump, window, settings.time == "daily")
 
 
 def gather_evidence(trial: Trial) -> Evidence:
     """The slow part: how large the tests' statistics get by chance."""
-    models = calibrate(fit_models(trial.sample), trial.replicates, trial.seed)
-    return Evidence(models, exponential_test(trial.beyond_threshold, trial.replicates, trial.seed))
+    chance = (trial.replicates, trial.seed)
+    bunching = None
+    if trial.one_sigma:
+        one_sigma = fit_models(trial.one_sigma, ("poisson", "hawkes"))
+        tested = Models(one_sigma | calibrate_tests(Models(poisson=one_sigma["poisson"]), *chance))
+        bunching = with_likelihood_ratio(tested, *chance)
+    placements = min(max(trial.replicates, PLACEMENTS), 10 * PLACEMENTS)
+    return Evidence(
+        models=calibrate(fit_models(trial.sample), *chance),
+        size_test=exponential_test(trial.beyond_threshold, *chance),
+        clustering=check_clustering(*trial.placed, placements, trial.seed, with_power=True) if trial.placed else None,
+        one_sigma=bunching,
+    )
 
 
 def calibrated(result: Analysis) -> Analysis:

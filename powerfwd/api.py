@@ -22,7 +22,7 @@ from powerfwd.reading.reader import Source, read_sources
 from powerfwd.reading.shape_file import ShapeSource
 from powerfwd.results.analysis import Analysis
 from powerfwd.results.curves import Curves
-from powerfwd.settings import Settings
+from powerfwd.settings import TIME, Settings
 from powerfwd.signatures import options_in, takes
 
 Date = str | dt.date
@@ -62,7 +62,7 @@ def read_quotes(
 
 
 def demo_quotes() -> Quotes:
-    """A simulated power market to try things on: 16 years of weeks, months, quarters and years. Its jumps cluster."""
+    """A simulated power market to try things on: its volatility changes, and its jumps cluster."""
     return demo_market().quotes
 
 
@@ -102,7 +102,7 @@ def analyse(
     start: Date | None = None,
     end: Date | None = None,
     maturity: int | None = None,
-    threshold: float = 3.0,
+    threshold: float | None = None,
     iterations: int | Literal["all"] = 2,
     direction: Literal["up", "down", "both"] = "up",
     method: Literal["desk", "paper"] = "desk",
@@ -116,9 +116,10 @@ def analyse(
     carry: int | None = None,
     tension: float | str | None = None,
     exclude: Literal["none", "placeholders", "outliers", "flagged"] = "none",
-    scale: Literal["global", "local"] = "global",
+    scale: Literal["garch", "global", "local"] | None = None,
     until: Literal["last-step", "last-jump"] | None = None,
     p_values: Literal["calibrated", "textbook"] | None = None,
+    time: Literal["daily", "continuous"] | None = None,
     replicates: int = 999,
     seed: int = 0,
 ) -> Analysis:
@@ -160,6 +161,7 @@ def compare_models(
     level: ArrayLike | None = None,
     marks: ArrayLike | None = None,
     start: Moment | None = None,
+    time: Literal["daily", "continuous"] = "daily",
 ) -> Models:
     """Fit and test "poisson" and "hawkes" on any events; also "cbi" given `level`, and "marked_hawkes" given `marks`.
 
@@ -180,12 +182,15 @@ def compare_models(
         A positive size for each event.
     start
         When observation began. Default: 0 for numbers, and the first event for dates.
+    time
+        Whether the calibrated tests and the intervals allow for events that all fall on whole steps.
     """
     events, window = observe(times, horizon, marks, start)
     prices, steps = None if level is None else numbers(level, "level", positive=True), math.ceil(events.horizon[0])
     if prices is not None and len(prices) < steps:
         raise InputError(f"level needs a price for each of the {steps} steps, not {len(prices)}.")
-    models = fit_models(Sample(events, marks is not None, prices, window=window))
+    daily = TIME.check("time", time) == "daily"
+    models = fit_models(Sample(events, marks is not None, prices, window=window, allow_for_grid=daily))
     return calibrate(models, Settings.check("replicates", replicates), Settings.check("seed", seed))
 
 

@@ -14,18 +14,19 @@ from powerfwd.option_names import url_name
 from powerfwd.options import DATE, TEXT, Options, Rule, choice_rule, number_rule, option, option_text
 from powerfwd.reading.shape_file import read_shape
 
+USUAL_THRESHOLD = 3.0
 MAX_MATURITY = 18_263  # fifty years, the longest delivery span that a file may have
 
 Tension = float | Literal["taut"] | None
 
 METHODS: dict[str, dict[str, Any]] = {
     "desk": {
-        "increments": "market", "seasonality": "shaped", "load": None, "carry": 10, "until": "last-step",
-        "p_values": "calibrated",
+        "increments": "market", "seasonality": "shaped", "load": None, "carry": 10, "scale": "garch",
+        "until": "last-step", "p_values": "calibrated",
     },
     "paper": {
-        "increments": "level", "seasonality": "fitted", "load": "base", "carry": 0, "until": "last-jump",
-        "p_values": "textbook",
+        "increments": "level", "seasonality": "fitted", "load": "base", "carry": 0, "scale": "global",
+        "until": "last-jump", "p_values": "textbook",
     },
 }  # fmt: skip
 _LAPSE_WITH_METHOD = ("increments", "carry", "until", "p_values")  # what tells the two methods' moves and tests apart
@@ -50,6 +51,7 @@ def _contracts(value: Any) -> tuple[str, ...] | None:
     return tuple(kind for kind in KINDS if kind in kinds)
 
 
+TIME = choice_rule(("daily", "continuous"))
 _SEASONS = {"shaped": "Shaped", "fitted": "Cosine", "none": "None", "paper": "Paper's rule"}
 
 
@@ -88,13 +90,13 @@ class Settings(Options):
         None, number_rule(1, MAX_MATURITY, whole=True, metavar="DAYS"), "Maturity, days",
         "Days from trade to delivery.", unset="200, or the nearest that the data support", stage=Stage.MATURITY,
     )
-    threshold: float = option(
-        3.0, number_rule(0.5, 100, metavar="K"), "Threshold, σ", "A jump is a move of at least this many σ.",
-        stage=Stage.JUMPS,
+    threshold: float | None = option(
+        None, number_rule(0.5, 100, metavar="K"), "Threshold, σ", "A jump is a move of at least this many σ.",
+        unset="3, or as low as 2 where the GARCH scale would find under 15 jumps", stage=Stage.JUMPS,
     )
     iterations: int = option(
         2, number_rule(1, 100, whole=True, words={"all": 0, "0": 0}), "Passes",
-        "Passes of the detection; 0 or all goes on until none is found.", stage=Stage.JUMPS,
+        "Passes of the detection with one σ; 0 or all goes on until none is found.", stage=Stage.JUMPS,
     )
     direction: str = option(
         "up", choice_rule(("up", "down", "both")), "Direction", "Which jumps to look for.", stage=Stage.JUMPS,
@@ -148,8 +150,8 @@ class Settings(Options):
         "Leave out", "The flagged quotes to leave out.", stage=Stage.CURVES,
     )
     scale: str = option(
-        "global", choice_rule(("global", "local")), "Volatility scale",
-        "One σ for the whole range, or a trailing one.", stage=Stage.JUMPS,
+        "garch", choice_rule({"garch": "GARCH", "global": "One σ", "local": "Trailing"}), "Volatility scale",
+        "What σ is: each day's own volatility, one for the whole range, or a trailing one.", stage=Stage.JUMPS,
     )
     until: str = option(
         "last-step", choice_rule({"last-step": "The last step", "last-jump": "The last jump"}), "Observation ends at",
@@ -158,6 +160,10 @@ class Settings(Options):
     p_values: str = option(
         "calibrated", choice_rule({"calibrated": "Calibrated p", "textbook": "Textbook p"}), "The verdict rests on",
         "The p-values that the verdict rests on.", stage=Stage.TESTS,
+    )
+    time: str = option(
+        "daily", TIME, "Tests take time as", "Whether calibrated tests and intervals allow for jumps on whole days.",
+        unset="daily on the GARCH scale, and otherwise continuous", stage=Stage.TESTS,
     )
     replicates: int = option(
         999, number_rule(0, 99_999, whole=True), "Replicates", "Histories in the bootstrap; 0 skips it.",
@@ -218,7 +224,8 @@ def _defaults(given: dict[str, Any]) -> dict[str, Any]:
     usual = dict(METHODS[given.get("method", "desk")])
     if given.get("shape"):
         usual["seasonality"] = "shaped"
-    return usual | {"tension": "taut" if (given.get("seasonality") or usual["seasonality"]) == "shaped" else None}
+    shaped, scale = (given.get("seasonality") or usual["seasonality"]) == "shaped", given.get("scale", usual["scale"])
+    return usual | {"tension": "taut" if shaped else None, "time": "daily" if scale == "garch" else "continuous"}
 
 
 def _plain(value: object) -> object:

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 import powerfwd
 from powerfwd.cli import main
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
-from powerfwd.jumps.detect import local_scale
+from powerfwd.jumps.volatility import local_scale
 from powerfwd.settings import Settings
 from powerfwd.studies import robustness
 from tests.helpers import quotes_of
@@ -29,13 +29,22 @@ def walk(seed, steps=1500, volatility=1.0):
 
 
 def run(quotes, **options):
-    return powerfwd.analyse(quotes, **{"maturity": 9000, "replicates": 0} | options)
+    return powerfwd.analyse(quotes, **{"maturity": 9000, "replicates": 0, "scale": "global"} | options)
 
 
 @pytest.mark.parametrize("case", range(4))
 def test_matches_an_independent_implementation(real_data, german_file, case):
     expected = json.loads((real_data / "tidy" / "german-expected.json").read_text())[case]
-    arguments = ["analyse", str(german_file), "--json", "--replicates", "99", *expected["options"].split()]
+    arguments = [
+        "analyse",
+        str(german_file),
+        "--json",
+        "--replicates",
+        "99",
+        "--scale",
+        "global",
+        *expected["options"].split(),
+    ]
     found = json.loads(CliRunner().invoke(main, arguments).stdout)
     models = found["models"]
     assert [jump["date"] for jump in found["jumps"]] == expected["dates"]
@@ -139,7 +148,7 @@ def test_the_demo_looks_like_a_power_market(demo):
 
 def test_the_verdict_claims_no_more_than_the_evidence():
     quotes = simulate_market(MarketDesign(model="poisson", days=900)).quotes
-    verdict = powerfwd.analyse(quotes, replicates=199).verdict
+    verdict = powerfwd.analyse(quotes, replicates=199, scale="global").verdict
     assert verdict.clustered is False
     assert "not rejected" in verdict.detail and "little power" in verdict.detail
     assert powerfwd.analyse(quotes, replicates=199, method="paper").verdict.basis == "textbook"
@@ -149,7 +158,7 @@ def test_the_verdict_points_out_one_volatile_spell(demo):
     days, frame = demo.trade_dates, demo.to_frame()
     noise = np.random.default_rng(0).normal(0, 8, len(days)) * (np.abs(np.arange(len(days)) - 2000) < 200)
     stormy = frame.assign(price=frame.price + 30 + noise[days.get_indexer(frame.trade_date)])
-    assert "one volatile spell" in powerfwd.analyse(stormy, replicates=0).verdict.detail
+    assert "one volatile spell" in powerfwd.analyse(stormy, scale="global", replicates=0).verdict.detail
     for quotes, scale in ((stormy, "local"), (demo, "global")):
         assert "spell" not in powerfwd.analyse(quotes, scale=scale, replicates=0).verdict.detail
 
@@ -170,7 +179,9 @@ def test_robustness_makes_the_german_rolls_plain(german):
 def test_a_cell_of_the_map_is_the_analysis_at_its_settings(demo):
     result = powerfwd.analyse(demo, maturity=400, threshold=2.5, replicates=199)
     (cell,) = robustness.map_column(result._findings.steps, [robustness.point_settings(Settings.of(), 2.5)])
-    assert cell.p_values == {name: result.models[name].p_calibrated for name in cell.p_values}
+    quick = powerfwd.analyse(demo, maturity=400, threshold=2.5, replicates=0).verdict.p_values
+    expected = {name: result.models[name].p_calibrated for name in ("poisson", "cbi", "hawkes")}
+    assert cell.p_values == expected | {"clustering": quick[["clustering", "without_episode"]].max()}
 
 
 def test_a_moving_window_is_a_fit_on_that_window(demo):

@@ -190,7 +190,9 @@ class TestScenarios:
         assert outlooks["poisson"].chances[0][0] == pytest.approx(1 - np.exp(-recent.models["poisson"].params["rate"]))
 
     def test_refusals_say_why(self, demo):
-        result = powerfwd.analyse(demo, start="2012-01-01", replicates=0)
+        result = powerfwd.analyse(
+            simulate_market(MarketDesign()).quotes, start="2012-01-01", scale="global", replicates=0
+        )
         assert 0.5 < result.models["hawkes"].hawkes.branching_ratio < 1
         tilted = scenarios.prepare(result, scenarios.with_defaults(result, jump_risk=2))
         assert "not stationary under Q" in tilted.factors["hawkes"]
@@ -201,13 +203,13 @@ class TestScenarios:
             scenarios.prepare(result, scenarios.with_defaults(result, delivery_end=dt.date(2060, 1, 1)))
 
     def test_a_fit_that_is_barely_stationary_comes_with_a_warning(self, german, result):
-        crisis = powerfwd.analyse(german, replicates=0)
+        crisis = powerfwd.analyse(german, scale="global", seasonality="fitted", replicates=0)
         setup = scenarios.prepare(crisis, scenarios.with_defaults(crisis))
         assert setup.contract == "Jul-26" and "barely stationary" in scenarios.fragile(setup)[0]
         assert scenarios.fragile(scenarios.prepare(result, scenarios.with_defaults(result))) == []
 
     def test_a_fit_that_is_not_stationary_is_not_simulated(self, german):
-        result = powerfwd.analyse(german, end="2022-09-30", replicates=0)
+        result = powerfwd.analyse(german, scale="global", seasonality="fitted", end="2022-09-30", replicates=0)
         assert "fit is not stationary" in scenarios.prepare(result, scenarios.with_defaults(result)).factors["hawkes"]
 
 
@@ -217,6 +219,9 @@ def test_each_lesson_shows_what_it_says():
         for key, lesson in LESSONS.items()
     }
     assert runs["clustering"].result.verdict.clustered and runs["clustering"].real.mean() > 0.8
+    fake = runs["volatility"]
+    assert not len(fake.true_days) and fake.result.verdict.clustered
+    assert powerfwd.analyse(fake.market.quotes, replicates=0).verdict.answer == "no evidence"
     rolls, noise = runs["rolls"].result, runs["noise"].result
     assert not len(runs["rolls"].true_days) and len(rolls.jumps) > 40 and rolls.jumps.on_roll.mean() > 0.9
     assert (

@@ -25,7 +25,7 @@ from tests.servers import ROOT
 
 FUNCTIONS = [found for name in powerfwd.__all__ if inspect.isfunction(found := getattr(powerfwd, name))]
 TWO_MARKETS = "date,area,contract,price\n2021-01-04,DE,Feb-21,40\n2021-01-04,FR,Feb-21,42\n"
-DEPENDENT = {*METHODS["desk"], "tension"}  # their defaults follow from other settings
+DEPENDENT = {*METHODS["desk"], "tension", "time"}  # their defaults follow from other settings
 KINDS = ("Quotes", "Curves", "Analysis", "Verdict", "Models", "ModelResult", "HawkesFit")
 
 

@@ -35,25 +35,25 @@ class Layers:
         self.value = np.repeat(thickness[:, None], paths, axis=1)
         self.log_density = np.zeros(paths)
         self._inflow = np.zeros((len(thickness), 1))
-        self._inflow[0] = 2 * factor.immigration / factor.sigma**2
         if isinstance(jumps := factor.arrivals, Hawkes):
             self.excess: Floats = np.full(paths, jumps.excess)
             self._wait = self._next_jump(jumps, self.excess)
 
-    def step(self, dt: float) -> Floats:
-        """Advance by `dt`. Returns the sum of each path's jumps in each layer that can jump."""
-        self._diffuse(dt)
+    def step(self, dt: float, volatility: float = 1.0) -> Floats:
+        """Advance by `dt`, with σ times `volatility`. Returns each path's jumps in each layer that can jump."""
+        self._diffuse(dt, volatility)
         jumps = self.factor.arrivals
         return self._branching_jumps(dt) if isinstance(jumps, CBI) else self._hawkes_jumps(jumps, dt)
 
-    def _diffuse(self, dt: float) -> None:
+    def _diffuse(self, dt: float, volatility: float) -> None:
         # The exact transition of a square-root diffusion: a Poisson number of exponential pieces.
-        decay, scale = _transition(self.factor, dt)
+        decay, scale = _transition(self.factor, dt, volatility)
+        self._inflow[0] = 2 * self.factor.immigration / (self.factor.sigma * volatility) ** 2
         pieces = self._rng.poisson(self.value * (decay / scale))
         shape = pieces + self._inflow
         new = self._rng.standard_gamma(shape) * scale
         if self._target:
-            other_decay, other_scale = _transition(self._target, dt)
+            other_decay, other_scale = _transition(self._target, dt, volatility)
             self.log_density += np.sum(
                 self.value * (decay / scale - other_decay / other_scale)
                 + pieces * math.log(other_decay * scale / (decay * other_scale))
@@ -125,11 +125,11 @@ class Layers:
         self.log_density -= (ratio - 1) * expected
 
 
-def _transition(factor: Factor, dt: float) -> tuple[float, float]:
+def _transition(factor: Factor, dt: float, volatility: float) -> tuple[float, float]:
     """The decay of the mean over a step without jumps, and the mean size of one exponential piece."""
     pull = factor.mean_reversion + (factor.arrivals.gamma / factor.delta if isinstance(factor.arrivals, CBI) else 0)
     duration = -math.expm1(-pull * dt) / pull if pull else dt
-    return math.exp(-pull * dt), factor.sigma**2 * duration / 2
+    return math.exp(-pull * dt), (factor.sigma * volatility) ** 2 * duration / 2
 
 
 def _branching_rate(factor: Factor, dt: float) -> float:

@@ -54,8 +54,12 @@ def simulate(
     layers: int = 4,
     targets: Sequence[Factor] | None = None,
     traced: int = 10,
+    volatility: Floats | None = None,
 ) -> Paths:
-    """Futures prices for `periods`, each a range `[first, stop)` of the model's days. One day is a forward."""
+    """Futures prices for `periods`, each a range `[first, stop)` of the model's days. One day is a forward.
+
+    `volatility` multiplies every σ, step by step.
+    """
     rng = np.random.default_rng(seed)
     for first, stop in periods:
         if not 0 <= first < stop <= len(model.base):
@@ -74,7 +78,7 @@ def simulate(
         state = Layers(factor, thickness, paths, rng, targets[index] if targets else None)
         prices[0] += weights @ state.value
         for step in range(steps):
-            jumped = state.step(dt)
+            jumped = state.step(dt, 1.0 if volatility is None else float(volatility[step]))
             prices[step + 1] += weights @ state.value
             jumps[step] += weights[:, : len(jumped)] @ jumped[:, :traced]
         log_density += state.log_density

@@ -4,6 +4,7 @@ import datetime as dt
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import accumulate
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from powerfwd.options import Options, choice_rule, number_rule, option
 FIRST_DATE = to_day(dt.date(2003, 1, 2))
 LONG_RUN_PRICE = 48.0
 _PULL = 0.003  # to the long-run price: a half-life of about 230 trade dates
+_SPELL_HALF_LIFE = 45  # trade dates
 _CONTANGO = 0.7 / 365  # EUR/MWh for each day to delivery
 # A second factor, without jumps, fades with the time to delivery. So near contracts are the more volatile,
 # and curves swing between contango and backwardation.
@@ -40,6 +42,9 @@ class MarketDesign(Options):
         12.0, number_rule(0.5, 500), "Half-life", "Trade dates in which a jump's effect halves, under Hawkes.",
     )
     sigma: float = option(0.04, number_rule(0.001, 1), "Volatility σ", "The volatility of the main factor.")
+    swings: float = option(
+        0.0, number_rule(0, 1.5), "Volatility swings", "The standard deviation of log σ, for calm and wild spells.",
+    )
     winter_premium: float = option(7.0, number_rule(0, 20), "Winter premium", "The season's amplitude, in EUR/MWh.")
     days: int = option(4234, number_rule(2, 45_000, whole=True), "Trade dates", "The number of trade dates.")
     seed: int = option(0, number_rule(0, 2**32 - 1, whole=True), "Seed", "Seeds the simulation.")
@@ -75,10 +80,16 @@ def simulate_market(design: MarketDesign) -> SimulatedMarket:
     """Four rolling weeks, months, quarters and years on each weekday, rounded to cents."""
     days = weekdays_after(FIRST_DATE, np.arange(design.days))
     prompt = Factor(_PROMPT_SIGMA, 1.0, Hawkes(0.0), _PROMPT_PULL, _PROMPT_PULL * _PROMPT_LEVEL)
+    volatility = _volatility(design)
     # Each factor starts level across delivery days and so stays level: one day's path serves for all.
     main, near = (
         simulate(
-            ForwardModel(np.zeros(1), [factor], np.array([[level]])), [(0, 1)], design.days - 1, 1, 2 * design.seed + i
+            ForwardModel(np.zeros(1), [factor], np.array([[level]])),
+            [(0, 1)],
+            design.days - 1,
+            1,
+            2 * design.seed + i,
+            volatility=volatility,
         )
         for i, (factor, level) in enumerate([(design.factor, LONG_RUN_PRICE), (prompt, _PROMPT_LEVEL)])
     )
@@ -100,6 +111,17 @@ def simulate_market(design: MarketDesign) -> SimulatedMarket:
     return SimulatedMarket(design, quotes, days, np.r_[0, main.jumps[:, 0, 0]])
 
 
+def _volatility(design: MarketDesign) -> Floats:
+    """A multiple of σ for each step, whose log wanders about a level that makes its mean square 1."""
+    shocks = np.random.default_rng([design.seed, 1]).standard_normal(design.days)
+    keep = 0.5 ** (1 / _SPELL_HALF_LIFE)
+    wander = np.fromiter(accumulate(shocks, lambda last, shock: keep * last + math.sqrt(1 - keep**2) * shock), float)
+    return np.exp(design.swings * wander - design.swings**2)
+
+
+DEMO = MarketDesign(swings=0.4, rate=0.03, branching=0.7, seed=0)
+
+
 @lru_cache(maxsize=1)
 def demo_market() -> SimulatedMarket:
-    return simulate_market(MarketDesign())
+    return simulate_market(DEMO)

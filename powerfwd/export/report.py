@@ -43,10 +43,10 @@ def render_report(result: Analysis, origin: Origin) -> str:
     body = [
         f"<h1>{title}</h1>",
         f'<p class="lead">{date_text(days[0])} to {date_text(days[-1])} · {result.maturity:,} days ahead · '
-        f"{settings.threshold:g} σ · {settings.method} method</p>",
+        f"{result.threshold:g} σ · {settings.method} method</p>",
         f'<p class="simulated">{SIMULATED}</p>' if quotes.simulated else "",
         f'<div class="verdict"><strong>{escape(result.verdict.headline)}</strong> ',
-        f"{escape(result.verdict.detail)}</div>",
+        f"{'<br>'.join(map(escape, result.verdict._sentences()))}</div>",
         "<ul>" + "".join(f"<li>{escape(note)}</li>" for note in result._cautions) + "</ul>",
         "<h2>Curves and jumps</h2>",
         plot(jumps.price, result),

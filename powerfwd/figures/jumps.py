@@ -22,7 +22,7 @@ from powerfwd.figures.chart import (
 from powerfwd.figures.curves import daily_curve, delivery_bars, maturity_rule
 from powerfwd.results import diagnostics
 from powerfwd.results.analysis import Analysis
-from powerfwd.results.verdict import outcome
+from powerfwd.results.judging import outcome
 from powerfwd.text import count, p_phrase
 
 NO_JUMPS = "No move passes the threshold. Lower it, or widen the date range."
@@ -88,22 +88,21 @@ def iterations(result: Analysis) -> Figure:
 @chart(
     "increments",
     "Moves against the threshold",
-    "Each day's move divided by the root of the price. A move past the line is a jump.",
+    "Each day's move divided by the root of the price. The band follows the volatility, and a move past it is a jump.",
 )
 def increments(result: Analysis) -> Figure:
     steps, settings = result.series[result.series.step.notna()], result._findings.settings
     traces = [dated_line("Scaled move", steps.scaled_increment, theme.NEUTRAL, 0.8)]
-    sides = {"up": [1], "down": [-1], "both": [1, -1]}[settings.direction]
-    steady = settings.scale == "global"
-    cutoff = steps.threshold.iloc[[0, -1]] if steady else steps.threshold
-    name, look = f"Threshold, {settings.threshold:g} σ", {"dash": "dash" if steady else "solid"}
-    traces += [dated_line(name, sign * cutoff, None, 1.2, showlegend=sign == sides[0], line=look) for sign in sides]
+    cutoff = steps.threshold.iloc[[0, -1]] if settings.scale == "global" else steps.threshold
+    name, wash = f"Threshold, {result.threshold:g} σ", theme.faint(theme.ACCENT, 0.12)
+    for sign, ignored in ((1, "down"), (-1, "up")):
+        colour = theme.faint(theme.ACCENT, 0.3 if settings.direction == ignored else 1)
+        look = {"showlegend": sign == (-1 if settings.direction == "down" else 1), "fill": "tozeroy", "fillcolor": wash}
+        traces.insert(0, dated_line(name, sign * cutoff, colour, 1, **look))
     rolled, heights = result.jumps.on_roll.to_numpy(), steps.scaled_increment[steps.jump].to_numpy()
     for name, which, symbol in (("Jumps", ~rolled, "circle"), ("On a roll", rolled, "diamond-open")):
         traces.append(_jump_markers(result, name, which, heights, theme.JUMP, symbol))
-    by_chance = result._findings.jumps.expected_by_chance
-    takeaway = f"{len(result.jumps):,} moves pass the threshold; pure noise would give about {by_chance:,.0f}."
-    return figure(traces, takeaway, time_axis(result.series.index), axis(f"√({result.unit})"))
+    return figure(traces, result._by_chance, time_axis(result.series.index), axis(f"√({result.unit})"))
 
 
 @chart(

@@ -26,12 +26,14 @@ from powerfwd.figures.chart import (
     rule,
     time_axis,
 )
+from powerfwd.intensity.clustering import SIGNIFICANCE
 from powerfwd.intensity.hawkes import HawkesFit
 from powerfwd.intensity.model_result import ModelResult, Models
 from powerfwd.intensity.models import MODELS, PAPER_MODELS
 from powerfwd.results import diagnostics
 from powerfwd.results.analysis import Analysis
-from powerfwd.results.verdict import SIGNIFICANCE, Verdict, outcome
+from powerfwd.results.judging import TEST_LABELS, outcome
+from powerfwd.results.verdict import Verdict
 from powerfwd.text import p_phrase, p_text
 
 
@@ -47,7 +49,7 @@ def fitted(result: Analysis) -> Models:
     "Each model's expected jumps per trade date. Ticks below are the jumps themselves.",
 )
 def intensities(result: Analysis, names: Sequence[str] = PAPER_MODELS) -> Figure:
-    fit, series = fitted(result)["hawkes"].hawkes, result.series
+    fit, series = fitted(result)["hawkes"]._fit.hawkes, result.series
     observed = series.intensity_poisson.notna().to_numpy()
     dates, jumps = series.index.to_numpy()[observed], np.flatnonzero(series.jump.to_numpy()[observed])
     # A Hawkes intensity is smooth between jumps, so it needs close points only just after each one.
@@ -64,7 +66,9 @@ def intensities(result: Analysis, names: Sequence[str] = PAPER_MODELS) -> Figure
         )
     traces.append(_ticks("Jumps", dates[jumps], top))
     takeaway = "The Hawkes fit finds no excitation: it is the Poisson line."
-    if fit and fit.half_life:
+    if fit and fit.half_life and not result.verdict._excited:
+        takeaway = "Hawkes is fitted too, but its excitation cannot be told from chance or from one episode."
+    elif fit and fit.half_life:
         takeaway = (
             f"Under Hawkes each jump begets {fit.branching_ratio:.2f} more, "
             f"and its effect halves in {fit.half_life:,.0f} trade dates."
@@ -91,31 +95,38 @@ def hawkes_fit(fit: HawkesFit) -> Figure:
 
 
 def ks_figure(
-    model: ModelResult, kind: str | None, calibrated: bool, clock: Callable[[np.ndarray], Any], words: tuple[str, str]
+    model: ModelResult, kind: str | None, basis: str, clock: Callable[[np.ndarray], Any], words: tuple[str, str]
 ) -> Figure:
-    """`clock` turns the model's times into the axis's. `words` names an event, and the unit of time."""
+    """`basis` is "calibrated", "textbook", or "pending" while the bootstrap runs.
+
+    `clock` turns the model's times into the axis's. `words` names an event, and the unit of time.
+    """
     kind, colour, (event, unit) = kind or model._model.paper_test, theme.model_colour(model.name), words
-    test, picture = model._tests[kind], diagnostics.ks_picture(model, kind)
+    test, picture = model._tests[kind], diagnostics.ks_picture(model, kind, basis != "textbook")
     model_x, seen_x, expected = picture.model.index.to_numpy(), picture.seen.index.to_numpy(), picture.model.to_numpy()
     if kind == "gaps":
         x = axis(f"Gap, {unit}" if model.name == "poisson" else "Rescaled gap", range=[0, float(model_x[-1])])
     else:
         model_x, seen_x = np.asarray(clock(model_x)), np.asarray(clock(seen_x))
         x = DATE_AXIS | axis(f"{event.title()} date") if model_x.dtype.kind == "M" else axis("Time")
-    largest = seen_x[[picture.largest_at] * 2]
+    largest, distance = seen_x[[picture.largest_at] * 2], abs(picture.largest[0] - picture.largest[1])
     traces = [
-        band(
-            "95% band", model_x, np.maximum(expected - test.band, 0), np.minimum(expected + test.band, 1), colour, 0.16
-        ),
         line("Model", model_x, expected, colour, 2),
-        line(f"{event.title()}s", seen_x, picture.seen, None, 1.3, line={"shape": "hv"}),
+        line(
+            f"{event.title()}s", seen_x, picture.seen, None, 1.3, line={"shape": "hv" if picture.stepped else "linear"}
+        ),
         line("Largest gap", largest, picture.largest, colour, 3, mode="lines+markers", marker={"size": 6}),
     ]
-    bootstrap = model._calibrated.get(kind) if calibrated else None
-    p, basis = (bootstrap.p_value, "calibrated") if bootstrap else (test.p_value, "textbook")
-    label = f"D = <b>{test.statistic:.3f}</b>, textbook {literal(p_phrase(test.p_value))}"
+    said, takeaway = "calibrating…", f"The largest gap is {distance:.3f}. Its p-value is being calibrated."
+    if basis != "pending":
+        bootstrap = model._calibrated[kind] if basis == "calibrated" else None
+        p, width = (bootstrap.p_value, bootstrap.critical) if bootstrap else (test.p_value, test.band)
+        low, high = np.maximum(expected - width, 0), np.minimum(expected + width, 1)
+        traces.insert(0, band("95% band", model_x, low, high, colour, 0.16))
+        said = f"{basis} {p_phrase(p)}"
+        takeaway = f"{model._model.label} is {outcome(p)} ({said}): the largest gap is {distance:.3f}."
+    label = f"D = <b>{distance:.3f}</b>, {literal(said)}"
     note = {"text": label, "xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "bottom"}
-    takeaway = f"{model._model.label} is {outcome(p)} ({basis} {p_phrase(p)}): the largest gap is {test.statistic:.3f}."
     y = axis(f"Share of {event}s", range=[0, 1.02], tickformat=".0%")
     return figure(traces, takeaway, x, y, showlegend=False, annotations=[note])
 
@@ -126,9 +137,10 @@ def _ks(name: str, result: Analysis, kind: str | None = None) -> Figure:
     def dates(times: np.ndarray) -> np.ndarray:
         return found.steps.days[np.maximum(np.ceil(times).astype(int) - 1, 0)].astype("datetime64[D]")
 
-    return ks_figure(
-        fitted(result)[name], kind, found.settings.p_values == "calibrated", dates, ("jump", "trade dates")
-    )
+    basis = found.settings.p_values if found.settings.replicates else "textbook"
+    if basis == "calibrated" and found.trial:
+        basis = "pending"
+    return ks_figure(fitted(result)[name], kind, basis, dates, ("jump", "trade dates"))
 
 
 KS = {
@@ -139,7 +151,8 @@ KS = {
 
 @chart("ks", "KS test", "A good fit stays inside the band.")
 def model_test(model: ModelResult, kind: str | None) -> Figure:
-    return ks_figure(model, kind, True, model._sample.window.on_callers_clock, ("event", "units of time"))
+    basis = "calibrated" if model._calibrated else "textbook"
+    return ks_figure(model, kind, basis, model._sample.window.on_callers_clock, ("event", "units of time"))
 
 
 @chart(
@@ -179,9 +192,9 @@ def verdict_tests(verdict: Verdict) -> Figure:
     p = verdict.p_values
     if p.empty:
         raise InputError(verdict.detail)
-    labels = [MODELS[name].label if name in MODELS else name for name in p.index]
+    labels = [MODELS[name].label if name in MODELS else TEST_LABELS[name] for name in p.index]
     trace = bars(
         "p-value", labels, p, theme.ACCENT, text=[literal(p_text(value)) for value in p], textposition="outside"
     )
-    y = axis(f"{str(verdict.basis).title()} p-value", range=[0, 1.1])
+    y = axis("p-value", range=[0, 1.1])
     return figure([trace], verdict.headline, {"type": "category"}, y, shapes=[rule(SIGNIFICANCE, "5%", "y")])

@@ -9,16 +9,16 @@ from powerfwd.days import iso
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
 from powerfwd.figures.chart import DATE_AXIS, Chart, Figure, axis, chart, figure, line, markers, rule
+from powerfwd.intensity.clustering import SIGNIFICANCE
 from powerfwd.intensity.models import MODELS, PAPER_MODELS
 from powerfwd.results.analysis import Analysis
-from powerfwd.results.verdict import SIGNIFICANCE
 from powerfwd.studies.robustness import THRESHOLDS, WINDOW_JUMPS, MapPoint, moving_branching
 from powerfwd.text import p_text
 
 Columns = dict[int, list[MapPoint] | None]  # by maturity; None until it has been worked out
 
 
-def _map(name: str, columns: Columns, maturity: int, threshold: float) -> Figure:
+def _map(name: str, columns: Columns, maturity: int, threshold: float | None) -> Figure:
     def value(point: MapPoint) -> float | None:
         return point.branching_ratio if name == "branching" else point.p_values.get(name)
 
@@ -33,6 +33,14 @@ def _map(name: str, columns: Columns, maturity: int, threshold: float) -> Figure
     if name == "branching":
         colours = [[0, theme.faint(theme.ACCENT, 0.05)], [1, theme.faint(theme.ACCENT, 0.7)]]
         takeaway = f"The branching ratio runs from {min(known, default=0):.2f} to {max(known, default=0):.2f}."
+    elif name == "clustering":
+        if any(point.p_values and name not in point.p_values for column in columns.values() for point in column or ()):
+            raise InputError(
+                "Only the GARCH scale can tell clustering of jumps from that of volatility. Choose it in the settings."
+            )
+        shown, grey = theme.faint(theme.JUMP, 0.5), theme.faint(theme.NEUTRAL, 0.12)
+        colours = [[0, shown], [SIGNIFICANCE + 1e-6, shown], [SIGNIFICANCE + 2e-6, grey], [1, grey]]
+        takeaway = f"The jumps cluster in {sum(p <= SIGNIFICANCE for p in known)} of {len(known)} settings."
     else:
         colour, grey = theme.model_colour(name), theme.faint(theme.NEUTRAL, 0.12)
         colours = [
@@ -46,7 +54,7 @@ def _map(name: str, columns: Columns, maturity: int, threshold: float) -> Figure
         )
     trace = {
         "type": "heatmap",
-        "name": "Branching ratio" if name == "branching" else f"{MODELS[name].label} p-value",
+        "name": "Branching ratio" if name == "branching" else "p-value",
         "x": [str(days) for days in columns],
         "y": [f"{level:g}" for level in THRESHOLDS],
         "z": values,
@@ -62,7 +70,7 @@ def _map(name: str, columns: Columns, maturity: int, threshold: float) -> Figure
         "hovertemplate": "%{x} days, %{y} σ: %{text}<br>%{customdata} jumps<extra></extra>",
     }
     shapes = []
-    if maturity in columns and threshold in THRESHOLDS:
+    if maturity in columns and threshold and threshold in THRESHOLDS:
         i, j = list(columns).index(maturity), THRESHOLDS.index(threshold)
         shapes.append(
             {"type": "rect", "x0": i - 0.5, "x1": i + 0.5, "y0": j - 0.5, "y1": j + 0.5, "line": {"width": 2}}
@@ -79,20 +87,21 @@ def _map(name: str, columns: Columns, maturity: int, threshold: float) -> Figure
 
 
 MAPS = [
-    *(
-        Chart(
-            f"map-{name}",
-            f"{MODELS[name].label} p-value",
-            "Grey is rejected at 5%. Click a cell to use its settings.",
-            partial(_map, name),
-        )
-        for name in PAPER_MODELS
+    Chart(
+        "map-clustering",
+        "Do the jumps cluster?",
+        "The verdict's p-value; orange is yes. A few cells in a hundred are orange by chance. Click one to use it.",
+        partial(_map, "clustering"),
     ),
     Chart(
         "map-branching",
         "Branching ratio",
-        "Jumps that each jump begets. A dash means too few jumps.",
+        "Jumps that each jump begets. It means little where the jumps do not cluster.",
         partial(_map, "branching"),
+    ),
+    *(
+        Chart(f"map-{name}", f"{MODELS[name].label} p-value", "Grey is rejected at 5%.", partial(_map, name))
+        for name in PAPER_MODELS
     ),
 ]
 

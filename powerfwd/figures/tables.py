@@ -50,6 +50,8 @@ def comparison(result: Analysis) -> TextTable:
             ]
         rows.append([*row, f"{fit.out_of_sample:+,.1f}" if holdout else "–"])
     notes = ["The paper tests CBI on times, and the others on gaps. ± is the Monte Carlo error."]
+    if models["poisson"]._sample.daily:
+        notes.append("D is the textbook's distance; the calibrated test of gaps spreads each over its day.")
     if ratio := models["hawkes"].likelihood_ratio:
         notes.append(
             f"Hawkes against Poisson: likelihood ratio {ratio.statistic:,.1f}, bootstrap {p_phrase(ratio.p_value)}."
@@ -95,9 +97,10 @@ def _paper_column(result: Analysis) -> dict[str, str]:
 
 def key_figures(result: Analysis) -> dict[str, str]:
     found = result._findings.jumps
-    fit = result.models["hawkes"].hawkes if result.models else None
+    fit = result.models["hawkes"]._fit.hawkes if result.verdict._excited else None
     return {
         "Jumps": f"{len(found):,}",
+        "By chance": f"{found.expected_by_chance:,.0f}",
         "On rolls": f"{found.on_roll.sum():,}",
         "Mean size": number(found.mean_size),
         "Branching ratio": f"{fit.branching_ratio:.2f}" if fit else "–",
@@ -110,8 +113,8 @@ def headline_figures(result: Analysis) -> dict[str, str]:
     return {
         **key_figures(result),
         **{f"{MODELS[name].label} p": p_text(verdict.p_values.get(name)) for name in PAPER_MODELS},
-        "p-values": verdict.basis or "–",
-        "Clustering": {True: "evident", False: "not shown", None: "–"}[verdict.clustered],
+        "p-values": "…" if result._findings.provisional else verdict.basis or "–",
+        "Clustering": verdict.answer or {True: "on this scale", False: "not shown", None: "–"}[verdict.clustered],
     }
 
 

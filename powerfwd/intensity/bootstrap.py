@@ -22,11 +22,14 @@ def calibrate(models: Models, replicates: int, seed: int) -> Models:
     """With every model's KS tests calibrated, and the likelihood-ratio test of Hawkes against Poisson."""
     if not replicates:
         return models
-    calibrated = calibrate_tests(models, replicates, seed)
+    return with_likelihood_ratio(calibrate_tests(models, replicates, seed), replicates, seed)
+
+
+def with_likelihood_ratio(models: Models, replicates: int, seed: int) -> Models:
     histories = _histories(np.random.default_rng([seed, _RATIO_STREAM]), models["poisson"], replicates)
     gains = np.concatenate([maximise(batch).gain for batch in histories])
     ratio = rank(2 * (models["hawkes"].loglik - models["poisson"].loglik), 2 * gains)
-    return Models(calibrated | {"hawkes": replace(calibrated["hawkes"], likelihood_ratio=ratio)})
+    return Models(models | {"hawkes": replace(models["hawkes"], likelihood_ratio=ratio)})
 
 
 def calibrate_tests(models: Models, replicates: int, seed: int) -> Models:
@@ -39,14 +42,18 @@ def _calibrated(result: ModelResult, replicates: int, seed: int) -> ModelResult:
     table = np.hstack([_refit(result, batch) for batch in batches])
     tests = {}
     for kind, distances in zip(ks.TESTS, table, strict=False):
-        scores = _given_the_fit(np.log(distances), table[len(ks.TESTS) :])
-        tests[kind] = replace(rank(scores[0], scores[1:]), statistic=result._tests[kind].statistic)
+        scores = _given_the_fit(np.log(np.maximum(distances, 1e-12)), table[len(ks.TESTS) :])
+        test = rank(scores[0], scores[1:])
+        critical = float(distances[0] * np.exp(test.critical - scores[0]))  # back from a score to a distance
+        tests[kind] = replace(test, statistic=float(distances[0]), critical=critical)
     return replace(result, _calibrated=tests)
 
 
 def rank(observed: float, simulated: Floats) -> BootstrapTest:
     p = (1 + int(np.sum(simulated >= observed - 1e-12))) / (1 + len(simulated))
-    return BootstrapTest(observed, p, math.sqrt(p * (1 - p) / len(simulated)), len(simulated))
+    # With p at most 5%, fewer than this many of the simulated are as large as the observed.
+    critical = float(np.sort(simulated)[-max((1 + len(simulated)) // 20, 1)])
+    return BootstrapTest(float(observed), p, math.sqrt(p * (1 - p) / len(simulated)), len(simulated), critical)
 
 
 def _histories(rng: np.random.Generator, result: ModelResult, replicates: int) -> Iterator[Events]:
@@ -61,7 +68,10 @@ def _histories(rng: np.random.Generator, result: ModelResult, replicates: int) -
 def _refit(result: ModelResult, batch: Events) -> Floats:
     """A row for each KS distance, and then a row for each summary of the fit."""
     gaps, summaries = result._model.refit(result._sample, batch)
-    return np.array([*(ks.statistics(batch, values) for values in ks.uniforms(batch, gaps).values()), *summaries])
+    distances = {kind: ks.statistics(batch, values) for kind, values in ks.uniforms(batch, gaps).items()}
+    if result._sample.daily:
+        distances["gaps"] = ks.DailyGaps.of(batch, gaps).distances
+    return np.array([*distances.values(), *summaries])
 
 
 def _given_the_fit(scores: Floats, summaries: Floats) -> Floats:

@@ -11,6 +11,7 @@ from powerfwd.days import Bools, Floats, Ints
 from powerfwd.display import SIMULATED
 from powerfwd.errors import InputError
 
+_MOST_STEPS = 200_000
 MIN_JUMPS = 5  # for a fit
 
 
@@ -98,6 +99,7 @@ class Sample:
     level: Floats | None = None
     ends_at_event: bool = False
     window: Window = field(default_factory=Window)
+    allow_for_grid: bool = False
 
     @property
     def times(self) -> Floats:
@@ -110,6 +112,11 @@ class Sample:
     @property
     def on_grid(self) -> bool:
         return bool(np.all(self.times % 1 == 0))
+
+    @property
+    def daily(self) -> bool:
+        """Whether tests and intervals take each step as one trial. A very fine grid is as good as none."""
+        return self.allow_for_grid and self.on_grid and self.horizon <= _MOST_STEPS
 
 
 def numbers(values: object, name: str, positive: bool = False) -> Floats:

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from powerfwd.curves.curve_range import CurveRange
-from powerfwd.days import to_date
+from powerfwd.days import Floats, to_date
 from powerfwd.errors import InputError
 from powerfwd.intensity.events import MIN_JUMPS, Events, Sample
 from powerfwd.intensity.models import MODELS, Fit, Model
-from powerfwd.jumps.detect import detect, directed, local_scale
+from powerfwd.jumps.detect import detect, directed, passes
 from powerfwd.jumps.steps import make_steps
+from powerfwd.jumps.volatility import garch_volatility, local_volatility
 from powerfwd.settings import Settings
 
 TRAINING_SHARE = 0.7
@@ -29,7 +30,7 @@ class Holdout:
 
 
 def score_holdout(curves: CurveRange, settings: Settings, maturity: int) -> Holdout | None:
-    """None where the first part is too short to fit. Seasonality and threshold come from that part alone."""
+    """None where the first part is too short to fit. Season, volatility and threshold come from that part alone."""
     split = to_date(curves.days[int((len(curves) - 1) * TRAINING_SHARE)])
     early = CurveRange(curves.source, replace(settings, end=split))
     try:
@@ -42,8 +43,10 @@ def score_holdout(curves: CurveRange, settings: Settings, maturity: int) -> Hold
     known, total = len(training), len(steps)
     if len(found) < MIN_JUMPS or total == known:
         return None
-    cutoff = settings.threshold * (local_scale(steps.scaled) if settings.scale == "local" else found.sigma)
-    later = known + np.flatnonzero(((directed(steps.scaled, settings.direction) >= cutoff) & (cutoff > 0))[known:])
+    scale: Floats | float = found.sigma
+    if settings.scale != "global":
+        scale = (local_volatility(steps) if settings.scale == "local" else garch_volatility(steps, known)).daily
+    later = known + np.flatnonzero(passes(directed(steps.scaled, settings.direction), found.threshold * scale)[known:])
     index = np.r_[found.index, later]
     past = Sample(Events.one(found.times, known, np.abs(found.size)), True, training.level)
     whole = Sample(Events.one(index + 1.0, total, np.abs(steps.increment[index])), True, steps.level)

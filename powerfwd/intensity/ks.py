@@ -29,6 +29,34 @@ def statistics(events: Events, values: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
+class DailyGaps:
+    """The distribution of gaps on whole steps, on the scale where it should be uniform.
+
+    A gap that ends on a step could have ended anywhere in it, so each is spread evenly over that step's range. No
+    ties remain, and the distance has no floor. The distribution is linear between the points given here.
+    """
+
+    uniform: Floats  # (2 × events, samples), sorted
+    share: Floats
+
+    @classmethod
+    def of(cls, events: Events, gaps: Floats) -> "DailyGaps":
+        steps = np.maximum(events.gaps, 1)
+        calm = np.log1p(-np.clip(gaps / steps, 1e-7, 1 - 1e-7))  # the log of the chance of no jump, for each step
+        low, high = -np.expm1(calm * (steps - 1)), -np.expm1(calm * steps)
+        low = np.minimum(low, high - 1e-9)
+        density = events.real / (events.counts * (high - low))
+        order = np.argsort(np.vstack([low, high]), axis=0)
+        uniform, change = (np.take_along_axis(np.vstack(pair), order, 0) for pair in ((low, high), (density, -density)))
+        rises = np.cumsum(change, axis=0)[:-1] * np.diff(uniform, axis=0)
+        return cls(uniform, np.vstack([np.zeros(len(events)), np.cumsum(rises, axis=0)]))
+
+    @property
+    def distances(self) -> Floats:
+        return np.abs(self.share - self.uniform).max(axis=0)
+
+
+@dataclass(frozen=True, eq=False)
 class KSTest:
     values: Floats  # sorted, and uniform under the model
     statistic: float

@@ -1,7 +1,7 @@
 """One model's fit and tests, and several side by side."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -27,6 +27,7 @@ class BootstrapTest:
     p_value: float
     error: float  # the Monte Carlo standard error of the p-value
     replicates: int
+    critical: float  # the statistic that chance passes 5% of the time
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,15 +49,15 @@ class ModelResult(Result):
         """Empty where the optimum is not interior."""
         return self._fit.standard_errors
 
-    @property
+    @cached_property
     def intervals(self) -> Intervals:
         """At 95%. Empty where the optimum is not interior."""
-        return self._fit.intervals
+        return self._model.intervals(self._fit, self._sample)
 
     @property
     def hawkes(self) -> HawkesFit | None:
         """More about the fit, where the model is a Hawkes one."""
-        return self._fit.hawkes
+        return self._fit.hawkes and replace(self._fit.hawkes, intervals=self.intervals)
 
     @property
     def loglik(self) -> float:
@@ -124,6 +125,10 @@ class ModelResult(Result):
             for kind, values in ks.uniforms(events, self.gaps.to_numpy()[:, None]).items()
         }
 
+    @cached_property
+    def _daily_gaps(self) -> ks.DailyGaps:
+        return ks.DailyGaps.of(self._sample.events, self.gaps.to_numpy()[:, None])
+
     def _test_figures(self, kind: str) -> dict[str, Any]:
         test, calibrated = self._tests[kind], self._calibrated.get(kind)
         figures = (test.statistic, test.p_value, calibrated and calibrated.p_value, calibrated and calibrated.error)
@@ -147,7 +152,7 @@ class ModelResult(Result):
         return {"params": self._estimates(), "tests": self.tests}
 
     def _notes(self) -> list[str]:
-        return self.hawkes.warnings if self.hawkes else []
+        return self._fit.hawkes.warnings if self._fit.hawkes else []
 
 
 class Models(Result, dict[str, ModelResult]):

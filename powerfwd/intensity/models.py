@@ -9,6 +9,7 @@ import numpy as np
 
 from powerfwd.days import Floats
 from powerfwd.intensity import arrivals
+from powerfwd.intensity.daily import daily_intervals
 from powerfwd.intensity.estimates import Intervals, uncertainty
 from powerfwd.intensity.events import MIN_JUMPS, Events, Sample
 from powerfwd.intensity.hawkes import HawkesFit, excess_at, fit_events, rescaled_gaps
@@ -50,6 +51,10 @@ class Model(ABC):
     @abstractmethod
     def draw(self, fit: Fit, sample: Sample, rng: np.random.Generator, size: int) -> Events:
         """Up to `size` histories from the fit, observed as the sample was."""
+
+    def intervals(self, fit: Fit, sample: Sample) -> Intervals:
+        """The fit's own, unless the model has better ones that are worked out only when they are wanted."""
+        return fit.intervals
 
     def events(self, sample: Sample) -> Events:
         """The sample's events as this model sees them."""
@@ -150,6 +155,9 @@ class Hawkes(Model):
         fit = fit_events(self.events(sample), sample.window)
         params = {"mu": fit.mu, "alpha": fit.alpha, "beta": fit.beta}
         return Fit(params, fit.loglik, fit.standard_errors, fit.intervals, fit)
+
+    def intervals(self, fit: Fit, sample: Sample) -> Intervals:
+        return daily_intervals(fit.hawkes, self.events(sample)) if sample.daily and fit.hawkes else fit.intervals
 
     def intensity(self, fit: Fit, sample: Sample, times: Floats) -> Floats:
         return fit.params["mu"] + excess_at(fit.params, self.events(sample), times)

@@ -1,4 +1,4 @@
-"""The paper's iterated threshold on increment / √V."""
+"""Which moves are jumps: those of increment / √V that pass a threshold, in units of the volatility."""
 
 import math
 from dataclasses import dataclass
@@ -7,10 +7,10 @@ import numpy as np
 
 from powerfwd.days import Bools, Floats, Ints
 from powerfwd.jumps.steps import Steps
-from powerfwd.settings import Settings
+from powerfwd.jumps.volatility import Volatility, garch_volatility, local_volatility
+from powerfwd.settings import USUAL_THRESHOLD, Settings
 
-LOCAL_WINDOW = 60
-LOCAL_WARM_UP = 20
+WANTED_JUMPS, LOWEST_THRESHOLD = 15, 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +19,9 @@ class Jumps:
     size: Floats
     iteration: Ints
     on_roll: Bools
-    sigmas: tuple[float, ...]  # one for each iteration
+    threshold: float
+    sigma: float
+    volatility: Volatility
     cutoff: Floats  # for each step, the scaled move that makes a jump
     beyond_threshold: Floats  # how far each jump passed it; exponential sizes leave this exponential too
     mean_reversion: float | None
@@ -33,8 +35,10 @@ class Jumps:
         return self.index + 1.0
 
     @property
-    def sigma(self) -> float:
-        return self.sigmas[-1]
+    def among_moving(self) -> tuple[Ints, int]:
+        """The jumps' places among the steps on which the price moved, and the number of those."""
+        clock = np.cumsum(self.volatility.moving.astype(np.int64))
+        return clock[self.index], int(clock[-1])
 
     @property
     def mean_size(self) -> float | None:
@@ -51,44 +55,54 @@ def directed(moves: Floats, direction: str) -> Floats:
 
 
 def detect(steps: Steps, settings: Settings) -> Jumps:
-    moves = steps.scaled
-    height = directed(moves, settings.direction)
-    found_in = np.zeros(len(moves), np.int64)
-    local = settings.scale == "local"
-    sigmas: list[float] = []
-    # Bipower variation is robust to jumps as it is, so the local scale needs no second pass.
-    for iteration in range(1, 2 if local else (settings.iterations or len(moves)) + 1):
-        calm = moves[found_in == 0]
-        # The paper divides by one less in its first iteration only.
-        sigmas.append(math.sqrt(float(calm @ calm) / max(len(calm) - (iteration == 1), 1)))
-        cutoff = settings.threshold * (local_scale(moves) if local else np.full(len(moves), sigmas[-1]))
-        new = (found_in == 0) & (height >= cutoff) & (cutoff > 0)
-        found_in[new] = iteration
-        if not new.any() or found_in.all():
-            break
-    index, quiet = np.flatnonzero(found_in), found_in == 0
-    if local and quiet.any():
-        sigmas = [math.sqrt(float(np.mean(moves[quiet] ** 2)))]
-    tails = 2 if settings.direction == "both" else 1
+    moves, height = steps.scaled, directed(steps.scaled, settings.direction)
+    threshold = settings.threshold or USUAL_THRESHOLD
+    if settings.scale == "global":
+        found_in, sigma = _iterate(moves, height, threshold, settings.iterations)
+        volatility = Volatility(np.full(len(moves), sigma), np.ones(len(moves), bool))
+    else:
+        # These scales are robust to jumps as they are, so they need no second pass.
+        volatility = local_volatility(steps) if settings.scale == "local" else garch_volatility(steps)
+        if volatility.model and settings.threshold is None:
+            threshold = _enough_jumps(height / volatility.daily)
+        found_in = passes(height, threshold * volatility.daily).astype(np.int64)
+        sigma = math.sqrt(float(np.mean(np.square(moves if found_in.all() else moves[found_in == 0]))))
+    index, quiet, cutoff = np.flatnonzero(found_in), found_in == 0, threshold * volatility.daily
+    tail = volatility.model.tail(threshold) if volatility.model else math.erfc(threshold / math.sqrt(2)) / 2
     return Jumps(
         index=index,
         size=steps.increment[index],
         iteration=found_in[index],
         on_roll=steps.on_roll[index],
-        sigmas=tuple(sigmas),
+        threshold=threshold,
+        sigma=sigma,
+        volatility=volatility,
         cutoff=cutoff,
         beyond_threshold=np.abs(steps.increment[index]) - cutoff[index] * np.sqrt(steps.level[index]),
         mean_reversion=float(np.mean(-steps.increment[quiet] / steps.level[quiet])) if quiet.any() else None,
-        expected_by_chance=len(moves) * tails * math.erfc(settings.threshold / math.sqrt(2)) / 2,
+        expected_by_chance=int(volatility.moving.sum()) * (2 if settings.direction == "both" else 1) * tail,
     )
 
 
-def local_scale(moves: Floats) -> Floats:
-    """Bipower volatility over the steps before each one; NaN until there are enough of them."""
-    running = np.r_[0, 0, np.cumsum(np.abs(moves[1:] * moves[:-1]))] * math.pi / 2
-    now = np.arange(len(moves))
-    since = np.maximum(now - LOCAL_WINDOW, 1)
-    variance = (running[now] - running[since]) / np.maximum(now - since, 1)
-    # After a run of stale prices the window is near zero, and any tick would pass for a jump.
-    floor = 0.01 * running[now] / np.maximum(now - 1, 1)
-    return np.where(now >= LOCAL_WARM_UP, np.sqrt(np.maximum(variance, floor)), np.nan)
+def passes(height: Floats, cutoff: Floats | float) -> Bools:
+    return (height >= cutoff) & (cutoff > 0)
+
+
+def _iterate(moves: Floats, height: Floats, threshold: float, iterations: int) -> tuple[Ints, float]:
+    """The paper's detection with one σ: the pass in which each move became a jump, or 0, and the last σ."""
+    found_in = np.zeros(len(moves), np.int64)
+    for iteration in range(1, (iterations or len(moves)) + 1):
+        calm = moves[found_in == 0]
+        # The paper divides by one less in its first iteration only.
+        sigma = math.sqrt(float(calm @ calm) / max(len(calm) - (iteration == 1), 1))
+        new = (found_in == 0) & passes(height, threshold * sigma)
+        found_in[new] = iteration
+        if not new.any() or found_in.all():
+            break
+    return found_in, sigma
+
+
+def _enough_jumps(sigmas: Floats) -> float:
+    """The usual threshold, lowered in tenths until there are enough jumps to fit and to test."""
+    tenths = range(round(10 * USUAL_THRESHOLD), round(10 * LOWEST_THRESHOLD), -1)
+    return next((tenth / 10 for tenth in tenths if np.sum(sigmas >= tenth / 10) >= WANTED_JUMPS), LOWEST_THRESHOLD)

@@ -17,7 +17,8 @@ from powerfwd.options import choice_rule
 from powerfwd.results.cautions import cautions
 from powerfwd.results.curves import Curves
 from powerfwd.results.findings import Evidence, Findings
-from powerfwd.results.verdict import Verdict, judge
+from powerfwd.results.judging import judge
+from powerfwd.results.verdict import Verdict
 from powerfwd.text import count
 from powerfwd.version import __version__
 
@@ -46,6 +47,11 @@ class Analysis(Result):
         return self._findings.maturity
 
     @property
+    def threshold(self) -> float:
+        """How many σ make a jump: what was asked for, or else the default for these data."""
+        return self._findings.jumps.threshold
+
+    @property
     def unit(self) -> str:
         return self.curves.quotes.unit
 
@@ -69,7 +75,7 @@ class Analysis(Result):
                 "date": as_dates(steps.days[at]),
                 "size": jumps.size,
                 "price_before": steps.level[at],
-                "sigmas": np.abs(steps.scaled[at]) / jumps.cutoff[at] * self._findings.settings.threshold,
+                "sigmas": np.abs(steps.scaled[at]) / jumps.cutoff[at] * jumps.threshold,
                 "iteration": jumps.iteration,
                 "on_roll": jumps.on_roll,
             }
@@ -96,6 +102,7 @@ class Analysis(Result):
             "step": by_date(clock),
             "increment": by_date(steps.increment),
             "scaled_increment": by_date(steps.scaled),
+            "volatility": by_date(found.jumps.volatility.daily),
             "threshold": by_date(found.jumps.cutoff),
             "on_roll": by_date(steps.on_roll, False),
             "jump": by_date(np.isin(clock, found.jumps.times), False),
@@ -124,7 +131,9 @@ class Analysis(Result):
     @property
     def warnings(self) -> list[str]:
         """What should make a reader doubt the verdict."""
-        others = Models({name: model for name, model in self.models.items() if name != "hawkes"})
+        others = Models(
+            {name: model for name, model in self.models.items() if name != "hawkes" or self._findings.placed}
+        )
         return [
             *([SIMULATED] if self.curves.quotes.simulated else []),
             *([] if self.models else [self.verdict.detail]),
@@ -171,16 +180,29 @@ class Analysis(Result):
             "warnings": self.warnings,
         }
 
+    @property
+    def _by_chance(self) -> str:
+        jumps = self._findings.jumps
+        cause = "the fitted tails" if jumps.volatility.model else "pure noise"
+        return (
+            f"{len(jumps):,} of {count(len(self._findings.steps), 'move')} pass {jumps.threshold:g} σ; "
+            f"{cause} would give about {jumps.expected_by_chance:,.0f} by chance."
+        )
+
     def _shape(self) -> list[float] | None:
         season = self.curves.season(self.curves.trade_dates[-1])
         return season.groupby(season.index.month).mean().tolist() if season.name == "factor" else None
 
     def _with_evidence(self, evidence: Evidence) -> "Analysis":
-        return Analysis(replace(self._findings, models=evidence.models, size_test=evidence.size_test))
+        return Analysis(replace(self._findings, models=evidence.models, evidence=evidence))
 
     @cached_property
     def _holdout(self) -> Holdout | None:
-        return score_holdout(self.curves._range, self._findings.settings, self.maturity)
+        return score_holdout(
+            self.curves._range,
+            replace(self._findings.settings, threshold=self._findings.asked.threshold),
+            self.maturity,
+        )
 
     @cached_property
     def _cautions(self) -> list[str]:
@@ -192,11 +214,10 @@ class Analysis(Result):
     def _sentences(self) -> list[str]:
         found, dates = self._findings, self.curves.trade_dates
         return [
-            self.verdict.detail,
+            *self.verdict._sentences(),
             f"{self.curves.quotes.markets[0] or 'Quotes'}: {count(len(dates), 'trade date')}, {date_text(dates[0])} to "
-            f"{date_text(dates[-1])}. Method {found.settings.method}, threshold {found.settings.threshold:g} σ.",
-            f"Of {count(len(found.steps), 'step')}, noise alone would make {found.jumps.expected_by_chance:.1f} "
-            f"jumps. {found.jumps.on_roll.sum()} of the jumps fell on rolls.",
+            f"{date_text(dates[-1])}. Method {found.settings.method}, threshold {self.threshold:g} σ.",
+            f"{self._by_chance} {found.jumps.on_roll.sum()} of the jumps fell on rolls.",
         ]
 
     def _tables(self) -> dict[str, pd.DataFrame]:

@@ -4,7 +4,9 @@ from powerfwd.curves.curve_range import USUAL_MATURITY
 from powerfwd.curves.quality import maturity_warnings
 from powerfwd.days import Floats
 from powerfwd.intensity.events import MIN_JUMPS
+from powerfwd.jumps.detect import WANTED_JUMPS
 from powerfwd.results.findings import Findings
+from powerfwd.settings import USUAL_THRESHOLD
 from powerfwd.text import count
 
 
@@ -22,12 +24,18 @@ def cautions(found: Findings, price: Floats) -> list[str]:
         )
     notes += maturity_warnings(found.curves._range, found.settings, found.maturity, price)
     notes += found.curves.notes
-    if found.models and len(jumps) < 2 * jumps.expected_by_chance:
+    notes += jumps.volatility.notes
+    if found.asked.threshold is None and jumps.threshold < USUAL_THRESHOLD:
+        notes.append(
+            f"At {USUAL_THRESHOLD:g} σ this range has under {WANTED_JUMPS} jumps, so the threshold was lowered to "
+            f"{jumps.threshold:g} σ. Some of these jumps are only large ordinary moves."
+        )
+    if found.models and not jumps.volatility.model and len(jumps) < 2 * jumps.expected_by_chance:
         notes.append(
             f"Pure noise would give about {jumps.expected_by_chance:,.0f} of these {len(jumps):,} jumps. "
             "Raise the threshold."
         )
-    if found.models:
+    if found.models and not found.placed:  # on the GARCH scale the verdict does not rest on this fit
         notes += [f"Hawkes: {note}" for note in found.models["hawkes"]._notes()]
     notes += [f"{count(number, 'step')} left out: {reason}." for reason, number in steps.unusable.items()]
     if found.asked.maturity is None and found.maturity != USUAL_MATURITY:

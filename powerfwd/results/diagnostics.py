@@ -58,27 +58,38 @@ class KSPicture:
 
     model: pd.Series
     seen: pd.Series
+    stepped: bool
     largest_at: int  # the position in `seen` of the largest distance
     largest: tuple[float, float]
 
 
-def ks_picture(result: ModelResult, kind: str) -> KSPicture:
-    values, sample = result._tests[kind].values, result._sample
-    count, rank = len(values), np.arange(len(values))
-    above, below = (rank + 1) / count - values, values - rank / count
-    worst = int(np.argmax(np.maximum(above, below)))
+def ks_picture(result: ModelResult, kind: str, calibrated: bool) -> KSPicture:
+    """With `calibrated`, it shows the very distance that the calibrated test ranks."""
+    sample, daily = result._sample, calibrated and kind == "gaps" and result._sample.daily
+    if daily:
+        values, shares = (
+            np.clip(side[:, 0], 0, 1 - 1e-12) for side in (result._daily_gaps.uniform, result._daily_gaps.share)
+        )
+        worst = int(np.argmax(np.abs(shares - values)))
+        largest = (float(values[worst]), float(shares[worst]))
+    else:
+        values = result._tests[kind].values
+        shares = np.arange(1, len(values) + 1) / len(values)
+        above, below = shares - values, values - (shares - 1 / len(values))
+        worst = int(np.argmax(np.maximum(above, below)))
+        largest = (float(values[worst]), float(shares[worst] - (above[worst] < below[worst]) / len(values)))
     if kind == "gaps":
+        gaps = -np.log1p(-np.minimum(values, 1 - 1e-12))
         # Poisson's rescaled gaps are its plain gaps in other units, and those are easier to read.
-        unit = 1 / result.params["rate"] if result.name == "poisson" else 1.0
-        gaps = np.sort(result.gaps.to_numpy())
+        rate = result.params["rate"] if result.name == "poisson" else None
+        unit = 1.0 if rate is None else -1 / np.log1p(-min(rate, 1 - 1e-7)) if daily else 1 / rate
         grid = np.linspace(0, 1, 60) ** 2 * max(min(gaps[-1], 6), 3, gaps[worst] * 1.1)
         model, places = pd.Series(-np.expm1(-grid), grid * unit), np.r_[0, gaps] * unit
     else:
         grid = np.linspace(0, sample.horizon, 80)
         running = result._model.compensator(result._fit, sample, grid)
         model, places = pd.Series(running / running[-1], grid), np.r_[0, sample.times]
-    largest = (float(values[worst]), (worst + int(above[worst] >= below[worst])) / count)
-    return KSPicture(model, pd.Series(np.arange(count + 1) / count, places), worst + 1, largest)
+    return KSPicture(model, pd.Series(np.r_[0, shares], places), not daily, worst + 1, largest)
 
 
 def gap_quantiles(models: Models) -> pd.DataFrame:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 
 from powerfwd.curves.curve_range import USUAL_MATURITY
-from powerfwd.days import Floats
+from powerfwd.days import Floats, Ints
+from powerfwd.intensity.clustering import Clustering
 from powerfwd.intensity.events import Sample
 from powerfwd.intensity.model_result import BootstrapTest, Models
 from powerfwd.jumps.detect import Jumps
@@ -18,6 +19,8 @@ class Trial:
 
     sample: Sample
     beyond_threshold: Floats
+    placed: tuple[Ints, int] | None
+    one_sigma: Sample | None
     replicates: int
     seed: int
 
@@ -26,6 +29,8 @@ class Trial:
 class Evidence:
     models: Models
     size_test: BootstrapTest
+    clustering: Clustering | None
+    one_sigma: Models | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +42,17 @@ class Findings:
     jumps: Jumps
     sample: Sample | None
     models: Models
-    size_test: BootstrapTest | None = None
+    one_sigma: Sample | None  # on the GARCH scale, the jumps that one σ would have found
+    evidence: Evidence | None = None
+
+    @property
+    def size_test(self) -> BootstrapTest | None:
+        return self.evidence.size_test if self.evidence else None
+
+    @property
+    def placed(self) -> tuple[Ints, int] | None:
+        """For the test of clustering beyond volatility, on the GARCH scale."""
+        return self.jumps.among_moving if self.settings.scale == "garch" else None
 
     @property
     def maturity(self) -> int:
@@ -49,8 +64,14 @@ class Findings:
         return replace(self.asked, maturity=self.maturity)
 
     @property
+    def provisional(self) -> bool:
+        """Whether the verdict awaits the bootstrap."""
+        return self.trial is not None and (self.settings.p_values == "calibrated" or self.placed is not None)
+
+    @property
     def trial(self) -> Trial | None:
         """The bootstrap that is still to be run, if any is."""
-        if self.sample is None or not self.settings.replicates or self.size_test:
+        if self.sample is None or not self.settings.replicates or self.evidence:
             return None
-        return Trial(self.sample, self.jumps.beyond_threshold, self.settings.replicates, self.settings.seed)
+        chance = (self.settings.replicates, self.settings.seed)
+        return Trial(self.sample, self.jumps.beyond_threshold, self.placed, self.one_sigma, *chance)

@@ -28,6 +28,13 @@ LESSONS = {
         "Poisson: about as many jumps now spread evenly.",
         MarketDesign(branching=0.7, seed=1),
     ),
+    "volatility": Lesson(
+        "How volatility fakes a cluster",
+        "This market never jumps: it only has calm and wild spells. Against one σ, every large move falls in a wild "
+        "spell, and the paper's test calls that clustering. Press “Allow for volatility” beside the verdict.",
+        MarketDesign(model="poisson", rate=0.0, swings=0.6),
+        {"scale": "global"},
+    ),
     "rolls": Lesson(
         "How a roll fakes a jump",
         "This market never jumps. But with the paper's method, no quarters and no seasonality, the spline bends "
@@ -40,7 +47,7 @@ LESSONS = {
         "This market never jumps, yet 0.6% of normal moves pass 2.5 σ by chance. Move the threshold above and "
         "watch the count follow what chance predicts.",
         MarketDesign(model="poisson", rate=0.0),
-        {"threshold": 2.5},
+        {"threshold": 2.5, "scale": "global"},
     ),
 }
 
@@ -70,7 +77,7 @@ class Experiment:
     def parameters(self) -> list[tuple[str, float | None, float | None]]:
         """Each quantity's name, its true value and its fitted one."""
         design, jumps, models = self.market.design, self.result._findings.jumps, self.result.models
-        fit = models["hawkes"].hawkes if models else None
+        fit = models["hawkes"]._fit.hawkes if models else None
         excited = design.model == "hawkes" and design.rate > 0
         rows: list[tuple[str, float | None, float | None]] = [
             ("Jumps", len(self.true_days), len(jumps)),

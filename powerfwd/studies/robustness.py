@@ -11,6 +11,7 @@ from powerfwd.analysis import estimate, sample_of
 from powerfwd.days import Floats, Ints, date_text
 from powerfwd.errors import InputError
 from powerfwd.intensity.bootstrap import calibrate_tests
+from powerfwd.intensity.clustering import check_clustering
 from powerfwd.intensity.events import Events
 from powerfwd.intensity.model_result import fit_models
 from powerfwd.intensity.models import PAPER_MODELS
@@ -22,7 +23,7 @@ from powerfwd.market.quotes import Quotes
 from powerfwd.results.analysis import Analysis
 from powerfwd.results.cautions import mostly_rolls
 from powerfwd.results.curves import Curves
-from powerfwd.results.verdict import p_of
+from powerfwd.results.judging import p_of
 from powerfwd.settings import Settings
 
 THRESHOLDS = (2.0, 2.5, 3.0, 3.5, 4.0, 4.5)
@@ -33,7 +34,7 @@ PAPER_START, PAPER_END = dt.date(2002, 7, 1), dt.date(2019, 3, 15)
 CONTRASTS = {
     "method": "Paper against desk",
     "quarters": "With and without quarters",
-    "scale": "Global against local scale",
+    "scale": "One σ against each day's volatility",
 }
 
 
@@ -54,7 +55,7 @@ def map_maturities(curves: Curves) -> list[int]:
 def point_settings(settings: Settings, threshold: float) -> Settings:
     """Only what a point depends on beside its steps, so that a move of the main controls keeps the map."""
     replicates = min(settings.replicates, MAP_REPLICATES) if settings.p_values == "calibrated" else 0
-    kept = {name: getattr(settings, name) for name in ("iterations", "direction", "scale", "until", "seed")}
+    kept = {name: getattr(settings, name) for name in ("iterations", "direction", "scale", "until", "time", "seed")}
     return Settings(threshold=threshold, replicates=replicates, **kept)
 
 
@@ -69,12 +70,11 @@ def _point(steps: Steps, settings: Settings) -> MapPoint:
     models = fit_models(sample, PAPER_MODELS)
     if settings.replicates:
         models = calibrate_tests(models, settings.replicates, settings.seed)
-    fit = models["hawkes"].hawkes
-    return MapPoint(
-        len(jumps),
-        {name: p_of(model, "calibrated") for name, model in models.items()},
-        fit.branching_ratio if fit else None,
-    )
+    p_values = {name: p_of(model, "calibrated") for name, model in models.items()}
+    if settings.scale == "garch":
+        p_values["clustering"] = check_clustering(*jumps.among_moving, MAP_REPLICATES, settings.seed).p_value
+    fit = models["hawkes"]._fit.hawkes
+    return MapPoint(len(jumps), p_values, fit.branching_ratio if fit else None)
 
 
 def _attempt(quotes: Quotes, settings: Settings) -> Analysis | str:
@@ -105,13 +105,9 @@ class Contrast:
         if isinstance(first, str) or isinstance(second, str):
             return first if isinstance(first, str) else str(second)
         explain = {"method": _why_method, "quarters": _why_quarters, "scale": _why_scale}[self.key]
-        if first.verdict.headline == second.verdict.headline:
-            outcome = "The verdict is the same."
-        elif first.verdict.clustered and second.verdict.clustered:
-            outcome = "The jumps cluster either way, but Hawkes is rejected in only one."
-        else:
-            outcome = "The verdict changes."
-        return f"{explain(first, second)} {outcome}"
+        answers = {side.verdict.answer for side in (first, second)} - {None}
+        same = first.verdict.clustered == second.verdict.clustered and len(answers) < 2
+        return f"{explain(first, second)} The verdict {'is the same' if same else 'changes'}."
 
 
 def contrasts(quotes: Quotes, settings: Settings) -> list[Contrast]:
@@ -136,8 +132,8 @@ def contrasts(quotes: Quotes, settings: Settings) -> list[Contrast]:
         ),
         Contrast(
             "scale",
-            ("Global", "Local"),
-            (attempt(replace(settings, scale="global")), attempt(replace(settings, scale="local"))),
+            ("One σ", "GARCH"),
+            (attempt(settings.but(scale="global")), attempt(settings.but(scale="garch"))),
         ),
     ]
 
@@ -202,21 +198,16 @@ def _why_quarters(full: Analysis, without: Analysis) -> str:
     )
 
 
-def _why_scale(whole: Analysis, local: Analysis) -> str:
-    fits = [side.models["hawkes"].hawkes if side.models else None for side in (whole, local)]
-    if not (fits[0] and fits[1]):
-        return f"One σ finds {len(whole.jumps)} jumps and a trailing volatility finds {len(local.jumps)}."
-    change = (
-        f"Against a trailing volatility the branching ratio goes from {fits[0].branching_ratio:.2f} to "
-        f"{fits[1].branching_ratio:.2f}"
+def _why_scale(one_sigma: Analysis, garch: Analysis) -> str:
+    found = (
+        f"One σ finds {len(one_sigma.jumps)} jumps, and each day's own volatility finds {len(garch.jumps)}; "
+        f"{_shared(one_sigma, garch)} are the same."
     )
-    if whole.verdict.clustered and (
-        not local.verdict.clustered or fits[1].branching_ratio < fits[0].branching_ratio / 2
-    ):
-        return f"{change}: much of what looks like clustering of jumps is clustering of volatility."
-    if local.verdict.clustered:
-        return f"{change}: the jumps cluster even after allowing for volatile spells."
-    return f"{change}, and neither scale shows clustering."
+    if garch.verdict.clustered:
+        return f"{found} They cluster even after allowing for volatile spells."
+    if one_sigma.verdict.clustered:
+        return f"{found} Large moves bunch, but that could be clustering of volatility alone."
+    return f"{found} Neither scale shows clustering."
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from powerfwd.errors import InputError
 from powerfwd.market.periods import KINDS
 from powerfwd.option_names import url_name
 from powerfwd.options import Options, option_text
-from powerfwd.settings import Settings, Stage
+from powerfwd.settings import USUAL_THRESHOLD, Settings, Stage
 from powerfwd.web import parts
 from powerfwd.web.view import View
 
@@ -187,6 +187,7 @@ def shell_state(view: View) -> ShellState:
     """What the shared controls should show."""
     asked = view.asked()
     usual = asked.defaults()
+    threshold = asked.threshold or (view.estimate.threshold if view.has("estimate") else USUAL_THRESHOLD)
     defaults = {url_name(name): option_text(value) for name, value in usual.items() if value is not None}
     defaults |= {"data": view.services.library.default, "contracts": ",".join(KINDS), "shape": "none"}
     controls: Controls = {
@@ -201,8 +202,8 @@ def shell_state(view: View) -> ShellState:
         "set-contracts": {"value": list(asked.contracts or KINDS)},
         "data-set": {"data": choices(view.names), "value": view.data},
         "method": {"value": asked.method},
-        "threshold": {"min": min(1.5, asked.threshold), "max": max(6, asked.threshold), "value": asked.threshold},
-        "threshold-input": {"value": asked.threshold},
+        "threshold": {"min": min(1.5, threshold), "max": max(6, threshold), "value": threshold},
+        "threshold-input": {"value": threshold},
     }
     state: ShellState = {"data": view.data, "name": view.names[view.data], "simulated": False, "markets": 1}
     maturity = asked.maturity or USUAL_MATURITY

@@ -9,12 +9,9 @@ from powerfwd.web import parts
 from powerfwd.web.view import View
 
 
-def provisional(result: Analysis) -> bool:
-    return result._findings.settings.p_values == "calibrated" and result._findings.trial is not None
-
-
 def provisional_badge(*results: Analysis) -> Any:
-    return html.Span("Provisional: calibrating…", className="badge working") if any(map(provisional, results)) else None
+    waiting = any(result._findings.provisional for result in results)
+    return html.Span("Provisional: calibrating…", className="badge working") if waiting else None
 
 
 def verdict(view: View) -> list[Any]:
@@ -22,10 +19,14 @@ def verdict(view: View) -> list[Any]:
 
 
 def verdict_of(result: Analysis) -> list[Any]:
-    return [
-        html.P([html.Strong(result.verdict.headline), provisional_badge(result)], className="headline"),
-        html.P(result.verdict.detail),
-    ]
+    verdict = result.verdict
+    headline = html.P([html.Strong(verdict.headline), provisional_badge(result)], className="headline")
+    if verdict.answer is None:
+        return [
+            headline,
+            html.P([verdict.detail, parts.button("Allow for volatility", "set", "link", query="scale=garch")]),
+        ]
+    return [headline, html.P(verdict.detail), html.P([html.Strong("Do large moves bunch? "), verdict.bunching])]
 
 
 def cautions(view: View) -> Any:

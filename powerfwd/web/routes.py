@@ -100,7 +100,7 @@ def export(file: str) -> Response:
             result = result._with_evidence(view.services.jobs.wait(gather_evidence, trial))
         origin = view.source[1]
         content = render_report(result, origin).encode() if file == "report.html" else render_workbook(result, origin)
-    return _attachment(content, f"{_slug(view)}-{result.maturity}d-{result._findings.settings.threshold:g}sigma-{file}")
+    return _attachment(content, f"{_slug(view)}-{result.maturity}d-{result.threshold:g}sigma-{file}")
 
 
 def _exact_view() -> View:

@@ -1,0 +1,180 @@
+"""From the tests to the verdict: what the evidence supports, in plain sentences."""
+
+import math
+from dataclasses import replace
+
+import pandas as pd
+
+from powerfwd.days import Floats, as_dates, date_text
+from powerfwd.intensity.clustering import POWER_HALF_LIFE, SIGNIFICANCE, WANTED_POWER, Clustering, check_clustering
+from powerfwd.intensity.events import MIN_JUMPS
+from powerfwd.intensity.model_result import ModelResult, Models, fit_models
+from powerfwd.intensity.models import MODELS, PAPER_MODELS
+from powerfwd.results.findings import Findings
+from powerfwd.results.verdict import Verdict
+from powerfwd.text import count, listed, p_phrase
+
+FEW_JUMPS = 30
+TEST_LABELS = {"clustering": "Random placement", "without_episode": "Without the densest episode"}
+_FEWEST_FOR_NO = 10  # with fewer jumps, finding no clustering says nothing at all
+_QUICK_PLACEMENTS = 199
+_SPELL_JUMPS, _SPELL_STEPS = 0.8, 0.2
+
+
+def outcome(p: float) -> str:
+    return "rejected" if p <= SIGNIFICANCE else "not rejected"
+
+
+def p_of(model: ModelResult, basis: str | None) -> float:
+    return model.p_calibrated if basis == "calibrated" and model.p_calibrated is not None else model.p_value
+
+
+def judge(found: Findings) -> Verdict:
+    jumps = len(found.jumps)
+    if not found.models:
+        detail = (
+            f"{count(jumps, 'jump')} {'is' if jumps == 1 else 'are'} too few to fit a model, which takes {MIN_JUMPS}. "
+            "Lower the threshold or widen the date range."
+        )
+        verdict = Verdict("Too few jumps for a verdict.", detail, answer="too few jumps" if found.placed else None)
+    else:
+        verdict = _beyond_volatility(found) if found.placed else _as_the_paper_asks(found)
+    if found.placed:
+        bunched, bunching = _bunching(found)
+        verdict = replace(verdict, bunched=bunched, bunching=bunching)
+    return replace(verdict, _simulated=found.curves.quotes.simulated)
+
+
+def _basis(models: Models, found: Findings) -> str:
+    return "calibrated" if found.settings.p_values == "calibrated" and models["hawkes"].likelihood_ratio else "textbook"
+
+
+def _excited(models: Models, basis: str) -> bool:
+    """Whether excitation improves the fit. With β on its bound it never fades: that is a drift in the rate."""
+    hawkes, fit = models["hawkes"], models["hawkes"]._fit.hawkes
+    ratio = hawkes.likelihood_ratio if basis == "calibrated" else None
+    better = ratio.p_value <= SIGNIFICANCE if ratio else hawkes.aic < models["poisson"].aic
+    return better and not (fit and fit.on_bound)
+
+
+def _model_tests(models: Models, basis: str) -> tuple[dict[str, float], str]:
+    p = {name: p_of(models[name], basis) for name in PAPER_MODELS}
+
+    def group(names: list[str]) -> str:
+        cited = listed([f"{MODELS[name].label} ({p_phrase(p[name])})" for name in names])
+        return f"{cited} {'is' if len(names) == 1 else 'are'} {outcome(p[names[0]])}" if names else ""
+
+    outcomes = (group([name for name in p if (p[name] <= SIGNIFICANCE) == rejected]) for rejected in (True, False))
+    return p, f"On {basis} p-values at 5%, {'; '.join(filter(None, outcomes))}."
+
+
+def _beyond_volatility(found: Findings) -> Verdict:
+    assert found.placed is not None
+    jumps, basis = len(found.jumps), _basis(found.models, found)
+    test = found.evidence.clustering if found.evidence else None
+    test = test or check_clustering(*found.placed, _QUICK_PLACEMENTS, found.settings.seed, with_power=not found.trial)
+    p_all, p_rest = test.all_jumps.p_value, test.without_episode.p_value
+    cited = {"clustering": p_all, "without_episode": p_rest}
+    if not found.trial or found.settings.p_values == "textbook":
+        cited |= {name: p_of(found.models[name], basis) for name in PAPER_MODELS}
+    closer = f"The {jumps:,} jumps follow one another more closely than chance allows ({p_phrase(p_all)})"
+    verdict = Verdict("", "", False, basis, _p_values=cited)
+
+    if test.p_value <= SIGNIFICANCE:
+        detail = f"{closer}, also without their densest episode ({p_phrase(p_rest)})."
+        headline = "The jumps cluster, beyond what volatility explains."
+        verdict = replace(verdict, headline=headline, detail=detail, clustered=True, answer="yes", _excited=True)
+    elif p_all <= SIGNIFICANCE:
+        first, last = pd.DatetimeIndex(as_dates(found.steps.days[found.jumps.index[list(test.episode)]]))
+        headline = f"The jumps cluster in one episode only: {date_text(first)} to {date_text(last)}."
+        detail = f"{closer}, but not without that episode ({p_phrase(p_rest)}). One leap in volatility can do this."
+        verdict = replace(verdict, headline=headline, detail=detail, answer="one episode", episode=(first, last))
+    elif jumps < _FEWEST_FOR_NO:
+        detail = f"{jumps} jumps could hardly show any clustering. Widen the date range, or lower the threshold."
+        return replace(
+            verdict, headline="Too few jumps for a verdict.", detail=detail, clustered=None, answer="too few jumps"
+        )
+    else:
+        headline = "No evidence that the jumps cluster beyond what volatility explains."
+        detail = f"The {jumps:,} jumps could have fallen at random ({p_phrase(p_all)}).{_what_would_show(test)}"
+        verdict = replace(verdict, headline=headline, detail=detail, answer="no evidence")
+    deciding = test.all_jumps if p_all > SIGNIFICANCE or p_all > p_rest else test.without_episode
+    if not found.trial and abs(deciding.p_value - SIGNIFICANCE) < 2 * deciding.error:
+        return replace(verdict, detail=f"{verdict.detail} This is a close call.")
+    return verdict
+
+
+def _what_would_show(test: Clustering) -> str:
+    if not test.power:
+        return ""
+    ratio = max(test.power, key=lambda ratio: test.power[ratio] if test.power else 0)
+    clustering = f"a branching ratio of {ratio:g} with a half-life of {POWER_HALF_LIFE} dates"
+    if test.power[ratio] >= WANTED_POWER:
+        return f" So many would show {clustering} four times in five; a weaker one may be there."
+    return f" That says little: so few would show even {clustering} only {test.power[ratio]:.0%} of the time."
+
+
+def _bunching(found: Findings) -> tuple[bool | None, str]:
+    """The paper's question, by the rule of `_as_the_paper_asks`."""
+    if found.one_sigma is None:
+        return None, "Against one σ, too few of them pass the threshold to tell."
+    if found.trial:
+        return None, "That is being tested."
+    models = found.evidence.one_sigma if found.evidence else None
+    models = models or fit_models(found.one_sigma, ("poisson", "hawkes"))
+    basis, moves = _basis(models, found), len(found.one_sigma.times)
+    p = p_of(models["poisson"], basis)
+    if p <= SIGNIFICANCE and _excited(models, basis):
+        return (
+            True,
+            f"Yes: against one σ, {moves:,} come in bunches ({p_phrase(p)}), as any changing volatility makes them.",
+        )
+    if p <= SIGNIFICANCE:
+        return (
+            False,
+            f"Against one σ, {moves:,} are not spread at random ({p_phrase(p)}), but form no bunches that fade.",
+        )
+    return False, f"No evidence: against one σ, {moves:,} could have fallen at random ({p_phrase(p)})."
+
+
+def _as_the_paper_asks(found: Findings) -> Verdict:
+    models, jumps, basis = found.models, len(found.jumps), _basis(found.models, found)
+    (p, detail), excited = _model_tests(models, basis), _excited(models, basis)
+    rejected = [name for name in p if p[name] <= SIGNIFICANCE]
+    # Gaps can fail the Poisson test by being too regular, so excitation must also improve the fit.
+    clustered = excited and "poisson" in rejected
+
+    if clustered and "hawkes" not in rejected:
+        headline = "The jumps cluster, and Hawkes is consistent with them."
+    elif clustered:
+        headline = "The jumps cluster, but Hawkes does not describe them fully."
+    elif "poisson" in rejected:
+        headline = "The jumps do not arrive at random, but there is no evidence that they cluster."
+    elif excited:
+        headline = "The evidence of clustering is mixed: Hawkes fits better, but Poisson is not rejected."
+    else:
+        headline = "There is no evidence that the jumps cluster."
+
+    errors = {name: models[name].p_calibrated_error or 0 for name in p if basis == "calibrated"}
+    if close := [MODELS[name].label for name, error in errors.items() if abs(p[name] - SIGNIFICANCE) < 2 * error]:
+        detail += f" For {listed(close)} this is a close call, within Monte Carlo error."
+    if clustered and found.settings.scale == "global":
+        detail += _one_spell(found.jumps.times, len(found.steps))
+    if jumps < FEW_JUMPS:
+        detail += (
+            f" With only {jumps} jumps the tests have little power, so a model that is not rejected may well be wrong."
+        )
+    if basis == "calibrated" and 1 / (found.settings.replicates + 1) > SIGNIFICANCE:
+        detail += f" With {count(found.settings.replicates, 'replicate')} no model can be rejected; use 99 or more."
+    detail += " On this scale, changing volatility alone could explain any clustering; the GARCH scale allows for it."
+    bunched = clustered if found.settings.scale == "global" else None
+    return Verdict(headline, detail, clustered, basis, bunched=bunched, _p_values=p, _excited=excited)
+
+
+def _one_spell(times: Floats, steps: int) -> str:
+    """A sentence where most jumps fall in one short stretch, as a crisis makes them do under a single σ."""
+    most = math.ceil(_SPELL_JUMPS * len(times))
+    share = float((times[most - 1 :] - times[: len(times) - most + 1]).min() + 1) / steps
+    if share > _SPELL_STEPS:
+        return ""
+    return f" But {most} of the {len(times)} jumps fall within {max(share, 0.01):.0%} of the range: one volatile spell."
