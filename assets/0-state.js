@@ -7,7 +7,8 @@ window.powerfwd = (() => {
   // Settings that belong to one data set or one method, and lapse when that changes.
   const LAPSES = {
     data: ["market", "from", "to", "maturity", "contracts", "on", "jump", "delivery-start", "delivery-end",
-      "load", "against", "contract", "minus", "minus-market"],
+      "load", "against", "contract", "minus", "minus-market", "positions", "as-of", "leg", "product"],
+    positions: ["delivery-start", "delivery-end", "leg"],
     method: ["increments", "carry", "until", "p-values"],
   };
 
@@ -71,7 +72,7 @@ window.powerfwd = (() => {
       if (text === "" || text === defaults[name]) next.delete(name);
       else next.set(name, text);
     }
-    const search = next.toString().replaceAll("%2C", ",");
+    const search = next.toString().replaceAll("%2C", ",").replaceAll("%3A", ":");
     history.replaceState(null, "", location.pathname + (search && `?${search}`));
     refresh();
   }
@@ -81,12 +82,11 @@ window.powerfwd = (() => {
     if (!(id in known) || known[id] === JSON.stringify(value)) return;
     known[id] = JSON.stringify(value);
     const empty = value === null || value === undefined || value === "";
-    if (empty && (kind === "required" || kind === "pair")) return;
+    if (empty && kind === "required") return;
     if (kind === "date" && !empty && value < "1900") return;  // a year that is still being typed
     touched[id] = turn + 1;
     if (kind === "range") set({from: isoDay(value[0]), to: isoDay(value[1])});
     else if (kind === "day") set({[param]: isoDay(value)});
-    else if (kind === "pair") set(Object.fromEntries(param.split(",").map((name, i) => [name, value.split(",")[i]])));
     else set({[param]: value});
   }
 
@@ -193,7 +193,15 @@ window.powerfwd = (() => {
     if (point) set(Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, String(point[field]).slice(0, 10)])));
   }
 
-  window.dash_clientside = {...window.dash_clientside, powerfwd: {opened: query, answered, edited}};
+  // A row without a period is no position, and one without a size is 1 MW.
+  function positioned(changes, rows) {
+    const now = [...rows];
+    for (const change of changes ?? []) now[change.rowIndex] = change.data;
+    const legs = now.filter(row => row.period?.trim()).map(row => `${row.period.trim()}:${String(row.mw ?? "").trim().replace(",", ".") || 1}`);
+    set({positions: legs.join(",")});
+  }
+
+  window.dash_clientside = {...window.dash_clientside, powerfwd: {opened: query, answered, edited, positioned}};
   window.dashMantineFunctions = {...window.dashMantineFunctions, dayLabel: isoDay};
   return {params, set, refresh, changed, clicked, edited, go, setProps, answer: () => answer};
 })();

@@ -6,7 +6,7 @@
   let slide = 0;
 
   function show(step = 0) {
-    const cards = [...document.querySelectorAll(".card.chart")];
+    const cards = [...document.querySelectorAll(".card.chart")].filter(card => !card.closest("[hidden]"));
     slide = (slide + step + cards.length) % cards.length || 0;
     cards.forEach((card, index) => card.classList.toggle("current", presenting() && index === slide));
     document.getElementById("slide-number").textContent = `${slide + 1} of ${cards.length}`;

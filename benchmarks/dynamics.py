@@ -10,7 +10,7 @@ import numpy as np
 
 import powerfwd
 from benchmarks.tools import peak_megabytes, seconds
-from powerfwd.dynamics.paths import ForwardModel, simulate
+from powerfwd.dynamics.paths import FactorCurve, simulate
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 
 
@@ -20,7 +20,7 @@ def round_trip(model: str, seed: int) -> tuple[float, bool]:
 
 
 def cost_of_paths(model: str) -> None:
-    quarter = ForwardModel.from_curve(np.linspace(44, 52, 92), 0.0, [MarketDesign(model).factor])
+    quarter = FactorCurve(np.zeros(92), [MarketDesign(model).factor], np.linspace(44, 52, 92)[None])
 
     def run() -> None:
         simulate(quarter, [(0, 92)], 250, 10_000, seed=0)

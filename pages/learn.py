@@ -126,7 +126,7 @@ def findings(view: View) -> list[Any]:
     note = "The threshold misses small jumps, so the fitted rate runs low and the mean size high."
     return [
         *parts.table(TextTable(("", "True", "Fitted"), rows, note)),
-        html.Div(panels.verdict_of(view.calibrate(found.result)), className="story"),
+        html.Div(panels.verdict_of(view, view.calibrate(found.result)), className="story"),
     ]
 
 

@@ -42,7 +42,7 @@ which_test = controls.switch(
 layout = page.finish(
     html.Section(
         [
-            page.block("models-verdict", lambda v: panels.verdict_of(v.calibrated), className="verdict"),
+            page.block("models-verdict", panels.verdict, className="verdict"),
             which_test,
         ],
         className="card summary",

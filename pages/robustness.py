@@ -67,7 +67,7 @@ def contrasts(view: View) -> list[robustness.Contrast]:
 
 def contrast(index: int, view: View) -> list[Any]:
     shown = contrasts(view)[index]
-    badge = panels.provisional_badge(*(side for side in shown.sides if not isinstance(side, str)))
+    badge = panels.provisional_badge(view, *(side for side in shown.sides if not isinstance(side, str)))
     return [
         html.P([shown.sentence, badge], className="story"),
         *parts.table(tables.side_by_side(shown.labels, shown.sides)),

@@ -9,19 +9,25 @@
 The names in `__all__` are the public interface. Every submodule is internal and may change.
 """
 
-from powerfwd.api import analyse, build_curves, compare_models, demo_quotes, fit_hawkes, read_quotes
+from powerfwd.api import analyse, backtest, build_curves, compare_models, demo_quotes, fit_hawkes, forecast, read_quotes
+from powerfwd.dynamics.theory import ForwardModel, cbi_factor, hawkes_factor
 from powerfwd.errors import InputError
 from powerfwd.intensity.hawkes import HawkesFit
 from powerfwd.intensity.model_result import ModelResult, Models
 from powerfwd.market.quotes import Quotes
 from powerfwd.results.analysis import Analysis
+from powerfwd.results.backtest import Backtest
 from powerfwd.results.curves import Curves
+from powerfwd.results.forecast import Forecast
 from powerfwd.results.verdict import Verdict
 from powerfwd.version import __version__
 
 __all__ = [
     "Analysis",
+    "Backtest",
     "Curves",
+    "Forecast",
+    "ForwardModel",
     "HawkesFit",
     "InputError",
     "ModelResult",
@@ -30,10 +36,14 @@ __all__ = [
     "Verdict",
     "__version__",
     "analyse",
+    "backtest",
     "build_curves",
+    "cbi_factor",
     "compare_models",
     "demo_quotes",
     "fit_hawkes",
+    "forecast",
+    "hawkes_factor",
     "read_quotes",
 ]
 

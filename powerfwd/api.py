@@ -16,14 +16,22 @@ from powerfwd.intensity.events import Sample, numbers
 from powerfwd.intensity.hawkes import HawkesFit, fit_events
 from powerfwd.intensity.model_result import Models, fit_models
 from powerfwd.intensity.window import Moment, Times, observe
+from powerfwd.market.products import Period
 from powerfwd.market.quotes import Quotes
+from powerfwd.progress import finish
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import Source, read_sources
 from powerfwd.reading.shape_file import ShapeSource
 from powerfwd.results.analysis import Analysis
+from powerfwd.results.backtest import Backtest
 from powerfwd.results.curves import Curves
+from powerfwd.results.forecast import Forecast
+from powerfwd.risk.positions import Holdings
 from powerfwd.settings import TIME, Settings
 from powerfwd.signatures import options_in, takes
+from powerfwd.studies.backtesting import walk_forward, walk_of
+from powerfwd.studies.forecast_options import BacktestOptions, ForecastOptions
+from powerfwd.studies.forecasting import prepare, run_forecast
 
 Date = str | dt.date
 
@@ -131,6 +139,80 @@ def analyse(
         What `read_quotes` or `demo_quotes` gave, or a DataFrame to read.
     """
     return calibrated(estimate(_as_quotes(quotes), options_in(locals(), Settings)))
+
+
+@takes(ForecastOptions, Settings)
+def forecast(
+    quotes: Quotes | pd.DataFrame,
+    positions: Holdings | None = None,
+    *,
+    horizon: int = 10,
+    model: Literal["desk", "poisson", "cbi", "hawkes", "marked_hawkes"] = "desk",
+    as_of: Date | None = None,
+    paths: int = 10_000,
+    interest: float = 0.0,
+    jump_risk: float = 1.0,
+    diffusion_risk: float | None = None,
+    market: str | None = None,
+    start: Date | None = None,
+    end: Date | None = None,
+    threshold: float | None = None,
+    iterations: int | Literal["all"] = 2,
+    method: Literal["desk", "paper"] = "desk",
+    increments: Literal["market", "level"] | None = None,
+    contracts: str | Sequence[str] | None = None,
+    depth: int | None = None,
+    seasonality: str | tuple[float, float] | None = None,
+    shape: ShapeSource | None = None,
+    load: Literal["base", "peak", "off-peak"] | None = None,
+    timezone: str | None = None,
+    carry: int | None = None,
+    tension: float | str | None = None,
+    exclude: Literal["none", "placeholders", "outliers", "flagged"] = "none",
+    scale: Literal["garch", "global", "local"] | None = None,
+    until: Literal["last-step", "last-jump"] | None = None,
+    seed: int = 0,
+) -> Forecast:
+    """Simulate a position's prices, and measure its risk. The settings of jumps matter only to the paper's models.
+
+    Parameters
+    ----------
+    quotes
+        What `read_quotes` or `demo_quotes` gave, or a DataFrame to read.
+    positions
+        The MW held in each period, negative where sold: {"Y+1": 10, "Q1-27": -5, ("2027-01-04", "2027-02-12"): 2}.
+        Default: 1 MW of the nearest quoted year, or of a shorter contract.
+    """
+    arguments = locals()
+    curves = Curves(_as_quotes(quotes), options_in(arguments, Settings))
+    return run_forecast(prepare(curves, options_in(arguments, ForecastOptions)))
+
+
+@takes(BacktestOptions, Settings)
+def backtest(
+    quotes: Quotes | pd.DataFrame,
+    products: Sequence[Period] | str | None = None,
+    *,
+    horizon: int = 1,
+    since: Date | None = None,
+    market: str | None = None,
+    start: Date | None = None,
+    end: Date | None = None,
+    contracts: str | Sequence[str] | None = None,
+    depth: int | None = None,
+    load: Literal["base", "peak", "off-peak"] | None = None,
+    exclude: Literal["none", "placeholders", "outliers", "flagged"] = "none",
+) -> Backtest:
+    """Walk forward with no look-ahead, and score the desk model against EWMA and filtered historical simulation.
+
+    Parameters
+    ----------
+    quotes
+        What `read_quotes` or `demo_quotes` gave, or a DataFrame to read.
+    """
+    arguments = locals()
+    curves = Curves(_as_quotes(quotes), options_in(arguments, Settings))
+    return finish(walk_forward(*walk_of(curves, options_in(arguments, BacktestOptions))))
 
 
 def fit_hawkes(

@@ -1,6 +1,7 @@
 """The command line."""
 
 import contextlib
+import inspect
 import json
 import os
 import sys
@@ -11,23 +12,30 @@ from typing import IO, Any
 import click
 import numpy as np
 
+from powerfwd import api
 from powerfwd.analysis import calibrated, estimate
-from powerfwd.api import demo_quotes
 from powerfwd.curves.period_prices import whole_periods
 from powerfwd.curves.quality import day_warning
 from powerfwd.display import SIMULATED
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.errors import InputError
+from powerfwd.export.outlook import Outlook, setup_for
 from powerfwd.export.record import Origin
 from powerfwd.market.quotes import Quotes
 from powerfwd.option_names import called_from, url_name
 from powerfwd.options import Options
+from powerfwd.progress import finish
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import read_sources
 from powerfwd.results.analysis import Analysis
+from powerfwd.results.backtest import Backtest
 from powerfwd.results.curves import FREQ, Curves
+from powerfwd.results.forecast import Forecast
 from powerfwd.settings import Settings, Stage
 from powerfwd.signatures import options_in
+from powerfwd.studies.backtesting import walk_forward, walk_of
+from powerfwd.studies.forecast_options import BacktestOptions, ForecastOptions
+from powerfwd.studies.forecasting import prepare, run_forecast, run_side_by_side
 from powerfwd.version import __version__
 
 Command = Callable[..., None]
@@ -48,6 +56,11 @@ def _options(
     return decorate
 
 
+def _taken_by(function: Callable[..., Any]) -> list[str]:
+    return [name for name in Settings.declared() if name in inspect.signature(function).parameters]
+
+
+_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 _curve_settings = _options(Settings, [*Settings.names_up_to(Stage.CURVES), "method"], Settings.declared())
 _files = click.argument("files", nargs=-1, type=click.Path())
 _out = click.option("--out", type=click.Path(dir_okay=False), help="Write to this file and not to standard output.")
@@ -80,7 +93,7 @@ def _note(text: str) -> None:
 
 def _load(files: tuple[str, ...], options: dict[str, Any]) -> tuple[Quotes, Origin, Settings]:
     settings, reading = options_in(options, Settings), options_in(options, ReadOptions)
-    quotes = read_sources(files, reading) if files else demo_quotes()
+    quotes = read_sources(files, reading) if files else api.demo_quotes()
     for line in quotes._notes():
         _note(line)
     name = Path(files[0]).resolve().name if files else "Simulated demo"
@@ -180,16 +193,46 @@ def curves(files: tuple[str, ...], on: str | None, freq: str, out: str | None, *
 
 @main.command()
 @_files
-@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@_json
 @_options(Settings)
 @_options(ReadOptions)
 @_out
 def analyse(files: tuple[str, ...], as_json: bool, out: str | None, **options: Any) -> None:
     """Find the jumps and test the models."""
-    result, _ = _analysis(files, options)
+    _print(_analysis(files, options)[0], as_json, out, files)
+
+
+def _print(result: Analysis | Forecast | Backtest, as_json: bool, out: str | None, files: tuple[str, ...]) -> None:
     text = json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else result.summary()
     with _output(out, files) as stream:
         stream.write(f"{text}\n".encode())
+
+
+@main.command()
+@_files
+@_json
+@_options(ForecastOptions)
+@_options(Settings, _taken_by(api.forecast), Settings.declared())
+@_options(ReadOptions)
+@_out
+def forecast(files: tuple[str, ...], as_json: bool, out: str | None, **options: Any) -> None:
+    """Simulate a position's prices, and measure its risk."""
+    found, _, settings = _load(files, options)
+    _print(run_forecast(prepare(Curves(found, settings), options_in(options, ForecastOptions))), as_json, out, files)
+
+
+@main.command()
+@_files
+@_json
+@_options(BacktestOptions)
+@_options(Settings, _taken_by(api.backtest), Settings.declared())
+@_options(ReadOptions)
+@_out
+def backtest(files: tuple[str, ...], as_json: bool, out: str | None, **options: Any) -> None:
+    """Walk forward, and score the desk model against two baselines."""
+    found, _, settings = _load(files, options)
+    work = walk_forward(*walk_of(Curves(found, settings), options_in(options, BacktestOptions)))
+    _print(finish(work), as_json, out, files)
 
 
 @main.command()
@@ -206,6 +249,7 @@ def simulate(out: str | None, **design: Any) -> None:
 @main.command()
 @_files
 @_options(Settings)
+@_options(ForecastOptions)
 @_options(ReadOptions)
 @_out
 def report(files: tuple[str, ...], out: str | None, **options: Any) -> None:
@@ -214,10 +258,11 @@ def report(files: tuple[str, ...], out: str | None, **options: Any) -> None:
     from powerfwd.export.workbook import render_workbook
 
     result, origin = _analysis(files, options)
+    asked = options_in(options, ForecastOptions)
+    outlook = Outlook(asked, run_side_by_side([setup_for(result, asked)])[0])
+    as_workbook = out and out.lower().endswith(".xlsx")
     content = (
-        render_workbook(result, origin)
-        if out and out.lower().endswith(".xlsx")
-        else render_report(result, origin).encode()
+        render_workbook(result, origin, outlook) if as_workbook else render_report(result, origin, outlook).encode()
     )
     with _output(out, files) as stream:
         stream.write(content)

@@ -21,6 +21,14 @@ def _cell(value: float) -> str:
     return number(value, 5)
 
 
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """A table with its index as plain data, with ISO dates, and None for what is missing."""
+    table = table.reset_index()
+    dates = {name: column.dt.strftime("%Y-%m-%d") for name, column in table.items() if column.dtype.kind == "M"}
+    table = table.assign(**dates).astype(object)
+    return table.where(table.notna(), None).to_dict("records")
+
+
 class Result(ABC):
     @abstractmethod
     def _headline(self) -> str:

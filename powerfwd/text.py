@@ -30,7 +30,7 @@ def p_phrase(p: float) -> str:
 def number(value: float | None, digits: int = 3) -> str:
     if value is None or value != value:
         return "–"
-    return f"{value:,.0f}" if abs(value) >= 10**digits else f"{value:.{digits}g}"
+    return f"{value:z,.0f}" if abs(value) >= 10**digits else f"{value:.{digits}g}"
 
 
 def signed(value: float, decimals: int = 2) -> str:

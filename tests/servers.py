@@ -16,6 +16,13 @@ ROOT = Path(__file__).parents[1]
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
+def eventually(check):
+    deadline = time.monotonic() + 60
+    while not check():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return listener.getsockname()[1]
@@ -93,7 +100,10 @@ class Server:
             "/_dash-update-component", json.dumps(call).encode(), {"Content-Type": "application/json"}
         )
         assert status == 200, body
-        return {key: next(iter(props.values())) for key, props in json.loads(body)["response"].items()}
+        return {
+            key: props.get("children", next(iter(props.values())))
+            for key, props in json.loads(body)["response"].items()
+        }
 
     def settled(self, page, search, before=None):
         """The page's outputs once its jobs are done. `before` is what it showed until now."""

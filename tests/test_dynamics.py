@@ -1,19 +1,18 @@
-import datetime as dt
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import powerfwd
 from powerfwd.dynamics.factor import Factor
-from powerfwd.dynamics.measure import arbitrage_free, implied_eta, under_q
-from powerfwd.dynamics.paths import ForwardModel, simulate
+from powerfwd.dynamics.measure import arbitrage_free, under_q
+from powerfwd.dynamics.paths import FactorCurve, simulate
 from powerfwd.dynamics.pricing import black_call, implied_volatility, price_option, value_at_risk
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.dynamics.transforms import cbi_transform, hawkes_transform, jump_chance
 from powerfwd.intensity.arrivals import CBI, Hawkes
 from powerfwd.settings import Settings
-from powerfwd.studies import scenarios
 from powerfwd.studies.laboratory import LESSONS, Experiment
 
 X, STEPS, PATHS = 40.0, 30, 40_000
@@ -27,7 +26,7 @@ every_model = pytest.mark.parametrize("factor", FACTORS.values(), ids=FACTORS)
 
 
 def paths_of(*factors, levels=(X,), periods=((0, 1),), steps=STEPS, seed=0, paths=PATHS, **options):
-    model = ForwardModel(np.zeros(len(levels)), factors, np.array([levels] * len(factors)))
+    model = FactorCurve(np.zeros(len(levels)), factors, np.array([levels] * len(factors)))
     return simulate(model, periods, steps, paths, seed, **options)
 
 
@@ -109,7 +108,7 @@ def test_independent_factors_add():
 @every_model
 def test_futures_are_consistent_positive_and_seeded(factor):
     season = 9 * np.cos(np.arange(365) * 2 * np.pi / 365)
-    model = ForwardModel.from_curve(10.0 + season, season, [replace(factor, sigma=0.5)])
+    model = FactorCurve(season.clip(0.01), [replace(factor, sigma=0.5)], (10.0 + season - season.clip(0.01))[None])
     periods = [(0, 365), (0, 90), (90, 365), (0, 31), (31, 59), (59, 90), (182, 183)]
     prices = simulate(model, periods, 200, 300, seed=1).prices
     year, q1, rest, jan, feb, mar, _ = prices.transpose(1, 0, 2)
@@ -133,7 +132,6 @@ def test_the_change_of_measure(factor, eta, xi):
     for payoff in (lambda f: f - X, lambda f: np.maximum(f - 44, 0), lambda f: np.maximum(36 - f, 0)):
         reweighted = under_p.density * payoff(under_p.prices[-1, 0])
         assert agrees(payoff(final), reweighted.mean(), reweighted.std() / len(final) ** 0.5)
-    assert implied_eta(real, xi) == pytest.approx(eta)
 
 
 def test_the_papers_density_gives_q():
@@ -170,49 +168,6 @@ def test_pricing_recovers_a_lognormal_market():
     assert value_at_risk(normal, 0.95) == pytest.approx((1.645, 2.063), abs=0.02)
 
 
-class TestScenarios:
-    @pytest.fixture
-    def result(self, demo):
-        return powerfwd.analyse(demo, replicates=0)
-
-    def test_paths_start_at_the_quote(self, result):
-        setup = scenarios.prepare(result, scenarios.with_defaults(result))
-        quotes = result.curves.contracts(result.curves.trade_dates[-1]).set_index("contract")
-        for outlook in scenarios.run_scenarios(setup, 500).answered.values():
-            np.testing.assert_allclose(outlook.quantiles[:, 0], quotes.curve[setup.contract])
-            assert outlook.sample_jumps.any(axis=1).sum() >= 2
-
-    def test_a_jump_is_likelier_just_after_a_burst(self, demo, result):
-        last_jump = result.to_dict()["jumps"][-3]["date"]
-        recent = powerfwd.analyse(demo, end=last_jump, replicates=0)
-        outlooks = scenarios.run_scenarios(scenarios.prepare(recent, scenarios.with_defaults(recent)), 100).outlooks
-        assert outlooks["hawkes"].chances[0][0] > 1.5 * outlooks["hawkes"].chances[0][1]
-        assert outlooks["poisson"].chances[0][0] == pytest.approx(1 - np.exp(-recent.models["poisson"].params["rate"]))
-
-    def test_refusals_say_why(self, demo):
-        result = powerfwd.analyse(
-            simulate_market(MarketDesign()).quotes, start="2012-01-01", scale="global", replicates=0
-        )
-        assert 0.5 < result.models["hawkes"].hawkes.branching_ratio < 1
-        tilted = scenarios.prepare(result, scenarios.with_defaults(result, jump_risk=2))
-        assert "not stationary under Q" in tilted.factors["hawkes"]
-        assert list(scenarios.run_scenarios(tilted, 100).answered) == ["poisson", "cbi"]
-        with pytest.raises(powerfwd.InputError, match="at most"):
-            scenarios.prepare(result, scenarios.with_defaults(result, horizon=500))
-        with pytest.raises(powerfwd.InputError, match="covers delivery from"):
-            scenarios.prepare(result, scenarios.with_defaults(result, delivery_end=dt.date(2060, 1, 1)))
-
-    def test_a_fit_that_is_barely_stationary_comes_with_a_warning(self, german, result):
-        crisis = powerfwd.analyse(german, scale="global", seasonality="fitted", replicates=0)
-        setup = scenarios.prepare(crisis, scenarios.with_defaults(crisis))
-        assert setup.contract == "Jul-26" and "barely stationary" in scenarios.fragile(setup)[0]
-        assert scenarios.fragile(scenarios.prepare(result, scenarios.with_defaults(result))) == []
-
-    def test_a_fit_that_is_not_stationary_is_not_simulated(self, german):
-        result = powerfwd.analyse(german, scale="global", seasonality="fitted", end="2022-09-30", replicates=0)
-        assert "fit is not stationary" in scenarios.prepare(result, scenarios.with_defaults(result)).factors["hawkes"]
-
-
 def test_each_lesson_shows_what_it_says():
     runs = {
         key: Experiment.run(simulate_market(lesson.design), Settings.of(**lesson.options))
@@ -240,3 +195,36 @@ def test_bad_designs_are_refused():
         Factor(0, 1, CBI(0))
     with pytest.raises(powerfwd.InputError, match="above -δ"):
         under_q(FACTORS["cbi"], 0, -0.5)
+
+
+@every_model
+def test_sizes_with_a_floor_keep_the_martingale_and_the_chance_of_a_jump(factor):
+    floored = replace(factor, sigma=0.001, delta=2.0, floor=1.5)
+    prices = paths_of(floored).prices[:, 0]
+    assert agrees(prices[-1], X)
+    assert agrees((np.diff(prices, axis=0) > 0.5).any(axis=0) * 1.0, jump_chance(floored, X, STEPS))
+
+
+class TestForwardModel:
+    CURVE = pd.Series(np.linspace(40, 50, 90), pd.date_range("2027-01-01", periods=90))
+
+    @pytest.fixture
+    def model(self):
+        factors = [powerfwd.cbi_factor(0.1, 0.5, 0.002), powerfwd.hawkes_factor(0.08, 1.0, 0.03, 0.06, 0.1)]
+        return powerfwd.ForwardModel(self.CURVE, factors, shares=[1, 2], season=5.0)
+
+    def test_the_premium_is_what_paths_under_p_lose_and_q_has_none(self, model):
+        real = model.arbitrage_free([0.02, -0.01], 0.1)
+        final = real.futures(["Feb-27"], 30, 20_000).loc[30, "Feb-27"].to_numpy()
+        assert abs(real.risk_premium("Feb-27", 30)) > 0.3
+        assert agrees(model.price("Feb-27") - final, real.risk_premium("Feb-27", 30))
+        assert real.under_q([0.02, -0.01], 0.1).risk_premium("Feb-27", 30) == pytest.approx(0, abs=1e-6)
+
+    def test_the_transform_is_that_of_the_paths(self, model):
+        final = model.futures([("2027-03-31", "2027-03-31")], 20, 20_000).loc[20].to_numpy().ravel()
+        assert agrees(np.exp(-0.05 * final), model.transform("2027-03-31", 20, 0.05))
+
+    def test_it_shows_itself_and_refuses_what_it_cannot_price(self, model):
+        assert "2 factors" in repr(model) and model.plot().layout.annotations[-1].text == "Simulated data"
+        with pytest.raises(powerfwd.InputError, match="covers"):
+            model.price("Q2-27")

@@ -49,6 +49,11 @@ CHANGES = [
     "test=gaps",
     "horizon=5",
     "lab-rate=0.05",
+    "positions=Y%2B1:5,Q%2B2:-3",
+    "leg=Q%2B2",
+    "interest=0.05",
+    "model=paper",
+    "jump-risk=1.2",
 ]
 
 
@@ -84,7 +89,9 @@ def test_every_figure_is_valid_plotly_and_labelled_as_simulated(server, page):
         "contracts=W&maturity=14&direction=both&tension=5&seasonality=paper&method=paper",
         "threshold=0.5&iterations=all&direction=both&to=2003-12-31&replicates=0",
         "maturity=x&threshold=-1&from=soon&data=../..&market=%3Cb%3E&on=1&jump=2&horizon=0&test=z&pin=%25&lab-rate=9"
-        "&contract=%3Cb%3E&minus=Y%2B99&minus-market=x&against=soon&shape=README.md&timezone=../x&load=7",
+        "&contract=%3Cb%3E&minus=Y%2B99&minus-market=x&against=soon&shape=README.md&timezone=../x&load=7"
+        "&positions=%3Cb%3E:x&as-of=1&model=z&leg=1&product=2&record=3",
+        "model=paper&jump-risk=2&delivery-end=2020-03-31",
     ],
 )
 def test_awkward_settings_give_sentences(server, search):
@@ -137,7 +144,8 @@ def test_no_change_leaves_a_panel_stale(server, page):
     for change in CHANGES:
         search += f"&{change}"
         outputs = server.settled(page, search, outputs)
-        assert content(outputs) == content(server.settled(page, search)), change
+        fresh = content(server.settled(page, search))  # a hidden section sends nothing
+        assert {key: content(outputs)[key] for key in fresh} == fresh, change
 
 
 def test_the_controls_move_into_a_data_sets_range(server, demo):
@@ -170,3 +178,10 @@ def test_downloads(server, write):
     assert (status, body[:2]) == (200, b"PK")
     assert headers["Content-Disposition"].endswith("powerfwd-simulated-demo-200d-2.5sigma-analysis.xlsx")
     assert server.request("/export/report.html?threshold=x")[0] == 400
+
+
+def test_a_released_scenario_link_opens_its_period_in_the_papers_models(server, demo):
+    link = "?delivery-start=2020-01-06&delivery-end=2020-02-14&horizon=15&jump-risk=1.2&excitation=marked_hawkes"
+    outputs = server.settled("scenarios", link)
+    expected = powerfwd.forecast(demo, {("2020-01-06", "2020-02-14"): 1}, horizon=15, model="marked_hawkes")
+    assert not outputs["scenario-paper"] and f"{expected.risk.var_99['total']:,.0f}" in words(outputs["paper-risk"])

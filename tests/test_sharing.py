@@ -25,18 +25,11 @@ from powerfwd.web.jobs import Jobs
 from powerfwd.web.store import Store
 from tests.conftest import need
 from tests.helpers import first_of
-from tests.servers import ROOT, Server, environment_for, form, free_port, words
+from tests.servers import ROOT, Server, environment_for, eventually, form, free_port, words
 
 pytestmark = pytest.mark.server
 
 GUNICORN = (sys.executable, "-m", "gunicorn", "app:server")
-
-
-def eventually(check):
-    deadline = time.monotonic() + 60
-    while not check():
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
 
 
 def test_other_host_names_and_other_sites_are_refused(server):
@@ -187,15 +180,3 @@ def test_redis_is_shared_and_may_be_corrupt_full_or_down(redis_server, tmp_path,
     with Server(tmp_path, POWERFWD_CACHE=url) as server:
         process.kill()
         assert agrees(server, 2)
-
-
-def test_an_abandoned_job_gives_way_and_a_failed_one_says_so():
-    jobs = Jobs(SharedCache(Flask(__name__), "none"))
-    assert jobs.poll(time.sleep, 3600) is None
-    eventually(lambda: jobs.poll(abs, -2) == 2)
-    with pytest.raises(RuntimeError, match="ZeroDivisionError"):
-        jobs.wait(divmod, 1, 0)
-    with pytest.raises(RuntimeError, match="ended"):
-        jobs.wait(os._exit, 1)
-    assert jobs.wait(abs, -3) == 3
-    jobs.stop()

@@ -8,7 +8,7 @@ from powerfwd.curves import seasonality
 from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.curves.history import history_of
 from powerfwd.curves.shape import Shape
-from powerfwd.days import Bools, Floats, Ints, date_text, to_day
+from powerfwd.days import TRADE_DATES_A_YEAR, Bools, Floats, Ints, date_text, to_day
 from powerfwd.errors import InputError
 from powerfwd.market.load import Load
 from powerfwd.market.quote_rows import QuoteRows
@@ -104,10 +104,14 @@ class CurveRange:
             return self.seasonality.daily(days)
         return self.shape.table(self.shape.era_of(self.days[[position]]), days[:1], len(days), weekdays=False)[0]
 
+    @cached_property
+    def well_quoted(self) -> Bools:
+        """Whether each date has about as many real quotes as was usual in the range's last year."""
+        counts = np.add.reduceat(1 - self.quotes.carried, self.quotes.offsets[:-1])
+        return counts >= 0.75 * np.median(counts[-TRADE_DATES_A_YEAR:])
+
     def last_well_quoted(self) -> int:
-        """The last curve with about as many quotes as usual, which makes a fair example."""
-        counts = self.history.quotes.counts[self.indices]
-        return int(np.flatnonzero(counts >= 0.8 * np.median(counts))[-1])
+        return int(np.flatnonzero(self.well_quoted)[-1])
 
     @cached_property
     def coverage(self) -> Floats:

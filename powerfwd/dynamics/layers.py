@@ -71,7 +71,7 @@ class Layers:
         height = self._rng.random(len(path)) * total[path]
         layer = np.minimum((np.cumsum(self.value[:, path], axis=0) <= height).sum(axis=0), len(self.value) - 1)
         sizes = np.zeros_like(self.value)
-        np.add.at(sizes, (layer, path), self._rng.standard_exponential(len(path)) / delta)
+        np.add.at(sizes, (layer, path), self.factor.floor + self._rng.standard_exponential(len(path)) / delta)
         if self._target and rate:
             self._reweigh(
                 self._target, counts, sizes.sum(axis=0), rate * total, _branching_rate(self._target, dt) / rate
@@ -81,7 +81,7 @@ class Layers:
 
     def _hawkes_jumps(self, jumps: Hawkes, dt: float) -> Floats:
         factor, paths = self.factor, len(self.excess)
-        owed = 1 / factor.delta - factor.premium  # the downward drift for each unit of intensity
+        owed = factor.mean_size - factor.premium  # the downward drift for each unit of intensity
         # The paper's compensator can push a price near zero below it. Jumps and compensator shrink
         # together there, which keeps the martingale.
         need = 4 * dt * (jumps.mu + self.excess) * max(owed, 0)
@@ -93,7 +93,7 @@ class Layers:
         excess, since = self.excess[due], np.zeros_like(self._wait[due])
         while len(due):
             when = self._wait[due]
-            size = self._rng.standard_exponential(len(due)) / factor.delta
+            size = factor.floor + self._rng.standard_exponential(len(due)) / factor.delta
             kick = jumps.alpha * (size if jumps.marked else 1.0)
             excess = excess * np.exp(-jumps.beta * (when - since)) + kick
             counts[due] += 1
@@ -107,7 +107,9 @@ class Layers:
         self.excess = closing
         self._wait -= dt
         if self._target:
-            self._reweigh(self._target, counts, sizes, integral, factor.delta / self._target.delta)
+            self._reweigh(
+                self._target, counts, sizes, integral, factor.size_transform(self._target.delta - factor.delta)
+            )
         # A jump in the bottom layer lifts every delivery day alike.
         self.value[0] = np.maximum(self.value[0] + room * (sizes - owed * integral), 0)
         return (room * sizes)[None]
@@ -120,14 +122,14 @@ class Layers:
             return np.minimum(baseline / jumps.mu, -np.log1p(-spent) / jumps.beta)
 
     def _reweigh(self, target: Factor, counts: np.ndarray, sizes: Floats, expected: Floats, ratio: float) -> None:
-        delta = self.factor.delta
-        self.log_density += counts * math.log(ratio * target.delta / delta) - (target.delta - delta) * sizes
+        delta, above_floor = self.factor.delta, sizes - counts * self.factor.floor
+        self.log_density += counts * math.log(ratio * target.delta / delta) - (target.delta - delta) * above_floor
         self.log_density -= (ratio - 1) * expected
 
 
 def _transition(factor: Factor, dt: float, volatility: float) -> tuple[float, float]:
     """The decay of the mean over a step without jumps, and the mean size of one exponential piece."""
-    pull = factor.mean_reversion + (factor.arrivals.gamma / factor.delta if isinstance(factor.arrivals, CBI) else 0)
+    pull = factor.mean_reversion + (factor.arrivals.gamma * factor.mean_size if isinstance(factor.arrivals, CBI) else 0)
     duration = -math.expm1(-pull * dt) / pull if pull else dt
     return math.exp(-pull * dt), (factor.sigma * volatility) ** 2 * duration / 2
 
@@ -135,4 +137,4 @@ def _transition(factor: Factor, dt: float, volatility: float) -> tuple[float, fl
 def _branching_rate(factor: Factor, dt: float) -> float:
     """γ dt to first order; this form offsets the compensator exactly."""
     assert isinstance(factor.arrivals, CBI)
-    return factor.delta * math.expm1(factor.arrivals.gamma * dt / factor.delta)
+    return math.expm1(factor.arrivals.gamma * dt * factor.mean_size) / factor.mean_size

@@ -15,8 +15,8 @@ def _tilt(factor: Factor, xi: float) -> tuple[float, float]:
     """The ratio of the jump rates under Q and P, and the drift that Q adds for each unit of intensity."""
     if not xi > -factor.delta:
         raise InputError(f"The price of jump risk must be above -δ = {-factor.delta:.4g}, not {xi:g}.")
-    ratio = factor.delta / (factor.delta + xi)
-    return ratio, ratio / (factor.delta + xi) - 1 / factor.delta
+    ratio = factor.size_transform(xi)
+    return ratio, ratio * (factor.floor + 1 / (factor.delta + xi)) - factor.mean_size
 
 
 def under_q(factor: Factor, eta: float, xi: float) -> Factor:
@@ -39,6 +39,16 @@ def arbitrage_free(factor: Factor, eta: float, xi: float) -> Factor:
     return replace(factor, immigration=0.0, mean_reversion=factor.sigma * eta, premium=-drift)
 
 
-def implied_eta(factor: Factor, xi: float) -> float:
-    """The price of diffusion risk at which the factor's own mean reversion is free of arbitrage."""
-    return (factor.mean_reversion - arbitrage_free(factor, 0.0, xi).mean_reversion) / factor.sigma
+def price_of_jump_risk(factor: Factor, ratio: float) -> float:
+    """The ξ at which jumps are `ratio` times as frequent under Q as under P."""
+    from scipy.optimize import brentq  # imported late, to keep it out of the dashboard's start-up
+
+    without_floor = factor.delta * (1 / ratio - 1)
+    if ratio == 1 or not factor.floor:
+        return without_floor
+    return float(brentq(lambda xi: factor.size_transform(xi) - ratio, *sorted((0, without_floor))))
+
+
+def martingale_under_q(factor: Factor, xi: float) -> Factor:
+    """Q derived from P: jumps are tilted by ξ, and the price of diffusion risk is whatever then leaves no drift."""
+    return replace(under_q(factor, 0.0, xi), mean_reversion=0.0, immigration=0.0, premium=0.0)

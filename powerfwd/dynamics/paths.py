@@ -10,30 +10,14 @@ from powerfwd.dynamics.factor import Factor
 from powerfwd.dynamics.layers import Layers, cut_layers
 from powerfwd.errors import InputError
 
-TICK = 0.01
-
 
 @dataclass(frozen=True, eq=False)
-class ForwardModel:
+class FactorCurve:
     """A curve on consecutive delivery days: a fixed part, and each factor's level on each day."""
 
     base: Floats
     factors: Sequence[Factor]
     levels: Floats  # (factors, days)
-
-    @classmethod
-    def from_curve(
-        cls, prices: Floats, seasonal: Floats | float, factors: Sequence[Factor], shares: Sequence[float] | None = None
-    ) -> "ForwardModel":
-        """Split today's prices between the season and the factors, equally unless `shares` are given.
-
-        Where the season is negative the factors carry the whole price, so that it can never fall below zero.
-        """
-        if not np.all(prices > 2 * TICK):
-            raise InputError(f"These models need positive prices, but the curve is as low as {np.min(prices):,.2f}.")
-        base = np.clip(seasonal, TICK, prices / 2)
-        weights = np.ones(len(factors)) if shares is None else np.asarray(shares, float)
-        return cls(base, factors, np.outer(weights / weights.sum(), prices - base))
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +28,7 @@ class Paths:
 
 
 def simulate(
-    model: ForwardModel,
+    model: FactorCurve,
     periods: Sequence[tuple[int, int]],
     steps: int,
     paths: int,

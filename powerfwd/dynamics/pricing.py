@@ -1,4 +1,4 @@
-"""Options and risk measures from simulated prices. Interest is zero, as for options that are margined."""
+"""Options and risk measures from simulated prices."""
 
 import math
 from dataclasses import dataclass
@@ -18,8 +18,8 @@ class Option:
     volatility: float | None  # Black's, for a year
 
 
-def price_option(final: Floats, forward: float, strike: float, years: float) -> Option:
-    """Prices under Q. The future itself is the control variate, which cuts the error and makes parity exact."""
+def price_option(final: Floats, forward: float, strike: float, years: float, interest: float = 0.0) -> Option:
+    """Prices under Q, discounted at a continuous rate. The future is the control variate, so parity is exact."""
     call, move = np.maximum(final - strike, 0), final - forward
     hedge = float(np.cov(call, move)[0, 1] / np.var(move, ddof=1)) if np.ptp(move) else 0.0
     hedged_call, hedged_put = call - hedge * move, np.maximum(strike - final, 0) - (hedge - 1) * move
@@ -27,7 +27,8 @@ def price_option(final: Floats, forward: float, strike: float, years: float) -> 
     # With next to no paths on one side of the strike, the volatility would be noise.
     informed = min(np.sum(final > strike), np.sum(final < strike)) >= 10
     volatility = implied_volatility(value, forward, strike, years) if informed else None
-    return Option(strike, value, float(hedged_put.mean()), error, volatility)
+    discount = math.exp(-interest * years)
+    return Option(strike, discount * value, discount * float(hedged_put.mean()), discount * error, volatility)
 
 
 def black_call(forward: float, strike: float, volatility: float, years: float) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 from powerfwd.curves.seasonality import Seasonality
 from powerfwd.days import Floats, Ints, to_day, weekdays_after
 from powerfwd.dynamics.factor import Factor
-from powerfwd.dynamics.paths import TICK, ForwardModel, simulate
+from powerfwd.dynamics.paths import FactorCurve, simulate
 from powerfwd.intensity.arrivals import CBI, Hawkes
 from powerfwd.intensity.models import MODELS, PAPER_MODELS
 from powerfwd.market.periods import period_code, rolling_period
@@ -20,7 +20,7 @@ from powerfwd.market.quotes import DEFAULT_UNIT, Market, Quotes
 from powerfwd.options import Options, choice_rule, number_rule, option
 
 FIRST_DATE = to_day(dt.date(2003, 1, 2))
-LONG_RUN_PRICE = 48.0
+LONG_RUN_PRICE, TICK = 48.0, 0.01
 _PULL = 0.003  # to the long-run price: a half-life of about 230 trade dates
 _SPELL_HALF_LIFE = 45  # trade dates
 _CONTANGO = 0.7 / 365  # EUR/MWh for each day to delivery
@@ -84,7 +84,7 @@ def simulate_market(design: MarketDesign) -> SimulatedMarket:
     # Each factor starts level across delivery days and so stays level: one day's path serves for all.
     main, near = (
         simulate(
-            ForwardModel(np.zeros(1), [factor], np.array([[level]])),
+            FactorCurve(np.zeros(1), [factor], np.array([[level]])),
             [(0, 1)],
             design.days - 1,
             1,

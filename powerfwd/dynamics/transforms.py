@@ -22,9 +22,10 @@ def _integrate(slope: Callable[[Floats], list[float]], start: list[float], t: fl
 
 
 def branching_mechanism(factor: Factor, q: float) -> float:
-    """The paper's Ψ(q), for jumps at rate γX with Exp(δ) sizes."""
+    """The paper's Ψ(q), for jumps at rate γX."""
     gamma = factor.arrivals.gamma if isinstance(factor.arrivals, CBI) else 0.0
-    return factor.mean_reversion * q + (factor.sigma * q) ** 2 / 2 + gamma * q**2 / (factor.delta * (factor.delta + q))
+    jumps = factor.size_transform(q) - 1 + q * factor.mean_size
+    return factor.mean_reversion * q + (factor.sigma * q) ** 2 / 2 + gamma * jumps
 
 
 def cbi_transform(factor: Factor, x: float, t: float, xi: float, theta: float = 0.0) -> float:
@@ -40,20 +41,31 @@ def hawkes_transform(factor: Factor, x: float, t: float, xi: float, zeta: float 
     jumps = factor.arrivals
     if not isinstance(jumps, Hawkes):
         raise InputError("This transform is for a Hawkes or Poisson factor.")
-    delta = factor.delta
 
     def slope(state: Floats) -> list[float]:
         on_price, on_intensity, _ = state
         kick = jumps.alpha * on_intensity
-        after_jump = delta / (delta + on_price + kick) if jumps.marked else math.exp(-kick) * delta / (delta + on_price)
+        after_jump = factor.size_transform(on_price + kick * jumps.marked) * (1 if jumps.marked else math.exp(-kick))
         return [
             theta - branching_mechanism(factor, on_price),
-            1 - after_jump - jumps.beta * on_intensity + (factor.premium - 1 / delta) * on_price,
+            1 - after_jump - jumps.beta * on_intensity + (factor.premium - factor.mean_size) * on_price,
             factor.immigration * on_price + jumps.beta * jumps.mu * on_intensity,
         ]
 
     on_price, on_intensity, constant = _integrate(slope, [xi, zeta, 0.0], t)
     return math.exp(-x * on_price - (jumps.mu + jumps.excess) * on_intensity - constant)
+
+
+def expected_level(factor: Factor, x: float, t: float) -> float:
+    """E X(t) from X(0) = x. It and the mean intensity follow a linear system."""
+    from scipy.linalg import expm
+
+    system, jumps, rate = np.zeros((3, 3)), factor.arrivals, 0.0
+    system[0] = -factor.mean_reversion, 0, factor.immigration
+    if isinstance(jumps, Hawkes):
+        system[0, 1], rate = factor.premium, jumps.mu + jumps.excess
+        system[1] = 0, -jumps.beta * (1 - factor.branching_ratio), jumps.beta * jumps.mu
+    return float(expm(system * t)[0] @ [x, rate, 1])
 
 
 def jump_chance(factor: Factor, x: float, t: float) -> float:
@@ -62,5 +74,5 @@ def jump_chance(factor: Factor, x: float, t: float) -> float:
     if isinstance(jumps, Hawkes):
         return -math.expm1(-jumps.mu * t + jumps.excess * math.expm1(-jumps.beta * t) / jumps.beta)
     # Until its first jump X is a diffusion that pays the compensator, and is stopped at rate γX.
-    quiet = replace(factor, arrivals=CBI(0.0), mean_reversion=factor.mean_reversion + jumps.gamma / factor.delta)
+    quiet = replace(factor, arrivals=CBI(0.0), mean_reversion=factor.mean_reversion + jumps.gamma * factor.mean_size)
     return 1 - cbi_transform(quiet, x, t, 0.0, jumps.gamma)

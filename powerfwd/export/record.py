@@ -1,7 +1,9 @@
 """What an export says about itself, so that anyone can make it again."""
 
+import os
+import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,6 +11,7 @@ from powerfwd.days import date_text
 from powerfwd.option_names import url_name
 from powerfwd.options import option_text
 from powerfwd.results.analysis import Analysis
+from powerfwd.studies.forecast_options import ForecastOptions
 from powerfwd.version import __version__
 
 
@@ -21,18 +24,32 @@ class Origin:
     read_options: dict[str, Any] = field(default_factory=dict)
 
 
-def command(result: Analysis, origin: Origin) -> str:
-    options = {url_name(name): option_text(value) for name, value in origin.read_options.items()}
-    flags = [
-        word
-        for name, value in (options | result._findings.reproducing.as_text()).items()
-        for word in (f"--{name}", value)
-    ]
-    files = [f"./{name}" if name.startswith("-") else name for name in origin.files]
-    return shlex.join(["powerfwd", "report", *files, *flags, "--out", "report.html"])
+def _quoted(word: str) -> str:
+    """Double quotes are the only ones that cmd, PowerShell and sh all take."""
+    if re.fullmatch(r"[\w+=:./-]+", word):
+        return word
+    if not re.search(r'["$`!%]|\\$|\\\\', word):
+        return f'"{word}"'
+    return '"{}"'.format(word.replace('"', '""')) if os.name == "nt" else shlex.quote(word)
 
 
-def record(result: Analysis, origin: Origin) -> list[tuple[str, str]]:
+def command_line(verb: str, files: Sequence[str], options: Mapping[str, Any]) -> str:
+    flags = [word for name, value in options.items() for word in (f"--{url_name(name)}", option_text(value))]
+    names = [f"./{name}" if name.startswith("-") else name for name in files]
+    return " ".join(map(_quoted, ["powerfwd", verb, *names, *flags]))
+
+
+def command(result: Analysis, origin: Origin, forecast: ForecastOptions | None = None) -> str:
+    asked = (
+        {name: value for name, value in vars(forecast).items() if value != getattr(ForecastOptions, name)}
+        if forecast
+        else {}
+    )
+    options = origin.read_options | result._findings.reproducing.as_text() | asked
+    return command_line("report", origin.files, options | {"out": "report.html"})
+
+
+def record(result: Analysis, origin: Origin, forecast: ForecastOptions) -> list[tuple[str, str]]:
     quotes, days = result.curves.quotes, result.curves.trade_dates
     return [
         ("Data", origin.name),
@@ -42,7 +59,7 @@ def record(result: Analysis, origin: Origin) -> list[tuple[str, str]]:
         ("Unit", quotes.unit),
         ("Fingerprint (SHA-256)", quotes.fingerprint),
         ("Version", f"powerfwd {__version__}"),
-        ("Command", command(result, origin)),
+        ("Command", command(result, origin, forecast)),
         *(
             (url_name(name), "–" if value is None else option_text(value))
             for name, value in vars(result._findings.settings).items()

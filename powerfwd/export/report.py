@@ -9,12 +9,14 @@ import orjson
 from powerfwd.days import date_text
 from powerfwd.display import SIMULATED
 from powerfwd.errors import InputError
+from powerfwd.export.outlook import Outlook
 from powerfwd.export.record import Origin, record
-from powerfwd.figures import curves, jumps, models, tables
+from powerfwd.figures import curves, jumps, models, risk_tables, scenarios, tables
 from powerfwd.figures.chart import Chart, with_theme
 from powerfwd.figures.tables import TextTable
 from powerfwd.intensity.models import MODELS
 from powerfwd.results.analysis import Analysis
+from powerfwd.results.forecast import Forecast
 
 _DRAW = """
 for (const holder of document.querySelectorAll("[data-figure]")) {
@@ -26,7 +28,7 @@ for (const holder of document.querySelectorAll("[data-figure]")) {
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
 
 
-def render_report(result: Analysis, origin: Origin) -> str:
+def render_report(result: Analysis, origin: Origin, outlook: Outlook) -> str:
     quotes = result.curves.quotes
 
     def plot(chart: Chart, *inputs: object, half: bool = False) -> str:
@@ -37,6 +39,13 @@ def render_report(result: Analysis, origin: Origin) -> str:
             f'<p>{escape(drawn["layout"]["meta"]["takeaway"])}</p><div data-figure="{data}"></div>'
             f"<figcaption>{escape(chart.how_to_read)}</figcaption></figure>"
         )
+
+    def forecast(found: Forecast | str) -> list[str]:
+        if isinstance(found, str):
+            return [f"<h2>Forecast</h2><p>{escape(found)}</p>"]
+        said = " ".join([f"{found._headline()}.", *found._sentences(), *found._remarks])
+        fans = [plot(chart, found, half=True) for chart in (scenarios.profit, scenarios.leg_fan)]
+        return [f"<h2>Forecast</h2><p>{escape(said)}</p>", *fans, _section("Risk", lambda: risk_tables.legs(found))]
 
     days, settings = result.curves.trade_dates, result._findings.settings
     title = escape(f"Do the jumps cluster? {origin.name}")
@@ -58,7 +67,10 @@ def render_report(result: Analysis, origin: Origin) -> str:
         *(plot(models.KS[name], result, half=True) for name in MODELS),
         _section("Comparison", lambda: tables.comparison(result)),
         _section("Parameters", lambda: tables.parameters(result)),
-        _section("Record", lambda: TextTable(("Item", "Value"), record(result, origin), text_columns=(0, 1))),
+        *forecast(outlook.forecast),
+        _section(
+            "Record", lambda: TextTable(("Item", "Value"), record(result, origin, outlook.options), text_columns=(0, 1))
+        ),
         _section("Jumps", lambda: tables.jumps(result)),
     ]
     style = files("powerfwd.export").joinpath("report.css").read_text("utf-8")

@@ -5,17 +5,24 @@ from typing import Any
 
 import pandas as pd
 
+from powerfwd.export.outlook import Outlook
 from powerfwd.export.record import Origin, record
 from powerfwd.intensity.models import MODELS
 from powerfwd.results.analysis import Analysis
 
 
-def render_workbook(result: Analysis, origin: Origin) -> bytes:
-    curves, data = result.curves, result.to_dict()
+def render_workbook(result: Analysis, origin: Origin, outlook: Outlook) -> bytes:
+    curves, data, forecast = result.curves, result.to_dict(), outlook.forecast
     summary = [
         ("Verdict", str(result.verdict)),
         *(("Warning", note) for note in result.warnings),
-        *record(result, origin),
+        (
+            "Forecast",
+            forecast
+            if isinstance(forecast, str)
+            else " ".join([f"{forecast._headline()}.", *forecast._sentences(), *forecast.notes]),
+        ),
+        *record(result, origin, outlook.options),
     ]
     estimates = {name: data[name] for name in ("steps", "sigma", "delta", "mean_reversion", "expected_by_chance")}
     estimates |= {name: data[name] for name in ("seasonality", "likelihood_ratio", "size_test", "out_of_sample")}
@@ -33,6 +40,14 @@ def render_workbook(result: Analysis, origin: Origin) -> bytes:
         "Strip": curves.strip().reset_index().assign(trade_date=curves.trade_dates[curves._range.latest()]),
         "Last quotes": curves.contracts(curves.trade_dates[-1]),
     }
+    if not isinstance(forecast, str):
+        tables = {
+            "Risk": forecast.risk,
+            "Profit and loss": forecast.pnl,
+            "Fans": forecast.quantiles,
+            "Options": forecast.options,
+        }
+        sheets |= {name: table.reset_index() for name, table in tables.items()}
     buffer = io.BytesIO()
     # Names that users chose must stay text, and never become formulas or links.
     options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}

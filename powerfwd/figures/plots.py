@@ -6,13 +6,16 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from powerfwd.figures import curves, jumps, models, quality
+from powerfwd.dynamics.theory import ForwardModel
+from powerfwd.figures import curves, jumps, models, quality, scenarios
 from powerfwd.figures.chart import Chart, literal, with_theme
 from powerfwd.intensity.hawkes import HawkesFit
 from powerfwd.intensity.model_result import ModelResult, Models
 from powerfwd.market.quotes import Quotes
 from powerfwd.results.analysis import Analysis
+from powerfwd.results.backtest import Backtest
 from powerfwd.results.curves import Curves
+from powerfwd.results.forecast import Forecast
 from powerfwd.results.verdict import Verdict
 
 
@@ -67,3 +70,20 @@ def _(model: ModelResult, test: str | None) -> go.Figure:
 @plot.register
 def _(fitted: Models) -> go.Figure:
     return _titled(models.qq, fitted, simulated=any(model._sample.window.simulated for model in fitted.values()))
+
+
+@plot.register
+def _(forecast: Forecast, leg: str | None) -> go.Figure:
+    if leg:
+        return _titled(scenarios.leg_fan, forecast, leg, simulated=forecast._simulated)
+    return _titled(scenarios.profit, forecast, simulated=forecast._simulated)
+
+
+@plot.register
+def _(backtest: Backtest, product: str) -> go.Figure:
+    return _titled(scenarios.record, backtest, product, simulated=backtest._simulated)
+
+
+@plot.register
+def _(model: ForwardModel, prices: pd.Series, later: pd.DataFrame, steps: int) -> go.Figure:
+    return _titled(scenarios.later_curves, prices, later, steps, simulated=True)

@@ -1,116 +1,172 @@
-"""Charts of simulated futures prices."""
+"""Charts of forecasts, and of how such forecasts have fared."""
 
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
-from powerfwd.days import iso
+from powerfwd.days import date_text
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
-from powerfwd.figures.chart import DATE_AXIS, Chart, Figure, axis, band, bars, chart, figure, line, markers, rule
+from powerfwd.figures.chart import (
+    DATE_AXIS,
+    Chart,
+    Figure,
+    Trace,
+    axis,
+    band,
+    bars,
+    chart,
+    dated_line,
+    figure,
+    line,
+    markers,
+    rule,
+    time_axis,
+)
 from powerfwd.intensity.models import MODELS
-from powerfwd.studies.scenarios import CHANCE_STEPS, Scenarios
+from powerfwd.results.backtest import Backtest
+from powerfwd.results.forecast import Forecast
+from powerfwd.studies.forecast_options import FORECAST_MODELS
+from powerfwd.studies.paper_factor import CHANCE_STEPS
 from powerfwd.text import count
 
+_BANDS = "Bands hold 50%, 90% and 98% of the simulated paths."
 
-def _fan(place: int, scenarios: Scenarios) -> Figure:
-    name, outlook = list(scenarios.outlooks.items())[place]
-    if isinstance(outlook, str):
-        raise InputError(outlook)
-    setup, colour, quantiles = scenarios.setup, theme.model_colour(name), outlook.quantiles
-    dates = iso(setup.days)
+
+def _colour(model: str) -> str:
+    return theme.model_colour(model) if model in MODELS else theme.ACCENT
+
+
+def _bands(quantiles: pd.DataFrame, model: str) -> list[Trace]:
+    dates, colour = quantiles.index, _colour(model)
     traces = [
-        band(f"Middle {share}%", dates, quantiles[i], quantiles[-1 - i], colour, 0.16, showlegend=False)
+        band(f"Middle {share}%", dates, quantiles.iloc[:, i], quantiles.iloc[:, -1 - i], colour, 0.18, showlegend=False)
         for i, share in enumerate((98, 90, 50))
     ]
-    traces.append(line(f"{MODELS[name].label} median", dates, quantiles[3], colour, 2.2))
-    paths, jumps = outlook.samples, outlook.sample_jumps
-    traces += [
-        line(f"Simulated path {i + 1}", dates, path, None, 0.8, opacity=0.55, showlegend=False)
-        for i, path in enumerate(paths)
+    edges = [
+        line(f"{level[1:].lstrip('0')}% quantile", dates, quantiles[level], colour, 0.6, showlegend=False)
+        for level in ("q01", "q99")
     ]
-    path, step = np.nonzero(jumps)
-    traces.append(markers("Simulated jumps", iso(setup.days[step + 1]), paths[path, step + 1], theme.JUMP, size=6))
-    # One scale for all the fans, or they could not be compared.
-    low = min(float(o.quantiles.min()) for o in scenarios.answered.values())
-    high = max(max(o.quantiles.max(), o.samples.max()) for o in scenarios.answered.values())
-    margin = float(high - low) * 0.06
+    return [*traces, *edges, line("Median", dates, quantiles.q50, colour, 2.2, showlegend=False)]
+
+
+@chart("profit", "Profit and loss of the position", _BANDS)
+def profit(forecast: Forecast) -> Figure:
+    last, money = forecast.pnl.iloc[-1], forecast._currency
     takeaway = (
-        f"Under {MODELS[name].label}, 90% of simulated paths of {setup.contract} end between "
-        f"{quantiles[1, -1]:,.1f} and {quantiles[-2, -1]:,.1f} {setup.unit}, from {scenarios.forward:,.1f} today."
+        f"By {date_text(forecast.dates[-1])}, 98% of simulated paths end between {last.q01:+z,.0f} and "
+        f"{last.q99:+z,.0f} {money}."
     )
-    return figure(
-        traces, takeaway, DATE_AXIS, axis(setup.unit, range=[low - margin, float(high) + margin]), showlegend=True
+    return figure(_bands(forecast.pnl, forecast.model), takeaway, DATE_AXIS, axis(money, tickformat="~s"))
+
+
+@chart("leg", "Price of one leg", _BANDS)
+def leg_fan(forecast: Forecast, leg: str | None = None) -> Figure:
+    leg = leg or forecast._main
+    quantiles = forecast.quantiles.loc[leg]
+    traces = _bands(quantiles, forecast.model)
+    if leg == forecast._main:
+        traces += [
+            line(f"Simulated path {i + 1}", path.index, path, None, 0.8, opacity=0.45, showlegend=False)
+            for i, (_, path) in enumerate(forecast._samples.items())
+        ]
+    takeaway = (
+        f"90% of simulated paths of {forecast.risk.contract[leg]} end between {quantiles.q05.iloc[-1]:,.1f} and "
+        f"{quantiles.q95.iloc[-1]:,.1f} {forecast.unit}, from {forecast.risk.price[leg]:,.1f} today."
     )
+    return figure(traces, takeaway, DATE_AXIS, axis(forecast.unit))
+
+
+def _paper_fan(place: int, forecasts: list[Forecast | str]) -> Figure:
+    if isinstance(forecast := forecasts[place], str):
+        raise InputError(forecast)
+    # One scale for all the fans, or they could not be compared.
+    ends = np.concatenate(
+        [np.r_[f.quantiles.loc[f._main].to_numpy().ravel(), f._samples.to_numpy().ravel()] for f in answered(forecasts)]
+    )
+    drawn, margin = leg_fan.build(forecast), 0.06 * np.ptp(ends)
+    drawn["layout"]["yaxis"]["range"] = [float(ends.min() - margin), float(ends.max() + margin)]
+    return drawn
+
+
+def answered(forecasts: list[Forecast | str]) -> list[Forecast]:
+    if not (found := [forecast for forecast in forecasts if isinstance(forecast, Forecast)]):
+        raise InputError(str(forecasts[0]))
+    return found
 
 
 FANS = [
-    Chart(
-        f"fan-{name}",
-        f"{MODELS[name].label} scenarios",
-        "Bands hold 50%, 90% and 98% of the simulated paths. Two samples are picked for their jumps.",
-        partial(_fan, place),
-    )
+    Chart(f"fan-{name}", f"{MODELS[name].label} scenarios", _BANDS, partial(_paper_fan, place))
     for place, name in enumerate(("poisson", "cbi", "hawkes"))
 ]
 
 
 @chart("chances", "Chance of a jump", "Bars start from today's intensity. Dashes start from its long-run level.")
-def chances(scenarios: Scenarios) -> Figure:
+def chances(by_model: Mapping[str, list[tuple[float, float]]]) -> Figure:
     horizons = [f"Next {count(steps, 'trade date')}" for steps in CHANCE_STEPS]
     traces = []
-    for index, (name, outlook) in enumerate(scenarios.answered.items()):
-        today, usual = np.array(outlook.chances).T
-        traces.append(
-            bars(MODELS[name].label, horizons, today, theme.model_colour(name), offsetgroup=name, yhoverformat=".1%")
-        )
+    for index, (name, pairs) in enumerate(by_model.items()):
+        today, usual = np.array(pairs).T
+        traces.append(bars(MODELS[name].label, horizons, today, _colour(name), offsetgroup=name, yhoverformat=".1%"))
         look = {"offsetgroup": name, "showlegend": index == 0, "yhoverformat": ".1%"}
         label = "Long-run level" if index == 0 else f"{MODELS[name].label}, long run"
         traces.append(markers(label, horizons, usual, None, "line-ew-open", 22, legendrank=2000, **look))
-    name, last = list(scenarios.answered.items())[-1]
     takeaway = (
         f"Under {MODELS[name].label} the chance of a jump within {CHANCE_STEPS[1]} trade dates is "
-        f"{last.chances[1][0]:.0%}, against {last.chances[1][1]:.0%} at its long-run intensity."
+        f"{today[1]:.0%}, against {usual[1]:.0%} at its long-run intensity."
     )
-    return figure(
-        traces,
-        takeaway,
-        {"type": "category"},
-        axis("Chance", tickformat=".0%"),
-        scattermode="group",
-        bargap=0.25,
-        scattergap=0.25,
-    )
+    spacing = {"scattermode": "group", "bargap": 0.25, "scattergap": 0.25}
+    return figure(traces, takeaway, {"type": "category"}, axis("Chance", tickformat=".0%"), **spacing)
+
+
+@chart("smile", "Implied volatility", "The Black volatility that gives each option's price. Higher means dearer.")
+def smile(forecasts: list[Forecast]) -> Figure:
+    priced = [forecast for forecast in forecasts if len(forecast.options)]
+    if not priced:
+        raise InputError(forecasts[0].notes[-1])
+    look = {"mode": "lines+markers", "yhoverformat": ".1%", "xhoverformat": ",.2f"}
+    traces = [
+        line(FORECAST_MODELS[f.model], f.options.index, f.options.volatility, _colour(f.model), 2, **look)
+        for f in priced
+    ]
+    first = priced[0]
+    x, y = axis(f"Strike, {first.unit}"), axis("Annual volatility", tickformat=".1~%")
+    costs = ", ".join(f"{f.options.call.iloc[-3]:,.2f} ({FORECAST_MODELS[f.model]})" for f in priced)
+    takeaway = f"A call on {first.risk.contract[first._main]} struck at {first.options.index[-3]:,.2f} costs {costs}."
+    return figure(traces, takeaway, x, y, shapes=[rule(float(first.risk.price[first._main]), "today")])
 
 
 @chart(
-    "smile",
-    "Implied volatility",
-    "The Black volatility that gives each model's option price. Higher means dearer.",
+    "record",
+    "Past forecasts against what followed",
+    "Each forecast used only the quotes up to its date. A right model is passed once in 100 on each side.",
 )
-def smile(scenarios: Scenarios) -> Figure:
+def record(backtest: Backtest, product: str) -> Figure:
+    rows = backtest._record(product)
+    if rows.empty:
+        raise InputError(f"{product} has no forecasts.")
+    passed, percent = rows[rows.breach], {"yhoverformat": "+.1%"}
     traces = [
-        line(MODELS[name].label, [o.strike for o in outlook.options], [o.volatility for o in outlook.options],
-             theme.model_colour(name), 2, mode="lines+markers", yhoverformat=".1%", xhoverformat=",.2f")
-        for name, outlook in scenarios.answered.items()
-    ]  # fmt: skip
-    x, y = axis(f"Strike, {scenarios.setup.unit}"), axis("Annual volatility", tickformat=".0%")
-    return figure(traces, cost_of_clustering(scenarios), x, y, shapes=[rule(scenarios.forward, "today")])
+        dated_line("Change", rows.change, theme.NEUTRAL, 0.7, **percent),
+        dated_line("99% levels", rows.q99, theme.ACCENT, 1.2, **percent),
+        dated_line("Lower 99% level", rows.q01, theme.ACCENT, 1.2, showlegend=False, **percent),
+        markers("Passed", passed.index, passed.change, theme.JUMP, size=5, **percent),
+    ]
+    cases = int(rows.change.count())
+    takeaway = (
+        f"{product} passed a 99% level {count(len(passed), 'time')} in {cases:,} cases; {0.02 * cases:,.0f} were due."
+    )
+    y = axis(f"Change in {count(backtest.horizon, 'trade date')}", tickformat="+.0%")
+    return figure(traces, takeaway, time_axis(rows.index), y)
 
 
-def cost_of_clustering(scenarios: Scenarios) -> str:
-    name, outlook = list(scenarios.outlooks.items())[-1]
-    if isinstance(outlook, str):
-        return outlook
-    plain, clustered = scenarios.answered["poisson"].options[-2], outlook.options[-2]
-    difference, error = clustered.call - plain.call, float(np.hypot(clustered.error, plain.error))
-    size = (
-        "the same within Monte Carlo error"
-        if abs(difference) < 2 * error
-        else f"{abs(difference):,.3f} {'more' if difference > 0 else 'less'}"
-    )
-    return (
-        f"A call struck at {plain.strike:,.2f} costs {clustered.call:,.3f} {scenarios.setup.unit} under "
-        f"{MODELS[name].label} and {plain.call:,.3f} under Poisson: {size}. "
-        "Both today's intensity and clustering make the difference."
-    )
+@chart("later-curves", "Simulated curves", "Today's curve, and a few that the model makes of it.")
+def later_curves(prices: pd.Series, later: pd.DataFrame, steps: int) -> Figure:
+    traces = [
+        line(f"Simulated {i + 1}", later.index, later[column], theme.ACCENT, 1, showlegend=False)
+        for i, column in enumerate(later)
+    ]
+    traces.append(line("Today", prices.index, prices, None, 2.2))
+    return figure(traces, f"Simulated curves after {count(steps, 'trade date')}.", DATE_AXIS, axis("Price"))

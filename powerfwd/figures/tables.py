@@ -10,7 +10,6 @@ from powerfwd.figures.models import fitted
 from powerfwd.intensity.models import MODELS, PAPER_MODELS
 from powerfwd.results import diagnostics
 from powerfwd.results.analysis import Analysis, quantity
-from powerfwd.studies.scenarios import CONFIDENCES, Scenarios
 from powerfwd.text import count, listed, number, p_phrase, p_text, signed
 
 
@@ -160,39 +159,3 @@ def hidden_scores(scores: pd.DataFrame) -> TextTable:
     beaten = list(errors.index[errors.curve > errors.min(axis=1)])
     note = f"A baseline does better on {listed(beaten)}." if beaten else "The curve beats both baselines."
     return TextTable(("Hidden", "The curve", "Flat at the parent", "Parent × past ratios", "Cases"), rows, note)
-
-
-def risk(scenarios: Scenarios) -> TextTable:
-    outlooks, setup = scenarios.answered, scenarios.setup
-    rows = [
-        [
-            f"{side.title()}, {measure} {confidence:.0%}",
-            *(f"{o.risk[side, confidence][i]:,.2f}" for o in outlooks.values()),
-        ]
-        for side in ("long", "short")
-        for confidence in CONFIDENCES
-        for i, measure in enumerate(("value at risk", "expected shortfall"))
-    ]
-    return TextTable(
-        ("Position", *(MODELS[name].label for name in outlooks)),
-        rows,
-        f"Simulated losses in {setup.unit} by {date_text(setup.days[-1])}.",
-    )
-
-
-def options(scenarios: Scenarios) -> TextTable:
-    outlooks, setup = scenarios.answered, scenarios.setup
-    rows = []
-    for priced in zip(*(outlook.options for outlook in outlooks.values()), strict=True):
-        is_put = priced[0].strike < scenarios.forward
-        row = [f"{'Put' if is_put else 'Call'} {priced[0].strike:,.2f}"]
-        for option in priced:
-            price = max(option.put if is_put else option.call, 0)
-            row += [f"{price:,.3f} ± {option.error:.3f}", f"{option.volatility:.1%}" if option.volatility else "–"]
-        rows.append(row)
-    etas = ", ".join(f"{MODELS[name].label} {eta:.3g}" for name, eta in setup.etas.items())
-    note = (
-        f"In {setup.unit}, expiring on {date_text(setup.days[-1])}, with the Monte Carlo error and no interest. "
-        f"Prices of risk: ξ = {setup.xi:.3g}; η = {etas}."
-    )
-    return TextTable(("Option", *(heading for name in outlooks for heading in (MODELS[name].label, "Vol"))), rows, note)

@@ -1,6 +1,7 @@
 """A delivery period as users name one: fixed, such as "Cal-25" or two dates, or rolling, such as "Q+1"."""
 
 import datetime as dt
+import re
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -40,17 +41,18 @@ def parse_product(period: Period) -> Product:
             first, last = (to_day(parse_date(date)) for date in period)
         except ValueError:
             raise InputError("A period is two dates, its first and its last delivery day, or a name.") from None
-        return _fixed(first, last + 1)
-    contract = parse_contract(str(period).strip())
+        return fixed_product(first, last + 1)
+    # A plus that is typed into a URL arrives as a space.
+    contract = parse_contract(re.sub(r"^(WE|[DWMQSY]) (\d)$", r"\1+\2", str(period).strip()))
     if contract is None or contract.rank == 0:
         raise InputError(f"{str(period)[:60]!r} is not a delivery period. Write one as {_EXAMPLES}.")
     if contract.rank:
         return rolling_product(contract.kind or "M", contract.rank)
     assert contract.start is not None
-    return _fixed(contract.start, contract.end or contract.start + 1)
+    return fixed_product(contract.start, contract.end or contract.start + 1)
 
 
-def _fixed(start: int, end: int) -> Product:
+def fixed_product(start: int, end: int) -> Product:
     if end <= start:
         raise InputError("The delivery period ends before it starts. Swap its dates.")
     return Product(period_name(start, end), (start, end))

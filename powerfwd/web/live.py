@@ -102,9 +102,10 @@ class LivePage:
                 layout[axis]["uirevision"] = str([bool(drawn["data"]), *shows])
             layout["uirevision"] = view.data
             layout["meta"]["turn"] = query.get("turn")
-            return drawn, layout["meta"]["takeaway"]
+            return drawn, layout["meta"]["takeaway"], "takeaway working" if view.waiting else "takeaway"
 
-        self._panels.append(_Panel([Output(key, "figure"), Output(f"{key}-takeaway", "children")], fill))
+        told = [Output(f"{key}-takeaway", prop) for prop in ("children", "className")]
+        self._panels.append(_Panel([Output(key, "figure"), *told], fill))
         downloads = [
             parts.button(kind.upper(), "download", "quiet", f"Download as {kind.upper()}", format=kind)
             for kind in ("png", "svg", "csv")
@@ -113,7 +114,7 @@ class LivePage:
             chart.title,
             chart.how_to_read,
             html.Div(downloads, className="downloads"),
-            html.P(id=f"{key}-takeaway", className="takeaway"),
+            html.P(id=f"{key}-takeaway", className="takeaway working"),
             extra,
             dcc.Graph(
                 id=key,
@@ -134,6 +135,17 @@ class LivePage:
 
         self._panels.append(_Panel([Output(key, "children")], fill))
         return html.Div(id=key, **more)
+
+    def section(self, key: str, when: Callable[[View], bool], build: Callable[[], list[Any]]) -> Component:
+        """A part of the page that is shown, and worked out, only while `when` holds."""
+
+        def if_shown(panel: _Panel, view: View, query: Query) -> Sequence[Any]:
+            return panel.fill(view, query) if when(view) else [no_update] * len(panel.outputs)
+
+        first, children = len(self._panels), build()
+        self._panels[first:] = [_Panel(panel.outputs, partial(if_shown, panel)) for panel in self._panels[first:]]
+        self._panels.append(_Panel([Output(key, "hidden")], lambda view, _: [not when(view)]))
+        return html.Div(children, id=key, hidden=True, className="section")
 
     def finish(
         self, *children: Any, controls: Callable[[View], Controls] | None = None, className: str = ""

@@ -6,21 +6,25 @@ from dash import html
 
 from powerfwd.results.analysis import Analysis
 from powerfwd.web import parts
+from powerfwd.web.jobs import JobError
 from powerfwd.web.view import View
 
 
-def provisional_badge(*results: Analysis) -> Any:
-    waiting = any(result._findings.provisional for result in results)
-    return html.Span("Provisional: calibrating…", className="badge working") if waiting else None
+def provisional_badge(view: View, *results: Analysis) -> Any:
+    if not any(result._findings.provisional for result in results):
+        return None
+    if view.waiting:
+        return html.Span("Provisional: calibrating…", className="badge working")
+    return html.Span(f"Not calibrated. {JobError()}", className="warning failed")
 
 
 def verdict(view: View) -> list[Any]:
-    return verdict_of(view.calibrated)
+    return verdict_of(view, view.calibrated)
 
 
-def verdict_of(result: Analysis) -> list[Any]:
+def verdict_of(view: View, result: Analysis) -> list[Any]:
     verdict = result.verdict
-    headline = html.P([html.Strong(verdict.headline), provisional_badge(result)], className="headline")
+    headline = html.P([html.Strong(verdict.headline), provisional_badge(view, result)], className="headline")
     if verdict.answer is None:
         return [
             headline,

@@ -3,8 +3,11 @@
 import contextlib
 import io
 import re
+import select
+import socket
 import threading
 from collections.abc import Iterator
+from functools import partial
 from os.path import commonprefix
 
 from flask import Blueprint, Response, abort, jsonify, make_response, request, send_file
@@ -13,16 +16,19 @@ from werkzeug.exceptions import RequestEntityTooLarge
 from powerfwd.analysis import gather_evidence
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.errors import InputError, LimitError
+from powerfwd.export.outlook import Outlook, setup_for
 from powerfwd.export.report import render_report
 from powerfwd.export.workbook import render_workbook
 from powerfwd.reading.limits import MAX_FILE_BYTES
 from powerfwd.reading.shape_file import read_shape_file
+from powerfwd.studies.forecasting import run_side_by_side
 from powerfwd.version import __version__
-from powerfwd.web.view import View, services
+from powerfwd.web.scenario_query import forecast_options
+from powerfwd.web.view import View, is_long, services
 
 routes = Blueprint("routes", __name__)
 # Uploads and exports each hold a thread for seconds, and most threads must stay free for the controls.
-_slow_requests = threading.BoundedSemaphore(6)
+_uploads, _exports = threading.BoundedSemaphore(4), threading.BoundedSemaphore(6)
 _BUSY = "The server is busy with other uploads and exports. Try again in a moment."
 
 
@@ -37,13 +43,13 @@ def health() -> Response:
 
 
 @contextlib.contextmanager
-def _slow_request() -> Iterator[None]:
-    if not _slow_requests.acquire(timeout=2):
+def _slow_request(slots: threading.BoundedSemaphore) -> Iterator[None]:
+    if not slots.acquire(timeout=2):
         abort(make_response(jsonify(error=_BUSY), 503))
     try:
         yield
     finally:
-        _slow_requests.release()
+        slots.release()
 
 
 def _uploaded() -> list[tuple[str, bytes]]:
@@ -58,7 +64,7 @@ def _uploaded() -> list[tuple[str, bytes]]:
 
 @routes.post("/upload")
 def upload() -> Response:
-    with _slow_request():
+    with _slow_request(_uploads):
         files = _uploaded()
         manifest = services().library.store.add(_name_for([name for name, _ in files]), files)
     return jsonify(id=manifest.id, read=manifest.quotes is not None)
@@ -66,7 +72,7 @@ def upload() -> Response:
 
 @routes.post("/upload/shape")
 def upload_shape() -> Response:
-    with _slow_request():
+    with _slow_request(_uploads):
         return jsonify(id=services().library.shapes.add(read_shape_file(*_uploaded()[0])))
 
 
@@ -94,21 +100,44 @@ def quotes() -> Response:
 @routes.get("/export/<any('report.html', 'analysis.xlsx'):file>")
 def export(file: str) -> Response:
     view = _exact_view()
-    result = view.estimate
-    with _slow_request():
+    result, asked, origin = view.estimate, forecast_options(view), view.source[1]
+    _refuse_if_corrected(view)
+    wait = partial(view.services.jobs.wait, gone=_client_has_gone)
+    with _slow_request(_exports):
+        setup = setup_for(result, asked)
         if trial := result._findings.trial:
-            result = result._with_evidence(view.services.jobs.wait(gather_evidence, trial))
-        origin = view.source[1]
-        content = render_report(result, origin).encode() if file == "report.html" else render_workbook(result, origin)
+            result = result._with_evidence(wait(gather_evidence, trial, long=is_long(result)))
+        outlook = Outlook(asked, wait(run_side_by_side, [setup], long=not isinstance(setup, str) and setup.is_long)[0])
+        as_report = file == "report.html"
+        content = (
+            render_report(result, origin, outlook).encode() if as_report else render_workbook(result, origin, outlook)
+        )
     return _attachment(content, f"{_slug(view)}-{result.maturity}d-{result.threshold:g}sigma-{file}")
 
 
+def _client_has_gone() -> bool:
+    if asked := request.environ.get("waitress.client_disconnected"):
+        return asked()
+    if (connection := request.environ.get("gunicorn.socket")) is None:
+        return False
+    try:
+        return bool(select.select([connection], [], [], 0)[0]) and not connection.recv(1, socket.MSG_PEEK)
+    except OSError:
+        return True
+    except ValueError:  # a TLS socket cannot be peeked into
+        return False
+
+
 def _exact_view() -> View:
-    """A page falls back on defaults and says so. A file has nowhere to say it, so it is refused."""
     view = View(request.query_string.decode(errors="replace"))
+    _refuse_if_corrected(view)
+    return view
+
+
+def _refuse_if_corrected(view: View) -> None:
+    """A page falls back on defaults and says so. A file has nowhere to say it, so it is refused."""
     if view.quotes and view.notices:
         raise InputError(f"The link's settings need correcting first. {view.notices[0]}")
-    return view
 
 
 def _slug(view: View) -> str:

@@ -33,7 +33,7 @@ def run(
     import waitress
 
     from powerfwd.web.app import MAX_REQUEST_BYTES, create_app
-    from powerfwd.web.view import View
+    from powerfwd.web.view import View, services
 
     logging.basicConfig(format="%(levelname)s %(name)s: %(message)s")
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
@@ -45,6 +45,7 @@ def run(
     def warm_up() -> None:
         # The browser spends its first second on scripts; the first result is ready by the time it asks.
         with server.app_context(), contextlib.suppress(InputError):
+            services().jobs.warm_up()
             str(View("").estimate.verdict)
 
     threading.Thread(target=warm_up, daemon=True).start()
@@ -56,6 +57,7 @@ def run(
         threads=16,
         max_request_body_size=MAX_REQUEST_BYTES,
         connection_limit=500,
+        channel_request_lookahead=1,  # so that a request can tell when its client hangs up
         ident="powerfwd",
     )
 

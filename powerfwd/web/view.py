@@ -21,10 +21,11 @@ from powerfwd.market.quotes import Quotes
 from powerfwd.memo import Memo
 from powerfwd.option_names import url_name
 from powerfwd.options import Options, Rule
+from powerfwd.progress import Progress
 from powerfwd.results.analysis import Analysis
 from powerfwd.results.curves import Curves
 from powerfwd.settings import Settings, Stage
-from powerfwd.web.jobs import Jobs, job_key
+from powerfwd.web.jobs import JobError, Jobs, job_key
 from powerfwd.web.library import Library
 
 T = TypeVar("T")
@@ -204,14 +205,35 @@ class View:
 
     def calibrate(self, result: Analysis) -> Analysis:
         trial = result._findings.trial
-        evidence = self.job(gather_evidence, trial) if trial else None
+        try:
+            evidence = self.job(gather_evidence, trial, long=is_long(result)) if trial else None
+        except JobError:
+            return result
         return result._with_evidence(evidence) if evidence else result
 
-    def job(self, function: Callable[..., T], *arguments: Any, start: bool = True) -> T | None:
-        key = job_key(function, arguments)
-        result = self.services.jobs.poll(function, *arguments, start=start and self.settled, key=key)
+    @property
+    def waiting(self) -> bool:
+        """Whether the panel at hand has asked for a job that is not finished."""
+        return WAITING in self.reads
+
+    def job(self, function: Callable[..., Any], *arguments: Any, start: bool = True, long: bool = False) -> Any:
+        """The job's result, or `None` until it is ready."""
+        found = self.work(function, *arguments, start=start, long=long)
+        return None if isinstance(found, Progress) else found
+
+    def work(self, function: Callable[..., Any], *arguments: Any, start: bool = True, long: bool = False) -> Any:
+        """The job's result, or its `Progress` until then."""
+        key, jobs = job_key(function, arguments), self.services.jobs
+        result = jobs.poll(function, *arguments, start=start and self.settled, long=long, key=key)
         if result is not None:
             self.reads.add(f":finished {key[:8]}")
-        elif start:
-            self.reads.add(WAITING)
-        return result
+            return result
+        progress = jobs.progress(key)
+        if start:
+            self.reads |= {WAITING, f":{progress.share:.2f} of {key[:8]}"}
+        return progress
+
+
+def is_long(result: Analysis) -> bool:
+    """Whether its bootstrap takes more than a few seconds."""
+    return result._findings.settings.replicates * max(len(result._findings.jumps), 50) > 250_000

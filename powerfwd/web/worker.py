@@ -1,6 +1,7 @@
-"""A process of low priority that does long jobs, one at a time, and ends when its parent does."""
+"""A process of low priority that does jobs, one at a time, and ends when its parent does."""
 
 import contextlib
+import inspect
 import multiprocessing
 import os
 import signal
@@ -12,6 +13,13 @@ from typing import Any
 
 from powerfwd.errors import InputError
 from powerfwd.option_names import called_from
+from powerfwd.progress import Progress
+
+_LOOK_SECONDS = 0.1
+
+
+class Abandoned(Exception):
+    pass
 
 
 class Worker:
@@ -21,21 +29,33 @@ class Worker:
         context = multiprocessing.get_context("spawn")
         self._connection, theirs = context.Pipe()
         self._process = context.Process(target=_serve, args=(theirs,), name="powerfwd jobs", daemon=True)
-        self._process.start()
-        theirs.close()
+        with theirs:
+            self._process.start()
 
     @property
     def alive(self) -> bool:
         return self._process.is_alive()
 
-    def run(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    def run(
+        self,
+        function: Callable[..., Any],
+        arguments: tuple[Any, ...],
+        wanted: Callable[[], bool] = lambda: True,
+        report: Callable[[Progress], None] = lambda _: None,
+    ) -> Any:
         """The function's result, or the exception that it raised or that ended the process."""
         try:
             self._connection.send((function, arguments))
-            return self._connection.recv()
-        except (OSError, EOFError) as error:
-            self.stop()
-            return RuntimeError(f"The job process ended: {error!r}")
+            while wanted():
+                if self._connection.poll(_LOOK_SECONDS):
+                    if not isinstance(answer := self._connection.recv(), Progress):
+                        return answer
+                    report(answer)
+            outcome: Exception = Abandoned()
+        except Exception as error:  # the pipe broke, or something could not be pickled
+            outcome = RuntimeError(f"The job process ended: {error!r}")
+        self.stop()
+        return outcome
 
     def stop(self) -> None:
         self._process.kill()
@@ -52,6 +72,11 @@ def _serve(connection: Connection) -> None:
             function, arguments = connection.recv()
             try:
                 answer = function(*arguments)
+                while inspect.isgenerator(answer):
+                    try:
+                        connection.send(next(answer))
+                    except StopIteration as done:
+                        answer = done.value
             except InputError as error:
                 answer = InputError(str(error))
             except Exception:

@@ -80,22 +80,28 @@ def test_the_map_can_be_cancelled_resumed_and_clicked(app):
     assert (app.page.input_value("#maturity-input"), app.page.input_value("#threshold-input")) == ("400", "2.5")
 
 
-def test_scenarios_follow_their_controls(app):
-    app.open("/scenarios")
-    before = app.text("#scenario-risk")
-    app.page.click("#scenario-contract")
-    app.after(lambda: app.click("Cal-20", "option"))
-    app.type("#scenario-horizon", "40")
-    assert "Cal-20" in app.text("#scenario-premise") and "upward only" in app.text("#scenario-premise")
-    assert app.text("#scenario-risk") != before and "±" in app.text("#scenario-options")
-    app.type("#date-from", "2012-01-01")  # the demo's later years cluster enough to explode at twice the rate
-    app.type("#scenario-jump-risk", "2")
-    assert "not stationary" in app.text("#scenario-premise") and app.plot("scenarios-fan-poisson", "plot.data.length")
+def test_a_position_is_edited_in_the_table_and_kept_in_the_url(app):
+    def enter(row, column, text):
+        app.page.click(f"#scenario-positions [row-index='{row}'] [col-id={column}]")
+        app.page.keyboard.type(text)
+        app.after(lambda: app.page.keyboard.press("Enter"))
+
+    app.open("/scenarios?from=2016-01-01")
+    assert "beyond the paper" in app.text("#scenario-premise") and "EWMA" in app.text("#scenario-record-scores")
+    enter(1, "period", "Q+1")
+    enter(1, "mw", "-5")
+    assert app.params["positions"] == "Y+1:1,Q+1:-5" and "-10,920" in app.text("#scenario-risk")
+    enter(2, "period", "soon")
+    assert "soon" in app.text("#scenario-premise")
+    app.open("/scenarios?positions=Cal-21:2")
+    app.after(lambda: app.page.get_by_text("The paper's three", exact=True).click())
+    assert "upward only" in app.text("#scenario-premise") and "±" in app.text("#paper-smile-options")
+    assert app.plot("scenarios-fan-poisson", "plot.data.length") and not app.page.is_visible("#scenario-risk")
 
 
 def test_a_lesson_runs_and_opens_as_a_data_set(app):
     app.open("/learn?replicates=19")
-    expect(app.page.locator(".prose mjx-container[display]")).to_have_count(5)
+    expect(app.page.locator(".prose mjx-container[display]")).to_have_count(6)
     assert not app.page.locator("[data-mjx-error]").count()
     app.after(lambda: app.click("How a roll fakes a jump"))
     assert "made 0 jumps" in app.text("#learn-truth-takeaway") and app.page.input_value("#lab-rate") == "0"

@@ -1,0 +1,30 @@
+"""Scores of quantile forecasts: how often they are passed, whether in runs, and the pinball loss."""
+
+import numpy as np
+from scipy.special import chdtrc, xlogy
+
+from powerfwd.days import Bools, Floats
+
+
+def pinball(outcomes: Floats, quantiles: Floats, levels: Floats) -> Floats:
+    """Each forecast's loss, summed over its levels. Only the true quantiles make its mean the least."""
+    miss = outcomes[:, None] - quantiles
+    return (miss * (levels - (miss < 0))).sum(axis=1)
+
+
+def _loglik(hits: float, trials: float, chance: float | None = None) -> float:
+    chance = hits / max(trials, 1) if chance is None else chance
+    return float(xlogy(hits, chance) + xlogy(trials - hits, 1 - chance))
+
+
+def kupiec(breaches: Bools, chance: float) -> float:
+    """The p-value of the hypothesis that breaches have this chance."""
+    hits, trials = int(breaches.sum()), len(breaches)
+    return float(chdtrc(1, max(2 * (_loglik(hits, trials) - _loglik(hits, trials, chance)), 0)))
+
+
+def christoffersen(breaches: Bools) -> float:
+    """The p-value of the hypothesis that a breach makes the next one no likelier."""
+    before, after = breaches[:-1], breaches[1:]
+    apart = sum(_loglik(int(after[group].sum()), int(group.sum())) for group in (before, ~before))
+    return float(chdtrc(1, np.maximum(2 * (apart - _loglik(int(after.sum()), len(after))), 0)))

@@ -1,0 +1,58 @@
+"""What a URL asks of the forecast. The Scenarios page and the exports read it alike."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from powerfwd.days import month_of, month_start, to_date, to_day
+from powerfwd.market.products import parse_product
+from powerfwd.option_names import url_name
+from powerfwd.options import DATE, choice_rule
+from powerfwd.results.curves import Curves
+from powerfwd.settings import Settings, Stage
+from powerfwd.studies.forecast_options import FORECAST_MODELS, ForecastOptions
+from powerfwd.web.view import View
+
+EXCITATIONS = {"hawkes": "Each jump", "marked_hawkes": "Its size"}
+_PAPER_ONLY = ("excitation", "diffusion-risk")
+
+
+def shows_paper(view: View) -> bool:
+    """A link that gives a setting of the paper's models, and no model, is about them."""
+    chosen = view.option("model", choice_rule(["paper", *FORECAST_MODELS]))
+    return chosen != "desk" if chosen else any(view.param(key) for key in _PAPER_ONLY)
+
+
+def excitation(view: View) -> str:
+    marked = view.param("model") == "marked_hawkes"
+    return view.option("excitation", choice_rule(EXCITATIONS)) or ("marked_hawkes" if marked else "hawkes")
+
+
+def positions_text(view: View) -> str | None:
+    """As typed. `delivery-start` and `delivery-end` stand for 1 MW of one period."""
+    if text := view.param("positions"):
+        return text
+    first, last = (view.option(key, DATE) for key in ("delivery-start", "delivery-end"))
+    if not (first or last):
+        return None
+    month = month_of(np.array(to_day(first or last)))
+    period = (first or to_date(int(month_start(month))), last or to_date(int(month_start(month + 1)) - 1))
+    return f"{parse_product(period).name}:1"
+
+
+def forecast_options(view: View) -> ForecastOptions:
+    """A wrong position is an error: a forecast of some other position would mislead."""
+    rules = {
+        name: found.rule for name, found in ForecastOptions.declared().items() if name not in ("model", "positions")
+    }
+    given = {name: view.option(url_name(name), rule) for name, rule in rules.items()}
+    model = view.param("model") if view.param("model") in ("poisson", "cbi") else excitation(view)
+    return ForecastOptions.of(**given, positions=positions_text(view), model=model if shows_paper(view) else "desk")
+
+
+def forecast_curves(view: View) -> Curves:
+    """With no more settings than the model reads, so that the others leave its results alone."""
+    if shows_paper(view):
+        return Curves(view.source[0], view.settings())
+    seed = view.option("seed", Settings.declared()["seed"].rule) or 0
+    return Curves(view.source[0], replace(view.settings(Stage.CURVES), seed=seed))
