@@ -9,6 +9,12 @@
       status: "upload-status",
       done: answer => [answer.read ? "Read and stored." : "Stored, but it needs your answer below.", {data: answer.id}],
     },
+    addition: {
+      route: "/upload",
+      status: "upload-status",
+      fields: () => ({data: app.answer().data, wins: document.querySelector("#addition-wins input:checked").value}),
+      done: answer => [answer.account, {}],
+    },
     shape: {
       route: "/upload/shape",
       status: "shape-status",
@@ -41,6 +47,7 @@
     }
     const form = new FormData();
     files.forEach(file => form.append("files", file));
+    Object.entries(kind.fields?.() ?? {}).forEach(([name, value]) => form.append(name, value));
     const request = new XMLHttpRequest();
     request.responseType = "json";
     request.upload.onprogress = ({loaded, total}) =>

@@ -9,6 +9,7 @@ from dash import ALL, ClientsideFunction, Input, Output, State, callback, client
 
 from powerfwd.days import date_text
 from powerfwd.errors import InputError
+from powerfwd.export.record import command_line
 from powerfwd.figures import quality
 from powerfwd.figures.tables import TextTable
 from powerfwd.market.reading_log import ReadingLog
@@ -16,6 +17,7 @@ from powerfwd.reading import limits
 from powerfwd.settings import Stage
 from powerfwd.text import count
 from powerfwd.web import parts, reading_form
+from powerfwd.web.controls import choices
 from powerfwd.web.library import DEMO, OPENED
 from powerfwd.web.live import LivePage
 from powerfwd.web.view import View, services
@@ -58,6 +60,13 @@ def current(view: View) -> list[Any]:
                 remove, id={"delete": view.data}, message="Delete this data set and its files for good?"
             )
         )
+        if view.has("source"):
+            wins = choices({"new": "New prices win", "stored": "Stored prices win"})
+            adding = [
+                parts.button("Add today's file", "choose", "button outlined", kind="addition"),
+                dmc.SegmentedControl(id="addition-wins", data=wins, value="new", size="xs", persistence=True),
+            ]
+            return [*shown, html.Div(actions, className="line wrap"), html.Div(adding, className="line wrap")]
     elif view.data == OPENED:
         shown.append(
             html.P(
@@ -75,6 +84,16 @@ def understanding(view: View) -> Any:
     manifest = view.services.library.store.manifest(view.data) if is_stored(view) else None
     reading = ReadingLog(**manifest.reading) if manifest else view.source[0]._log
     body = [*reading_form.preview(reading), parts.notes(reading.lines())]
+    if view.has("source"):
+        quotes, origin = view.source
+        files = origin.files if len(origin.files) < 10 else ["FOLDER"]
+        added = (
+            {"duplicates": "last" if manifest.additions[-1]["wins"] == "new" else "first"}
+            if manifest and manifest.additions
+            else {}
+        )
+        command = command_line("quotes", files, quotes.reading | origin.read_options | added)
+        body.append(html.P(["To repeat this reading: ", html.Code(command, id="reading-command")], className="hint"))
     if manifest:
         body = [reading_form.question(manifest), *body, reading_form.form(manifest)]
     return parts.card("How the files were understood", None, *body)
@@ -134,7 +153,7 @@ drop_zone = html.Div(
     [
         html.Strong("Drop your files here, as you got them"),
         html.Span(
-            f"CSV, TSV or Excel; several files make one data set. Up to {limits.MAX_FILE_BYTES // 10**6} MB "
+            f"CSV, Excel, JSON or XML; several files make one data set. Up to {limits.MAX_FILE_BYTES // 10**6} MB "
             f"and {limits.MAX_ROWS:,} rows. They stay on this server."
         ),
         html.Div(

@@ -55,13 +55,21 @@ def read_quotes(
     expiry_days: int | None = None,
     encoding: str | None = None,
     unit: str | None = None,
+    sheet: str | None = None,
+    trade_date: Date | None = None,
+    contract: str | None = None,
+    dates_mark: Literal["expiry", "delivery"] | None = None,
+    front_month: Literal["next", "current"] | None = None,
+    year_starts: int | None = None,
+    year_named: Literal["end", "start"] | None = None,
+    checks: Literal["refuse", "warn"] | None = None,
 ) -> Quotes:
     """Read futures quotes as one data set. No option is needed unless a message asks for it.
 
     Parameters
     ----------
     path, *more_paths
-        CSV files or workbooks, folders of them, open files or DataFrames.
+        CSV, JSON, XML or Parquet files or workbooks, folders of them, open files or DataFrames.
     market
         Keep only the market with this name, or with these words in its name. Default: keep all.
     """

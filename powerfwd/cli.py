@@ -20,7 +20,7 @@ from powerfwd.display import SIMULATED
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.errors import InputError
 from powerfwd.export.outlook import Outlook, setup_for
-from powerfwd.export.record import Origin
+from powerfwd.export.record import Origin, command_line
 from powerfwd.market.quotes import Quotes
 from powerfwd.option_names import called_from, url_name
 from powerfwd.options import Options
@@ -150,6 +150,11 @@ def serve(files: tuple[str, ...], host: str, port: int, allow_no_password: bool,
 def quotes(files: tuple[str, ...], out: str | None, **options: Any) -> None:
     """Print every market of the files as tidy CSV."""
     found, _, settings = _load(files, options)
+    if found.reading:
+        _note(
+            "To repeat this reading: "
+            f"{command_line('quotes', files if len(files) < 10 else ['FILE...'], found.reading)}"
+        )
     text = (found.select(settings.market) if settings.market else found).to_csv()
     with _output(out, files) as stream:
         stream.write(text.encode())

@@ -20,3 +20,6 @@ class AmbiguityError(InputError):
         ways = " or ".join(written(option, choice) for choice in choices)
         super().__init__(f"{cause} Settle it with {ways}.")
         self.cause, self.option, self.choices = cause, option, tuple(choices)
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return AmbiguityError, (self.cause, self.option, self.choices)

@@ -334,7 +334,7 @@ def test_any_jumble_is_read_or_refused_cleanly(rows):
     except InputError as error:
         assert str(error)
     else:
-        assert len(quotes) and (quotes.end > quotes.start).all()
+        assert len(quotes) and all(first <= last for _, first, last, _ in rows_of(quotes))
 
 
 def test_limits(write, monkeypatch, tmp_path):

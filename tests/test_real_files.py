@@ -63,7 +63,7 @@ def test_emi(read):
 
 
 def test_eia(read):
-    front = read("eia-henry-hub.csv", "--expiry-days", "3").groupby("trade_date").delivery_start.first()
+    front = read("eia-henry-hub.csv").groupby("trade_date").delivery_start.first()
     assert (front["2022-01-27"], front["2022-01-28"]) == ("2022-02-01", "2022-03-01")
 
 

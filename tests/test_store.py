@@ -1,11 +1,11 @@
 import json
+import os
 import shutil
 from pathlib import Path
 
 import pytest
 
 from powerfwd import InputError, read_quotes
-from powerfwd.web import store as store_module
 from powerfwd.web.store import Store
 from tests.helpers import rows_of
 
@@ -67,7 +67,7 @@ def test_a_full_disk_leaves_the_store_as_it_was(tmp_path, monkeypatch, failing_c
         if next(calls) == failing_call:
             raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(store_module.os, "fsync", fsync)
+    monkeypatch.setattr(os, "fsync", fsync)
     with pytest.raises(InputError, match="No space left"):
         store.add("second", [("a.csv", FILE)])
     assert [path.name for path in (tmp_path / "datasets").iterdir()] == [key]
@@ -80,9 +80,84 @@ def test_damage_newer_formats_and_paths_are_refused(tmp_path):
     (folder / manifest.quotes).write_text((folder / manifest.quotes).read_text().replace("-0.5", "-0.6"))
     with pytest.raises(InputError, match="damaged"):
         store.quotes(manifest)
-    (folder / "manifest.json").write_text(json.dumps({"format": 2, "name": "future"}))
+    (folder / "manifest.json").write_text(json.dumps({"format": 99, "name": "future"}))
     with pytest.raises(InputError, match="newer powerfwd"):
         store.manifest(manifest.id)
     assert list(store.listing()) == [manifest.id]
     with pytest.raises(InputError, match="does not exist"):
         store.delete("..")
+
+
+def day_file(day, *prices, unit=""):
+    rows = "".join(f"{day},M+{place},{price}\n" for place, price in enumerate(prices, 1))
+    return [("day.csv", f"date,contract,price{unit}\n{rows}".encode())]
+
+
+@pytest.mark.parametrize(("wins", "price"), [("new", 45), ("stored", 40)])
+def test_a_days_file_is_added_and_survives_a_second_reading(tmp_path, wins, price):
+    store = Store(tmp_path)
+    key = store.add("daily", day_file("29/01/2021", 40)).id
+    store.read_again(key, {"expiry_days": 2})
+    store.append(key, day_file("29/01/2021", 45, 46), wins)
+    added = store.append(key, day_file("01/02/2021", 47), wins)  # alone, this date could be 2 January
+    assert rows_of(store.quotes(added)) == [
+        ("2021-01-29", "2021-03-01", "2021-03-31", price),
+        ("2021-01-29", "2021-04-01", "2021-04-30", 46),
+        ("2021-02-01", "2021-03-01", "2021-03-31", 47),
+    ]
+    assert store.read_again(key, added.options).quotes == added.quotes
+
+
+def test_an_addition_that_fails_loses_nothing(tmp_path, monkeypatch):
+    store = Store(tmp_path)
+    before = store.add("daily", day_file("2021-01-14", 40, unit=" EUR/MWh"))
+    for files, why in (([("a.txt", b"hello")], "not a table"), (day_file("2021-01-15", 4, unit=" $/MMBtu"), "are in")):
+        with pytest.raises(InputError, match=why):
+            store.append(before.id, files, "new")
+    for failing in range(3):
+        calls = iter(range(9))
+        monkeypatch.setattr(
+            os, "fsync", lambda _, calls=calls, failing=failing: next(calls) == failing and os.close(-1)
+        )
+        with pytest.raises(InputError, match="cannot be written"):
+            store.append(before.id, day_file("2021-01-15", 41), "new")
+    assert rows_of(store.quotes(Store(tmp_path).manifest(before.id))) == [
+        ("2021-01-14", "2021-02-01", "2021-02-28", 40)
+    ]
+
+
+def test_format_2_opens_and_format_1_can_be_added_to(tmp_path):
+    for folder in ("format-1", "format-2"):
+        shutil.copytree(Path(__file__).parent / "stored" / folder, tmp_path / "datasets", dirs_exist_ok=True)
+    store = Store(tmp_path)
+    first, second = map(store.manifest, store.listing())
+    assert [row[3] for row in rows_of(store.quotes(second))] == [40, 41, 42]
+    assert store.read_again(second.id, second.options).quotes == second.quotes
+    added = store.append(first.id, [("b.csv", b"date,area,contract,price\n2021-04-06,East,Jun-21,41\n")], "new")
+    assert (len(store.quotes(added)), added.units, added.format) == (3, ["GBP/MWh"] * 2, 2)
+
+
+@pytest.mark.parametrize("field", ["created", "units", "name", "files", "markets", "reading", "options", "format"])
+def test_a_damaged_manifest_harms_no_other_and_can_be_deleted(tmp_path, field):
+    store = Store(tmp_path)
+    sound, damaged = (store.add(name, [("a.csv", FILE)]).id for name in ("sound", "other"))
+    path = tmp_path / "datasets" / damaged / "manifest.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | {field: None}))
+    assert store.listing() == {sound: "sound", damaged: f"Damaged ({damaged})"}
+    store.delete(damaged)
+    assert list(store.listing()) == [sound]
+
+
+def test_a_rename_waits_for_a_file_that_windows_holds_open(tmp_path, monkeypatch):
+    """Simulated: the first two tries of each rename are refused."""
+    real, tries = Path.replace, iter(range(999))
+
+    def replace(source, target):
+        if next(tries) % 3 < 2:
+            raise PermissionError(13, "The process cannot access the file")
+        return real(source, target)
+
+    monkeypatch.setattr(Path, "replace", replace)
+    store = Store(tmp_path)
+    store.rename(key := store.add("first", [("a.csv", FILE)]).id, "second")
+    assert store.listing() == {key: "second"}

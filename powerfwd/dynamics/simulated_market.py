@@ -16,7 +16,7 @@ from powerfwd.intensity.arrivals import CBI, Hawkes
 from powerfwd.intensity.models import MODELS, PAPER_MODELS
 from powerfwd.market.periods import period_code, rolling_period
 from powerfwd.market.quote_rows import QuoteRows
-from powerfwd.market.quotes import DEFAULT_UNIT, Market, Quotes
+from powerfwd.market.quotes import SIMULATED_UNIT, Market, Quotes
 from powerfwd.options import Options, choice_rule, number_rule, option
 
 FIRST_DATE = to_day(dt.date(2003, 1, 2))
@@ -107,7 +107,7 @@ def simulate_market(design: MarketDesign) -> SimulatedMarket:
     )
     cents = np.maximum(price.round(2), TICK)
     rows = QuoteRows(np.repeat(days, start.shape[1]), start.ravel(), end.ravel(), cents.ravel())
-    quotes = Quotes([Market(f"Simulated {MODELS[design.model].label} market", DEFAULT_UNIT, rows)])
+    quotes = Quotes([Market(f"Simulated {MODELS[design.model].label} market", SIMULATED_UNIT, rows)])
     return SimulatedMarket(design, quotes, days, np.r_[0, main.jumps[:, 0, 0]])
 
 

@@ -7,37 +7,15 @@ and says which market the contract belongs to.
 import datetime as dt
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
-from powerfwd.days import FIRST_DAY, LAST_DAY, to_date, to_day
+from powerfwd.days import FIRST_DAY, LAST_DAY, to_day
+from powerfwd.market.contract import MONTH_CODES, Contract, months
 from powerfwd.market.periods import MONTHS_IN
-from powerfwd.market.words import LENGTHS, MONTH, MONTHS, NOT_A_PRICE, UNIT, capitals
+from powerfwd.market.vendors import vendor_contract
+from powerfwd.market.words import AREAS, CURRENCIES, LENGTHS, LOT, MONTH, MONTHS, NOT_A_PRICE, UNIT, capitals
 from powerfwd.market.written_dates import DATE_FORMS, full_year, parse_stamp
-
-
-@dataclass(frozen=True)
-class Contract:
-    """Either `start` and `end` are set, or `rank` is. `kind` is None where the name does not give one."""
-
-    kind: str | None
-    start: int | None = None
-    end: int | None = None
-    rank: int | None = None
-    stem: str = ""
-
-    def of_kind(self, kind: str) -> "Contract":
-        if self.start is None:
-            return replace(self, kind=kind)
-        if kind in MONTHS_IN:
-            first = to_date(self.start)
-            return replace(self, kind=kind, end=_months(first.year, first.month, MONTHS_IN[kind], kind).end)
-        return replace(self, kind=kind, end=self.start + {"D": 1, "WE": 2, "W": 7}[kind])
-
-
-def _months(year: int, month: int, count: int, kind: str) -> Contract:
-    years, after = divmod(month - 1 + count, 12)
-    return Contract(kind, to_day(dt.date(year, month, 1)), to_day(dt.date(year + years, after + 1, 1)))
 
 
 def _week(year: int, week: int, kind: str) -> Contract:
@@ -49,30 +27,29 @@ _Y = r"(?P<y>(?:19|20|21)\d\d|\d\d)(?!\d)"
 _Y4 = r"(?<!\d)(?P<y>(?:19|20|21)\d\d)"
 _SEP, _GAP = r"[-/. ']*", r"[-/. ']+"
 _OPEN, _SHUT = r"(?<![A-Z0-9])", r"(?![A-Z0-9])"
-_WEEK, _WEEKEND = r"(?:WEEK|WK|KW|CW|W)", r"(?:WEEKEND|WKND|WKEND|WKD|WE)"
+_WEEK, _WEEKEND = r"(?:WEEK|WOCHE|SEMAINE|SEMANA|WK|KW|CW|W)", r"(?:WEEKEND|WKND|WKEND|WKD|WE)"
 _SEASON = r"(?P<n>SUMMER|SOMMER|SUM|WINTER|WIN)"
-_QUARTER = r"(?:QUARTER|QUARTAL|QTR|Q)"
-_YEAR = r"(?:CALENDAR YEAR|CALENDAR|CAL YEAR|CAL|YEAR|JAHR|YR|CY)"
+_QUARTER = r"(?:QUARTER|QUARTAL|TRIMESTRE|TRIM|KWARTAAL|KVARTAL|KWARTAL|QTR|Q|(?<![A-Z])T(?=[1-4]|[-/. ]*(?:20)?\d\d$))"
+_YEAR = r"(?:CALENDAR YEAR|CALENDAR|CAL YEAR|CAL|YEAR|JAHR|YR|CY|(?<![A-Z])(?:ANNEE|ANNO|ANO|JAAR|ROK))"
 _N = r"(?P<n>\d{1,2})"
-_MONTH_CODES = "FGHJKMNQUVXZ"
 
 Builder = Callable[[int, str], Contract]
 
 
 def _month(year: int, n: str) -> Contract:
-    return _months(year, MONTHS.get(n) or int(n), 1, "M")
+    return months(year, MONTHS.get(n) or int(n), 1, "M")
 
 
 def _quarter(year: int, n: str) -> Contract:
-    return _months(year, 3 * int(n) - 2, 3, "Q")
+    return months(year, 3 * int(n) - 2, 3, "Q")
 
 
 def _season(year: int, n: str) -> Contract:
-    return _months(year, 10 if n.startswith("W") else 4, 6, "S")
+    return months(year, 10 if n.startswith("W") else 4, 6, "S")
 
 
 def _year(year: int, _: str) -> Contract:
-    return _months(year, 1, 12, "Y")
+    return months(year, 1, 12, "Y")
 
 
 def _day(year: int, n: str) -> Contract:
@@ -88,19 +65,19 @@ def _iso_week(year: int, n: str) -> Contract:
 
 
 def _lettered(year: int, n: str) -> Contract:
-    return _months(year, int(n[1:]), MONTHS_IN[n[0]], n[0])
+    return months(year, int(n[1:]), MONTHS_IN[n[0]], n[0])
 
 
 def _half_year(year: int, n: str) -> Contract:
-    return _months(year, 6 * int(n) - 5, 6, "S")
+    return months(year, 6 * int(n) - 5, 6, "S")
 
 
 def _gas_year(year: int, _: str) -> Contract:
-    return _months(year, 10, 12, "Y")
+    return months(year, 10, 12, "Y")
 
 
 def _month_code(year: int, n: str) -> Contract:
-    return _month(year, str(_MONTH_CODES.index(n) + 1))
+    return _month(year, str(MONTH_CODES.index(n) + 1))
 
 
 # An example, its pattern, and the period that it names. The first pattern that matches wins, so the more
@@ -133,13 +110,14 @@ NAMED: list[tuple[str, str, Builder]] = [
     ("2021 CALENDAR YEAR", rf"{_Y4} {_YEAR}{_SHUT}", _year),
     ("Y-2021", rf"(?:{_OPEN}|(?<=[BPL]))Y{_SEP}{_Y}", _year),
     ("202101", rf"{_OPEN}{_Y4}(?P<n>0[1-9]|1[0-2]){_SHUT}", _month),
-    ("NGF21", rf"(?<=[A-Z0-9 ])(?P<n>[{_MONTH_CODES}])(?P<y>20\d\d|\d\d){_SHUT}", _month_code),
+    ("NGF21", rf"(?<=[A-Z0-9 ])(?P<n>[{MONTH_CODES}])(?P<y>20\d\d|\d\d){_SHUT}", _month_code),
     ("H21", rf"^(?P<n>[FGHJKNUVXZ]){_Y}$", _month_code),
     ("M21", r"^(?P<n>[MQ])(?P<y>20\d\d|[2-4]\d)$", _month_code),
     ("BASE 2021", rf"(?:^|(?<=BASE )|(?<=PEAK )|(?<=LOAD )){_Y4}(?= (?:BASE|PEAK)|$)", _year),
 ]
 _KIND = "(?P<k>" + "|".join(sorted(LENGTHS, key=len, reverse=True)) + ")"
 _KIND_WORD = "(?P<k>" + "|".join(word for word in sorted(LENGTHS, key=len, reverse=True) if len(word) > 2) + ")"
+_ORDINALS = {word: place for place, word in enumerate(("FIRST", "SECOND", "THIRD", "FOURTH"), 1)}
 # Places in a rolling queue. These two are tried before the named periods, and the rest after them.
 SURELY_ROLLING = [
     ("M+1", rf"{_KIND} ?\+ ?{_N}{_SHUT}"),
@@ -147,19 +125,24 @@ SURELY_ROLLING = [
 ]
 ROLLING = [
     ("QUARTER 2", rf"{_OPEN}{_KIND_WORD} (?:CONTRACT |POSITION |C)?{_N}$"),
-    ("CONTRACT 1", rf"(?:(?:CONTRACT|POSITION|NEARBY) ?#?|C){_N}{_SHUT}"),
+    ("CONTRACT 1", rf"(?:(?:CONTRACT|POSITION|NEARBY|FUTURES?|KONTRAKT|CONTRAT|CONTRATO) ?#?|C){_N}{_SHUT}"),
     ("2ND MONTH", rf"{_OPEN}{_N}(?:ST|ND|RD|TH) (?:NEARBY |FRONT )?{_KIND_WORD}{_SHUT}"),
+    ("SECOND MONTH", rf"{_OPEN}(?P<nth>{'|'.join(_ORDINALS)})[- ]?{_KIND_WORD}{_SHUT}"),
     ("2MA", rf"{_OPEN}{_N} ?{_KIND}[- ]?(?:AHEAD|A){_SHUT}"),
-    ("FRONT MONTH", rf"{_OPEN}(?:FRONT|NEXT|PROMPT)[- ]?{_KIND_WORD}{_SHUT}"),
+    ("FRONT MONTH", rf"{_OPEN}(?:FRONT|NEXT|PROMPT|NEAR|NEARBY|FOLGE)[- ]?{_KIND_WORD}{_SHUT}"),
     ("YEAR AHEAD", rf"{_OPEN}{_KIND_WORD}[- ]?AHEAD{_SHUT}"),
-    ("M1", rf"{_OPEN}(?P<k>WE|WK|CAL|[DWMQSY])(?P<n>0?\d|1\d){_SHUT}(?![-/.]\d)"),
+    ("1M", rf"{_OPEN}{_N}(?P<k>[MQY])$"),
+    ("M1", rf"{_OPEN}(?P<k>WE|WK|CAL|MONTH|QUARTER|YEAR|[DWMQSY])(?P<n>0?\d|1\d){_SHUT}(?![-/.]\d)"),
     ("F7B1", r"(?<=^[A-Z][A-Z0-9][BP])(?P<weekly>)(?P<n>[1-5])$"),  # a week, in the paper's tickers
 ]
 # Averages, strips and spot series mention periods without being contracts on them.
 _NOT_A_CONTRACT = re.compile(
     r"\b(?:FROM|SPOT|AVERAGE|AVG|INDEX|SPREAD|VS|BALANCE|BOM|BALMO|CALL|PUT|OPTION|FY|FINANCIAL|UPDATED?)\b"
 )
-_FILLER = re.compile(r"FUTURES?|FORWARDS?|CONTRACTS?|PRICES?|SETTLE\w*|CLOSE|LAST|OF|COMDTY|INCL|THE")
+_FILLER = re.compile(
+    r"FUTURES?|FORWARDS?|CONTRACTS?|PRICES?|PX|SETTLE\w*|CLOSE|LAST|OF|COMDTY|INCL|THE|\w*PREIS|PRIX|PRECIO|PRECO|PREZZO|"
+    + "|".join(("EURO", "MWH", "IN", "DATA", "HISTORY", "HISTORICAL", "DOWNLOAD", *sorted(CURRENCIES)))
+)
 _ANY_DATE = re.compile(
     _OPEN
     + "(?:"
@@ -177,10 +160,12 @@ def parse_contract(name: str, order: str = "dmy") -> Contract | None:
     if stamp := parse_stamp(name):
         day = stamp.day(order)
         return Contract(None, day) if day is not None and FIRST_DAY <= day <= LAST_DAY else None
-    text = capitals(re.sub(r"[_()\[\],:|]", " ", UNIT.sub(" ", name)))
+    text = capitals(re.sub(r"[_()\[\],:|]", " ", LOT.sub(" ", UNIT.sub(" ", name))))
     text = re.sub(rf"\b(?:MO|TU|WE|TH|FR|SA|SU)(?=\d\d(?:{MONTH}))", "", text)  # a weekday, as in Mo25Jan-21
     if _NOT_A_CONTRACT.search(text):
         return None
+    if coded := vendor_contract(text):
+        return replace(coded[0], stem=_without_period(coded[1], coded[0]))
     return _dated(text, order) or _rolling(text, _SURELY_ROLLING) or _named(text) or _rolling(text, _ROLLING)
 
 
@@ -192,7 +177,47 @@ def as_one_queue(names: list[str]) -> list[str]:
         if (found := re.search(r"(?i)(?<![a-z0-9])([WMQY])0?1$", name)) and _is_rolling(name)
     }
     pattern = rf"(?i)(?<![a-z0-9])([{''.join(letters)}])(\d\d)$"
-    return [re.sub(pattern, r"\1+\2", name) for name in names] if letters else names
+    return _numbered_queues([re.sub(pattern, r"\1+\2", name) for name in names] if letters else names)
+
+
+_NUMBERED = re.compile(r"((?:[A-Z][A-Z0-9]*[ _./-])*[A-Z]*?)[ _.-]?(\d\d?)((?: COMDTY\b)?(?:[ _][A-Z_ ]+)?)")
+_COUNTED = re.compile(r"\b(?:AREA|ZONE|NODE|HUB|REGION|COLUMN|UNNAMED|KEY|HOUR|HE?|VALUE|DK|NO|SE|SUM|WIN|Y|CY|GY|FY)$")
+
+
+def _numbered_queues(names: list[str]) -> list[str]:
+    """NG01, NG02 and NG03 are places in a queue, and not February of 2001, 2002 and 2003."""
+    found = [
+        _NUMBERED.fullmatch(capitals(UNIT.sub("", name).strip(" ()"))) if len(name) < 80 else None for name in names
+    ]
+    numbers: dict[str, set[int]] = {}
+    for match in filter(None, found):
+        numbers.setdefault(match[1], set()).add(int(match[2]))
+
+    def is_queue(root: str) -> bool:
+        last = re.split(r"[ _./-]", root)[-1]
+        counted = ({1, 2} <= numbers[root] or (1 in numbers[root] and root.endswith("YR"))) and 2 * len(
+            numbers[root]
+        ) >= max(numbers[root])
+        # CLF01, CLF02 and CLG01 are months all the same: their roots differ in a month's letter.
+        lettered = {other[-1] for other in numbers if other and other[:-1] == root[:-1]} if len(root) > 2 else set()
+        dated = len(lettered - set("MQY")) > 1 and lettered <= set(MONTH_CODES) | {"Y"}
+        known = (
+            last in (*MONTHS, *LENGTHS, *AREAS - {"TTF", "NBP"}) or _COUNTED.search(root) or re.search(r"Q[1-4]", root)
+        )
+        return counted and not (dated or known)
+
+    def has_sibling(root: str) -> bool:
+        """Beside ENOYR, the last letter of ENOQ is a length."""
+        return root[-1:] in ("M", "Q", "Y") and sum(root[:-1] + kind in numbers for kind in ("M", "Q", "Y", "YR")) > 1
+
+    def renamed(name: str, match: re.Match[str] | None) -> str:
+        if not match or match[1] not in queues or _is_rolling(name):
+            return name
+        joint = "C" if re.search(r"\w\w[BPL][MQY]$|YR$", match[1]) or has_sibling(match[1]) else " CONTRACT "
+        return f"{match[1]}{joint}{int(match[2])}{match[3].replace(' COMDTY', '')}".strip()
+
+    queues = set(filter(is_queue, numbers)) if len(numbers) < 500 else set()
+    return list(map(renamed, names, found))
 
 
 def _is_rolling(name: str) -> bool:
@@ -241,8 +266,14 @@ def _named(text: str) -> Contract | None:
             return None
         if contract.kind == "M" and (longer := re.search(r"\b(?:\w{2,}[BPL]([QYS])|(QUARTER|YEAR|SEASON))\b", before)):
             contract = contract.of_kind(longer[1] or LENGTHS[longer[2]])  # "DEBQ Jan-21" is the quarter
-        return replace(contract, stem=stem_of(f"{before} {after}"))
+        return replace(contract, stem=_without_period(f"{before} {after}", contract))
     return None
+
+
+def _without_period(rest: str, contract: Contract) -> str:
+    """The stem of a name that may give its period twice, as "CLH21 - Mar 21" does."""
+    again = parse_contract(rest.strip(" -")) if re.search(r"\d", rest) else None
+    return again.stem if again and again.start == contract.start else stem_of(rest)
 
 
 def _rolling(text: str, patterns: list[re.Pattern[str]]) -> Contract | None:
@@ -251,7 +282,7 @@ def _rolling(text: str, patterns: list[re.Pattern[str]]) -> Contract | None:
             part = found.groupdict()
             kind = "W" if "weekly" in part else LENGTHS.get(part.get("k") or "")
             stem = stem_of(f"{text[: found.start()]} {text[found.end() :]}")
-            return Contract(kind, rank=int(part.get("n") or 1), stem=stem)
+            return Contract(kind, rank=_ORDINALS.get(part.get("nth") or "") or int(part.get("n") or 1), stem=stem)
     return None
 
 
@@ -262,7 +293,7 @@ def stem_of(text: str) -> str:
     return " ".join(re.sub(r"(?<=\w\w[BPOL])(?:[MQYW]|YR|WE|\d)$", "", word) for word in kept)
 
 
-def is_price_series(heading: str, order: str = "dmy") -> bool:
+def is_price_series(heading: str) -> bool:
     """Whether a heading of a wide table names a contract's price, and not its volume or its high."""
-    contract = parse_contract(heading, order)
+    contract = parse_contract(heading) or parse_contract(heading, "mdy")
     return contract is not None and not NOT_A_PRICE.search(contract.stem.replace("AREA", "").replace("ZONE", ""))

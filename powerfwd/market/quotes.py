@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,10 +20,11 @@ from powerfwd.market.off_peak import implied_off_peak, off_peak_pairs
 from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, period_name
 from powerfwd.market.quote_rows import QuoteRows
 from powerfwd.market.reading_log import ReadingLog
+from powerfwd.market.vendors import market_label
 from powerfwd.option_names import written
 from powerfwd.text import count, some_of
 
-DEFAULT_UNIT = "EUR/MWh"
+SIMULATED_UNIT, UNKNOWN_UNIT = "EUR/MWh", "price units"
 # How the words that were asked for may fit those of a name, the closest first.
 _MATCHES: tuple[Callable[[list[str], list[str]], bool], ...] = (
     lambda wanted, name: name == wanted,
@@ -85,6 +87,11 @@ class Quotes(Result):
     def notes(self) -> list[str]:
         """What the reader assumed, and what it left out."""
         return self._log.lines()
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The options, given or inferred, with which `read_quotes` repeats this reading."""
+        return {name: value for name, value in self._log.options.items() if value is not None}
 
     @cached_property
     def trade_dates(self) -> pd.DatetimeIndex:
@@ -200,7 +207,7 @@ class Quotes(Result):
 
 def _find(names: Sequence[str], implied: Sequence[str], market: str | None) -> str:
     def listed(found: Sequence[str]) -> str:
-        return some_of([name or "(unnamed)" for name in found])
+        return some_of([market_label(name) or "(unnamed)" for name in found])
 
     if market is None:
         if len(names) > 1:
@@ -212,8 +219,9 @@ def _find(names: Sequence[str], implied: Sequence[str], market: str | None) -> s
     if market in (*names, *implied):
         return market
     wanted = re.findall(r"[\w-]+", market.casefold())
-    for group, matches in product((names, implied), _MATCHES):
-        found = [name for name in group if matches(wanted, re.findall(r"[\w-]+", name.casefold()))]
+    labels: list[Callable[[str], str]] = [str, market_label]
+    for label, group, matches in product(labels, (names, implied), _MATCHES):
+        found = [name for name in group if matches(wanted, re.findall(r"[\w-]+", label(name).casefold()))]
         if len(found) == 1:
             return found[0]
         if found:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+_MOST_NOTES = 40
+
 
 @dataclass
 class ReadingLog:
@@ -11,12 +13,17 @@ class ReadingLog:
     tables: list[dict[str, Any]] = field(default_factory=list)
     left_out: dict[str, dict[str, Any]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    options: dict[str, Any] = field(default_factory=dict)  # given or inferred, which repeat the reading
 
     def leave_out(self, reason: str, count: int, first: str) -> None:
         self.left_out.setdefault(reason, {"count": 0, "first": first})["count"] += int(count)
 
+    def infer(self, option: str, value: Any) -> None:
+        """Record a convention. One on which files differ becomes `None`, and is left to each of them."""
+        self.options[option] = value if self.options.get(option, value) == value else None
+
     def note(self, text: str) -> None:
-        if text not in self.notes:
+        if text not in self.notes and (len(self.notes) < _MOST_NOTES or text.startswith("Warning")):
             self.notes.append(text)
 
     def lines(self) -> list[str]:

@@ -5,47 +5,67 @@ import unicodedata
 from functools import lru_cache
 
 _MONTH_NAMES = (
-    "jan january januar januari janv janvier ene enero gen gennaio janner",
-    "feb february februar februari fev fevr fevrier febrero febbraio",
-    "mar march marz maerz mrz mars maart mrt marzo",
-    "apr april avr avril abr abril aprile",
-    "may mai mei mayo mag maggio maj",
-    "jun june juni juin junio giu giugno",
-    "jul july juli juil juillet julio lug luglio",
-    "aug august augustus aout ago agosto",
-    "sep sept september septembre septiembre set settembre",
-    "oct october okt oktober octobre octubre ott ottobre",
-    "nov november novembre noviembre",
-    "dec december dez dezember des desember decembre dic diciembre dicembre",
+    "jan january januar januari janv janvier ene enero gen gennaio janner janeiro sty styczen ocak tammikuu",
+    "feb february februar februari fev fevr fevrier febrero febbraio fevereiro lut luty subat helmikuu",
+    "mar march marz maerz mrz mars maart mrt marzo marco marzec mart marts maaliskuu",
+    "apr april avr avril abr abril aprile kwi kwiecien nisan huhtikuu",
+    "may mai mei mayo mag maggio maj maio mayis toukokuu",
+    "jun june juni juin junio giu giugno junho cze czerwiec haziran kesakuu",
+    "jul july jly juli juil juillet julio lug luglio julho lip lipiec temmuz heinakuu",
+    "aug august augustus augusti aout ago agosto sie sierpien agustos elokuu",
+    "sep sept september septembre septiembre set settembre setembro wrz wrzesien eylul syyskuu",
+    "oct october okt oktober octobre octubre ott ottobre out outubro paz pazdziernik ekim lokakuu",
+    "nov november novembre noviembre novembro lis listopad kasim marraskuu",
+    "dec december dez dezember des desember decembre dic diciembre dicembre dezembro gru grudzien aralik joulukuu",
 )
 MONTHS = {name.upper(): number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 MONTH = "|".join(sorted(MONTHS, key=len, reverse=True))
 
 LOADS = {"BASE": "Base", "BASELOAD": "Base", "PEAK": "Peak", "PEAKLOAD": "Peak", "OFFPEAK": "Off-Peak"}
+LOADS |= dict.fromkeys(("GRUNDLAST", "PASMO"), "Base")
+LOADS |= dict.fromkeys(("SPITZENLAST", "POINTE", "PUNTA", "PONTA", "PICCO", "PIEK", "SZCZYT", "PEAK5"), "Peak")
 _LENGTH_WORDS = {
-    "D": "DAY DAYS DAILY TAG",
-    "WE": "WEEKEND WEEKENDS WKND",
-    "W": "WEEK WEEKS WEEKLY WK WOCHE",
-    "M": "MONTH MONTHS MONTHLY MON MONAT MOIS",
-    "Q": "QUARTER QUARTERS QUARTERLY QTR QUARTAL TRIMESTRE",
-    "S": "SEASON SEASONS SEASONAL",
-    "Y": "YEAR YEARS YEARLY ANNUAL CAL CALENDAR YR JAHR ANNEE",
+    "D": "DAY DAYS DAILY TAG DIARIO",
+    "WE": "WEEKEND WEEKENDS WKND WOCHENENDE",
+    "W": "WEEK WEEKS WEEKLY WK WOCHE SEMAINE SEMANA SEMANAL SETTIMANA",
+    "M": "MONTH MONTHS MONTHLY MON MONAT MONATE MOIS MES MESE MENSUAL MENSAL MENSILE MAAND MANAD MIESIAC",
+    "Q": "QUARTER QUARTERS QUARTERLY QTR QUARTAL QUARTALE TRIMESTRE TRIMESTRAL TRIMESTRALE KWARTAAL KVARTAL KWARTAL",
+    "S": "SEASON SEASONS SEASONAL SAISON",
+    "Y": "YEAR YEARS YEARLY ANNUAL CAL CALENDAR YR JAHR JAHRE KALENDERJAHR ANNEE ANO ANNO ANUAL ANNUALE JAAR ROK",
 }
 LENGTHS = {word: kind for kind, names in _LENGTH_WORDS.items() for word in (kind, *names.split())}
 
-NOT_A_PRICE = re.compile(
-    r"\b(?:OPEN|OPENING|HIGH|LOW|BID|ASK|OFFER|VOL|VOLUME|INTEREST|OI|CHANGE|CHG|PREV|PREVIOUS|PRIOR|TRADES|"
-    r"LOTS|QUANTITY|DATE|DAY|TIME|UPDATE|AREA|ZONE|UNIT|TYPE|STATUS|ID)\b"
+BID, ASK = "BID|GELD|COMPRA|ACHAT|DENARO", "ASK|OFFER|BRIEF|VENTA|VENDA|VENTE|LETTERA"
+_OTHER_FIGURES = (
+    rf"OPEN|OPENING|HIGH|LOW|MIN|MAX|MAKS|MINIMUM|MAXIMUM|TTM|DTE|TAU|[DT] 1|{BID}|{ASK}|VOL|VOLUM\w*|WOLUMEN|"
+    r"INTEREST|INT|OI|CHANGE|CHG|VAR|VARIA\w+|PREV|PREVIOUS|PRIOR|TRADES|LOTS|QUANTITY|QTY|COUNT|SIZE|HOURS|"
+    r"TURNOVER|UMSATZ|STRIKE|PREMIUM|VOLATILITY|DELTA|EROFFNUNG|HOCH|TIEF|VORTAG|APERTURA|ABERTURA|OUVERTURE|"
+    r"MAXIM[OA]|MINIM[OA]|MASSIMO|ANTERIOR|PRECEDENTE?"
 )
+OTHER_FIGURE = re.compile(rf"\b(?:{_OTHER_FIGURES})\b")
+NOT_A_PRICE = re.compile(rf"\b(?:{_OTHER_FIGURES}|DATE|DAYS?|TIME|UPDATE|AREA|ZONE|UNIT|TYPE|STATUS|ID)\b")
+_CURRENCIES = "EUR GBP USD NZD AUD CHF NOK SEK DKK PLN CZK JPY CAD HUF RON BGN TRY BRL INR SGD COP"
+_MONEY = {
+    **{code: code for code in _CURRENCIES.split()},
+    **{"EURO": "EUR", "EUROS": "EUR", "€": "EUR", "£": "GBP", "POUNDS": "GBP", "¥": "JPY", "YEN": "JPY", "ZŁ": "PLN"},
+    **{"DOLLAR": "$", "DOLLARS": "$", "PENCE": "p", "P": "p", "CENT": "ct", "CENTS": "ct", "CT": "ct", "C": "c"},
+}
+_AMOUNTS = {
+    **{name.upper(): name for name in ("MWh", "kWh", "MMBtu", "therm", "th", "GJ", "bbl", "gal", "Dth", "t")},
+    **{"MILLION BTU": "MMBtu", "MEGAWATT HOUR": "MWh", "BARREL": "bbl", "GALLON": "gal", "TONNE": "t", "TON": "t"},
+}
 UNIT = re.compile(
-    r"(?<![A-Za-z])(EUR|GBP|USD|NZD|AUD|CHF|NOK|SEK|DKK|PLN|CZK|JPY|CAD|[A-Z]{0,2}\$|€|£|p|ct?)\s*(?:/|_|\sper\s)\s*"
-    r"(MWh|kWh|MMBtu|therm|th|GJ|bbl)(?![A-Za-z])",
+    rf"(?<![A-Za-z])({'|'.join(_MONEY)}|[A-Z]{{0,2}}\$)\s*(?:/|_per_|_|\s(?:per|pro|je|par|por)\s)\s*"
+    rf"({'|'.join(_AMOUNTS)})(?![A-Za-z])",
     re.IGNORECASE,
 )
+LOT = re.compile(r"(?i)(?<![\w/.'-])\d{1,2}(?:[.,]\d)? ?MW\b")
+CURRENCIES = frozenset(_CURRENCIES.split())
 _AREA_NAMES = (
     "AT BE BG CH CZ DE DK DK1 DK2 ES FI FR GB GR HU IT JP NL NO1 NO2 NO3 NO4 NO5 PL PT RO SE SE1 SE2 SE3 SE4 SK "
     "UK AUSTRIA AUSTRIAN BELGIUM BELGIAN CZECH DUTCH FRANCE FRENCH GERMAN GERMANY HUNGARY HUNGARIAN ITALY ITALIAN "
     "NETHERLANDS NORDIC POLAND POLISH SPAIN SPANISH SWISS NSW QLD VIC BENMORE OTAHUHU TTF NBP "
+    "SA TAS VICTORIA QUEENSLAND TOKYO KANSAI PORTUGAL SWITZERLAND DEUTSCHLAND OSTERREICH ESPANA ITALIA PSV PEG ZTP"
 )
 AREAS = frozenset(_AREA_NAMES.split())
 
@@ -69,9 +89,12 @@ def plain(text: str) -> str:
 def unit_in(text: str) -> str | None:
     if not (found := UNIT.search(text)):
         return None
-    money, amount = found[1], found[2].lower()
-    spelled = {"mwh": "MWh", "kwh": "kWh", "mmbtu": "MMBtu", "gj": "GJ"}.get(amount, amount)
-    return f"{money.upper() if len(money) == 3 else money}/{spelled}".replace("€", "EUR").replace("£", "GBP")
+    return f"{_MONEY.get(found[1].upper(), found[1])}/{_AMOUNTS.get(found[2].upper(), found[2])}"
+
+
+def currency_in(text: str) -> str | None:
+    words = re.findall(r"[A-Z]+|[€£]", text.upper())
+    return next((_MONEY[word] for word in words if word in CURRENCIES or word in ("EURO", "€", "£")), None)
 
 
 def load_in(text: str) -> str:

@@ -11,6 +11,7 @@ from powerfwd.market.words import MONTH, MONTHS, capitals
 
 _EXCEL_EPOCH = to_day(dt.date(1899, 12, 30))
 _SERIAL = re.compile(r"[2-7]\d{4}([.,]\d+)?")
+_UNIX = re.compile(r"(?:[6-9]\d{8}|1\d{9}|2[0-2]\d{8})(?:000)?")  # in seconds or milliseconds, from 1989 to 2042
 _WEEKDAY = r"(?:(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*\.?,? )?"
 _TIME = (
     r"(?:(?:T|,? )(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::\d\d(?:[.,]\d+)?)? ?(?P<half>[AP]M)?)?"
@@ -63,6 +64,9 @@ def parse_stamp(cell: str | float, serials: bool = True) -> Stamp | None:
     if serials and _SERIAL.fullmatch(text):
         whole, minutes = divmod(round(float(text.replace(",", ".")) * 1440), 1440)
         return Stamp(whole + _EXCEL_EPOCH, whole + _EXCEL_EPOCH, minutes)
+    if serials and _UNIX.fullmatch(text):
+        day, seconds = divmod(int(text[:-3] if len(text) > 10 else text), 86_400)
+        return Stamp(day, day, seconds // 60, utc=True)
     return _written_date(text)
 
 
@@ -72,7 +76,11 @@ def _written_date(text: str) -> Stamp | None:
         with contextlib.suppress(ValueError):
             day = to_day(dt.date.fromisoformat(text))
             return Stamp(day, day)
-    text = capitals(text)
+    text = (
+        re.sub(r"(?<=\d)\. (?=\d)", ".", capitals(re.sub("[年月]", "-", text).replace("日", "")))
+        .replace(" DE ", " ")
+        .rstrip(".")
+    )
     found = next((match for pattern in _DATES if (match := pattern.fullmatch(text))), None)
     if not found:
         return None

@@ -8,10 +8,10 @@ from powerfwd.errors import AmbiguityError
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.market.words import capitals
 from powerfwd.market.written_dates import parse_stamp
-from powerfwd.reading.sheets import Cell
+from powerfwd.reading.sheets import Cell, Column
 
 
-def date_order(cells: Iterable[Cell], file: str, reading: ReadingLog) -> str:
+def date_order(cells: Iterable[Cell], file: str, reading: ReadingLog) -> str | None:
     """Whether a file puts the day or the month first, by the dates that can be read only one way."""
     seen: dict[str, Cell] = {}
     for cell in cells:
@@ -29,11 +29,11 @@ def date_order(cells: Iterable[Cell], file: str, reading: ReadingLog) -> str:
         raise AmbiguityError(cause, "date_order", ("dmy", "mdy"))
     if "dotted" in seen:
         reading.note(f"Dates with dots, such as {seen['dotted']}, are read day first.")
-    return "dmy"
+    return None
 
 
 _MISSING = re.compile(r"|-+|\.+|#?N/?\.?A\.?(?: N/A)?|NAN|NULL|NONE|NIL|#[A-Z/0]+[!?]")
-_DECORATION = re.compile(r"(?:EUR|USD|GBP|[A-Z]{0,2}\$|€|£)(?:/[A-Z]+)?|[ ']")
+_DECORATION = re.compile(r"(?:EUR|USD|GBP|PLN|NOK|SEK|CHF|[A-Z]{0,2}\$|€|£)(?:/[A-Z]+)?|[ ']")
 _PLAIN_NUMBER = re.compile(r"-?\d+(?:\.\d{1,2}|\.\d{4,})?")
 _NUMBER = re.compile(r"[+-]?(?:\d[\d.,]*|[.,]\d+)(?:E[+-]?\d+)?")
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -103,3 +103,16 @@ def decimal_mark(cells: list[Cell], file: str, separator: str | None) -> str:
         return "."
     cause = f"The prices in {file} are ambiguous: the mark in {unclear} could be a decimal mark or separate thousands."
     raise AmbiguityError(cause, "decimal", ("point", "comma"))
+
+
+def holds_numbers(column: Column) -> bool:
+    numbers = column.share(is_number)
+    return numbers > 0.5 or numbers > 1 - numbers - column.share(is_missing) + 1e-9
+
+
+def holds_dates(column: Column) -> bool:
+    return column.share(parse_stamp) >= 0.3
+
+
+def holds_whole_numbers(column: Column) -> bool:
+    return not column.share(lambda cell: parse_number(cell) % 1 > 0)

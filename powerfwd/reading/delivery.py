@@ -1,16 +1,17 @@
 """From a table's dates and contract names to each row's trade date and delivery period."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from powerfwd.days import Bools, Ints, iso, month_of, starts_month, weekday, weekdays_after
+from powerfwd.days import Bools, Ints, iso, month_of, month_start, starts_month, to_date, weekday, weekdays_after
 from powerfwd.errors import AmbiguityError
-from powerfwd.market.names import Contract
+from powerfwd.market.contract import Contract, months
 from powerfwd.market.periods import KIND_CODES, period_code, rolling_period
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.market.written_dates import parse_stamp
 from powerfwd.reading.options import ReadOptions
+from powerfwd.reading.roll import trade_dates_later
 from powerfwd.reading.sheets import Column
 
 UNKNOWN = -(10**6)
@@ -97,32 +98,67 @@ def kind_of_bare_dates(days: Ints, label: str) -> str:
     raise AmbiguityError(cause, "period", choices)
 
 
+def named_by_dates(contracts: list[Contract], expiry_headed: bool, options: ReadOptions, label: str) -> str | None:
+    """Whether dates that open no period mark an "expiry" or a day of "delivery". Month ends could be either."""
+    days = np.unique([contract.start for contract in contracts if contract.start is not None]).astype(np.int64)
+    if not len(days) or options.kind in ("D", "WE", "W"):
+        return None
+    if options.dates_mark or (starts_month(days) | starts_month(days - 1) | starts_month(days - 2)).all():
+        return options.dates_mark
+    if not (expiry_headed or options.kind or (len(days) > 1 and np.median(np.diff(days)) >= 20)):
+        return None
+    closing = np.mean(month_of(weekdays_after(days, 1)) > month_of(days)) > 0.7
+    if expiry_headed and not closing:
+        return "expiry"
+    cause = f"The contracts in {label} are named by dates such as {iso(days[:1])[0]}, which open no month."
+    raise AmbiguityError(cause, "dates_mark", ("expiry", "delivery"))
+
+
+def around_date(contract: Contract, kind: str, marks: str) -> Contract:
+    """The whole period that holds a contract's date or, for an expiry, the next."""
+    start, end = rolling_period(kind, np.array([contract.start]), int(marks == "expiry"))
+    return replace(contract, kind=kind, start=int(start[0]), end=int(end[0]))
+
+
+def with_year_start(contract: Contract, options: ReadOptions) -> Contract:
+    first = to_date(contract.start) if contract.kind == "Y" and contract.start is not None else None
+    if not first or first.month != 1 or (options.year_starts or 1) == 1:
+        return contract
+    year = months(first.year - (options.year_named != "start"), options.year_starts or 1, 12, "Y")
+    return replace(contract, start=year.start, end=year.end)
+
+
 def periods_of(
-    contracts: list[Contract | None], codes: Ints, trade: Ints, calendar: Ints, options: ReadOptions
+    contracts: list[Contract | None],
+    codes: Ints,
+    trade: Ints,
+    calendar: Ints,
+    rolls: dict[str, int],
+    options: ReadOptions,
 ) -> tuple[Ints, Ints]:
-    """Each row's `[start, end)`, where `codes` gives its contract. Every contract's kind is known."""
+    """Each row's `[start, end)`, where `codes` gives its contract. `rolls` has the expiry of each stem's queue."""
     table = np.array(
         [
-            (UNKNOWN, UNKNOWN, -1, -1) if c is None
-            else (UNKNOWN, UNKNOWN, c.rank, KIND_CODES.index(c.kind or "M")) if c.rank is not None
-            else (c.start, c.end, -1, -1)
+            (UNKNOWN, UNKNOWN, -1, -1, 0, 0) if c is None
+            else (UNKNOWN, UNKNOWN, c.rank, KIND_CODES.index(c.kind or "M"), rolls[c.stem], 0) if c.rank is not None
+            else (c.start, c.end, -1, -1, 0, c.any_decade)
             for c in contracts
         ],
         dtype=np.int64,
     )  # fmt: skip
-    start, end, rank, kinds = (side[codes] for side in table.T)
-    for kind in set(table[:, 3].tolist()) - {-1}:
-        rows = np.flatnonzero((kinds == kind) & (trade != UNKNOWN))
-        after = trade[rows]
-        if (options.expiry_days or 0) > 1 and KIND_CODES[kind] not in ("D", "WE"):
-            after = _trade_dates_later(after, (options.expiry_days or 0) - 1, calendar)
-        start[rows], end[rows] = rolling_period(KIND_CODES[kind], after, rank[rows])
+    start, end, rank, kinds, early, any_decade = (side[codes] for side in table.T)
+    for code, days in {(row[3], row[4]) for row in table.tolist() if row[3] >= 0}:
+        rows, kind = np.flatnonzero((kinds == code) & (early == days) & (trade != UNKNOWN)), KIND_CODES[code]
+        after = trade[rows] if kind in ("D", "WE") else trade_dates_later(trade[rows], days - 1, calendar)
+        if kind == "Y" and (late := (options.year_starts or 1) - 1):
+            first = ((month_of(after) - late) // 12 + rank[rows]) * 12 + late
+            start[rows], end[rows] = month_start(first), month_start(first + 12)
+        else:
+            start[rows], end[rows] = rolling_period(
+                kind, after, rank[rows] - (kind == "M" and options.front_month == "current")
+            )
+    if len(rows := np.flatnonzero(any_decade & (trade != UNKNOWN))):
+        # The first such period that had not ended a year before: files may repeat a last price for a while.
+        later = -((month_of(end[rows]) - month_of(trade[rows]) + 12) // 120) * 120
+        start[rows], end[rows] = (month_start(month_of(edge[rows]) + later) for edge in (start, end))
     return start, end
-
-
-def _trade_dates_later(days: Ints, count: int, calendar: Ints) -> Ints:
-    """Count on the file's own dates, which know the holidays; past its end or across a hole, on weekdays."""
-    extended = np.r_[calendar, weekdays_after(calendar[-1], np.arange(1, count + 1))]
-    later = extended[np.minimum(np.searchsorted(calendar, days) + count, len(extended) - 1)]
-    plain = weekdays_after(days, count)
-    return np.where(later > weekdays_after(plain, 3 + count // 5), plain, later)

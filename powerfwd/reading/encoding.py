@@ -41,6 +41,6 @@ def _marked_encoding(name: str, content: bytes) -> str | None:
         return "utf-16"
     if head.count(0) > len(head) / 3:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if 0 in head or head.startswith((b"%PDF", b"\x1f\x8b")):
+    if 0 in head:
         raise InputError(f"{name} is neither text nor a workbook: it holds binary data. Save it as CSV or Excel.")
     return None

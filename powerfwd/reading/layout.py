@@ -1,246 +1,260 @@
-"""Which column of a table is which."""
+"""What each part of a table is for. The cells decide, and the headings are hints."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from powerfwd.errors import AmbiguityError, InputError
+from powerfwd.days import Bools
+from powerfwd.errors import AmbiguityError
 from powerfwd.market import words
-from powerfwd.market.names import is_price_series, parse_contract
 from powerfwd.market.written_dates import parse_stamp
-from powerfwd.option_names import written
-from powerfwd.reading.cells import is_missing, is_number
-from powerfwd.reading.headings import CLOSE, PRICE, SETTLEMENT, heading_rank
-from powerfwd.reading.options import COLUMN_ROLES, FILE_NAME, ReadOptions
-from powerfwd.reading.sheets import Cell, Column, combine, text_of
-from powerfwd.reading.tables import Table
+from powerfwd.reading import contract_roles, date_roles
+from powerfwd.reading.cells import holds_dates, holds_numbers, is_number, parse_number
+from powerfwd.reading.headings import CLOSE, PRICE, SETTLEMENT, heading_rank, is_headed, is_price_heading
+from powerfwd.reading.options import COLUMN_ROLES, EACH_A_MARKET, FILE_NAME, ReadOptions
+from powerfwd.reading.price_roles import Series, long_series, wide_series
+from powerfwd.reading.sheets import Cell, Column, text_of
+from powerfwd.reading.tables import SECTION, RoleError, Table, column_names, named_column, no_column
+
+_OPTION_WORDS = frozenset(("CALL", "PUT", "OPTION", "OPTIONS", "OPT", "OOF", "SPREAD", "SPREADS"))
 
 
-class ColumnError(InputError):
-    """A column that is needed was not found. Naming it may help."""
+class UnnamedSeriesError(AmbiguityError, RoleError):
+    """Prices with no contract. Beside other tables they are passed over, and alone they get a question."""
 
 
 @dataclass
 class Layout:
     table: Table
     date: Column
-    prices: list[Column] = field(default_factory=list)
-    wide: bool = False
+    series: list[Series] = field(default_factory=list)
     start: Column | None = None
     end: Column | None = None
     contract: Column | None = None
-    title: str | None = None  # the one contract of a table that names it above its header
     length: Column | None = None
     unit: Column | None = None
     markets: list[Column] = field(default_factory=list)
     identifiers: list[Column] = field(default_factory=list)
-    unread: list[Column] = field(default_factory=list)  # series of a wide table that are not contracts
+    spare: list[Column] = field(default_factory=list)  # the columns without a role
+    not_futures: dict[str, Bools] = field(default_factory=dict)  # rows to leave out, by reason
+    notes: list[str] = field(default_factory=list)
+    sure: set[str] = field(default_factory=set)  # the roles that a heading or an option has named
 
-    def roles(self) -> dict[int, str]:
-        """What each column is used for, by the column's `id`."""
+    @property
+    def wide(self) -> bool:
+        return bool(self.series and self.series[0].contract)
+
+    def roles(self) -> dict[str, str]:
+        """What each column is used for, by its name."""
         named = [(self.date, "trade date"), (self.start, "delivery start"), (self.end, "delivery end")]
         named += [(self.contract, "contract"), *((column, "market") for column in self.markets)]
-        named += [(column, "contract price" if self.wide else "price") for column in self.prices]
-        return {id(column): role for column, role in named if column}
+        for one in self.series:
+            named += [(one.column, "bid" if one.ask else "contract price" if self.wide else "price"), (one.ask, "ask")]
+        return {column.name: role for column, role in named if column}
 
 
 def find_layout(table: Table, options: ReadOptions) -> Layout:
-    chosen = {role: _named(table, name) for role in COLUMN_ROLES if (name := options.column(role))}
+    names = {role: name for role in COLUMN_ROLES if (name := options.column(role)) and name != EACH_A_MARKET}
+    chosen = {role: named_column(table, name) for role, name in names.items()}
     free = [column for column in table.columns if column not in chosen.values() and any(v != "" for v in column.values)]
-
-    def take(role: str) -> Column | None:
-        column = chosen.get(role) or _dates_headed(table, free, role)
-        if column in free:
-            free.remove(column)
-        return column
-
-    date = take("date")
-    start, end = (None, None) if "contract" in chosen else (take("start"), take("end"))
-    if start and not end:
-        # An end that cannot be read must be reported, and not replaced by a guess at the length.
-        end = next((column for column in free if heading_rank(column.name, "end") is not None), None)
-    if date is None:
-        unnamed_dates = [column for column in free if column.share(lambda cell: parse_stamp(cell, False)) > 0.8]
-        if not unnamed_dates and free and _holds_dates(free[0]):
-            unnamed_dates = free[:1]
-        if not unnamed_dates:
-            raise _missing(table, "trade dates", "date")
-        if start is None and len(unnamed_dates) == 3:
-            date, start, end = _three_dates(table, unnamed_dates)
-        elif len(candidates := [c for c in unnamed_dates if heading_rank(c.name, "contract") is None]) == 1:
-            date = candidates[0]
-        else:
-            cause = f"It is unclear which column of {table.label} holds the trade dates."
-            raise AmbiguityError(cause, "date_column", [column.name for column in unnamed_dates])
-        free = [column for column in free if column not in (date, start, end)]
-    layout = Layout(table, date, start=start, end=end)
-    layout.unit = next((c for c in free if heading_rank(c.name, "unit") is not None), None)
-    layout.length = next((c for c in free if _holds_lengths(c)), None)
+    layout = _with_dates(table, free, chosen, options)
+    free = [column for column in free if column not in (layout.date, layout.start, layout.end)]
+    layout.not_futures = _not_futures(free)
+    layout.unit = next(
+        (c for c in free if is_headed(c.name, "unit") or c.share(lambda v: words.UNIT.fullmatch(text_of(v))) > 0.5),
+        None,
+    )
+    layout.length = next((column for column in free if _holds_lengths(column)), None)
     if options.market_columns is None:
-        layout.markets = _market_columns(free)
+        layout.markets = _market_columns([column for column in free if column is not layout.unit])
     else:
-        layout.markets = [_named(table, name) for name in options.market_columns if name not in (FILE_NAME, "none")]
+        layout.markets = [
+            named_column(table, name) for name in options.market_columns if name not in (FILE_NAME, "none")
+        ]
     free = [column for column in free if column not in (layout.unit, layout.length, *layout.markets)]
 
-    series = [column for column in free if is_price_series(column.name) and _holds_numbers(column)]
-    if series and not start and not {"price", "contract"} & set(chosen):
-        layout.wide, layout.prices = True, _one_for_each_contract(series)
-        layout.unread = [column for column in free if column not in layout.prices and _holds_numbers(column)]
-        return layout
-
-    if not start:
-        if "contract" not in chosen and (pair := _part_and_year(free)):
-            free = [column for column in free if column not in pair]
-            layout.contract = _joined(*pair)
-        else:
-            layout.contract = chosen.get("contract") or _contract_column(free)
-        if not layout.contract:
-            layout.title = _title_contract(table)
-    free = [column for column in free if column is not layout.contract]
+    if not (layout.start or {"price", "contract"} & set(chosen)):
+        named = contract_roles.contract_column([column for column in free if not holds_numbers(column)])
+        layout.series = wide_series(free, queues=named is None and not contract_roles.split_contract(free))
+    if not layout.series:
+        if not layout.start:
+            free = _find_contract(layout, free, chosen, options)
+        price = chosen.get("price")
+        layout.series = [Series(price)] if price else long_series(table, free, options.price_column == EACH_A_MARKET)
+        layout.notes += [one.note for one in layout.series if one.note]
+        if price or is_price_heading(layout.series[0].column.name):
+            layout.sure.add("price")
+    priced = {id(column) for one in layout.series for column in (one.column, one.ask)}
+    layout.spare = [column for column in free if id(column) not in priced]
     layout.identifiers = [
         column
-        for column in free
-        if heading_rank(column.name, "contract") is not None
-        and column.share(lambda cell: is_number(cell) or parse_stamp(cell)) < 0.5
+        for column in layout.spare
+        if is_headed(column.name, "contract") and column.share(lambda cell: is_number(cell) or parse_stamp(cell)) < 0.5
     ]
-    layout.prices = [chosen.get("price") or _price_column(table, free)]
-    return layout
+    if not (layout.wide or layout.start or layout.contract):
+        _name_the_series(layout, options)
+    return _filled_down(layout)
 
 
-def _named(table: Table, name: str) -> Column:
-    for column in table.columns:
-        if column.name.casefold() == name.strip().casefold():
-            return column
-    raise ColumnError(f"{table.label} has no column {name!r}. Its columns are: {_listed(table)}.")
+def _with_dates(table: Table, free: list[Column], chosen: dict[str, Column], options: ReadOptions) -> Layout:
+    def headed(role: str) -> Column | None:
+        return chosen.get(role) or date_roles.headed_dates(table, free, role)
 
-
-def _listed(table: Table) -> str:
-    return ", ".join(column.name[:40] for column in table.columns[:30])
-
-
-def _missing(table: Table, what: str, role: str) -> ColumnError:
-    return ColumnError(
-        f"No column of {what} was found in {table.label}. Its columns are: {_listed(table)}. "
-        f"Name the right one with {written(f'{role}_column')}."
+    date = headed("date")
+    start, end = (None, None) if "contract" in chosen else (headed("start"), headed("end"))
+    if start and not end:
+        # An end that cannot be read must be reported, and not replaced by a guess at the length.
+        end = next((column for column in free if is_headed(column.name, "end")), None)
+    sure = {"delivery"} if start and end else set()
+    dated = [] if date and sure else date_roles.dates_by_cells([c for c in free if c not in (date, start, end)])
+    if not sure and "contract" not in chosen:
+        pair = date_roles.delivery_pair([*filter(None, (start, end)), *dated])
+        start, end = pair if pair and start in (None, pair[0]) else (start, end if start else None)
+    dated = [column for column in dated if column not in (start, end)]
+    date = date or date_roles.trade_dates_among(table, dated)
+    if not date and _names_contracts(table) and not (options.trade_date or date_roles.stated_date(table)):
+        date = next(
+            (column for column in dated if heading_rank(column.name, "contract") == 1), None
+        )  # such as "Period"
+    # A day's curve may give its delivery months under the heading "Date".
+    alone = (
+        date
+        and "date" not in chosen
+        and not (start or dated[1:])
+        and len(date.values) > 1
+        and date_roles.opens_months(date)
+    )
+    if date and not (alone and not _names_contracts(table) and (options.trade_date or date_roles.stated_date(table))):
+        return Layout(table, date, start=start, end=end, sure=sure)
+    stated = (str(options.trade_date), "") if options.trade_date else date_roles.stated_date(table)
+    if not stated:
+        raise no_column(table, "trade dates", "date_column", "trade_date")
+    notes = [f"The trade date is taken from {stated[1]}."] if stated[1] else []
+    return Layout(
+        table, Column.constant(stated[0], len(table.lines)), start=start or date, end=end, notes=notes, sure=sure
     )
 
 
-def _holds_dates(column: Column) -> bool:
-    return column.share(parse_stamp) >= 0.3
+def _names_contracts(table: Table) -> bool:
+    undated = [column for column in table.columns if not holds_dates(column)]
+    return bool(wide_series(undated, queues=True) or contract_roles.contract_column(undated))
 
 
-def _holds_numbers(column: Column) -> bool:
-    numbers = column.share(is_number)
-    return numbers > 0.5 or numbers > 1 - numbers - column.share(is_missing) + 1e-9
+def _find_contract(layout: Layout, free: list[Column], chosen: dict[str, Column], options: ReadOptions) -> list[Column]:
+    """Gives the columns that are still free."""
+    if "contract" not in chosen and (split := contract_roles.split_contract(free)):
+        layout.contract = split[0]
+        return [column for column in free if column not in split[1]]
+    if options.year_starts:
+        free = [_with_plain_years(column) for column in free]
+    layout.contract = chosen.get("contract") or contract_roles.contract_column(free)
+    if not layout.contract and not options.contract:
+        if places := contract_roles.places_in_queue(free):
+            layout.contract = places[0]
+            return [column for column in free if column not in places[1]]
+        # Failing a name, a date may tell the contracts apart: their first day, or their expiry.
+        dated = [c for c in date_roles.dates_by_cells(free) if len(date_roles.distinct([layout.date, c])) > 1]
+        layout.contract = next(iter(sorted(dated, key=lambda column: not date_roles.opens_months(column))), None)
+        if not layout.contract and any(_with_plain_years(column) is not column for column in free):
+            cause = f"The contracts in {layout.table.label} are financial years. In which month do they start?"
+            raise AmbiguityError(cause, "year_starts", ("7", "4", "10"))
+    return [column for column in free if column is not layout.contract]
+
+
+def _with_plain_years(column: Column) -> Column:
+    financial = contract_roles.FINANCIAL_YEAR
+    if not column.share(lambda cell: financial.search(text_of(cell))):
+        return column
+    return replace(column, values=[financial.sub(" Year ", text_of(cell)) for cell in column.values])
+
+
+def _name_the_series(layout: Layout, options: ReadOptions) -> None:
+    table = layout.table
+    if not (name := options.contract or contract_roles.stated_contract(table)):
+        cause = (
+            f"No delivery dates or contract names were found in {table.label}. Its columns are: {column_names(table)}. "
+            "If it is one continuous series of futures, which contract is it?"
+        )
+        raise UnnamedSeriesError(cause, "contract", ("M+1", "Q+1", "Y+1"))
+    if not options.contract:
+        layout.notes.append(
+            "Tables that name no contract take it from their title, or from the sheet's or the file's name."
+        )
+    layout.contract = Column.constant(name, len(table.lines))
+
+
+def _not_futures(columns: list[Column]) -> dict[str, Bools]:
+    """Options and spreads, and in a table with a row for each field, the fields that are not the price."""
+    found: dict[str, Bools] = {}
+
+    def leave_out(reason: str, rows: Bools) -> None:
+        found[reason] = found.get(reason, False) | rows
+
+    for column in columns:
+        if is_headed(column.name, "strike"):
+            leave_out("the row is an option or a spread", column.map(lambda cell: parse_number(cell) > 0, bool))
+        if len(column.values) > 300 or holds_numbers(column):
+            continue
+        texts = {cell: words.plain(text_of(cell)) for cell in column.values}
+        options = {cell for cell, text in texts.items() if _OPTION_WORDS.intersection(text.split())}
+        if {"C", "P"} <= set(texts.values()) <= {"C", "P", "F", ""}:
+            options = {cell for cell, text in texts.items() if text in ("C", "P")}
+        if options:
+            leave_out("the row is an option or a spread", column.map(options.__contains__, bool))
+        others = {cell for cell, text in texts.items() if words.OTHER_FIGURE.search(text)}
+        ranked = (
+            {cell for cell, text in texts.items() if kind.search(text)} - others for kind in (SETTLEMENT, CLOSE, PRICE)
+        )
+        fields = all(cell in others or is_price_heading(text) or not text for cell, text in texts.items())
+        if fields and len(texts) > 1 and (best := next(filter(None, ranked), None)):
+            leave_out("the row holds another figure than the price", ~column.map(best.__contains__, bool))
+    return found
 
 
 def _holds_lengths(column: Column) -> bool:
-    headed = any(heading_rank(column.name, role) is not None for role in ("length", "contract"))
-    return headed and column.share(lambda cell: words.plain(text_of(cell)) in words.LENGTHS) >= 0.5
-
-
-def _dates_headed(table: Table, columns: list[Column], role: str) -> Column | None:
-    ranked = [(rank, column) for column in columns if (rank := heading_rank(column.name, role)) is not None]
-    ranked = [(rank, column) for rank, column in ranked if _holds_dates(column)]
-    best = [column for rank, column in ranked if rank == min(rank for rank, _ in ranked)]
-    if any(not np.array_equal(best[0].codes, other.codes) for other in best[1:]):
-        cause = f"{table.label} has several likely {role} columns: {', '.join(c.name for c in best)}."
-        raise AmbiguityError(cause, f"{role}_column", [column.name for column in best])
-    return best[0] if best else None
-
-
-def _three_dates(table: Table, columns: list[Column]) -> tuple[Column, Column, Column]:
-    """Three unnamed date columns are the trade date, the start and the end, in the order of time."""
-
-    def middle(column: Column) -> float:
-        return float(np.nanmean(column.map(lambda cell: (s := parse_stamp(cell)) and (s.dmy or s.mdy), float)))
-
-    date, start, end = sorted(columns, key=middle)
-    return date, start, end
+    if column.share(lambda cell: len(text := words.plain(text_of(cell))) > 2 and text in words.LENGTHS) >= 0.5:
+        return True
+    return (
+        is_headed(column.name, "length", "contract")
+        and column.share(lambda cell: words.plain(text_of(cell)) in words.LENGTHS) >= 0.5
+    )
 
 
 def _market_columns(columns: list[Column]) -> list[Column]:
     def is_load(cell: Cell) -> bool:
         return isinstance(cell, str) and words.plain(cell).replace(" ", "") in words.LOADS
 
+    def is_area(cell: Cell) -> bool:
+        return isinstance(cell, str) and words.plain(cell) in words.AREAS
+
+    def parts_markets(column: Column) -> bool:
+        if column.name == SECTION:
+            return not column.share(contract_roles.contract_in)
+        return len(column.values) > 1 and not is_headed(column.name, "contract") and column.share(is_area) >= 0.5
+
     areas = [column for column in columns if heading_rank(column.name, "market") == 0]
+    areas = areas or [column for column in columns if parts_markets(column)]
     loads = [c for c in columns if c not in areas and (heading_rank(c.name, "market") == 1 or c.share(is_load) >= 0.5)]
-    return areas + [column for column in loads if not _holds_numbers(column)]
+    return areas + [column for column in loads if not holds_numbers(column)]
 
 
-def _one_for_each_contract(series: list[Column]) -> list[Column]:
-    """Where a contract has a settlement column, its other prices are passed over."""
-    settled = [column for column in series if SETTLEMENT.search(words.plain(column.name))]
-    covered = {parse_contract(column.name) for column in settled}
-    return [column for column in series if column in settled or parse_contract(column.name) not in covered]
+def _filled_down(layout: Layout) -> Layout:
+    """A date or a market that stands only on the first row of its group holds for the others too."""
 
-
-def _part_and_year(columns: list[Column]) -> tuple[Column, Column] | None:
-    """Two columns that name a contract together, such as "Quarter" and "Year"."""
-    years = [c for c in columns if words.length_in(c.name, letters=False) == "Y" and c.share(is_number) > 0.9]
-    for year in years:
-        for part in columns:
-            headed = words.length_in(part.name, letters=False) or heading_rank(part.name, "contract") is not None
-            if part is year or not headed or part.share(lambda cell: (c := parse_contract(text_of(cell))) and c.start):
-                continue
-            if _joined(part, year).share(lambda cell: (c := parse_contract(text_of(cell))) and c.start) > 0.5:
-                return part, year
-    return None
-
-
-def _joined(part: Column, year: Column) -> Column:
-    letter = words.length_in(part.name, letters=False) or ""
-    codes, cells = combine([part, year], len(part.codes))
-    names: list[Cell] = [f"{letter if first.isdecimal() else ''}{first} {second}" for first, second in cells]
-    return Column(codes, names, f"{part.name} and {year.name}")
-
-
-def _contract_column(columns: list[Column]) -> Column | None:
-    scored = []
-    for column in columns:
-        rank = heading_rank(column.name, "contract")
-        if rank is None and (_holds_numbers(column) or _holds_dates(column)):
-            continue
-        share = column.share(lambda cell: parse_contract(text_of(cell)) or parse_contract(text_of(cell), "mdy"))
-        headed = rank is not None
-        if share > (0 if headed else 0.5) and (headed or not words.NOT_A_PRICE.search(words.plain(column.name))):
-            named = column.share(lambda cell: (c := parse_contract(text_of(cell))) and c.kind and c.start is not None)
-            scored.append((share + named / 2 + (0 if rank is None else 0.6 - rank / 10), column))
-    return max(scored, key=lambda pair: pair[0])[1] if scored else None
-
-
-def _title_contract(table: Table) -> str:
-    for title in (*table.titles, table.sheet.name, table.sheet.file.rpartition(".")[0]):
-        contract = parse_contract(title)
-        if contract and (contract.kind or contract.rank):
-            return title
-    raise ColumnError(
-        f"No delivery dates or contract names were found in {table.label}. Its columns are: {_listed(table)}. "
-        f"Name them with {written('start_column')} and {written('end_column')}, or with {written('contract_column')}."
-    )
-
-
-def _price_column(table: Table, columns: list[Column]) -> Column:
-    def headed(column: Column) -> bool:
-        return any(p.search(words.plain(column.name)) for p in (SETTLEMENT, PRICE, CLOSE))
-
-    numeric = [
-        column
-        for column in columns
-        if not words.NOT_A_PRICE.search(words.plain(column.name))
-        and (column.share(is_number) > 0 if headed(column) else _holds_numbers(column))
-    ]
-    likely = [c for c in numeric if headed(c)] or [c for c in numeric if words.unit_in(c.name)] or numeric
-    if not likely:
-        raise _missing(table, "prices", "price")
-    counts = [int(column.filled.sum()) for column in likely]
-    likely = [column for column, count in zip(likely, counts, strict=True) if count > max(counts) / 20]
-    # The settlement price is the official one; the close is only the day's last trade.
-    if any(SETTLEMENT.search(words.plain(column.name)) for column in likely):
-        likely = [c for c in likely if SETTLEMENT.search(words.plain(c.name)) or not CLOSE.search(words.plain(c.name))]
-    if any(other.values != likely[0].values for other in likely[1:]):
-        names = [column.name for column in likely]
-        raise AmbiguityError(
-            f"{table.label} has several likely price columns: {', '.join(names)}.", "price_column", names
+    def filled(column: Column) -> Column:
+        if "" not in column.values or not column.filled[0]:
+            return column
+        distinct = len(column.values) - 1 == column.filled.sum()
+        return (
+            column.filled_down()
+            if np.mean(column.filled) <= 0.5 and (distinct or column is not layout.date)
+            else column
         )
-    return likely[0]
+
+    if layout.wide:
+        return layout
+    date = filled(layout.date)
+    if date is not layout.date:
+        layout.notes.append("Rows without a trade date take the one above them.")
+        layout.markets = list(map(filled, layout.markets))
+    return replace(layout, date=date)

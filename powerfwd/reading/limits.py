@@ -4,6 +4,7 @@ from powerfwd.errors import LimitError
 
 MAX_FILE_BYTES = 200_000_000
 MAX_UNPACKED_BYTES = 600_000_000
+MAX_FILES = 20_000
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 16_384
 MAX_CELLS = 80_000_000
@@ -26,3 +27,11 @@ def check_shape(name: str, rows: int, columns: int = 1) -> None:
     ):
         if count > limit:
             raise LimitError(f"{name} has {count:,} {what}, over the limit of {limit:,}. Keep only what you need.")
+
+
+def check_unpacked(name: str, size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise LimitError(
+            f"{name} unpacks to {size / 1e6:,.0f} MB, over the limit of {MAX_UNPACKED_BYTES / 1e6:,.0f} MB. "
+            "Save the quotes as CSV."
+        )

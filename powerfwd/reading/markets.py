@@ -8,7 +8,7 @@ import pandas as pd
 
 from powerfwd.days import Ints
 from powerfwd.market import words
-from powerfwd.market.names import stem_of
+from powerfwd.market.names import parse_contract, stem_of
 from powerfwd.reading.cells import is_missing
 from powerfwd.reading.layout import Layout
 from powerfwd.reading.sheets import Column, Sheet, combine, text_of
@@ -49,7 +49,11 @@ def _tells(cell: str) -> bool:
 
 
 def _stems(column: Column) -> Column:
-    return Column(column.codes, ["" if is_missing(cell) else stem_of(text_of(cell)) for cell in column.values])
+    def stem(text: str) -> str:
+        contract = parse_contract(text) if len(column.values) < 20_000 else None
+        return contract.stem if contract else stem_of(text)
+
+    return Column(column.codes, ["" if is_missing(cell) else stem(text_of(cell)) for cell in column.values])
 
 
 def _names_products(stems: Column, period: Ints) -> bool:
@@ -69,8 +73,17 @@ def readable(stem: str) -> str:
 
 def source_label(sheet: Sheet, whole_name: bool) -> str:
     """What the names of a file and a sheet say of the market: an area or a load, or else nothing."""
-    stem = sheet.file.rpartition(".")[0] or sheet.file
     if whole_name:
-        return f"{stem} {sheet.name}".strip()
-    tokens = words.plain(f"{stem} {sheet.name}").split()
+        return f"{sheet.stem} {sheet.name}".strip()
+    tokens = words.plain(f"{sheet.stem} {sheet.name}").split()
     return readable(" ".join(dict.fromkeys(word for word in tokens if word in words.AREAS or word in words.LOADS)))
+
+
+def with_loads(names: list[str]) -> list[str]:
+    """Beside BL, PL is peak load and not Poland."""
+    if not {"BL", "PL"} <= {word for name in names for word in name.split()}:
+        return names
+    loads = [
+        next((load for code, load in (("BL", "Base"), ("PL", "Peak")) if code in name.split()), "") for name in names
+    ]
+    return [name if words.load_in(name) else f"{name} {load}".strip() for name, load in zip(names, loads, strict=True)]

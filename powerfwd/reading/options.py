@@ -1,17 +1,28 @@
 """The choices that settle how a file is read. None is needed unless the file is ambiguous."""
 
+import datetime as dt
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
+from powerfwd.market.names import parse_contract
 from powerfwd.market.periods import KINDS
-from powerfwd.options import TEXT, Options, Rule, choice_rule, number_rule, option
+from powerfwd.options import DATE, TEXT, Options, Rule, choice_rule, number_rule, option
 
-FILE_NAME = "(file name)"
+FILE_NAME, EACH_A_MARKET = "(file name)", "(each a market)"
 COLUMN_ROLES = ("date", "start", "end", "contract", "price")
 
 
 def _columns(value: Any) -> tuple[str, ...]:
     return tuple(str(part).strip() for part in (value.split(",") if isinstance(value, str) else value))
+
+
+def _contract(value: Any) -> str:
+    if not ((found := parse_contract(str(value))) and (found.kind or found.rank)):
+        raise ValueError(value)
+    return str(value)
+
+
+_CONTRACT = Rule(_contract, "a contract's name, such as M+1 or Cal-25", "NAME")
 
 
 # fmt: off
@@ -21,11 +32,14 @@ class ReadOptions(Options):
     start_column: str | None = option(None, TEXT, "Delivery start", "The column of first delivery days.")
     end_column: str | None = option(None, TEXT, "Delivery end", "The column of last delivery days.")
     contract_column: str | None = option(None, TEXT, "Contract name", "The column of contract names.")
-    price_column: str | None = option(None, TEXT, "Price", "The column of prices.")
+    price_column: str | None = option(None, TEXT, "Price", f'The column of prices, or "{EACH_A_MARKET}".')
     market_columns: tuple[str, ...] | None = option(
         None, Rule(_columns, "names of columns", "A,B"), "Markets differ by",
         f'The columns that tell markets apart, "{FILE_NAME}", or none.',
     )
+    sheet: str | None = option(None, TEXT, "Sheet", "The sheet of a workbook to read, or several with commas.")
+    trade_date: dt.date | None = option(None, DATE, "One trade date", "The trade date of a table that gives none.")
+    contract: str | None = option(None, _CONTRACT, "One contract", "That of a series that names none, as M+1.")
     date_order: str | None = option(
         None, choice_rule({"dmy": "Day first", "mdy": "Month first"}), "Dates",
         "Whether the day or the month comes first, in dates such as 03/04/2021.",
@@ -43,19 +57,41 @@ class ReadOptions(Options):
     period: str | None = option(
         None, choice_rule(tuple(KINDS.values())), "Unnamed length", "The length of contracts whose names give none.",
     )
+    dates_mark: str | None = option(
+        None, choice_rule({"expiry": "Its expiry", "delivery": "A delivery day"}), "A contract's date is",
+        "Whether a date that names a contract is its expiry, before delivery, or a day within delivery.",
+    )
     expiry_days: int | None = option(
         None, number_rule(0, 60, whole=True), "Expiry, trade dates early",
         "Rolling contracts last trade N trade dates before delivery.",
+        unset="as the prices show, or else 1",
+    )
+    front_month: str | None = option(
+        None, choice_rule({"next": "The next", "current": "In delivery"}), "First rolling month",
+        "Whether the first rolling month is the next to start, or the one in delivery.",
+    )
+    year_starts: int | None = option(
+        None, number_rule(1, 12, whole=True, metavar="MONTH"),
+        "Years start in month", "The month in which years start, as 7 for July.", unset="1",
+    )
+    year_named: str | None = option(
+        None, choice_rule({"end": "Its end", "start": "Its start"}), "A year is named by",
+        "Whether such a year bears the number of its end or of its start.", unset="end",
     )
     encoding: str | None = option(None, TEXT, "Encoding", "The text encoding. A guessed one is named in a note.")
     unit: str | None = option(None, TEXT, "Unit", "The unit of the prices, for labels. Nothing is converted.")
+    checks: str | None = option(
+        None, choice_rule({"refuse": "Refuse", "warn": "Only warn"}), "If it is unlike a market",
+        "What to do with a reading that does not look like a market.", unset="refuse",
+    )
 
     @classmethod
     def of(cls, **options: Any) -> Self:
         return super().of(**{name: value for name, value in options.items() if value not in ("", [])})
 
     def given(self) -> dict[str, Any]:
-        return {name: value for name, value in asdict(self).items() if value is not None}
+        plain = {name: str(value) if name == "trade_date" and value else value for name, value in asdict(self).items()}
+        return {name: value for name, value in plain.items() if value is not None}
 
     def column(self, role: str) -> str | None:
         return getattr(self, f"{role}_column")

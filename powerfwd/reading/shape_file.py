@@ -17,7 +17,8 @@ from powerfwd.market.words import MONTHS, capitals
 from powerfwd.market.written_dates import parse_stamp
 from powerfwd.reading import limits
 from powerfwd.reading.cells import date_order, decimal_mark, is_number, parse_number
-from powerfwd.reading.sheets import Cell, Sheet, file_sheets, frame_sheet, text_of
+from powerfwd.reading.formats import file_sheets
+from powerfwd.reading.sheets import Cell, Sheet, frame_sheet, text_of
 
 ShapeSource: TypeAlias = str | os.PathLike[str] | pd.Series | pd.DataFrame | Mapping[Any, float] | Sequence[float]
 _ADVICE = "It needs two columns: a month (Jan, 1 or 2026-01) or a date, and a positive factor or price."
@@ -86,7 +87,7 @@ def _keys(labels: Sequence[Cell], file: str) -> tuple[ShapeKind, list[int]]:
     if all(months):
         return "yearly", [month - 1 for month in months if month]
     try:
-        order = date_order(labels, file, ReadingLog())
+        order = date_order(labels, file, ReadingLog()) or "dmy"
     except AmbiguityError as error:
         raise InputError(f"{error.cause} Write them as 2026-01-31.") from None
     days = []

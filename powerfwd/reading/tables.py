@@ -1,21 +1,23 @@
 """Finding the tables on a sheet: the header row, and blocks of columns side by side."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
-from powerfwd.days import Bools, Ints
+from powerfwd.days import Bools, Ints, starts_month, to_date
 from powerfwd.errors import InputError
-from powerfwd.market.names import parse_contract
+from powerfwd.market.names import dates_in, parse_contract
 from powerfwd.market.reading_log import ReadingLog
-from powerfwd.market.words import plain
-from powerfwd.market.written_dates import parse_stamp
-from powerfwd.reading.cells import is_number
-from powerfwd.reading.headings import CLOSE, HEADINGS, PRICE, SETTLEMENT, heading_rank
+from powerfwd.market.words import AREAS, LOADS, plain
+from powerfwd.market.written_dates import Stamp, parse_stamp
+from powerfwd.option_names import written
+from powerfwd.reading.cells import holds_dates, is_missing, is_number
+from powerfwd.reading.headings import HEADINGS, heading_rank, is_headed, is_price_heading
 from powerfwd.reading.sheets import Cell, Column, Sheet, text_of
 
-_SEARCHED_ROWS = 100
+_SEARCHED_ROWS, _MOST_SECTIONED = 100, 200_000
+SECTION = "(section title)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +42,10 @@ def find_tables(sheet: Sheet, reading: ReadingLog) -> list[Table]:
     if header is None:
         return []
     names = [text_of(cell) for cell in top[header]] if header >= 0 else [""] * len(sheet.columns)
-    above = top[: max(header, 0)]
+    above, below = top[: max(header, 0)], _more_header_rows(top, header)
+    first_names, header = names, header + len(below)
+    for row in below:
+        names = [_joined(name, text_of(cell)) for name, cell in zip(names, row, strict=True)]
     if titles := [index for index, row in enumerate(above) if any(cell != "" for cell in row)]:
         reading.leave_out("the row is above the header", len(titles), f"{sheet.label}, row {titles[0] + 1}")
     spans = _blocks(names)
@@ -51,7 +56,7 @@ def find_tables(sheet: Sheet, reading: ReadingLog) -> list[Table]:
         if header >= 0 and len(spans) == 1:
             _refuse_overflow(sheet, headings, filled, header)
         first = next((i for i, heading in enumerate(headings) if heading), 0)
-        repeated = _repeats(columns[first], headings[first])[header + 1 :]
+        repeated = _repeats(columns[first], first_names[left + first])[header + 1 :]
         rows = np.flatnonzero(filled.any(axis=0) & ~repeated) + header + 1
         if repeated.any():
             line = int(np.argmax(repeated)) + header + 2
@@ -64,8 +69,95 @@ def find_tables(sheet: Sheet, reading: ReadingLog) -> list[Table]:
         ]
         over = [text_of(cell) for row in reversed(above) for cell in row[left:right] if cell != ""]
         if len(rows):
-            tables.append(Table(sheet, kept, rows + 1, over, number if len(spans) > 1 else None))
+            tables.append(
+                _with_sections(_upright(Table(sheet, kept, rows + 1, over, number if len(spans) > 1 else None)))
+            )
     return tables
+
+
+def _more_header_rows(top: list[list[Cell]], header: int) -> list[list[Cell]]:
+    """Rows of words between the header and the data: tickers, fields or units."""
+    rows: list[list[Cell]] = []
+    for row in top[header + 1 : header + 5] if header >= 0 else []:
+        cells = [cell for cell in row if cell != ""]
+        if any(is_number(cell) or parse_stamp(cell) for cell in cells):
+            return rows if any(cell != "" for row in rows for cell in row) else []
+        if row == top[header] or (row[0] != "" and parse_contract(text_of(row[0]))):
+            break
+        if len(cells) == 1 and not is_headed(text_of(cells[0]), "date"):  # the title of the first section
+            return rows
+        rows.append(row)
+    return []
+
+
+def _joined(upper: str, lower: str) -> str:
+    if is_headed(upper, "date") or is_missing(lower):
+        return upper
+    return lower if is_headed(lower, "date") else f"{upper} {lower}".strip()
+
+
+def _upright(table: Table) -> Table:
+    """A table with its trade dates along the header becomes one with them in a column."""
+    dated = [column for column in table.columns if parse_stamp(column.name)]
+    labels = [column for column in table.columns if column not in dated]
+    days = np.array([stamp.dmy or stamp.mdy for column in dated if (stamp := parse_stamp(column.name))], dtype=np.int64)
+
+    def names_contracts(column: Column) -> bool:
+        if not holds_dates(column):
+            return column.share(lambda cell: parse_contract(text_of(cell))) > 0.5
+        opening = column.share(lambda cell: (stamp := parse_stamp(cell)) and 1 in _days_of_month(stamp))
+        return opening == 1 and not is_headed(column.name, "date") and not starts_month(days).all()
+
+    if (
+        not dated
+        or not any(map(names_contracts, labels))
+        or any(is_headed(c.name, "date") and holds_dates(c) for c in labels)
+    ):
+        return table
+    rows, count = len(table.lines), len(dated)
+    offsets = np.cumsum([0, *(len(column.values) for column in dated)])
+    prices = Column(
+        np.concatenate([c.codes + offset for c, offset in zip(dated, offsets, strict=False)]),
+        [v for c in dated for v in c.values],
+        "Price",
+    )
+    dates = Column(np.repeat(np.arange(count), rows), [column.name for column in dated], "Trade date")
+    repeated = [Column(np.tile(c.codes, count), c.values, "" if is_headed(c.name, "date") else c.name) for c in labels]
+    return replace(table, columns=[dates, *repeated, prices], lines=np.tile(table.lines, count))
+
+
+def _days_of_month(stamp: Stamp) -> list[int]:
+    return [to_date(day).day for day in (stamp.dmy, stamp.mdy) if day is not None]
+
+
+def _with_sections(table: Table) -> Table:
+    """Rows that hold only a title, such as "Peak" or a date, head the rows beneath them."""
+    if len(table.lines) > _MOST_SECTIONED or len(table.columns) < 2:
+        return table
+    first = table.columns[0]
+    alone = first.filled & ~np.any([column.filled for column in table.columns[1:]], axis=0)
+    dated = not any(map(holds_dates, (c.rows(np.flatnonzero(~alone), "") for c in table.columns)))
+
+    def is_title(cell: Cell) -> bool:
+        text = text_of(cell)
+        if parse_contract(text) and not parse_stamp(cell):
+            return not dated and len(table.columns) < 8
+        return bool(dated and dates_in(text)) or (
+            len(text) < 60 and any(w in LOADS or w in AREAS for w in plain(text).split())
+        )
+
+    titled = alone & first.map(is_title, bool) if alone.any() else alone
+    if not titled[:-1].any():
+        return table
+    opening = next((title for title in table.titles[:2] if is_title(title)), "")
+    titles = [
+        str(dates[0]) if dated and (dates := dates_in(text_of(cell))) else cell for cell in (*first.values, opening)
+    ]
+    codes = np.where(titled, first.codes, len(titles))
+    codes[0] = codes[0] if titled[0] else len(titles) - 1
+    section, rows = Column(codes, [*titles, ""]).filled_down(), np.flatnonzero(~titled)
+    columns = [*(column.rows(rows, column.name) for column in table.columns), section.rows(rows, SECTION)]
+    return replace(table, columns=columns, lines=table.lines[rows], titles=[t for t in table.titles if t != opening])
 
 
 def _repeats(column: Column, heading: str) -> Bools:
@@ -75,13 +167,13 @@ def _repeats(column: Column, heading: str) -> Bools:
 def _is_heading(cell: Cell) -> bool:
     if not isinstance(cell, str) or not cell:
         return False
-    priced = any(pattern.search(plain(cell)) for pattern in (SETTLEMENT, PRICE, CLOSE))
-    return (priced and len(cell) < 40) or any(heading_rank(cell, role) is not None for role in HEADINGS)
+    return len(cell) < 40 and (is_price_heading(cell) or is_headed(cell, *HEADINGS))
 
 
 def _is_data(row: list[Cell]) -> bool:
-    dates = [i for i, cell in enumerate(row) if parse_stamp(cell)]
-    return bool(dates) and any(is_number(cell) for i, cell in enumerate(row) if i != dates[0])
+    """Whether a row has a date or a contract, and a number beside it."""
+    keys = [i for i, cell in enumerate(row) if parse_stamp(cell) or (cell != "" and parse_contract(text_of(cell)))]
+    return bool(keys) and any(is_number(cell) for i, cell in enumerate(row) if i != keys[0])
 
 
 def _header_row(top: list[list[Cell]]) -> int | None:
@@ -92,7 +184,9 @@ def _header_row(top: list[list[Cell]]) -> int | None:
         headings = sum(map(_is_heading, cells))
         contracts = sum(parse_contract(text_of(cell)) is not None for cell in cells if not _is_heading(cell))
         # A row of data names a contract too, but it has a number that is no contract.
-        numbers = any(is_number(cell) and not parse_contract(text_of(cell)) for cell in cells)
+        numbers = [text_of(cell) for cell in cells if is_number(cell) and not parse_contract(text_of(cell))]
+        if headings and len(numbers) > 1 and numbers == [str(place) for place in range(1, len(numbers) + 1)]:
+            return headings + 0.75 * len(numbers) * (not any(map(parse_stamp, cells)))  # places in a queue
         return 0 if numbers or len(cells) < 2 else headings + 0.75 * contracts + 0.01 * len(cells)
 
     data = [index for index, row in enumerate(top) if _is_data(row[:60])]
@@ -100,7 +194,7 @@ def _header_row(top: list[list[Cell]]) -> int | None:
     limit = min(data[0] + 15, len(top)) if data else len(top)
     scores = [score(row) for row in top[:limit]]
     best = max(range(limit), key=lambda index: (scores[index], index), default=0)
-    if scores and scores[best] >= 1.5:
+    if scores and scores[best] >= 1.5 and (not data or best < data[-1] or len(top) == _SEARCHED_ROWS):
         return top.index(top[best])  # a header may come again further down
     if not data:
         return None
@@ -126,7 +220,13 @@ def _complete(headings: list[str], above: list[list[Cell]], left: int) -> list[s
         last = text_of(cell) or last  # a merged cell has its text in its first column only
         over.append(last)
     named = [heading for heading in headings if heading]
-    if len(set(named)) < len(named):
+    # One contract over each of several prices, or a field over each of several tickers
+    spanned = (
+        sum(bool(cell != "" and parse_contract(text_of(cell)) and not parse_stamp(cell)) for cell in above[-1])
+        if above
+        else 0
+    )
+    if len(set(named)) < len(named) or spanned > 1:
         headings = [
             f"{title} {heading}".strip() if heading and heading_rank(heading, "date") is None else heading
             for title, heading in zip(over, headings, strict=True)
@@ -145,3 +245,25 @@ def _refuse_overflow(sheet: Sheet, headings: list[str], filled: np.ndarray, head
                     f"{sheet.label}, row {row + 1} has more cells than the header. If a number holds a comma, "
                     "put it in quotation marks or save the file with semicolons."
                 )
+
+
+class RoleError(InputError):
+    """Something that a table of quotes needs was not found."""
+
+
+def column_names(table: Table) -> str:
+    return ", ".join(column.name[:40] for column in table.columns[:30])
+
+
+def named_column(table: Table, name: str) -> Column:
+    for column in table.columns:
+        if column.name.casefold() == name.strip().casefold():
+            return column
+    raise RoleError(f"{table.label} has no column {name!r}. Its columns are: {column_names(table)}.")
+
+
+def no_column(table: Table, what: str, *options: str) -> RoleError:
+    return RoleError(
+        f"No column of {what} was found in {table.label}. Its columns are: {column_names(table)}. "
+        f"Say where they are with {' or '.join(map(written, options))}."
+    )

@@ -77,7 +77,9 @@ def _opening_notes(curves: Curves, setup: Setup) -> Iterator[str]:
         )
     if early := [name for name, start in zip(opening.contracts, opening.start, strict=True) if start <= setup.days[-1]]:
         yield f"Delivery of {listed(early)} starts within the horizon, and the risk of its spot prices is not modelled."
-    if not setup.unit.endswith("/MWh"):
+    if "/" not in setup.unit:
+        yield "The quotes do not say what a price is for, so it is taken to be for one MWh."
+    elif not setup.unit.endswith("/MWh"):
         yield f"Prices are in {setup.unit}, so 1 MW stands for one such unit in each hour of delivery."
 
 

@@ -9,7 +9,7 @@ from flask import Flask
 from powerfwd.export.record import Origin
 from powerfwd.market.quotes import Quotes
 from powerfwd.option_names import called_from
-from powerfwd.reading.limits import MAX_FILE_BYTES
+from powerfwd.reading.limits import MAX_FILE_BYTES, MAX_FILES
 from powerfwd.settings import Settings
 from powerfwd.web.cache import SharedCache
 from powerfwd.web.config import Config
@@ -20,7 +20,7 @@ from powerfwd.web.routes import routes
 from powerfwd.web.shell import shell
 from powerfwd.web.view import Services
 
-MAX_REQUEST_BYTES = MAX_FILE_BYTES + 1_000_000  # with room for the form around the files
+MAX_REQUEST_BYTES = MAX_FILE_BYTES + 400 * MAX_FILES  # with room for the form around the files
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
@@ -40,6 +40,7 @@ def create_app(
     config = config or Config.from_environment()
     server = Flask(__name__, static_folder=None)
     server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
+    server.config["MAX_FORM_PARTS"] = MAX_FILES
     server.wsgi_app = called_from("url")(server.wsgi_app)  # type: ignore[method-assign]
     protect(server, config)
     server.register_blueprint(routes)

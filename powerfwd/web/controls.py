@@ -14,6 +14,7 @@ from powerfwd.curves.curve_range import USUAL_MATURITY
 from powerfwd.days import as_days, to_date, to_day
 from powerfwd.errors import InputError
 from powerfwd.market.periods import KINDS
+from powerfwd.market.vendors import market_label
 from powerfwd.option_names import url_name
 from powerfwd.options import Options, option_text
 from powerfwd.settings import USUAL_THRESHOLD, Settings, Stage
@@ -51,7 +52,7 @@ def choices(labels: Mapping[str, str]) -> list[Any]:
 
 def market_choices(view: View) -> list[Any]:
     quotes = view.source[0]
-    return choices({name: name or "Unnamed" for name in (*quotes.markets, *quotes.implied_markets)})
+    return choices({name: market_label(name) or "Unnamed" for name in (*quotes.markets, *quotes.implied_markets)})
 
 
 def field(label: str, *controls: Any, className: str = "", **more: Any) -> Component:

@@ -7,9 +7,9 @@ from dash import html
 
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.options import Option
-from powerfwd.reading.options import FILE_NAME, ReadOptions
+from powerfwd.reading.options import EACH_A_MARKET, FILE_NAME, ReadOptions
 from powerfwd.web.controls import choices
-from powerfwd.web.store import Manifest
+from powerfwd.web.manifest import Manifest
 
 _SHAPES = {
     "long": "long, with one quote to a row",
@@ -46,6 +46,8 @@ def form(manifest: Manifest) -> Any:
     given = chosen_options(manifest)
     columns = {name: name for table in manifest.reading["tables"] for name in table["columns"]}
 
+    clear: dict[str, Any] = {"clearable": True, "clearButtonProps": {"aria-label": "Back to automatic"}}
+
     def field(name: str, declared: Option) -> Any:
         common: dict[str, Any] = {
             "id": {"read": name},
@@ -56,8 +58,11 @@ def form(manifest: Manifest) -> Any:
         if name == "market_columns":
             markets = {"none": "Nothing: one market", FILE_NAME: "The file's name"} | columns
             return dmc.MultiSelect(data=choices(markets), value=list(given.get(name, [])), **common)
+        if name == "price_column":
+            return dmc.Select(
+                data=choices(columns | {EACH_A_MARKET: "Each is a market"}), value=given.get(name), **clear, **common
+            )
         if declared.rule.choices or name.endswith("_column"):
-            clear: dict[str, Any] = {"clearable": True, "clearButtonProps": {"aria-label": "Back to automatic"}}
             return dmc.Select(data=choices(declared.rule.choices or columns), value=given.get(name), **clear, **common)
         if declared.rule.bounds:
             low, high = declared.rule.bounds

@@ -19,7 +19,9 @@ from powerfwd.errors import InputError, LimitError
 from powerfwd.export.outlook import Outlook, setup_for
 from powerfwd.export.report import render_report
 from powerfwd.export.workbook import render_workbook
-from powerfwd.reading.limits import MAX_FILE_BYTES
+from powerfwd.options import choice_rule
+from powerfwd.reading.limits import MAX_FILE_BYTES, MAX_FILES
+from powerfwd.reading.reader import is_system_file
 from powerfwd.reading.shape_file import read_shape_file
 from powerfwd.studies.forecasting import run_side_by_side
 from powerfwd.version import __version__
@@ -56,16 +58,23 @@ def _uploaded() -> list[tuple[str, bytes]]:
     try:
         sent = request.files.getlist("files")
     except RequestEntityTooLarge:
-        raise LimitError(f"The upload is over the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB.") from None
+        large = (request.content_length or 0) > MAX_FILE_BYTES
+        limit = f"{MAX_FILE_BYTES / 1e6:,.0f} MB" if large else f"{MAX_FILES:,} files"
+        raise LimitError(f"The upload is over the limit of {limit}.") from None
     if not sent:
         raise InputError("No file was sent.")
-    return [(re.split(r"[/\\]", file.filename or "")[-1][:200] or "quotes", file.read()) for file in sent]
+    files = [(re.split(r"[/\\]", file.filename or "")[-1][:200] or "quotes", file.read()) for file in sent]
+    return [file for file in files if not is_system_file(file[0])] or files
 
 
 @routes.post("/upload")
 def upload() -> Response:
     with _slow_request(_uploads):
         files = _uploaded()
+        if key := request.form.get("data"):
+            wins = choice_rule(("new", "stored")).check("wins", request.form.get("wins", "new"))
+            manifest = services().library.store.append(key, files, wins)
+            return jsonify(id=manifest.id, read=True, account=manifest.reading["notes"][0])
         manifest = services().library.store.add(_name_for([name for name, _ in files]), files)
     return jsonify(id=manifest.id, read=manifest.quotes is not None)
 

@@ -8,7 +8,8 @@ from pathlib import Path
 from powerfwd.errors import InputError
 from powerfwd.market.own_shape import OwnShape
 from powerfwd.memo import Memo
-from powerfwd.web.store import tidy_name, write_whole, writing
+from powerfwd.web.disk import write_whole, writing
+from powerfwd.web.store import tidy_name
 
 FORMAT = 1
 _ID = re.compile(r"[0-9a-f]{12}")

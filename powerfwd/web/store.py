@@ -14,37 +14,22 @@ import secrets
 import shutil
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from powerfwd.errors import AmbiguityError, InputError, LimitError
+from powerfwd.errors import InputError
 from powerfwd.market.quotes import Quotes, as_inert_text, split_markets
 from powerfwd.market.reading_log import ReadingLog
-from powerfwd.reading.options import ReadOptions
-from powerfwd.reading.reader import read_files
+from powerfwd.reading import limits
+from powerfwd.web.disk import locked, move, write_whole, writing
+from powerfwd.web.manifest import FORMAT, Files, Manifest, quotes_name, read_all, with_added
 
-FORMAT = 1
 _ID = re.compile(r"[0-9a-f]{12}")
 _ABANDONED_AFTER = 24 * 3600
-
-
-@dataclass(frozen=True)
-class Manifest:
-    id: str
-    name: str
-    created: str
-    files: list[str]  # the names that the originals came with; they are stored as source-0, source-1 ...
-    options: dict[str, Any] = field(default_factory=dict)  # what the stored quotes were read with
-    quotes: str | None = None  # None until the files have been read
-    markets: list[str] = field(default_factory=list)
-    units: list[str] = field(default_factory=list)
-    reading: dict[str, Any] = field(default_factory=dict)
-    problem: dict[str, Any] | None = None  # the last reading that failed: message, options, option, choices
-    format: int = FORMAT
 
 
 class Store:
@@ -80,8 +65,8 @@ class Store:
                 try:
                     manifest = self.manifest(key)
                     found.append((manifest.created, key, manifest.name))
-                except InputError:
-                    found.append(("", key, f"Unreadable ({key})"))
+                except InputError as error:
+                    found.append(("", key, f"{'Newer' if 'newer' in str(error) else 'Damaged'} ({key})"))
         return {key: name for _, key, name in sorted(found)}
 
     def quotes(self, manifest: Manifest) -> Quotes:
@@ -98,7 +83,7 @@ class Store:
             price = frame["price"].to_numpy(object).astype(float)
             markets = split_markets((trade, start, last + 1, price), market, manifest.markets, manifest.units)
             quotes = Quotes(markets, ReadingLog(**manifest.reading))
-            if manifest.quotes != _quotes_name(quotes):
+            if manifest.quotes != quotes_name(quotes):
                 raise ValueError("its quotes do not match their fingerprint")
         return quotes
 
@@ -108,7 +93,7 @@ class Store:
         if (self._root / key).is_dir():
             return self.manifest(key)
         created = dt.datetime.now(dt.UTC).isoformat()
-        manifest, quotes = _read(Manifest(key, tidy_name(name), created, [name for name, _ in files]), files, {})
+        manifest, quotes = read_all(Manifest(key, tidy_name(name), created, [name for name, _ in files]), files, {})
         if manifest.problem and not (manifest.reading["tables"] or manifest.problem["option"]):
             raise InputError(manifest.problem["message"])
         with writing():
@@ -119,7 +104,7 @@ class Store:
                 for index, (_, content) in enumerate(files):
                     write_whole(draft / f"source-{index}", content)
                 _save(draft, manifest, quotes)
-                draft.rename(self._root / key)
+                move(draft, self._root / key)
             except OSError:
                 if not (self._root / key).is_dir():  # else another worker has just stored the same data set
                     raise
@@ -132,26 +117,40 @@ class Store:
         folder, old = self._folder(key), self.manifest(key)
         with _damage(key):
             files = [(name, (folder / f"source-{index}").read_bytes()) for index, name in enumerate(old.files)]
-        manifest, quotes = _read(old, files, options)
-        current = self.manifest(key)  # it may have been renamed meanwhile
-        manifest = replace(
-            manifest if quotes else replace(current, problem=manifest.problem, reading=manifest.reading),
-            name=current.name,
-        )
-        with writing():
-            _save(folder, manifest, quotes)
-            if current.quotes and current.quotes != manifest.quotes:
-                (folder / Path(current.quotes).name).unlink(missing_ok=True)
-        return manifest
+        manifest, quotes = read_all(old, files, options)
+        with writing(), locked(folder):
+            current = self._unchanged_since(old)
+            if not quotes:
+                manifest = replace(current, problem=manifest.problem, reading=manifest.reading, format=FORMAT)
+            return _replace(folder, current, manifest, quotes)
+
+    def append(self, key: str, files: Files, wins: str) -> Manifest:
+        """Add files to the stored quotes. Where both have a price, that of "new" or "stored" wins."""
+        folder, old = self._folder(key), self.manifest(key)
+        quotes = with_added(self.quotes(old), old.options, files, wins)
+        limits.check_shape("The data set", len(quotes))
+        additions = [*old.additions, {"first": len(old.files), "wins": wins}]
+        manifest = replace(old.holding(quotes), files=[*old.files, *(name for name, _ in files)], additions=additions)
+        with writing(), locked(folder):
+            current = self._unchanged_since(old)
+            for index, (_, content) in enumerate(files, len(old.files)):
+                write_whole(folder / f"source-{index}", content)
+            return _replace(folder, current, manifest, quotes)
+
+    def _unchanged_since(self, old: Manifest) -> Manifest:
+        current = self.manifest(old.id)
+        if (current.files, current.quotes) != (old.files, old.quotes):
+            raise InputError("Someone else changed this data set meanwhile, so nothing was stored. Try again.")
+        return current
 
     def rename(self, key: str, name: str) -> None:
         folder = self._folder(key)
-        with writing():
-            _save(folder, replace(self.manifest(key), name=tidy_name(name)), None)
+        with writing(), locked(folder):
+            _save(folder, replace(self.manifest(key), name=tidy_name(name), format=FORMAT), None)
 
     def delete(self, key: str) -> None:
         with writing():
-            doomed = self._folder(key).rename(self._root / f".draft-{secrets.token_hex(8)}")
+            doomed = move(self._folder(key), self._root / f".draft-{secrets.token_hex(8)}")
         shutil.rmtree(doomed, ignore_errors=True)
 
     def _sweep(self) -> None:
@@ -167,57 +166,19 @@ def tidy_name(name: str) -> str:
     return name
 
 
-def _read(
-    manifest: Manifest, files: Sequence[tuple[str, bytes]], options: dict[str, Any]
-) -> tuple[Manifest, Quotes | None]:
-    reading = ReadingLog()
-    try:
-        choices = ReadOptions.of(**options)
-        quotes = read_files(files, choices, reading)
-    except InputError as error:
-        if isinstance(error, LimitError) and not options:
-            raise
-        problem: dict[str, Any] = {"message": str(error), "options": options, "option": None, "choices": []}
-        if isinstance(error, AmbiguityError):
-            problem |= {"message": error.cause, "option": error.option, "choices": list(error.choices)}
-        return replace(
-            manifest, problem=problem, reading=manifest.reading if manifest.quotes else asdict(reading)
-        ), None
-    read = replace(manifest, options=choices.given(), quotes=_quotes_name(quotes), problem=None)
-    units = [market.unit for market in quotes._markets]
-    return replace(read, markets=list(quotes.markets), units=units, reading=asdict(reading)), quotes
-
-
-def _quotes_name(quotes: Quotes) -> str:
-    return f"quotes-{quotes.fingerprint[:16]}.csv"
+def _replace(folder: Path, current: Manifest, manifest: Manifest, quotes: Quotes | None) -> Manifest:
+    manifest = replace(manifest, name=current.name)  # it may have been renamed meanwhile
+    _save(folder, manifest, quotes)
+    if current.quotes and current.quotes != manifest.quotes:
+        with contextlib.suppress(OSError):
+            (folder / Path(current.quotes).name).unlink()
+    return manifest
 
 
 def _save(folder: Path, manifest: Manifest, quotes: Quotes | None) -> None:
     if quotes:
-        write_whole(folder / _quotes_name(quotes), quotes.to_csv().encode())
+        write_whole(folder / quotes_name(quotes), quotes.to_csv().encode())
     write_whole(folder / "manifest.json", json.dumps(asdict(manifest), indent=1).encode())
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    partial = path.with_name(f".{secrets.token_hex(8)}.part")
-    try:
-        with partial.open("wb") as stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
-
-
-@contextlib.contextmanager
-def writing() -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"The data folder cannot be written ({error.strerror}). Free some space, or move it with POWERFWD_DATA_DIR."
-        ) from None
 
 
 @contextlib.contextmanager
@@ -226,5 +187,5 @@ def _damage(key: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (OSError, ValueError, KeyError, TypeError):
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
         raise InputError(f"The stored data set {key} is damaged. Delete it, and upload its files again.") from None

@@ -42,7 +42,7 @@ def made_up_quotes():
                 rows.append((date, period.start_time, period.end_time.normalize(), price + winter))
     frame = pd.DataFrame(rows, columns=["trade_date", "delivery_start", "delivery_end", "price"])
     frame["price"] = (frame.price + draw.normal(0, 0.03, len(frame))).round(2)
-    return powerfwd.read_quotes(frame[draw.rand(len(frame)) > 0.01])
+    return powerfwd.read_quotes(frame[draw.rand(len(frame)) > 0.01], unit="EUR/MWh")
 
 
 def without_wording(value):

@@ -1,0 +1,112 @@
+"""Whether a reading looks like a market. Each check gives a sentence on what is wrong, or nothing."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from powerfwd.days import Ints, date_text, month_of, starts_month, weekday
+from powerfwd.market.periods import period_name
+from powerfwd.market.quotes import Market
+
+_SAMPLE = 30_000  # quotes, in runs of whole dates
+_DISAGREEMENT = 0.03
+
+
+def sample(markets: Sequence[Market]) -> pd.DataFrame:
+    """Enough of the quotes to judge them by, sorted by market, period and date."""
+    sizes = [len(market.rows) for market in markets]
+    columns = {
+        name: np.concatenate([getattr(market.rows, name) for market in markets])
+        for name in ("trade", "start", "end", "price")
+    }
+    columns["market"] = np.repeat(np.arange(len(markets)), sizes)
+    fortnight = (columns["trade"] - columns["trade"].min()) // 14
+    keep = np.flatnonzero(fortnight % (sum(sizes) // _SAMPLE + 1) == 0)
+    keep = keep[np.lexsort([columns[name][keep] for name in ("trade", "end", "start", "market")])]
+    quotes = pd.DataFrame({name: column[keep] for name, column in columns.items()})
+    same = (quotes[["market", "start", "end"]].diff() == 0).all(axis=1)
+    return quotes.assign(change=quotes.price.diff().where(same))
+
+
+def after_delivery(quotes: pd.DataFrame) -> str | None:
+    """A last price that is repeated after delivery is no fault."""
+    late = quotes[(quotes.trade > quotes.end + 10) & (quotes.change != 0)]
+    if len(late) <= 0.3 * (quotes.change != 0).sum():
+        return None
+    start, end, trade = (int(late[name].iloc[0]) for name in ("start", "end", "trade"))
+    return f"many quotes trade after their delivery has ended, such as {period_name(start, end)} on {date_text(trade)}"
+
+
+def far_ahead(quotes: pd.DataFrame) -> str | None:
+    years = (quotes.start - quotes.trade).groupby(quotes.market).min().max() / 365
+    return f"even the nearest contract delivers {years:.0f} years ahead" if years > 7 else None
+
+
+def stubs(quotes: pd.DataFrame) -> str | None:
+    periods = quotes[["start", "end"]].drop_duplicates()
+    start, end = periods.start.to_numpy(), periods.end.to_numpy()
+    ordinary = starts_month(start) | np.isin(weekday(start), (0, 5)) & np.isin(end - start, (2, 5, 7))
+    odd = (end - start < 26) & ~ordinary
+    days = np.unique(start[odd])
+    # Real days follow one another, and expiries are a month apart.
+    if odd.mean() < 0.5 or len(days) < 2 or np.median(np.diff(days)) < 20:
+        return None
+    return (
+        f"delivery is a stub of days, such as {period_name(int(start[odd][0]), int(end[odd][0]))}, as if at an expiry"
+    )
+
+
+def not_prices(quotes: pd.DataFrame) -> str | None:
+    price, days = quotes.price, quotes.end - quotes.start
+    if len(price) > 1 and (price % 1 == 0).all():
+        if ((price - days).abs() <= 1).mean() > 0.9 or ((price - 24 * days).abs() <= 1).mean() > 0.9:
+            return "the prices are the days or hours of delivery"
+        if len(price) > 20 and price.nunique() <= 2:
+            return "the prices are a flag or a count"
+    moves = (quotes.change.abs() / np.maximum(price.abs(), (price - quotes.change).abs()))[days > 25].dropna()
+    by_market = moves.groupby(quotes.market).agg(["median", "size"]).query("size >= 8")["median"]
+    if (by_market > 0.2).any():
+        return f"the prices typically move by {by_market.max():.0%} a day, as volumes, counts or changes do"
+    return None
+
+
+def on_weekends(quotes: pd.DataFrame) -> bool:
+    """No fault by itself, but it tells two readings of the same dates apart."""
+    days = weekday(quotes.trade.unique())
+    return bool((days > 4).sum() >= 2 and (days > 4).mean() > 0.15)
+
+
+def market_for_each_contract(quotes: pd.DataFrame, names: Sequence[str]) -> str | None:
+    if (
+        len(names) < 2
+        or quotes.duplicated(["market", "trade"]).any()
+        or quotes.duplicated(["trade", "start", "end"]).any()
+    ):
+        return None
+    if len(names) < 5 and not all(re.search(r"\d\d", name) for name in names):
+        return None
+    return f"each contract is a market of its own, such as {names[0][:40]!r} and {names[1][:40]!r}"
+
+
+def disagreement(quotes: pd.DataFrame, long: int, fewest: int) -> str | None:
+    """Between periods of `long` months, 3 or 12, and the next shorter ones that fill them."""
+    part = {3: 1, 12: 3}[long]
+    start, end = quotes.start.to_numpy(), quotes.end.to_numpy()
+    length: Ints = np.where(starts_month(start) & starts_month(end), month_of(end) - month_of(start), 0)
+    table = quotes.assign(month=month_of(start))
+    whole = table[(length == long) & (table.price > 0)]
+    parts = table[length == part].set_index(["market", "trade", "month"]).price
+    if len(whole) < fewest or parts.empty:
+        return None
+    inside = [
+        parts.reindex(pd.MultiIndex.from_arrays([whole.market, whole.trade, whole.month + later])).to_numpy()
+        for later in range(0, long, part)
+    ]
+    gaps = np.abs(np.mean(inside, axis=0) / whole.price.to_numpy() - 1)
+    gaps = gaps[~np.isnan(gaps)]
+    if len(gaps) < fewest or np.median(gaps) <= (_DISAGREEMENT if len(gaps) < 100 else _DISAGREEMENT / 2):
+        return None
+    names = ("quarters", "months") if long == 3 else ("years", "quarters")
+    return f"{names[0]} disagree with their {names[1]}, typically by {np.median(gaps):.0%}"
