@@ -3,7 +3,8 @@
 window.powerfwd = (() => {
   const root = document.documentElement;
   const DAY = 86400000;
-  const POLL_MS = 300;
+  const FIRST_POLL_MS = 100, POLL_MS = 200;
+  const BASE = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
   // Settings that belong to one data set or one method, and lapse when that changes.
   const LAPSES = {
     data: ["market", "from", "to", "maturity", "contracts", "on", "jump", "delivery-start", "delivery-end",
@@ -14,12 +15,16 @@ window.powerfwd = (() => {
 
   const known = {};    // each control's value as the server or the user last left it
   const touched = {};  // the turn on which the user last moved each control
-  let turn = 0, edits = 0, answer = null, inFlight = false, queued = false, pollTimer, giveUpTimer, fadeTimer;
+  let turn = 0, edits = 0, page = null, answer = null, before = null, inFlight = null, queued = false, pollTimer, fadeTimer;
   root.dataset.busy = "";
 
   const setProps = (id, props) => window.dash_clientside.set_props(id, props);
   const params = () => new URLSearchParams(location.search);
   const isoDay = day => new Date(day * DAY).toISOString().slice(0, 10);
+  const maturityAt = position => {
+    const [near, stretch] = answer?.stretch ?? [Infinity, 1];
+    return position > near ? near + (position - near) * stretch : position;
+  };
   const query = () => ({
     search: location.search,
     theme: root.dataset.mantineColorScheme,
@@ -39,23 +44,41 @@ window.powerfwd = (() => {
     send();
   }
 
-  function send() {
-    if (inFlight || !queued) return;
+  async function send() {
+    if (inFlight || !queued || !page) return;
     queued = false;
-    hold();
-    setProps("query", {data: query()});
-  }
-
-  function hold() {
-    inFlight = true;
-    clearTimeout(giveUpTimer);
-    giveUpTimer = setTimeout(release, 15000);
-  }
-
-  function release() {
-    inFlight = false;
-    clearTimeout(giveUpTimer);
+    const mine = inFlight = new AbortController();
+    try {
+      const response = await fetch(`${BASE}live/${page}`, {
+        method: "POST",
+        headers: {"Content-Type": "application/json"},
+        body: JSON.stringify({query: query(), before}),
+        signal: AbortSignal.any([mine.signal, AbortSignal.timeout(120000)]),
+      });
+      if (!response.ok) throw Error(response.statusText);
+      const answered = await response.json();
+      if (!mine.signal.aborted) await show(answered, mine.signal);
+    } catch (error) {
+      if (mine.signal.aborted) return;
+      // A page that cannot reach its server must say so, or old results would pass for current ones.
+      console.warn(error);
+      before = null;
+      root.classList.add("out-of-date");
+      document.getElementById("notices").textContent =
+        "The server did not answer, so these results are out of date. Check that it is running, then move a control.";
+    }
+    if (mine !== inFlight) return;
+    inFlight = null;
     send();
+  }
+
+  // Dash calls this when it has drawn a page's empty frame. An answer for the last page is of no use any more.
+  function opened(name) {
+    inFlight?.abort();
+    [page, before, inFlight] = [name, null, null];
+    Object.keys(touched).forEach(id => delete touched[id]);
+    refresh();
+    return window.dash_clientside.no_update;
   }
 
   function set(changes) {
@@ -83,9 +106,10 @@ window.powerfwd = (() => {
     known[id] = JSON.stringify(value);
     const empty = value === null || value === undefined || value === "";
     if (empty && kind === "required") return;
-    if (kind === "date" && !empty && value < "1900") return;  // a year that is still being typed
+    if (kind === "date" && !empty && !/^\d{4}-\d\d-\d\d$/.test(value)) return;  // it is still being typed
     touched[id] = turn + 1;
     if (kind === "range") set({from: isoDay(value[0]), to: isoDay(value[1])});
+    else if (kind === "stretched") set({[param]: maturityAt(value)});
     else if (kind === "day") set({[param]: isoDay(value)});
     else set({[param]: value});
   }
@@ -112,72 +136,59 @@ window.powerfwd = (() => {
     }
   }
 
-  function answered(shown) {
-    if (!shown) return;
-    if (answer && answer.page !== shown.page) Object.keys(touched).forEach(id => delete touched[id]);
-    answer = shown;
+  // The next request waits for the charts, or a slow machine would fall ever further behind.
+  async function show({shown, charts, blocks}, signal) {
+    const first = before?.turn !== shown.turn;
+    const {controls, defaults, ...kept} = shown;
+    [answer, before] = [shown, kept];
     root.classList.toggle("simulated", shown.simulated);
     root.classList.toggle("several-markets", shown.markets > 1);
     document.getElementById("notices").textContent = shown.notices.join(" ");
-    document.dispatchEvent(new CustomEvent("powerfwd:answered"));
-    clearTimeout(pollTimer);
-    whenDrawn(shown, Date.now() + 10000);
-  }
-
-  // The next request waits for the charts, or a slow machine would fall ever further behind.
-  function whenDrawn(shown, deadline) {
-    if (shown !== answer) return;
-    const gone = id => !document.getElementById(`${id}-takeaway`);
-    const drawn = id => gone(id) || document.querySelector(`#${id} .js-plotly-plot`)?.layout?.meta?.turn === shown.turn;
-    if (!shown.graphs.every(drawn) && Date.now() < deadline) return void setTimeout(whenDrawn, 5, shown, deadline);
-    requestAnimationFrame(() => setTimeout(finish, 0, shown));
-  }
-
-  // The charts come first; the controls that mirror one another can follow a frame later.
-  function finish(shown) {
-    if (shown !== answer) return;
+    const fill = () => Object.keys(blocks).length && propsOf(`${page}-blocks`) && setProps(`${page}-blocks`, {data: blocks});
+    const opening = Object.keys(charts).some(id => !document.getElementById(id)?.hasChildNodes());
+    if (opening) fill();  // the blocks decide how much room the charts get
+    if (opening) await nextFrame();
+    await Promise.all(Object.entries(charts).map(([id, figure]) => window.powerfwd.draw(id, figure)));
+    // The charts come first; the text and the controls that mirror one another can follow a frame later.
+    await nextFrame();
+    if (signal.aborted) return;
+    if (!opening) fill();
     syncControls(shown);
+    await nextFrame();
+    if (signal.aborted) return;
+    document.dispatchEvent(new CustomEvent("powerfwd:answered"));
     root.classList.add("ready");
-    if (shown.turn === turn) {
-      clearTimeout(fadeTimer);
-      root.classList.remove("out-of-date");
-      root.toggleAttribute("data-waiting", shown.waiting > 0);
-      delete root.dataset.busy;
-      if (shown.waiting) pollTimer = setTimeout(() => setProps(`${shown.page}-poll`, {data: shown.count}), POLL_MS);
-    }
-    release();
+    if (shown.turn !== turn) return;
+    clearTimeout(fadeTimer);
+    root.classList.remove("out-of-date");
+    root.toggleAttribute("data-waiting", shown.waiting > 0);
+    delete root.dataset.busy;
+    if (shown.waiting) pollTimer = setTimeout(poll, first ? FIRST_POLL_MS : POLL_MS);
   }
 
-  // A page that cannot reach its server must say so, or old results would pass for current ones.
-  const realFetch = window.fetch;
-  window.fetch = async (url, options) => {
-    if (!String(url).includes("_dash-update-component")) return realFetch(url, options);
-    const fail = () => {
-      root.classList.add("out-of-date");
-      document.getElementById("notices").textContent =
-        "The server did not answer, so these results are out of date. Check that it is running, then move a control.";
-      release();
-    };
-    try {
-      const response = await realFetch(url, options);
-      if (!response.ok) fail();
-      return response;
-    } catch (error) {
-      fail();
-      throw error;
-    }
-  };
+  function poll() {
+    queued = true;
+    send();
+  }
+
+  // A tab in the background gets no frames.
+  const nextFrame = () => new Promise(done => {
+    requestAnimationFrame(() => setTimeout(done));
+    setTimeout(done, 100);
+  });
+
+  function filled(blocks) {
+    const {callback_context: context, no_update: unchanged} = window.dash_clientside;
+    return context.outputs_list.map(({id}) => id in blocks ? blocks[id] : unchanged);
+  }
 
   function go(path) {
-    history.pushState(null, "", path + location.search);
+    history.pushState(null, "", BASE + path.replace(/^\//, "") + location.search);
     dispatchEvent(new PopStateEvent("popstate"));
     scrollTo(0, 0);
   }
 
-  addEventListener("popstate", () => {
-    inFlight = false;
-    refresh();
-  });
+  addEventListener("popstate", refresh);
 
   // After a change to the stored data sets, every panel is drawn anew.
   function edited(outcome) {
@@ -188,11 +199,6 @@ window.powerfwd = (() => {
     if (outcome.go) go(outcome.go);
   }
 
-  function clicked(click, fields) {
-    const point = click?.points[0];
-    if (point) set(Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, String(point[field]).slice(0, 10)])));
-  }
-
   // A row without a period is no position, and one without a size is 1 MW.
   function positioned(changes, rows) {
     const now = [...rows];
@@ -201,7 +207,7 @@ window.powerfwd = (() => {
     set({positions: legs.join(",")});
   }
 
-  window.dash_clientside = {...window.dash_clientside, powerfwd: {opened: query, answered, edited, positioned}};
-  window.dashMantineFunctions = {...window.dashMantineFunctions, dayLabel: isoDay};
-  return {params, set, refresh, changed, clicked, edited, go, setProps, answer: () => answer};
+  window.dash_clientside = {...window.dash_clientside, powerfwd: {opened, filled, edited, positioned}};
+  window.dashMantineFunctions = {...window.dashMantineFunctions, dayLabel: isoDay, maturityLabel: maturityAt};
+  return {BASE, params, set, refresh, changed, edited, go, setProps, answer: () => answer};
 })();

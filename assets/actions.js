@@ -41,7 +41,7 @@
       const pinned = app.params();
       pinned.set("data", app.answer().data);
       app.set({pin: pinned.toString()});
-      if (location.pathname !== "/") app.go("/");
+      if (location.pathname !== app.BASE) app.go("/");
       app.toast("Pinned. Change the range, the maturity or the data set to compare.");
     },
     async copy() {
@@ -61,7 +61,7 @@
       app.actions[button.dataset.action](button);
     } else if (tab && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
       event.preventDefault();
-      app.go(tab.pathname);
+      app.go(tab.pathname.slice(app.BASE.length));
     }
   });
 
@@ -69,6 +69,12 @@
     for (const tab of document.querySelectorAll("a.nav-link")) {
       tab.search = location.search;
       tab.ariaCurrent = tab.pathname === location.pathname ? "page" : null;
+    }
+    const {reach, controls} = app.answer();
+    for (const chip of document.querySelectorAll(".maturity .chip")) {
+      const days = Number(chip.dataset.query.split("=")[1]);
+      chip.disabled = days < reach[0] || days > reach[1];
+      chip.ariaPressed = days === controls["maturity-input"].value;
     }
     document.querySelector("[data-action=pin]").ariaPressed = app.params().has("pin");
   });

@@ -16,7 +16,7 @@
     const {name, market, controls} = app.answer();
     const words = [
       "powerfwd", name.slice(0, 40), market, card.dataset.chart, controls["date-from"]?.value, controls["date-to"]?.value,
-      `${controls.maturity.value}d`, `${controls.threshold.value}sigma`,
+      `${controls["maturity-input"].value}d`, `${controls.threshold.value}sigma`,
     ];
     return words.filter(Boolean).join("-").toLowerCase().replace(/[^a-z0-9.]+/g, "-");
   }
@@ -28,17 +28,15 @@
     return /[",\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
   }
 
-  // Labels were escaped for Plotly; a text area undoes that without making elements of them.
-  const unescaped = text => Object.assign(document.createElement("textarea"), {innerHTML: text}).value;
-
-  function csv(plot) {
+  function csv({plot, figure}) {
+    const {unescaped} = app;
     const [x, y] = ["xaxis", "yaxis"].map(axis => plot.layout[axis]);
     const title = (axis, otherwise) => unescaped(axis.title?.text ?? (axis.type === "date" ? "Date" : otherwise));
     const grid = plot._fullData.some(trace => trace.z);
     const simulated = plot.layout.annotations?.some(note => note.text === "Simulated data") ? ["simulated"] : [];
     const rows = [["Series", title(x, "Category"), title(y, "Row"), ...(grid ? ["Value"] : []), ...simulated.map(() => "Data")]];
-    // `_fullData` is where Plotly keeps the arrays that came packed.
-    for (const trace of plot._fullData) {
+    // The figure has every point, where the plot may show fewer. Only Plotly unpacks a grid.
+    for (const trace of grid ? plot._fullData : figure.data) {
       const name = unescaped(trace.name);
       // A daily series may come as a start and a step, with days that were not traded left empty.
       const traded = (value, i) => Number.isNaN(value) ? null : new Date(Date.parse(trace.x0) + i * trace.dx).toISOString().slice(0, 10);
@@ -52,21 +50,21 @@
 
   app.actions.download = async button => {
     const card = button.closest(".chart");
-    const plot = card.querySelector(".js-plotly-plot");
+    const chart = app.chartOf(button), plot = chart?.plot;
     const format = button.dataset.format;
     if (!plot?.data?.length) return app.toast("This chart has nothing to download yet.");
     const name = `${fileName(card)}.${format}`;
-    if (format === "csv") return saveBlob(new Blob([csv(plot)], {type: "text/csv"}), name);
+    if (format === "csv") return saveBlob(new Blob([csv(chart)], {type: "text/csv"}), name);
     const title = {text: card.querySelector("h2").textContent, x: 0.01, y: 0.97, font: {size: 18}};
-    const layout = {...plot.layout, title, margin: {l: 70, r: 30, t: 80, b: 60}};
-    save(await Plotly.toImage({data: plot.data, layout}, {format, width: 1100, height: 560, scale: format === "png" ? 2 : 1}), name);
+    const layout = {...plot.layout, annotations: chart.figure.layout.annotations, title, margin: {l: 70, r: 30, t: 80, b: 60}};
+    save(await Plotly.toImage({data: chart.figure.data, layout}, {format, width: 1100, height: 560, scale: format === "png" ? 2 : 1}), name);
   };
 
   app.actions.export = async button => {
     button.disabled = true;
     app.toast("Preparing the file…");
     try {
-      const response = await fetch(`/export/${button.dataset.file}${location.search}`);
+      const response = await fetch(`${app.BASE}export/${button.dataset.file}${location.search}`);
       if (!response.ok) return app.toast((await response.json()).error);
       saveBlob(await response.blob(), /filename="?([^";]+)/.exec(response.headers.get("Content-Disposition"))[1]);
     } catch {

@@ -5,18 +5,18 @@
   // What can be uploaded: where it goes, where its progress shows, and what follows.
   const KINDS = {
     quotes: {
-      route: "/upload",
+      route: "upload",
       status: "upload-status",
       done: answer => [answer.read ? "Read and stored." : "Stored, but it needs your answer below.", {data: answer.id}],
     },
     addition: {
-      route: "/upload",
+      route: "upload",
       status: "upload-status",
       fields: () => ({data: app.answer().data, wins: document.querySelector("#addition-wins input:checked").value}),
       done: answer => [answer.account, {}],
     },
     shape: {
-      route: "/upload/shape",
+      route: "upload/shape",
       status: "shape-status",
       done: answer => ["Stored, and in use.", {shape: answer.id, seasonality: null}],
     },
@@ -59,7 +59,8 @@
       status(kind, text, "done");
       app.edited({set});
     };
-    request.open("POST", kind.route);
+    request.open("POST", app.BASE + kind.route);
+    request.setRequestHeader("X-Powerfwd", "upload");
     status(kind, "Sending…", "working", 0);
     request.send(form);
   }

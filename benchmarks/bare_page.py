@@ -1,25 +1,24 @@
-"""A Dash page that only redraws recorded figures: the least time that any Dash page could take for them."""
+"""The yardstick: a fixed Dash page on which a slider redraws three charts, each a line of 4,000 points."""
 
-import json
 import os
-import sys
-from pathlib import Path
 
+import numpy as np
 import waitress
-from dash import Dash, Input, Output, dcc, html, no_update
+from dash import Dash, Input, Output, dcc, html
 
-recorded = json.loads(Path(sys.argv[1]).read_text())
+NAMES = ("first", "second", "third")
 app = Dash(__name__, health_endpoint="health", update_title=None)
-graphs = [
-    dcc.Graph(id=key, config=recorded["config"], style=size | {"display": "inline-block"}, responsive=True)
-    for key, size in recorded["sizes"].items()
-]
-app.layout = html.Div([dcc.Store("turn", data=0), *graphs])
+slider = html.Div(dcc.Slider(0, 100, 1, value=50, id="slider", marks=None, updatemode="drag"), id="control")
+app.layout = html.Div([slider, *(dcc.Graph(id=name, style={"height": 270}) for name in NAMES)])
 
 
-@app.callback([Output(key, "figure") for key in recorded["sizes"]], Input("turn", "data"))
-def redraw(turn: int) -> list:
-    return [recorded["frames"][turn].get(key, no_update) for key in recorded["sizes"]]
+@app.callback([Output(name, "figure") for name in NAMES], Input("slider", "value"))
+def redraw(seed: int) -> list[dict]:
+    walks = np.random.default_rng(seed).standard_normal((len(NAMES), 4000)).cumsum(axis=1)
+    return [
+        {"data": [{"type": "scatter", "mode": "lines", "x": np.arange(4000), "y": walk}], "layout": {}}
+        for walk in walks
+    ]
 
 
 waitress.serve(app.server, host="127.0.0.1", port=int(os.environ["POWERFWD_PORT"]))

@@ -3,7 +3,6 @@
 python -m benchmarks.browser [FILE]
 """
 
-import json
 import sys
 import tempfile
 import time
@@ -14,33 +13,34 @@ import psutil
 from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks.tools import file_argument
-from powerfwd.web.live import GRAPH_CONFIG
 from tests.servers import Server, launch
 
 CHANGES = 15
 VIEWPORT = {"width": 1440, "height": 900}
-# Ends with the frame that follows the last redraw. Both pages are timed by this one script.
-TIMED = """async ([act, count]) => {
-  const plots = [...document.querySelectorAll(".js-plotly-plot")], before = plots.map(plot => plot.layout.meta.turn);
-  const redrawn = () => plots.filter((plot, i) => plot.layout.meta.turn !== before[i]).length >= count;
+# From a key on a slider to the frame after each redraw. Both pages are timed by this one script.
+TIMED = """async ([control, key]) => {
+  const plots = [...document.querySelectorAll(".js-plotly-plot")], redraws = [], root = document.documentElement;
+  const note = () => requestAnimationFrame(() => setTimeout(() => redraws.push(performance.now())));
+  const watcher = new MutationObserver(note);
+  plots.forEach(plot => watcher.observe(plot, {subtree: true, childList: true, attributes: true}));
   performance.clearResourceTimings();
-  const start = performance.now();
-  await new Promise((done, fail) => {
-    setTimeout(fail, 20000, "The charts were not redrawn.");
-    plots.forEach(plot => plot.once("plotly_react", () => redrawn() && done()));
-    eval(act);
-  });
-  await new Promise(done => requestAnimationFrame(() => setTimeout(done)));
-  const total = performance.now() - start;
-  const call = await new Promise(done => new PerformanceObserver(list => done(list.getEntries()[0]))
-    .observe({type: "resource", buffered: true}));
-  return [total, call.responseStart - call.requestStart];
+  const pause = ms => new Promise(done => setTimeout(done, ms)), start = performance.now();
+  const thumb = document.querySelector(`#${control} [role=slider]`);
+  thumb.focus();
+  thumb.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true}));
+  const working = () => "busy" in root.dataset || "waiting" in root.dataset;
+  while (!redraws.length || working() || performance.now() - redraws.at(-1) < 300) {
+    if (!redraws.length && !working() && performance.now() - start > 2000) return null;  // the same jumps as before
+    await pause(50);
+  }
+  watcher.disconnect();
+  const calls = performance.getEntriesByType("resource"), [call] = calls;
+  const first = redraws.filter(at => !calls[1] || at < calls[1].responseEnd).at(-1);
+  return [first - start, redraws.at(-1) - start, call.responseStart - call.requestStart, call.transferSize / 1000];
 }"""
-KEY = """document.querySelector("#{} [role=slider]")
-  .dispatchEvent(new KeyboardEvent("keydown", {{key: "{}", bubbles: true}}))"""
-SIZES = """Object.fromEntries([...document.querySelectorAll(".plot")].map(
-  plot => [plot.id, {width: plot.clientWidth, height: plot.clientHeight}]))"""
-CONTROLS = {"threshold": ("ArrowLeft", 5), "maturity": ("ArrowRight", 6), "date-range": ("ArrowRight", 6)}
+SCRIPTS = """performance.getEntriesByType("resource").filter(entry => /\\.js($|\\?)/.test(entry.name))
+  .reduce((total, entry) => total + entry.transferSize, 0) / 1e6"""
+CONTROLS = {"threshold": "ArrowLeft", "maturity": "ArrowRight", "date-range": "ArrowRight"}
 
 
 def settle(page: Page) -> None:
@@ -48,50 +48,38 @@ def settle(page: Page) -> None:
     page.wait_for_timeout(250)
 
 
-def open_at(page: Page, server: Server, control: str) -> None:
+def compare(browser: Browser, server: Server, bare: Server, control: str) -> np.ndarray:
+    """The two pages take turns, so that both see the same machine."""
+    page, other, times = browser.new_page(viewport=VIEWPORT), browser.new_page(viewport=VIEWPORT), []
+    other.goto(bare.url)
+    other.wait_for_function("document.querySelectorAll('.js-plotly-plot .trace').length == 3")
     page.goto(server.url + ("/?threshold=3.75" if control == "threshold" else "/"))
     settle(page)
-
-
-def record(page: Page, server: Server, control: str) -> dict:
-    """The figures that each change brings, and their sizes, for the bare page."""
-    open_at(page, server, control)
-    sizes = page.evaluate(SIZES)
-    answers = [server.ask("overview", page.evaluate("location.search"))]
     for _ in range(CHANGES):
-        page.evaluate(TIMED, [KEY.format(control, CONTROLS[control][0]), CONTROLS[control][1]])
-        settle(page)
-        answers.append(server.ask("overview", page.evaluate("location.search"), answers[-1]["overview-shown"]))
-    frames = [{key: answer[key] for key in sizes if key in answer} for answer in answers]
-    for turn, frame in enumerate(frames):
-        for figure in frame.values():
-            figure["layout"]["meta"]["turn"] = turn
-    return {"sizes": sizes, "frames": frames, "config": GRAPH_CONFIG}
-
-
-def compare(browser: Browser, server: Server, control: str, recorded: Path) -> np.ndarray:
-    """The two pages take turns, so that both see the same machine. Nothing comes from a cache."""
-    key, count = CONTROLS[control]
-    page, other, times = browser.new_page(viewport=VIEWPORT), browser.new_page(viewport=VIEWPORT), []
-    with Server(recorded.parent, recorded, command=(sys.executable, "-m", "benchmarks.bare_page")) as bare:
-        other.goto(bare.url)
-        other.wait_for_function("document.querySelectorAll('.js-plotly-plot .trace').length > 20")
-        open_at(page, server, control)
-        for turn in range(1, CHANGES + 1):
-            ours = page.evaluate(TIMED, [KEY.format(control, key), count])
-            settle(page)
-            theirs = other.evaluate(TIMED, [f"dash_clientside.set_props('turn', {{data: {turn}}})", count])[0]
-            other.wait_for_timeout(250)
+        theirs = other.evaluate(TIMED, ["control", "ArrowRight"])[0]
+        if ours := page.evaluate(TIMED, [control, CONTROLS[control]]):
             times.append([*ours, theirs])
+        page.wait_for_timeout(300)
     page.close()
     other.close()
     return np.median(times, axis=0)
 
 
+def robustness_map(page: Page, server: Server) -> tuple[float, float]:
+    page.goto(server.url)
+    settle(page)
+    start = time.perf_counter()
+    page.get_by_role("link", name="Robustness").click()
+    page.wait_for_selector("#robustness-map-clustering .heatmap-label")
+    first = time.perf_counter() - start
+    settle(page)
+    return first, time.perf_counter() - start - 0.25
+
+
 def resident(server: Server) -> str:
     process = psutil.Process(server.process.pid)
     own, jobs = process.memory_info().rss / 1e6, sum(child.memory_info().rss for child in process.children()) / 1e6
-    return f"{own:.0f} MB resident, and {jobs:.0f} MB in the job process"
+    return f"{own:.0f} MB resident, and {jobs:.0f} MB in the job processes"
 
 
 def start_up(page: Page, server: Server) -> tuple[float, float, str]:
@@ -112,24 +100,30 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
         folder, browser = Path(name), launch(playwright)
         server, page = Server(folder, *files, POWERFWD_CACHE="none"), browser.new_page(viewport=VIEWPORT)
-        for visit, runs in (("a first visit", 1), ("later visits", 5)):
+        for visit, runs in (("a first visit", 1), ("later visits", 3)):
             drawn, listening, memory = zip(*(start_up(page, server) for _ in range(runs)), strict=True)
             print(
                 f"start to drawn overview, {visit}: {np.median(drawn):.2f} s ({np.median(listening):.2f} s to listen)"
             )
         print(memory[-1])
         page.close()
-        page = browser.new_page(viewport=VIEWPORT)
-        with Server(folder, *files, "--replicates", 0) as server:
+        bare = Server(folder, command=(sys.executable, "-m", "benchmarks.bare_page"))
+        with Server(folder, *files, POWERFWD_CACHE="none") as server, bare:
+            page = browser.new_page(viewport=VIEWPORT)
+            page.goto(server.url)
+            settle(page)
+            print(f"scripts on a first visit: {page.evaluate(SCRIPTS):.1f} MB on the wire")
+            print(
+                "the robustness map: a first picture in {:.1f} s, and all in {:.1f} s".format(
+                    *robustness_map(page, server)
+                )
+            )
+            page.close()
             for control in CONTROLS:
-                (folder / control).write_text(json.dumps(record(page, server, control)))
-        page.close()
-        with Server(folder, *files, POWERFWD_CACHE="none") as server:
-            for control in CONTROLS:
-                total, served, bare = compare(browser, server, control, folder / control)
+                charts, final, served, sent, yardstick = compare(browser, server, bare, control)
                 print(
-                    f"{control}: {total:.0f} ms, the server {served:.0f} ms; bare {bare:.0f} ms, ratio "
-                    f"{total / bare:.2f}"
+                    f"{control}: charts in {charts:.0f} ms (the server {served:.0f} ms, {sent:.0f} kB), the bare page "
+                    f"{yardstick:.0f} ms, ratio {charts / yardstick:.2f}; calibrated in {final:.0f} ms"
                 )
             print(f"after all the changes: {resident(server)}")
 

@@ -30,19 +30,19 @@ def user(server: Server, key: str, seed: int) -> list[tuple[dict, dict, float]]:
         seen.append((options, outputs, time.monotonic() - start))
         for _ in range(rng.integers(2, 8)):
             time.sleep(0.3)
-            if outputs["overview-shown"]["waiting"]:
-                outputs |= server.ask("overview", search, outputs["overview-shown"])
+            if outputs["shown"]["waiting"]:
+                outputs |= server.ask("overview", search, outputs)
     return seen
 
 
 def is_right(quotes: powerfwd.Quotes, options: dict, outputs: dict) -> bool:
-    calibrated = "calibrated" in words(outputs["verdict"])
+    calibrated = not outputs["shown"]["waiting"]
     result = powerfwd.analyse(quotes, **options, replicates=999 * calibrated)
     drawn = np.frombuffer(base64.b64decode(outputs["overview-price"]["data"][0]["y"]["bdata"]))
     return (
         np.allclose(drawn[~np.isnan(drawn)], result.curves.at_maturity(result.maturity, deseasonalised=True).dropna())
         and outputs["jump-count"] == f"{len(result.jumps):,}"
-        and result.verdict.detail in words(outputs["verdict"])
+        and (result.verdict.detail if calibrated else "Provisional") in words(outputs["verdict"])
         and "could not be worked out" not in json.dumps(outputs)
     )
 

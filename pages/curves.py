@@ -13,12 +13,12 @@ from powerfwd.curves.quality import day_warning
 from powerfwd.days import to_date, to_day
 from powerfwd.figures import curves, tables
 from powerfwd.options import DATE
-from powerfwd.web import controls, parts
+from powerfwd.web import controls, panels, parts
 from powerfwd.web.controls import Controls
-from powerfwd.web.live import LivePage, on_click
+from powerfwd.web.live import LivePage
 from powerfwd.web.view import View, once
 
-dash.register_page(__name__, path="/curves", name="Curves", title="Curves · powerfwd", order=1)
+dash.register_page(__name__, path="/curves", name="Curves", title="Curves · powerfwd")
 page = LivePage("curves")
 
 
@@ -41,7 +41,7 @@ def warning(view: View) -> Any:
     if not view.has("curves"):
         return None
     texts = [day_warning(view.curves._range, view.curves._position(chosen(view))), *view.curves.notes]
-    return [parts.sentence(text, "warning") for text in texts if text] or None
+    return [html.P(panels.with_remedies(text), className="warning") for text in texts if text] or None
 
 
 def scores(view: View) -> Any:
@@ -75,8 +75,8 @@ layout = page.finish(
         ),
     ),
     parts.row(
-        page.chart(curves.fan, lambda v: (v.curves, v.maturity, 40), "w5"),
-        page.chart(curves.heatmap, lambda v: (v.curves, v.maturity), "w7"),
+        page.chart(curves.fan, lambda v: (v.curves, v.maturity), "w5"),
+        page.chart(curves.heatmap, lambda v: (v.curves, v.maturity), "w7", click={"on": "x"}),
     ),
     parts.card(
         "Does the curve beat a spreadsheet?",
@@ -85,4 +85,3 @@ layout = page.finish(
     ),
     controls=scrubber_state,
 )
-on_click("curves-heatmap", on="x")

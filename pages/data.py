@@ -22,7 +22,7 @@ from powerfwd.web.library import DEMO, OPENED
 from powerfwd.web.live import LivePage
 from powerfwd.web.view import View, services
 
-dash.register_page(__name__, path="/data", name="Data", title="Data · powerfwd", order=7)
+dash.register_page(__name__, path="/data", name="Data", title="Data · powerfwd")
 page = LivePage("data")
 _FLAGS_SHOWN = 200
 
@@ -159,7 +159,7 @@ drop_zone = html.Div(
         html.Div(
             [
                 parts.button("Choose files", "choose", "button primary"),
-                html.A("Download a template", href="/export/template.csv", className="button outlined"),
+                html.A("Download a template", href="export/template.csv", className="button outlined"),
             ],
             className="line",
         ),

@@ -13,10 +13,10 @@ from powerfwd.figures import jumps, tables
 from powerfwd.options import DATE
 from powerfwd.web import parts
 from powerfwd.web.controls import Controls
-from powerfwd.web.live import LivePage, on_click
+from powerfwd.web.live import LivePage
 from powerfwd.web.view import View
 
-dash.register_page(__name__, path="/jumps", name="Jumps", title="Jumps · powerfwd", order=2)
+dash.register_page(__name__, path="/jumps", name="Jumps", title="Jumps · powerfwd")
 page = LivePage("jumps")
 
 
@@ -73,7 +73,7 @@ grid = dag.AgGrid(
 
 layout = page.finish(
     parts.row(
-        page.chart(jumps.iterations, lambda v: (v.estimate,), "w7"),
+        page.chart(jumps.iterations, lambda v: (v.estimate,), "w7", click={"jump": "x"}),
         parts.card("Every jump", "Sort by any column. Select a row to open that jump below.", grid, className="w5"),
     ),
     parts.row(
@@ -91,13 +91,11 @@ layout = page.finish(
         ),
     ),
     parts.row(
-        page.chart(jumps.increments, lambda v: (v.estimate,), "w7 told"),
+        page.chart(jumps.increments, lambda v: (v.estimate,), "w7 told", click={"jump": "x"}),
         page.chart(jumps.sizes, lambda v: (v.calibrated,), "w5 told"),
     ),
     controls=grid_state,
 )
-on_click("jumps-iterations", jump="x")
-on_click("jumps-increments", jump="x")
 clientside_callback(
     "rows => { if (rows?.length) powerfwd.set({jump: rows[0].date}); }",
     Input("jump-table", "selectedRows"),

@@ -24,7 +24,7 @@ from powerfwd.web.controls import Controls
 from powerfwd.web.live import LivePage
 from powerfwd.web.view import View, once
 
-dash.register_page(__name__, path="/learn", name="Learn", title="Learn · powerfwd", order=6)
+dash.register_page(__name__, path="/learn", name="Learn", title="Learn · powerfwd")
 page = LivePage("learn")
 
 STEPS = {

@@ -22,7 +22,7 @@ from powerfwd.web.controls import Controls
 from powerfwd.web.live import LivePage
 from powerfwd.web.view import View, once
 
-dash.register_page(__name__, path="/market", name="Market", title="Market · powerfwd", order=0.5)
+dash.register_page(__name__, path="/market", name="Market", title="Market · powerfwd")
 page = LivePage("market")
 DATES = Rule(
     lambda text: [parse_date(part.strip()) for part in text.split(",")[:6]], "dates such as 2021-06-30,2022-08-26", ""

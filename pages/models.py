@@ -11,11 +11,12 @@ from powerfwd.intensity.ks import TESTS
 from powerfwd.intensity.models import MODELS
 from powerfwd.options import choice_rule
 from powerfwd.studies.robustness import at_paper_maturities
+from powerfwd.text import listed
 from powerfwd.web import controls, panels, parts
 from powerfwd.web.live import LivePage
 from powerfwd.web.view import View
 
-dash.register_page(__name__, path="/models", name="Models", title="Models · powerfwd", order=3)
+dash.register_page(__name__, path="/models", name="Models", title="Models · powerfwd")
 page = LivePage("models")
 
 
@@ -39,38 +40,44 @@ which_test = controls.switch(
     "test",
 )
 
+
+def answer(view: View) -> list[Any]:
+    result = view.calibrated
+    fits = result.fits.loc[list(models.fitted(result))].sort_values("aic")
+    best, *close = (MODELS[name].label for name in fits.index[fits.delta_aic < 2])
+    headline = f"{listed([best, *close])} fit about equally well." if close else f"{best} fits the jumps best."
+    ranking = ", ".join(f"{MODELS[name].label} {gap:+.1f}" for name, gap in fits.delta_aic.iloc[1:].items())
+    return [
+        html.P([html.Strong(headline), panels.provisional_badge(view, result)], className="headline"),
+        html.P(f"By AIC against {best}, where lower is better and under 2 is a tie: {ranking}."),
+        html.P([html.Strong(f"{result.verdict.headline} "), result.verdict.detail]),
+    ]
+
+
+def folded(title: str, hint: str, *body: Any) -> Any:
+    return html.Details(
+        [html.Summary([html.Strong(title), html.Span(hint, className="hint")]), *body], className="card fold"
+    )
+
+
 layout = page.finish(
-    html.Section(
-        [
-            page.block("models-verdict", panels.verdict, className="verdict"),
-            which_test,
-        ],
-        className="card summary",
-    ),
-    parts.row(page.chart(models.intensities, lambda v: (v.estimate, tuple(MODELS)), "w12 short")),
+    html.Section([page.block("models-verdict", answer, className="verdict"), which_test], className="card summary"),
     parts.row(*(page.chart(models.KS[name], ks_inputs, f"w3 told {name}", zoom_ends_with=TEST) for name in MODELS)),
-    parts.card(
+    parts.row(page.chart(models.intensities, lambda v: (v.estimate, tuple(MODELS)), "w12 short")),
+    folded(
         "Like for like",
-        "Every model on the same window. A lower AIC is better, and a p-value under 0.05 rejects the model.",
+        "Every test of every model. A p-value under 0.05 rejects the model.",
         page.block("model-comparison", lambda v: parts.table(tables.comparison(v.calibrated))),
     ),
+    folded(
+        "Parameters",
+        "With their errors and intervals.",
+        page.block("parameters", lambda v: parts.table(tables.parameters(v.estimate))),
+    ),
+    folded("The paper's tables", "Its three maturities, on these data.", page.block("paper-tables", paper_tables)),
     parts.row(
         page.chart(models.qq, lambda v: (models.fitted(v.estimate),), "w6"),
         page.chart(models.memory, lambda v: (models.fitted(v.estimate),), "w6"),
-    ),
-    parts.row(
-        parts.card(
-            "Parameters",
-            None,
-            page.block("parameters", lambda v: parts.table(tables.parameters(v.estimate))),
-            className="w7",
-        ),
-        parts.card(
-            "The paper's tables, on these data",
-            "Its three maturities, with the other settings as they are now.",
-            page.block("paper-tables", paper_tables),
-            className="w5",
-        ),
     ),
     controls=lambda view: {"ks-test": {"value": test_kind(view)}},
 )

@@ -5,7 +5,7 @@ import dash
 from powerfwd.web import parts
 from powerfwd.web.live import LivePage
 
-dash.register_page(__name__, path="/not-found", title="Not found · powerfwd", order=99)
+dash.register_page(__name__, path="/not-found", title="Not found · powerfwd")
 page = LivePage("missing")
 
 layout = page.finish(

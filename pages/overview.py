@@ -14,7 +14,7 @@ from powerfwd.web import panels, parts
 from powerfwd.web.live import LivePage
 from powerfwd.web.view import View, once
 
-dash.register_page(__name__, path="/", name="Overview", title="Overview · powerfwd", order=0)
+dash.register_page(__name__, path="/", name="Overview", title="Overview · powerfwd")
 page = LivePage("overview")
 
 
@@ -73,8 +73,7 @@ def stat(key: str, label: str) -> Any:
     def value(view: View) -> Any:
         if not view.has("estimate"):
             return "–"
-        figure = key_figures(view)[label]
-        return [figure, html.Small(view.estimate.unit)] if key == "mean-size" else figure
+        return key_figures(view)[label]
 
     return html.Div([page.block(key, value, className="value"), html.Span(label, className="label")], className="stat")
 
@@ -86,7 +85,7 @@ layout = page.finish(
             stat("jump-count", "Jumps"),
             stat("by-chance", "By chance"),
             stat("roll-count", "On rolls"),
-            stat("mean-size", "Mean size"),
+            stat("typical-size", "Typical size"),
             stat("branching-ratio", "Branching ratio"),
         ],
         className="card summary",

@@ -1,5 +1,6 @@
 """How fragile the verdict is."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,39 +11,66 @@ from dash import html
 from powerfwd.errors import InputError
 from powerfwd.figures import tables
 from powerfwd.figures.robustness import MAPS, Columns, moving
-from powerfwd.jumps.steps import make_steps
+from powerfwd.jumps.steps import Steps
+from powerfwd.progress import Progress
+from powerfwd.settings import Settings, Stage
 from powerfwd.studies import robustness
 from powerfwd.web import panels, parts
-from powerfwd.web.live import LivePage, on_click
+from powerfwd.web.live import LivePage
 from powerfwd.web.view import View, once
 
-dash.register_page(__name__, path="/robustness", name="Robustness", title="Robustness · powerfwd", order=4)
+dash.register_page(__name__, path="/robustness", name="Robustness", title="Robustness · powerfwd")
 page = LivePage("robustness")
 
 
 @once
-def columns(view: View) -> Columns:
-    """The map so far. One column is queued at a time, so that other users' jobs get their turn."""
-    points = [robustness.point_settings(view.settings(), threshold) for threshold in robustness.THRESHOLDS]
-    found: Columns = {}
-    failure, start = None, view.param("map") != "off"
+def steps(view: View) -> dict[int, Steps]:
+    found, failure = {}, None
     for maturity in robustness.map_maturities(view.curves):
         try:
-            steps = make_steps(view.curves._range, maturity, view.settings().increments)
+            found[maturity] = view.remember(
+                robustness.steps_at,
+                replace(view.settings(Stage.MATURITY), maturity=maturity, increments=view.settings().increments),
+            )
         except InputError as error:
             failure = error
-            continue
-        found[maturity] = view.job(robustness.map_column, steps, points, start=start)
-        start = start and found[maturity] is not None
     if failure and not found:
         raise failure
     return found
 
 
+def points(view: View) -> list[Settings]:
+    return [robustness.point_settings(view.settings(), threshold) for threshold in robustness.THRESHOLDS]
+
+
+def so_far(view: View, work: Callable[..., Any], start: bool, long: bool) -> Columns:
+    found = view.work(work, steps(view), points(view), start=start and view.param("map") != "off", long=long)
+    return dict.fromkeys(steps(view)) | ((found.so_far or {}) if isinstance(found, Progress) else found)
+
+
+@once
+def verdicts(view: View) -> Columns:
+    return so_far(view, robustness.map_verdicts, start=True, long=False)
+
+
+@once
+def columns(view: View) -> Columns:
+    return so_far(view, robustness.map_tests, start=any(verdicts(view).values()), long=True)
+
+
+def map_inputs(key: str, view: View) -> tuple[Any, ...]:
+    found = verdicts(view) if key in ("map-clustering", "map-branching") else columns(view)
+    return found, view.maturity, view.estimate.threshold if view.has("estimate") else None
+
+
 def progress(view: View) -> list[Any]:
     done, total = sum(column is not None for column in columns(view).values()), len(columns(view))
     replicates = robustness.point_settings(view.settings(), 3).replicates
-    basis = f"Calibrated p-values, from {replicates} replicates for each cell." if replicates else "Textbook p-values."
+    basis = (
+        f"Calibrated p-values, from {replicates} replicates for each model and cell."
+        if replicates
+        else "Textbook p-values."
+    )
     if done == total:
         return [html.Span(basis)]
     cancelled = view.param("map") == "off"
@@ -59,8 +87,12 @@ def progress(view: View) -> list[Any]:
 def contrasts(view: View) -> list[robustness.Contrast]:
     found = view.remember(robustness.contrasts, replace(view.settings(), maturity=view.maturity))
 
+    mapped = view.param("map") == "off" or not view.has("curves") or all(verdicts(view).values())  # the map goes first
+
     def tested(side: Any) -> Any:
-        return side if isinstance(side, str) or not side._findings.provisional else view.calibrate(side)
+        if isinstance(side, str) or not side._findings.provisional:
+            return side
+        return view.calibrate(side, start=mapped)
 
     return [replace(contrast, sides=(tested(contrast.sides[0]), tested(contrast.sides[1]))) for contrast in found]
 
@@ -102,13 +134,12 @@ layout = page.finish(
         *(
             page.chart(
                 chart,
-                lambda v: (columns(v), v.maturity, v.estimate.threshold if v.has("estimate") else None),
+                partial(map_inputs, chart.key),
                 f"{'w6' if index < 2 else 'w4'} short {chart.key[4:]}",
+                click={"maturity": "x", "threshold": "y"},
             )
             for index, chart in enumerate(MAPS)
         )
     ),
     parts.row(page.chart(moving, lambda v: (v.estimate,), "w12 short told")),
 )
-for chart in MAPS:
-    on_click(f"robustness-{chart.key}", maturity="x", threshold="y")

@@ -35,7 +35,7 @@ from powerfwd.web.scenario_query import (
 )
 from powerfwd.web.view import View, once
 
-dash.register_page(__name__, path="/scenarios", name="Scenarios", title="Scenarios · powerfwd", order=5)
+dash.register_page(__name__, path="/scenarios", name="Scenarios", title="Scenarios · powerfwd")
 page = LivePage("scenarios")
 _RECORDS = {"1": "1 day", "10": "10 days"}
 _ZOOM = ("horizon", "positions", "delivery-start", "as-of", "leg", "model")

@@ -117,7 +117,7 @@ def analyse(
     market: str | None = None,
     start: Date | None = None,
     end: Date | None = None,
-    maturity: int | None = None,
+    maturity: int | str | None = None,
     threshold: float | None = None,
     iterations: int | Literal["all"] = 2,
     direction: Literal["up", "down", "both"] = "up",

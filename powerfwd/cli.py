@@ -2,6 +2,7 @@
 
 import contextlib
 import inspect
+import io
 import json
 import os
 import sys
@@ -67,6 +68,13 @@ _out = click.option("--out", type=click.Path(dir_okay=False), help="Write to thi
 
 
 class _Program(click.Group):
+    def main(self, *args: Any, **more: Any) -> Any:
+        # A Windows code page has no σ. Results are written as UTF-8 bytes, so only help and notes lose it.
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="replace")
+        return super().main(*args, **more)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             with called_from("command"):

@@ -2,7 +2,8 @@
 
 import datetime as dt
 import math
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo
@@ -73,6 +74,20 @@ def _timezone(value: Any) -> str | None:
         raise ValueError(value) from None
 
 
+def product_days(product: str) -> int | None:
+    """On average, the middle of the n-th next period lies n lengths ahead. A plus in a URL arrives as a space."""
+    found = re.fullmatch(r"([WMQSY])[+ ](\d\d?)", product.upper())
+    return (
+        round(int(found[2]) * {"W": 7, "M": 365 / 12, "Q": 365 / 4, "S": 365 / 2, "Y": 365}[found[1]])
+        if found
+        else None
+    )
+
+
+_DAYS = number_rule(1, MAX_MATURITY, whole=True, metavar="DAYS")
+_MATURITY = replace(_DAYS, parse=lambda value: _DAYS.parse(product_days(str(value)) or value))
+
+
 # fmt: off
 @dataclass(frozen=True)
 class Settings(Options):
@@ -87,8 +102,9 @@ class Settings(Options):
         None, DATE, "Last trade date", "The last trade date.", unset="the latest", stage=Stage.CURVES,
     )
     maturity: int | None = option(
-        None, number_rule(1, MAX_MATURITY, whole=True, metavar="DAYS"), "Maturity, days",
-        "Days from trade to delivery.", unset="200, or the nearest that the data support", stage=Stage.MATURITY,
+        None, _MATURITY, "Maturity, days",
+        "Days from trade to delivery, or a product such as Q+1 for the usual days to the middle of its delivery.",
+        unset="200, or the nearest that the data support", stage=Stage.MATURITY,
     )
     threshold: float | None = option(
         None, number_rule(0.5, 100, metavar="K"), "Threshold, σ", "A jump is a move of at least this many σ.",

@@ -50,7 +50,7 @@ class Server:
         self.url = f"http://127.0.0.1:{self.port}"
         self.environment = environment_for(folder, POWERFWD_PORT=str(self.port), **environment)
         self.log = Path(folder) / f"server-{self.port}.log"
-        self._command, self._cwd, self._callbacks = [*command, *map(str, arguments)], cwd, None
+        self._command, self._cwd = [*command, *map(str, arguments)], cwd
 
     def __enter__(self):
         with self.log.open("ab") as log:
@@ -81,38 +81,24 @@ class Server:
         return status, json.loads(body)
 
     def ask(self, page, search, before=None):
-        """One call of a page's callback. Gives each output's value by its id."""
-        self._callbacks = self._callbacks or json.loads(self.request("/_dash-dependencies")[1])
-        (callback,) = (c for c in self._callbacks if c["output"].startswith(f"..{page}-shown.data"))
-        outputs = [
-            dict(zip(("id", "property"), name.split("."), strict=True))
-            for name in callback["output"][2:-2].split("...")
-        ]
-        query, poll = callback["inputs"]
-        call = {
-            "output": callback["output"],
-            "outputs": outputs,
-            "inputs": [query | {"value": {"search": search}}, poll],
-            "state": [callback["state"][0] | {"value": before}],
-            "changedPropIds": ["query.data"],
-        }
-        status, body, _ = self.request(
-            "/_dash-update-component", json.dumps(call).encode(), {"Content-Type": "application/json"}
-        )
+        """One query of a page. Gives each panel that is sent by its id, and under "shown" the rest."""
+        call = json.dumps({"query": {"search": search}, "before": (before or {}).get("shown")})
+        status, body, _ = self.request(f"/live/{page}", call.encode(), {"Content-Type": "application/json"})
         assert status == 200, body
-        return {
-            key: props.get("children", next(iter(props.values())))
-            for key, props in json.loads(body)["response"].items()
-        }
+        answer = json.loads(body)
+        for key, figure in answer["charts"].items():
+            figure["data"] = [trace or before[key]["data"][i] for i, trace in enumerate(figure["data"])]
+            answer["blocks"][f"{key}-takeaway"] = figure["layout"]["meta"]["takeaway"]
+        return {"shown": answer["shown"], **answer["charts"], **answer["blocks"]}
 
     def settled(self, page, search, before=None):
         """The page's outputs once its jobs are done. `before` is what it showed until now."""
         outputs, deadline = dict(before or {}), time.monotonic() + 180
-        outputs |= self.ask(page, search, outputs.get(f"{page}-shown"))
-        while outputs[f"{page}-shown"]["waiting"]:
+        outputs |= self.ask(page, search, outputs)
+        while outputs["shown"]["waiting"]:
             assert time.monotonic() < deadline
             time.sleep(0.03)
-            outputs |= self.ask(page, search, outputs[f"{page}-shown"])
+            outputs |= self.ask(page, search, outputs)
         return outputs
 
 

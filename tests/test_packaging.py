@@ -40,7 +40,7 @@ def test_an_installed_wheel_serves_the_pages_and_passes_dockers_health_check(tmp
 
 def test_python_app_py_serves_with_the_given_settings(tmp_path):
     with Server(tmp_path, "--maturity", "400", command=(sys.executable, "app.py")) as server:
-        assert server.ask("overview", "")["overview-shown"]["controls"]["maturity"]["value"] == 400
+        assert server.ask("overview", "")["shown"]["controls"]["maturity"]["value"] == 400
 
 
 def test_the_pinned_set_lies_within_the_ranges():

@@ -110,7 +110,7 @@ def test_panels_that_can_work_still_do(server):
     assert outputs["overview-price"]["data"] and "Lower the threshold" in outputs["overview-intensities-takeaway"]
     outputs = server.ask("overview", "?maturity=9000&threshold=x")
     assert outputs["overview-fan"]["data"] and "Choose one from" in words(outputs["verdict"])
-    assert "threshold must be a number" in outputs["overview-shown"]["notices"][0]
+    assert "threshold must be a number" in outputs["shown"]["notices"][0]
 
 
 def test_the_page_shows_what_python_computes(server, demo):
@@ -124,7 +124,7 @@ def test_the_page_shows_what_python_computes(server, demo):
 
 
 def test_a_panel_that_a_change_does_not_touch_is_not_sent_again(server):
-    before = server.ask("overview", "")["overview-shown"]
+    before = server.ask("overview", "")
     assert "overview-fan" not in server.ask("overview", "?threshold=2.5", before)
     assert "overview-fan" in server.ask("overview", "?maturity=300", before)
 
@@ -139,7 +139,7 @@ def test_no_change_leaves_a_panel_stale(server, page):
         }
 
     assert {url_name(name) for name in Settings.declared()} <= {change.partition("=")[0] for change in CHANGES}
-    shown, search = f"{page}-shown", "?to=2006-12-29&replicates=0&map=off&lab-days=400&threshold=2.2"
+    shown, search = "shown", "?to=2006-12-29&replicates=0&map=off&lab-days=400&threshold=2.2"
     outputs = server.settled(page, search)
     for change in CHANGES:
         search += f"&{change}"
@@ -152,7 +152,7 @@ def test_the_controls_move_into_a_data_sets_range(server, demo):
     months = only(demo, "days < 40 and trade_date < '2004-12-01'")
     key = server.upload("months.csv", months.to_csv().encode())[1]["id"]
     outputs = server.ask("overview", f"?data={key}")
-    maturity = outputs["overview-shown"]["controls"]["maturity"]
+    maturity = outputs["shown"]["controls"]["maturity"]
     assert maturity["value"] <= maturity["max"] < 160 and int(outputs["jump-count"]) > 0
 
 
@@ -162,7 +162,7 @@ def test_the_controls_move_into_a_data_sets_range(server, demo):
 def test_several_files_are_named_by_what_their_names_share(server, files, name):
     content = f"{HEADER}2021-01-04,2021-02-01,2021-02-28,40\n".encode()
     key = json.loads(server.request("/upload", *form(dict.fromkeys(files, content)))[1])["id"]
-    assert server.ask("data", f"?data={key}")["data-shown"]["name"] == name
+    assert server.ask("data", f"?data={key}")["shown"]["name"] == name
 
 
 def test_the_data_page_names_a_gap(server, demo):

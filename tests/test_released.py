@@ -85,5 +85,5 @@ def test_routes(server):
         assert server.request(f"{path}?replicates=0")[0] == 200
     for path in PAGES:  # an unknown address also gets HTTP 200, so ask the page itself
         page = path[1:] or "overview"
-        assert server.ask(page, "?replicates=0")[f"{page}-shown"]["notices"] == []
+        assert server.ask(page, "?replicates=0")["shown"]["notices"] == []
     assert set(server.upload("a.csv", b"date,contract,price\n2021-01-04,Feb-21,40\n")[1]) >= {"id"}

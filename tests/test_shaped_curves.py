@@ -239,7 +239,7 @@ class TestOwnShape:
 
     def test_a_url_never_names_a_file(self, server, write):
         shape = write("".join(f"{month + 1},{value}\n" for month, value in enumerate(FACTORS)))
-        shown = server.ask("data", f"?shape={shape}")["data-shown"]
+        shown = server.ask("data", f"?shape={shape}")["shown"]
         assert shown["notices"] == [
             "That shape is not stored here; it may have been deleted. The learnt shape is used."
         ]

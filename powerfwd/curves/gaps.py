@@ -4,6 +4,7 @@ Each tree of a block after the first may shift its running integral by a constan
 """
 
 import numpy as np
+from scipy import sparse
 
 from powerfwd.curves.forest import Forest
 from powerfwd.curves.knots import Knots
@@ -30,7 +31,13 @@ class Gaps:
         # Shifting all later trees at once moves one gap at a time, which keeps wide and narrow gaps well scaled.
         self._shifts = knots.piece_means((tree >= np.arange(1, count + 1)[:, None]).astype(float))
         self._pulls = pieces.energy_gradient(self._shifts)
-        stiffness = self._block_products(self._pulls, self._shifts)
+        # A shift touches few pieces, and a dense product would grow with the cube of the number of gaps.
+        shift, piece = np.nonzero(self._shifts)
+        rows = sparse.csr_array(
+            (self._shifts[shift, piece], (knots.block[piece] * count + shift, piece)),
+            (len(knots.first) * count, len(tree)),
+        )
+        stiffness = (rows @ self._pulls.T).reshape(-1, count, count)
         unused = np.arange(count) >= np.maximum.reduceat(tree, knots.first)[:, None]
         stiffness[:, np.arange(count), np.arange(count)] += unused
         self._compliance = np.linalg.inv(stiffness)

@@ -3,14 +3,16 @@
 import numpy as np
 import pandas as pd
 
+from powerfwd.caution import Caution, Remedy
 from powerfwd.curves.curve_range import CurveRange
 from powerfwd.days import Bools, Floats, Ints, as_dates, as_index, date_text
 from powerfwd.market.flags import flag_quotes
 from powerfwd.market.load import load_named_in
-from powerfwd.market.periods import KIND_CODES, kind_of, period_code, queue_place, with_period
+from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, period_code, queue_place, with_period
 from powerfwd.settings import Settings
 from powerfwd.text import count
 
+_CARRY, _TENSION = ("Carry missing quotes forward", "carry", 10), ("Tighten the curve", "tension", 10)
 HIGH_AMPLIFICATION = 20
 STATES = ("quoted", "stale", "carried", "flagged")
 
@@ -50,15 +52,17 @@ def _overshoots(curves: CurveRange, positions: Ints, low: Floats, high: Floats) 
 
 
 def weighing_notes(curves: CurveRange, settings: Settings, market: str) -> list[str]:
-    notes, load, named = [], curves.load.name, load_named_in(market)
+    notes: list[str] = []
+    load, named = curves.load.name, load_named_in(market)
     if named and named != load:
-        notes.append(f"The market's name says {named}, but its days are weighed as {load}. Set the load to {named}.")
+        fact = f"The market's name says {named}, but its days are weighed as {load}."
+        notes.append(Caution(fact, (f"Weigh them as {named}", "load", named)))
     elif load == "peak":
         notes.append("Peak is weighed over Monday to Friday. Weekends have no price, and their contracts are left out.")
     elif load == "off-peak":
         notes.append("Off-peak is weighed as 12 hours on Monday to Friday, and 24 at weekends.")
     if settings.shape and not curves.shape:
-        notes.append("Your own shape is not in use, because the seasonality is not shaped.")
+        notes.append(Caution("Your own shape is not in use.", ("Shape the curves", "seasonality", "shaped")))
     return notes
 
 
@@ -66,38 +70,43 @@ def day_warning(curves: CurveRange, position: int) -> str | None:
     prices = curves.prices(position, curves.delivery_days(position))
     if not _overshoots(curves, np.array([position]), prices.min(), prices.max())[0]:
         return None
-    cause = (
-        "Overlapping quotes imply that for the days that they leave over, or a shape does."
-        if curves.history.taut
-        else "Tension (try 10 days) tames the overshoot and still matches every quote."
-    )
-    return (
+    fact = (
         f"The curve of {date_text(curves.days[position])} swings from {prices.min():,.1f} to {prices.max():,.1f}, "
-        f"far outside its quotes. {cause}"
+        "far outside its quotes."
     )
+    if curves.history.taut:
+        return f"{fact} Overlapping quotes imply that for the days that they leave over, or a shape does."
+    return Caution(f"{fact} Tension tames the overshoot and still matches every quote.", _TENSION)
 
 
 def maturity_warnings(curves: CurveRange, settings: Settings, maturity: int, price: Floats) -> list[str]:
-    notes = []
-    remedies = [
-        text for text, off in (("carry to 10", not settings.carry), ("tension to 10", not settings.tension)) if off
-    ]
-    advice = f" Try setting {' and '.join(remedies)}." if remedies else " Try another maturity or seasonality."
+    notes: list[str] = []
+    remedies = [remedy for remedy, off in ((_CARRY, not settings.carry), (_TENSION, not settings.tension)) if off]
+    advice = "" if remedies else " Another maturity may be steadier."
     if (wild := _overshoots(curves, np.arange(len(curves)), price, price)).any():
-        notes.append(
+        fact = (
             f"On {count(int(wild.sum()), 'date')} the curve at this maturity strays far outside the quotes "
             f"(it runs from {np.nanmin(price):,.0f} to {np.nanmax(price):,.0f}).{advice}"
         )
+        notes.append(Caution(fact, *remedies))
     amplification = curves.history.peak_amplification(curves.indices, maturity, HIGH_AMPLIFICATION)
     if amplification > HIGH_AMPLIFICATION:
-        notes.append(
+        fact = (
             f"Amplification reaches {amplification:,.0f}: a one-cent error in the quotes can move this price "
-            f"by that many cents.{' Include more contracts.' if settings.contracts or settings.depth else ''}{advice}"
+            f"by that many cents.{advice}"
         )
+        more: list[Remedy] = (
+            [("Use every kind of contract", "contracts", ",".join(KINDS))] if settings.contracts else []
+        )
+        more += [("Use the far contracts too", "depth", "all")] if settings.depth else []
+        notes.append(Caution(fact, *more, *remedies))
     if not settings.carry and (changes := curves.rolled[1:].mean()) > 0.4:
-        notes.append(f"The list of contracts changes on {changes:.0%} of dates. If quotes go missing, set carry to 10.")
+        notes.append(
+            Caution(f"The list of contracts changes on {changes:.0%} of dates, so quotes may be missing.", _CARRY)
+        )
     if settings.exclude in ("none", "outliers"):
         trade = curves.source.trade[flag_quotes(curves.source).placeholder]
         if placeholders := int(np.sum((trade >= curves.days[0]) & (trade <= curves.days[-1]))):
-            notes.append(f"Likely placeholder prices are in use ({placeholders:,}). Set exclude to placeholders.")
+            exclude = ("Leave them out", "exclude", "placeholders" if settings.exclude == "none" else "flagged")
+            notes.append(Caution(f"Likely placeholder prices are in use ({placeholders:,}).", exclude))
     return notes

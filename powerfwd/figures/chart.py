@@ -46,7 +46,9 @@ def chart(key: str, title: str, how_to_read: str) -> Callable[[Callable[..., Fig
 def figure(traces: list[Trace], takeaway: str, x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:
     if "title" not in x:
         layout = {"margin": {"b": 36}} | layout
-    return {"data": traces, "layout": {"xaxis": dict(x), "yaxis": dict(y), "meta": {"takeaway": takeaway}, **layout}}
+    x = dict(x)
+    meta = {"takeaway": takeaway, "trade_dates": x.pop("trade_dates", False)}
+    return {"data": traces, "layout": {"xaxis": x, "yaxis": dict(y), "meta": meta, **layout}}
 
 
 def message(text: str) -> Figure:
@@ -80,11 +82,17 @@ def axis(title: str, **more: Any) -> dict[str, Any]:
     return {"title": {"text": literal(title)}, **more}
 
 
+def caption(text: str) -> dict[str, Any]:
+    """A line over the plot's right corner. A page sets it as plain text, so a new one redraws nothing."""
+    place = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "bottom"}
+    return {"name": "caption", "text": literal(text), **place}
+
+
 def time_axis(dates: pd.Index) -> dict[str, Any]:
-    """A date axis that ends near the data. Markers would otherwise pad it by years."""
+    """An axis of trade dates that ends near the data. Markers would otherwise pad it by years."""
     days = as_days(dates)
-    pad = (days[-1] - days[0]) // 150 + 1
-    return DATE_AXIS | {"range": iso(np.array([days[0] - pad, days[-1] + pad]))}
+    step = 2 ** int(np.log2((days[-1] - days[0]) // 150 + 1))  # so that a slightly different range keeps its axis
+    return DATE_AXIS | {"trade_dates": True, "range": iso((days[[0, -1]] // step + [-1, 2]) * step)}
 
 
 def packed(values: ArrayLike) -> dict[str, str]:

@@ -5,24 +5,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import date_text, iso
+from powerfwd.days import date_text, iso, weekday
 from powerfwd.figures import theme
 from powerfwd.figures.chart import (
     DATE_AXIS,
     Figure,
     Trace,
     axis,
+    band,
     bars,
+    caption,
     chart,
     colour_bar,
     figure,
     line,
     literal,
+    markers,
     packed,
     rule,
 )  # fmt: skip
+from powerfwd.figures.scales import as_prices
 from powerfwd.results.curves import Curves
-from powerfwd.text import count
+from powerfwd.text import count, number
 
 MATURITY_AXIS = "Days to delivery"
 
@@ -31,20 +35,42 @@ def _mark(maturity: int, maturities: pd.Index, across: str, colour: str | None =
     return [rule(maturity, f"{maturity:,} days", across, colour)] if maturity <= maturities[-1] else []
 
 
-@chart("fan", "Forward curves", "A spread of trade dates, from violet (early) to yellow (late).")
-def fan(curves: Curves, maturity: int, lines: int = 10) -> Figure:
-    surface = curves._surface(maturity, lines, 110)
+@chart("fan", "Forward curves", "The latest curve, over the middle 50% and 90% of all in the range.")
+def fan(curves: Curves, maturity: int) -> Figure:
+    surface, date, unit = curves._surface(maturity, 100, 37), curves._example_date(), curves.quotes.unit
+    engine, position = curves._range, curves._position(date)
+    known = surface.count().to_numpy()
+    usual = np.flatnonzero(known >= known.max() / 2)
+    ranked, ahead = np.sort(surface.to_numpy(), axis=0), surface.columns.to_numpy()[usual]  # NaN sorts last
+    levels = [ranked[np.round(share * (known[usual] - 1)).astype(int), usual] for share in (0.05, 0.25, 0.75, 0.95)]
     traces = [
-        line(date_text(date), surface.columns, row, theme.along(rank / max(len(surface) - 1, 1)), 1.4,
-             showlegend=rank in (0, len(surface) - 1))
-        for rank, (date, row) in enumerate(zip(surface.index, surface.to_numpy(), strict=True))
-    ]  # fmt: skip
+        band("Middle 90%", ahead, levels[0], levels[3], theme.ACCENT, 0.1, showlegend=False),
+        band("Middle 50%", ahead, levels[1], levels[2], theme.ACCENT, 0.22, showlegend=False),
+    ]
+    days = engine.delivery_days(position) - engine.days[position]
+    days = days[days <= surface.columns[-1]]
+    if len(days) > 120:  # Wednesdays stand for their weeks
+        days = days[weekday(engine.days[position] + days) == 2]
+    latest = engine.prices(position, engine.days[position] + np.r_[days, maturity])
+    traces += [
+        line(date_text(date), days, latest[:-1], None, 2.2),
+        markers(f"{maturity:,} days", [maturity], latest[-1:], theme.JUMP, size=11, showlegend=False),
+    ]
     takeaway = (
         f"{count(len(curves), 'smooth curve')}, each matching its day's quotes. "
         f"The analysis follows the price {maturity:,} days ahead."
     )
-    x, y = axis(MATURITY_AXIS), axis(curves.quotes.unit)
-    return figure(traces, takeaway, x, y, shapes=_mark(maturity, surface.columns, "x"), showlegend=True)
+    x, said = axis(MATURITY_AXIS, range=[0, int(surface.columns[-1])]), f"{maturity:,} days: {number(latest[-1], 4)}"
+    drawn = as_prices(
+        figure(traces, takeaway, x, axis(unit), annotations=[caption(said)], showlegend=True), *levels, latest
+    )
+    # A trace and not a shape, so that moving it redraws no axes.
+    height, look = (
+        drawn["layout"]["meta"]["prices"],
+        {"line": {"dash": "dot"}, "showlegend": False, "hoverinfo": "skip"},
+    )
+    drawn["data"].insert(2, line("Chosen maturity", [maturity] * 2, height, theme.JUMP, 1.2, **look))
+    return drawn
 
 
 @chart("heatmap", "The whole history", "Each column is one day's curve. Slanted stripes are winters drawing nearer.")

@@ -12,6 +12,7 @@ from powerfwd.figures.chart import (
     Trace,
     axis,
     bars,
+    caption,
     chart,
     dated_line,
     figure,
@@ -20,6 +21,7 @@ from powerfwd.figures.chart import (
     time_axis,
 )
 from powerfwd.figures.curves import daily_curve, delivery_bars, maturity_rule
+from powerfwd.figures.scales import as_prices
 from powerfwd.results import diagnostics
 from powerfwd.results.analysis import Analysis
 from powerfwd.results.judging import outcome
@@ -37,21 +39,32 @@ def _jump_markers(result: Analysis, name: str, which: Bools, heights: Floats, co
     return markers(name, dates, heights[which], colour, symbol, **hover)
 
 
-def _price_figure(result: Analysis, groups: list[tuple[str, Bools, str, str]], more: list[Trace]) -> Figure:
+def _price_figure(
+    result: Analysis, groups: list[tuple[str, Bools, str, str]], pinned: Analysis | None = None
+) -> Figure:
     jumps, after = result.jumps, diagnostics.price_after_jumps(result).to_numpy()
-    traces = [dated_line(f"Price {result.maturity:,} days ahead", result.series.deseasonalised, None, 1.1), *more]
-    traces += [
-        _jump_markers(result, f"{name} ({which.sum()})", which, after, *look)
-        for name, which, *look in groups
-        if which.any()
-    ]
+    price = result.series.deseasonalised
+    title = f"Price {result.maturity:,} days ahead"
+    traces = [dated_line(title, price, None, 1.1, showlegend=False)]
+    if pinned:
+        name = f"{'Pinned, simulated' if pinned.curves.quotes.simulated else 'Pinned'}: {pinned.maturity:,} days"
+        traces.append(dated_line(name, pinned.series.deseasonalised, theme.faint(theme.ACCENT, 0.7), 1))
+    traces += [_jump_markers(result, name, which, after, *look) for name, which, *look in groups if which.any()]
     takeaway = NO_JUMPS
     if mean_size := result._findings.jumps.mean_size:
         takeaway = (
-            f"{count(len(jumps), 'jump')} in {len(result._findings.steps):,} steps, of {mean_size:,.2f} {result.unit} "
-            f"on average; {jumps.on_roll.sum()} fell on a roll."
+            f"{count(len(jumps), 'jump')} in {len(result._findings.steps):,} trade dates, of {mean_size:,.2f} "
+            f"{result.unit} on average; {jumps.on_roll.sum()} fell on a roll."
         )
-    return figure(traces, takeaway, time_axis(result.series.index), axis(result.unit), showlegend=True)
+    drawn = figure(
+        traces,
+        takeaway,
+        time_axis(result.series.index),
+        axis(result.unit),
+        annotations=[caption(title)],
+        showlegend=True,
+    )
+    return as_prices(drawn, price, pinned.series.deseasonalised if pinned else [])
 
 
 @chart(
@@ -62,11 +75,7 @@ def _price_figure(result: Analysis, groups: list[tuple[str, Bools, str, str]], m
 def price(result: Analysis, pinned: Analysis | None = None) -> Figure:
     rolled = result.jumps.on_roll.to_numpy()
     groups = [("Jumps", ~rolled, theme.JUMP, "circle"), ("On a roll", rolled, theme.JUMP, "diamond-open")]
-    more = []
-    if pinned:
-        name = f"{'Pinned, simulated' if pinned.curves.quotes.simulated else 'Pinned'}: {pinned.maturity:,} days"
-        more.append(dated_line(name, pinned.series.deseasonalised, theme.faint(theme.ACCENT, 0.7), 1))
-    return _price_figure(result, groups, more)
+    return _price_figure(result, groups, pinned)
 
 
 @chart(
@@ -82,27 +91,31 @@ def iterations(result: Analysis) -> Figure:
         for number, name, colour in passes
         for on_roll, suffix, symbol in ((False, "", "circle"), (True, ", on a roll", "diamond-open"))
     ]
-    return _price_figure(result, groups, [])
+    return _price_figure(result, groups)
 
 
 @chart(
     "increments",
     "Moves against the threshold",
-    "Each day's move divided by the root of the price. The band follows the volatility, and a move past it is a jump.",
+    "Each day's move, in proportion to the price. A move past the band is a jump.",
 )
 def increments(result: Analysis) -> Figure:
     steps, settings = result.series[result.series.step.notna()], result._findings.settings
-    traces = [dated_line("Scaled move", steps.scaled_increment, theme.NEUTRAL, 0.8)]
-    cutoff = steps.threshold.iloc[[0, -1]] if settings.scale == "global" else steps.threshold
+    # The paper's one σ is a level line only on its own scale. On that scale a crisis would flatten the other years.
+    papers = settings.scale == "global"
+    root = 1.0 if papers else np.sqrt(result._findings.steps.level)
+    moves, cutoff = steps.scaled_increment / root, steps.threshold.iloc[[0, -1]] if papers else steps.threshold / root
+    traces = [dated_line("Move", moves, theme.NEUTRAL, 0.8, yhoverformat=",.3~g" if papers else "+.1%")]
     name, wash = f"Threshold, {result.threshold:g} σ", theme.faint(theme.ACCENT, 0.12)
     for sign, ignored in ((1, "down"), (-1, "up")):
         colour = theme.faint(theme.ACCENT, 0.3 if settings.direction == ignored else 1)
         look = {"showlegend": sign == (-1 if settings.direction == "down" else 1), "fill": "tozeroy", "fillcolor": wash}
         traces.insert(0, dated_line(name, sign * cutoff, colour, 1, **look))
-    rolled, heights = result.jumps.on_roll.to_numpy(), steps.scaled_increment[steps.jump].to_numpy()
+    rolled, heights = result.jumps.on_roll.to_numpy(), moves[steps.jump].to_numpy()
     for name, which, symbol in (("Jumps", ~rolled, "circle"), ("On a roll", rolled, "diamond-open")):
         traces.append(_jump_markers(result, name, which, heights, theme.JUMP, symbol))
-    return figure(traces, result._by_chance, time_axis(result.series.index), axis(f"√({result.unit})"))
+    y = axis("Move ÷ √price") if papers else axis("Of the price", tickformat="+.0%")
+    return figure(traces, result._by_chance, time_axis(result.series.index), y)
 
 
 @chart(

@@ -19,6 +19,7 @@ from powerfwd.figures.chart import (
     packed,
     rule,
 )
+from powerfwd.figures.scales import as_prices
 from powerfwd.market.periods import KINDS
 
 _EARLIER = (theme.ACCENT, "#C86BC4", "#F08F7A", "#E69F00", "#009E73", theme.NEUTRAL)
@@ -67,7 +68,8 @@ def history(histories: dict[str, pd.DataFrame], unit: str) -> Figure:
         f"{name} was last at {found.price.iloc[-1]:,.2f} {unit}, on {date_text(found.index[-1])}. "
         f"It was quoted on {found.quoted.sum():,} of {len(found):,} dates."
     )
-    return figure(traces, takeaway, DATE_AXIS, axis(unit), showlegend=True)
+    drawn = figure(traces, takeaway, DATE_AXIS | {"trade_dates": True}, axis(unit), showlegend=True)
+    return as_prices(drawn, *(history.price for history in histories.values()))
 
 
 @chart("spread", "Spread", "The first price less the second, on the dates that have both.")
@@ -75,7 +77,7 @@ def spread(prices: pd.Series, unit: str) -> Figure:
     look = {"mode": "lines" if len(prices) > 30 else "lines+markers"}
     takeaway = f"{prices.name} was last at {prices.iloc[-1]:+,.2f} {unit}, against a median of {prices.median():+,.2f}."
     trace = dated_line(str(prices.name), prices, theme.JUMP, 1.3, **look)
-    return figure([trace], takeaway, DATE_AXIS, axis(unit), shapes=[rule(0, "", "y")])
+    return figure([trace], takeaway, DATE_AXIS | {"trade_dates": True}, axis(unit), shapes=[rule(0, "", "y")])
 
 
 def _days_axis() -> dict[str, object]:

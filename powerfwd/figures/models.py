@@ -12,12 +12,12 @@ from powerfwd.arrays import evenly
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
 from powerfwd.figures.chart import (
-    DATE_AXIS,
     Chart,
     Figure,
     axis,
     band,
     bars,
+    caption,
     chart,
     figure,
     line,
@@ -26,6 +26,7 @@ from powerfwd.figures.chart import (
     rule,
     time_axis,
 )
+from powerfwd.figures.scales import round_up
 from powerfwd.intensity.clustering import SIGNIFICANCE
 from powerfwd.intensity.hawkes import HawkesFit
 from powerfwd.intensity.model_result import ModelResult, Models
@@ -64,6 +65,7 @@ def intensities(result: Analysis, names: Sequence[str] = PAPER_MODELS) -> Figure
         traces.append(
             line(MODELS[name].label, dates[at], rate, theme.model_colour(name), width, legendrank=names.index(name))
         )
+    top = round_up(top)
     traces.append(_ticks("Jumps", dates[jumps], top))
     takeaway = "The Hawkes fit finds no excitation: it is the Poisson line."
     if fit and fit.half_life and not result.verdict._excited:
@@ -73,7 +75,9 @@ def intensities(result: Analysis, names: Sequence[str] = PAPER_MODELS) -> Figure
             f"Under Hawkes each jump begets {fit.branching_ratio:.2f} more, "
             f"and its effect halves in {fit.half_life:,.0f} trade dates."
         )
-    return figure(traces, takeaway, time_axis(series.index), axis("Jumps per trade date"))
+    return figure(
+        traces, takeaway, time_axis(series.index), axis("Jumps per trade date", range=[-0.1 * top, 1.02 * top])
+    )
 
 
 def _ticks(name: str, at: Any, top: float) -> dict[str, Any]:
@@ -105,10 +109,15 @@ def ks_figure(
     test, picture = model._tests[kind], diagnostics.ks_picture(model, kind, basis != "textbook")
     model_x, seen_x, expected = picture.model.index.to_numpy(), picture.seen.index.to_numpy(), picture.model.to_numpy()
     if kind == "gaps":
-        x = axis(f"Gap, {unit}" if model.name == "poisson" else "Rescaled gap", range=[0, float(model_x[-1])])
+        x = axis(
+            f"Gap, {unit}" if model.name == "poisson" else "Rescaled gap", range=[0, round_up(0.8 * float(model_x[-1]))]
+        )
     else:
         model_x, seen_x = np.asarray(clock(model_x)), np.asarray(clock(seen_x))
-        x = DATE_AXIS | axis(f"{event.title()} date") if model_x.dtype.kind == "M" else axis("Time")
+        x = axis("Time")
+        if model_x.dtype.kind == "M":
+            # Dates on two lines leave no room for a title.
+            x = time_axis(pd.DatetimeIndex(model_x[[0, -1]])) | {"nticks": 5}
     largest, distance = seen_x[[picture.largest_at] * 2], abs(picture.largest[0] - picture.largest[1])
     traces = [
         line("Model", model_x, expected, colour, 2),
@@ -118,17 +127,19 @@ def ks_figure(
         line("Largest gap", largest, picture.largest, colour, 3, mode="lines+markers", marker={"size": 6}),
     ]
     said, takeaway = "calibrating…", f"The largest gap is {distance:.3f}. Its p-value is being calibrated."
-    if basis != "pending":
+    if basis == "pending":  # an empty band keeps its place, so that filling it is quick
+        traces.insert(0, band("95% band", model_x[:0], [], [], colour, 0.16))
+    else:
         bootstrap = model._calibrated[kind] if basis == "calibrated" else None
         p, width = (bootstrap.p_value, bootstrap.critical) if bootstrap else (test.p_value, test.band)
         low, high = np.maximum(expected - width, 0), np.minimum(expected + width, 1)
         traces.insert(0, band("95% band", model_x, low, high, colour, 0.16))
         said = f"{basis} {p_phrase(p)}"
         takeaway = f"{model._model.label} is {outcome(p)} ({said}): the largest gap is {distance:.3f}."
-    label = f"D = <b>{distance:.3f}</b>, {literal(said)}"
-    note = {"text": label, "xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "bottom"}
-    y = axis(f"Share of {event}s", range=[0, 1.02], tickformat=".0%")
-    return figure(traces, takeaway, x, y, showlegend=False, annotations=[note])
+    y = axis(f"Share of {event}s", range=[0, 1.02], tickformat=".0%", dtick=0.25)
+    return figure(
+        traces, takeaway, x, y, showlegend=False, annotations=[caption(f"D = {distance:.3f}, {said}")], margin={"b": 40}
+    )
 
 
 def _ks(name: str, result: Analysis, kind: str | None = None) -> Figure:

@@ -34,7 +34,9 @@ def _map(name: str, columns: Columns, maturity: int, threshold: float | None) ->
         colours = [[0, theme.faint(theme.ACCENT, 0.05)], [1, theme.faint(theme.ACCENT, 0.7)]]
         takeaway = f"The branching ratio runs from {min(known, default=0):.2f} to {max(known, default=0):.2f}."
     elif name == "clustering":
-        if any(point.p_values and name not in point.p_values for column in columns.values() for point in column or ()):
+        if not known and any(
+            point.branching_ratio is not None for column in columns.values() for point in column or ()
+        ):
             raise InputError(
                 "Only the GARCH scale can tell clustering of jumps from that of volatility. Choose it in the settings."
             )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from powerfwd.days import date_text
@@ -101,7 +102,9 @@ def key_figures(result: Analysis) -> dict[str, str]:
         "Jumps": f"{len(found):,}",
         "By chance": f"{found.expected_by_chance:,.0f}",
         "On rolls": f"{found.on_roll.sum():,}",
-        "Mean size": number(found.mean_size),
+        "Typical size": f"{np.median(np.abs(result.jumps['size'] / result.jumps.price_before)):.1%}"
+        if len(found)
+        else "–",
         "Branching ratio": f"{fit.branching_ratio:.2f}" if fit else "–",
     }
 

@@ -70,4 +70,4 @@ def _why_none(curves: CurveRange, maturity: int, unusable: dict[str, int]) -> st
     shortest, longest = curves.supported_maturities()
     if not shortest <= maturity <= longest:
         return f"No contract covers a maturity of {maturity:,} days. Choose one from {shortest:,} to {longest:,} days."
-    return f"Too few steps are usable at {maturity:,} days, because {reason}. Try another maturity or date range."
+    return f"Too few moves are usable at {maturity:,} days, because {reason}. Try another maturity or date range."

@@ -110,8 +110,13 @@ class Quotes(Result):
     @cached_property
     def flagged(self) -> pd.DataFrame:
         """The quotes that look like placeholders or one-day outliers."""
-        flags = [flag_quotes(market.rows) for market in self._markets]
-        kind = np.concatenate([found.placeholder + 2 * found.outlier for found in flags])
+
+        def kinds(rows: QuoteRows) -> Ints:
+            if len(rows) == 1:  # there is nothing to compare it with, and a file may have thousands such
+                return np.zeros(1, np.int64)
+            return flag_quotes(rows).placeholder + 2 * flag_quotes(rows).outlier
+
+        kind = np.concatenate([kinds(market.rows) for market in self._markets])
         table = self._frame(kind > 0)
         names = list(map(period_name, self._column("start")[kind > 0], self._column("end")[kind > 0]))
         return table.assign(contract=names, flag=np.where(kind[kind > 0] == 1, "placeholder", "outlier"))

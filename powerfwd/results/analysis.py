@@ -137,7 +137,7 @@ class Analysis(Result):
         return [
             *([SIMULATED] if self.curves.quotes.simulated else []),
             *([] if self.models else [self.verdict.detail]),
-            *self._cautions,
+            *map(str, self._cautions),
             *others._notes(),
         ]
 

@@ -1,5 +1,6 @@
 """What should make a reader doubt the verdict, the gravest first."""
 
+from powerfwd.caution import Caution
 from powerfwd.curves.curve_range import USUAL_MATURITY
 from powerfwd.curves.quality import maturity_warnings
 from powerfwd.days import Floats
@@ -16,12 +17,14 @@ def mostly_rolls(found: Findings) -> bool:
 
 
 def cautions(found: Findings, price: Floats) -> list[str]:
-    jumps, steps, notes = found.jumps, found.steps, []
+    jumps, steps = found.jumps, found.steps
+    notes: list[str] = []
     if found.settings.increments == "level" and jumps.on_roll.sum() >= MIN_JUMPS and mostly_rolls(found):
-        notes.append(
-            f"{jumps.on_roll.sum()} of {len(jumps)} jumps fall on the {steps.on_roll.mean():.0%} of steps when the "
-            "list of contracts changed: the spline moved, perhaps not the market. Compare the desk method."
+        fact = (
+            f"{jumps.on_roll.sum()} of {len(jumps)} jumps fall on the {steps.on_roll.mean():.0%} of trade dates when "
+            "the list of contracts changed: the spline moved, perhaps not the market."
         )
+        notes.append(Caution(fact, ("Count only moves of quoted prices", "increments", "market")))
     notes += maturity_warnings(found.curves._range, found.settings, found.maturity, price)
     notes += found.curves.notes
     notes += jumps.volatility.notes
@@ -31,13 +34,14 @@ def cautions(found: Findings, price: Floats) -> list[str]:
             f"{jumps.threshold:g} σ. Some of these jumps are only large ordinary moves."
         )
     if found.models and not jumps.volatility.model and len(jumps) < 2 * jumps.expected_by_chance:
-        notes.append(
-            f"Pure noise would give about {jumps.expected_by_chance:,.0f} of these {len(jumps):,} jumps. "
-            "Raise the threshold."
-        )
+        fact = f"Pure noise would give about {jumps.expected_by_chance:,.0f} of these {len(jumps):,} jumps."
+        notes.append(Caution(fact, ("Raise the threshold", "threshold", f"{jumps.threshold + 0.5:g}")))
     if found.models and not found.placed:  # on the GARCH scale the verdict does not rest on this fit
         notes += [f"Hawkes: {note}" for note in found.models["hawkes"]._notes()]
-    notes += [f"{count(number, 'step')} left out: {reason}." for reason, number in steps.unusable.items()]
+    notes += [
+        f"The moves of {count(number, 'trade date')} are left out: {reason}."
+        for reason, number in steps.unusable.items()
+    ]
     if found.asked.maturity is None and found.maturity != USUAL_MATURITY:
         notes.append(
             f"The curves do not support the usual {USUAL_MATURITY} days, so the maturity is {found.maturity:,}."

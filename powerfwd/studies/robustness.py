@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime as dt
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -17,9 +18,10 @@ from powerfwd.intensity.model_result import fit_models
 from powerfwd.intensity.models import PAPER_MODELS
 from powerfwd.intensity.profile import maximise
 from powerfwd.jumps.detect import detect
-from powerfwd.jumps.steps import Steps
+from powerfwd.jumps.steps import Steps, make_steps
 from powerfwd.market.periods import KINDS
 from powerfwd.market.quotes import Quotes
+from powerfwd.progress import Progress, Work
 from powerfwd.results.analysis import Analysis
 from powerfwd.results.cautions import mostly_rolls
 from powerfwd.results.curves import Curves
@@ -27,7 +29,7 @@ from powerfwd.results.judging import p_of
 from powerfwd.settings import Settings
 
 THRESHOLDS = (2.0, 2.5, 3.0, 3.5, 4.0, 4.5)
-MAP_REPLICATES = 199
+MAP_REPLICATES, MAP_PLACEMENTS = 99, 199
 WINDOW_JUMPS = 10
 PAPER_MATURITIES = (200, 400, 700)
 PAPER_START, PAPER_END = dt.date(2002, 7, 1), dt.date(2019, 3, 15)
@@ -59,22 +61,50 @@ def point_settings(settings: Settings, threshold: float) -> Settings:
     return Settings(threshold=threshold, replicates=replicates, **kept)
 
 
-def map_column(steps: Steps, points: list[Settings]) -> list[MapPoint]:
-    return [_point(steps, settings) for settings in points]
+def steps_at(quotes: Quotes, settings: Settings) -> Steps:
+    assert settings.maturity is not None
+    return make_steps(Curves(quotes, settings)._range, settings.maturity, settings.increments)
 
 
-def _point(steps: Steps, settings: Settings) -> MapPoint:
+def map_verdicts(columns: dict[int, Steps], points: list[Settings]) -> Work[dict[int, list[MapPoint]]]:
+    """The quick half of the map, which needs no bootstrap of the fits."""
+    return _by_column(_verdict, columns, points)
+
+
+def map_tests(columns: dict[int, Steps], points: list[Settings]) -> Work[dict[int, list[MapPoint]]]:
+    return _by_column(_tests, columns, points)
+
+
+def _by_column(
+    point: Callable[[Steps, Settings], MapPoint], columns: dict[int, Steps], points: list[Settings]
+) -> Work[dict[int, list[MapPoint]]]:
+    found: dict[int, list[MapPoint]] = {}
+    for maturity, steps in columns.items():
+        found[maturity] = [point(steps, settings) for settings in points]
+        if len(found) % 3 == 0:  # drawing the maps costs as much as working out a column
+            yield Progress(len(found) / len(columns), found)
+    return found
+
+
+def _verdict(steps: Steps, settings: Settings) -> MapPoint:
+    jumps = detect(steps, settings)
+    if not (sample := sample_of(steps, jumps, settings)):
+        return MapPoint(len(jumps), {}, None)
+    fit = fit_models(sample, ("hawkes",))["hawkes"]._fit.hawkes
+    p_values = {}
+    if settings.scale == "garch":
+        p_values["clustering"] = check_clustering(*jumps.among_moving, MAP_PLACEMENTS, settings.seed).p_value
+    return MapPoint(len(jumps), p_values, fit.branching_ratio if fit else None)
+
+
+def _tests(steps: Steps, settings: Settings) -> MapPoint:
     jumps = detect(steps, settings)
     if not (sample := sample_of(steps, jumps, settings)):
         return MapPoint(len(jumps), {}, None)
     models = fit_models(sample, PAPER_MODELS)
     if settings.replicates:
         models = calibrate_tests(models, settings.replicates, settings.seed)
-    p_values = {name: p_of(model, "calibrated") for name, model in models.items()}
-    if settings.scale == "garch":
-        p_values["clustering"] = check_clustering(*jumps.among_moving, MAP_REPLICATES, settings.seed).p_value
-    fit = models["hawkes"]._fit.hawkes
-    return MapPoint(len(jumps), p_values, fit.branching_ratio if fit else None)
+    return MapPoint(len(jumps), {name: p_of(model, "calibrated") for name, model in models.items()}, None)
 
 
 def _attempt(quotes: Quotes, settings: Settings) -> Analysis | str:
@@ -167,7 +197,7 @@ def _how_many(result: Analysis) -> str:
 def _rolls(result: Analysis) -> str:
     return (
         f"{result.jumps.on_roll.sum()} of {len(result.jumps)} jumps fall on rolls, "
-        f"which are {result._findings.steps.on_roll.mean():.0%} of all steps"
+        f"which are {result._findings.steps.on_roll.mean():.0%} of all trade dates"
     )
 
 

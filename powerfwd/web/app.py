@@ -1,5 +1,6 @@
 """The app factory."""
 
+from importlib.metadata import version
 from pathlib import Path
 from urllib.parse import quote
 
@@ -16,7 +17,9 @@ from powerfwd.web.config import Config
 from powerfwd.web.guard import protect
 from powerfwd.web.jobs import Jobs
 from powerfwd.web.library import OPENED, Library
+from powerfwd.web.live import live
 from powerfwd.web.routes import routes
+from powerfwd.web.serving import PLOTLY, serve_files, without_prefix
 from powerfwd.web.shell import shell
 from powerfwd.web.view import Services
 
@@ -43,7 +46,8 @@ def create_app(
     server.config["MAX_FORM_PARTS"] = MAX_FILES
     server.wsgi_app = called_from("url")(server.wsgi_app)  # type: ignore[method-assign]
     protect(server, config)
-    server.register_blueprint(routes)
+    if config.prefix:
+        server.wsgi_app = without_prefix(server.wsgi_app, config.prefix)  # type: ignore[method-assign]
     settings = settings or Settings()
     library, jobs = Library(config.data_folder, opened, settings.shape), Jobs(SharedCache(server, config.cache))
     opening = settings.as_text() | ({"shape": OPENED} if settings.shape else {})
@@ -62,6 +66,12 @@ def create_app(
         include_pages_meta=False,
         suppress_callback_exceptions=True,
         enable_mcp=False,
+        requests_pathname_prefix=config.prefix,
     )
+    app.config.external_scripts.append({"src": f"{app.get_relative_path(f'/{PLOTLY}')}?{version('plotly')}"})
+    root = app.config.routes_pathname_prefix
+    serve_files(server, root)
+    for blueprint in (routes, live):
+        server.register_blueprint(blueprint, url_prefix=root)
     app.layout = shell()
     return app

@@ -2,7 +2,8 @@
 
 import contextlib
 import json
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict
 
 import dash_mantine_components as dmc
@@ -17,12 +18,13 @@ from powerfwd.market.periods import KINDS
 from powerfwd.market.vendors import market_label
 from powerfwd.option_names import url_name
 from powerfwd.options import Options, option_text
-from powerfwd.settings import USUAL_THRESHOLD, Settings, Stage
+from powerfwd.settings import USUAL_THRESHOLD, Settings, Stage, product_days
 from powerfwd.web import parts
 from powerfwd.web.view import View
 
 Controls = dict[str, dict[str, Any]]  # props by id
 TYPING_PAUSE = 250
+_NEAR_DAYS = 1095  # which take five sixths of the maturity's slider
 _ELSEWHERE = ("market", "start", "end", "maturity", "threshold", "method", "shape")  # in the bar, or on the Data page
 _DRAWER = {name: found for name, found in Settings.declared().items() if name not in _ELSEWHERE}
 _GROUPS = {Stage.CURVES: "Curves", Stage.JUMPS: "Jumps", Stage.TESTS: "Tests"}
@@ -35,6 +37,8 @@ class ShellState(TypedDict, total=False):
     markets: int
     market: str | None
     controls: Controls
+    stretch: list[int]  # past the first number of days, each step of the maturity's slider is the second
+    reach: list[int]
     defaults: dict[str, str]  # the values that the URL can leave out
 
 
@@ -55,8 +59,9 @@ def market_choices(view: View) -> list[Any]:
     return choices({name: market_label(name) or "Unnamed" for name in (*quotes.markets, *quotes.implied_markets)})
 
 
-def field(label: str, *controls: Any, className: str = "", **more: Any) -> Component:
-    children = [html.Span(label, className="label"), *controls]
+def field(label: str, *controls: Any, className: str = "", presets: Sequence[Component] = (), **more: Any) -> Component:
+    title = html.Span(label, className="label")
+    children = [html.Div([title, *presets], className="presets") if presets else title, *controls]
     return html.Div(
         children, className=f"field {className}", role="group", **parts.attributes(aria_label=label), **more
     )
@@ -72,7 +77,8 @@ def number(key: str, param: str, kind: str = "text", **more: Any) -> Component:
 
 
 def date(key: str, param: str, label: str) -> Component:
-    typed = {"type": "date", "aria-label": label, "max": "2200-12-31"}
+    # A browser's own date box writes 07/01/2002, which readers take in two ways.
+    typed = {"aria-label": label, "placeholder": "YYYY-MM-DD", "inputMode": "numeric", "maxLength": 10}
     return bound(
         dmc.TextInput(id=key, size="xs", debounce=TYPING_PAUSE, inputProps=typed, className="date"), param, "date"
     )
@@ -86,12 +92,13 @@ def select(key: str, param: str, label: str, **more: Any) -> Component:
     )
 
 
-def _slider(key: str, label: str, **more: Any) -> Component:
-    slider = dmc.Slider(id=key, updatemode="drag", size="sm", thumbLabel=label, thumbSize=16, **more)
+def _slider(key: str, title: str, presets: Sequence[Component] = (), **more: Any) -> Component:
+    slider = dmc.Slider(id=key, updatemode="drag", size="sm", thumbLabel=title, thumbSize=16, **more)
     box = number(
-        f"{key}-input", key, "required", hideControls=True, className="box", **parts.attributes(aria_label=label)
+        f"{key}-input", key, "required", hideControls=True, className="box", **parts.attributes(aria_label=title)
     )
-    return field(label, html.Div([bound(slider, key), box], className="line"), className="grow")
+    line = html.Div([bound(slider, key, "stretched" if presets else "text"), box], className="line")
+    return field(title, line, className=f"grow {key}", presets=presets)
 
 
 def control_bar() -> Component:
@@ -104,6 +111,20 @@ def control_bar() -> Component:
         bound(dates, "", "range"),
         date("date-to", "to", "Last trade date"),
     ]
+    spans = [
+        parts.button(label, "years", "chip", years=years)
+        for label, years in (("1y", "1"), ("3y", "3"), ("5y", "5"), ("All", ""))
+    ]
+    products = [
+        parts.button(
+            name,
+            "set",
+            "chip",
+            f"{product_days(name)} days, the usual time to the middle of its delivery",
+            query=f"maturity={product_days(name)}",
+        )
+        for name in ("M+1", "Q+1", "Y+1", "Y+2")
+    ]
     wide = {"width": 280, "position": "bottom-start"}
     return html.Section(
         [
@@ -113,8 +134,16 @@ def control_bar() -> Component:
                 select("market", "market", "Market", searchable=True, comboboxProps=wide),
                 className="pick market",
             ),
-            field("Date range", html.Div(ends, className="line"), className="grow wide"),
-            _slider("maturity", "Maturity, days", min=1, max=1000, value=USUAL_MATURITY),
+            field("Date range", html.Div(ends, className="line"), className="grow wide", presets=spans),
+            _slider(
+                "maturity",
+                "Maturity, days",
+                products,
+                min=1,
+                max=1000,
+                value=USUAL_MATURITY,
+                label={"function": "maturityLabel"},
+            ),
             _slider("threshold", "Threshold, σ", min=1.5, max=6, step=0.1, value=3),
             control(Settings, "method", "method"),
             parts.button("Settings", "settings", "button outlined"),
@@ -226,9 +255,20 @@ def shell_state(view: View) -> ShellState:
             "date-to": {"value": str(to_date(end))},
         }
         maturity = view.maturity
-    reach = {}
+    shortest, longest = 1, 1000
     with contextlib.suppress(InputError):
         shortest, longest = view.curves._range.history.quotes.usual_reach
-        reach = {"min": min(shortest, maturity), "max": max(longest, maturity, shortest + 1)}
-    controls |= {"maturity": reach | {"value": maturity}, "maturity-input": {"value": maturity}}
-    return state | {"controls": controls, "defaults": defaults | view.opening}
+    shortest, longest = min(shortest, maturity), max(longest, maturity, shortest + 1)
+    stretch = max(math.ceil((longest - _NEAR_DAYS) / (_NEAR_DAYS / 5)), 1)
+
+    def position(days: int) -> int:
+        return min(days, _NEAR_DAYS) + round(max(days - _NEAR_DAYS, 0) / stretch)
+
+    slider = {"min": position(shortest), "max": position(longest), "value": position(maturity)}
+    controls |= {"maturity": slider, "maturity-input": {"value": maturity}}
+    return state | {
+        "stretch": [_NEAR_DAYS, stretch],
+        "reach": [shortest, longest],
+        "controls": controls,
+        "defaults": defaults | view.opening,
+    }

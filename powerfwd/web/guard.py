@@ -2,12 +2,11 @@
 
 import hmac
 import ipaddress
-from urllib.parse import urlsplit
 
 from flask import Flask, Response, request
 
 from powerfwd.errors import InputError
-from powerfwd.web.config import Config
+from powerfwd.web.config import Config, host_name
 
 # Dash runs inline scripts, so what this policy does is keep the page from reaching any other host.
 _POLICY = "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'; frame-ancestors 'none'"
@@ -38,10 +37,10 @@ def protect(server: Flask, config: Config) -> None:
     @server.before_request
     def admit() -> Response | None:
         # A page on another site can point a name of its own at 127.0.0.1; only the Host header shows it.
-        host = urlsplit(f"//{request.host}").hostname or ""
+        host = host_name(request.headers.get("Host", ""))
         if not (is_loopback(host) or {host, "*"} & set(config.hosts) or (config.any_address and _address(host))):
             return _refusal(400, "This Host name is not served here. Add it to POWERFWD_HOSTS.")
-        if request.path == "/health":
+        if request.endpoint == "routes.health":
             return None
         if config.password:
             given = (request.authorization.password if request.authorization else None) or ""
@@ -52,7 +51,7 @@ def protect(server: Flask, config: Config) -> None:
         # Another WSGI server chooses its own address, so the rule of `check_exposure` holds here too.
         elif request.remote_addr and not (is_loopback(request.remote_addr) or config.allow_no_password):
             return _refusal(403, "Other machines are served only when POWERFWD_PASSWORD is set.")
-        if request.method not in ("GET", "HEAD") and _from_another_site():
+        if request.method not in ("GET", "HEAD") and _from_another_site(config):
             return _refusal(403, "Requests from other sites are refused.")
         return None
 
@@ -64,11 +63,15 @@ def protect(server: Flask, config: Config) -> None:
         return response
 
 
-def _from_another_site() -> bool:
+def _from_another_site(config: Config) -> bool:
     if site := request.headers.get("Sec-Fetch-Site"):
         return site != "same-origin"
+    # Over plain HTTP there is only the Origin, and a proxy may have rewritten the Host that it should match. But no
+    # other site can send JSON or a header of its own without a leave that is never given.
     origin = request.headers.get("Origin")
-    return origin is not None and origin.partition("://")[2] != request.host
+    if origin is None or request.is_json or "X-Powerfwd" in request.headers:
+        return False
+    return origin.partition("://")[2] != request.headers.get("Host") and host_name(origin) not in config.hosts
 
 
 def _refusal(status: int, text: str) -> Response:

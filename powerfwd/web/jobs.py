@@ -76,7 +76,7 @@ class Jobs:
                 raise JobError
             if isinstance(result := self._results.get(key), InputError):  # an answer like any other, and kept
                 raise InputError(str(result))
-            if job := self._jobs.get(key):
+            if (job := self._jobs.get(key)) and start:
                 job.asked = time.monotonic()
         if result is None and not job:
             result = self._cache.get(key)

@@ -1,9 +1,12 @@
 """Panels that several pages show."""
 
 from typing import Any
+from urllib.parse import urlencode
 
 from dash import html
 
+from powerfwd.caution import Caution
+from powerfwd.option_names import url_name
 from powerfwd.results.analysis import Analysis
 from powerfwd.web import parts
 from powerfwd.web.jobs import JobError
@@ -33,14 +36,22 @@ def verdict_of(view: View, result: Analysis) -> list[Any]:
     return [headline, html.P(verdict.detail), html.P([html.Strong("Do large moves bunch? "), verdict.bunching])]
 
 
+def with_remedies(warning: str) -> list[Any]:
+    """A warning's words, and a button for each setting that it recommends."""
+    if not isinstance(warning, Caution):
+        return [html.Span(warning, className="first")]
+    buttons = [
+        parts.button(label, "set", "link", query=urlencode({url_name(name): value}))
+        for label, name, value in warning.remedies
+    ]
+    return [html.Span(warning.fact, className="first"), *buttons]
+
+
 def cautions(view: View) -> Any:
-    """The gravest warning in view, and the rest folded under it."""
+    """The gravest warning in view, and the rest folded beside it."""
     found = view.estimate._cautions if view.has("estimate") else []
     if not found:
         return None
-    more = html.Span(f"+{len(found) - 1} more", className="more") if len(found) > 1 else None
-    summary = html.Summary([html.Span(found[0], className="first"), more])
-    return html.Details(
-        [summary, parts.notes(found[1:]), parts.button("Open the settings", "settings", "button outlined")],
-        className="warning",
-    )
+    rest = html.Ul([html.Li(with_remedies(warning)) for warning in found[1:]], className="notes")
+    more = html.Details([html.Summary(f"{len(found) - 1} more"), rest]) if len(found) > 1 else None
+    return html.Div([html.P(with_remedies(found[0])), more], className="warning cautions")

@@ -5,6 +5,7 @@ import errno
 import gc
 import logging
 import os
+import signal
 import socket
 import sys
 import threading
@@ -27,6 +28,8 @@ def run(
     if not is_loopback(host):
         config = replace(config, hosts=(*config.hosts, host.lower(), socket.gethostname().lower()), any_address=True)
     listener = _listen(host, port)
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # process 1, as in a container, has no default for it
 
     # Start-up makes many objects and frees none, so collecting them, then or later, is wasted time.
     gc.disable()
@@ -50,7 +53,11 @@ def run(
 
     threading.Thread(target=warm_up, daemon=True).start()
     shown = "127.0.0.1" if host == "0.0.0.0" else f"[{host}]" if ":" in host else host
-    print(f"powerfwd is at http://{shown}:{listener.getsockname()[1]}/ (Ctrl+C stops it)", file=sys.stderr, flush=True)
+    print(
+        f"powerfwd is at http://{shown}:{listener.getsockname()[1]}{config.prefix or '/'} (Ctrl+C stops it)",
+        file=sys.stderr,
+        flush=True,
+    )
     waitress.serve(
         server,
         sockets=[listener],

@@ -1,8 +1,10 @@
 """The frame around every page: navigation, actions and controls."""
 
+from typing import Any
+
 import dash
 import dash_mantine_components as dmc
-from dash import ClientsideFunction, Input, Output, clientside_callback, dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from powerfwd.figures.theme import FONT
@@ -22,6 +24,12 @@ _VIOLETS = [
     "#3b2f8f",
 ]
 _DARKS = ["#e3e8ef", "#c3cbd7", "#aab4c3", "#8792a2", "#434c5e", "#323a49", "#232936", "#1a1e27", "#12151c", "#0c0e13"]
+_PAGES = {
+    "Start": ("Overview", "Data", "Learn"),
+    "Prices": ("Market", "Curves"),
+    "Clustering": ("Jumps", "Models", "Robustness"),
+    "Risk": ("Scenarios",),
+}
 _THEME = {
     "fontFamily": FONT,
     "primaryColor": "brand",
@@ -31,18 +39,32 @@ _THEME = {
 }
 
 
+def _group(purpose: str, items: list[Any]) -> Component:
+    return html.Div([html.Span(purpose, className="purpose"), *items], className="nav-group")
+
+
 def shell() -> Component:
-    pages = [page for page in dash.page_registry.values() if not page["module"].endswith("not_found_404")]
-    links = [html.A(page["name"], href=page["relative_path"], className="nav-link") for page in pages]
-    actions = [
-        parts.button("Present", "present", hint="One chart at a time; arrow keys move, Escape leaves"),
-        parts.button("Pin", "pin", hint="Keep this result, to compare others with it"),
-        parts.button("Copy link", "copy"),
-        parts.button("Reset", "reset", hint="Back to the default settings"),
-        parts.button("Report", "export", hint="One HTML file that opens offline", file="report.html"),
-        parts.button("Excel", "export", hint="The whole analysis as a workbook", file="analysis.xlsx"),
-        parts.button("Theme", "theme", hint="Light or dark"),
+    pages = {page["name"]: page["relative_path"] for page in dash.page_registry.values()}
+    links = [
+        _group(purpose, [html.A(name, href=pages[name], className="nav-link") for name in names])
+        for purpose, names in _PAGES.items()
     ]
+    tools = {
+        "Compare": [
+            parts.button("Pin", "pin", hint="Keep this result, to compare others with it"),
+            parts.button("Reset", "reset", hint="Back to the default settings"),
+        ],
+        "Show": [
+            parts.button("Present", "present", hint="One chart at a time; arrow keys move, Escape leaves"),
+            parts.button("Theme", "theme", hint="Light or dark"),
+        ],
+        "Share": [
+            parts.button("Copy link", "copy"),
+            parts.button("Report", "export", hint="One HTML file that opens offline", file="report.html"),
+            parts.button("Excel", "export", hint="The whole analysis as a workbook", file="analysis.xlsx"),
+        ],
+    }
+    actions = [_group(*group) for group in tools.items()]
     header = html.Header(
         [
             html.H1([html.Img(src=dash.get_asset_url("logo.svg"), alt=""), "powerfwd"]),
@@ -57,11 +79,8 @@ def shell() -> Component:
         parts.button("Next →", "next"),
         parts.button("Leave", "present"),
     ]
-    clientside_callback(ClientsideFunction("powerfwd", "opened"), Output("query", "data"), Input("opened", "data"))
     return dmc.MantineProvider(
         [
-            dcc.Store("opened"),
-            dcc.Store("query"),
             html.Div([header, control_bar()], className="top-bar"),
             html.Main([html.Div(id="notices", role="alert"), dash.page_container]),
             html.Footer(slides, className="slides"),

@@ -37,7 +37,7 @@ class Services:
     library: Library
     jobs: Jobs
     opening: dict[str, str]  # the settings that the server was started with, for its default data set
-    recent: Memo = field(default_factory=lambda: Memo(24))
+    recent: Memo = field(default_factory=lambda: Memo(48))
 
 
 def services() -> Services:
@@ -203,10 +203,10 @@ class View:
         except InputError:
             return False
 
-    def calibrate(self, result: Analysis) -> Analysis:
+    def calibrate(self, result: Analysis, start: bool = True) -> Analysis:
         trial = result._findings.trial
         try:
-            evidence = self.job(gather_evidence, trial, long=is_long(result)) if trial else None
+            evidence = self.job(gather_evidence, trial, start=start, long=is_long(result)) if trial else None
         except JobError:
             return result
         return result._with_evidence(evidence) if evidence else result
