@@ -3,7 +3,7 @@
 window.powerfwd = (() => {
   const root = document.documentElement;
   const DAY = 86400000;
-  const FIRST_POLL_MS = 100, POLL_MS = 200;
+  const FIRST_POLL_MS = 50, POLL_MS = 120;
   const BASE = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
   // Settings that belong to one data set or one method, and lapse when that changes.
   const LAPSES = {

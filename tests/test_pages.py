@@ -49,6 +49,7 @@ CHANGES = [
     "test=gaps",
     "horizon=5",
     "lab-rate=0.05",
+    "axis=log",
     "positions=Y%2B1:5,Q%2B2:-3",
     "leg=Q%2B2",
     "interest=0.05",
@@ -126,6 +127,7 @@ def test_the_page_shows_what_python_computes(server, demo):
 def test_a_panel_that_a_change_does_not_touch_is_not_sent_again(server):
     before = server.ask("overview", "")
     assert "overview-fan" not in server.ask("overview", "?threshold=2.5", before)
+    assert server.ask("overview", "?maturity=Q+1")["shown"]["controls"]["maturity-input"]["value"] == 91
     assert "overview-fan" in server.ask("overview", "?maturity=300", before)
 
 

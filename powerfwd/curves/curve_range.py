@@ -49,7 +49,10 @@ class CurveRange:
         return self.history.period_prices(self.indices[positions], start, end, self.seasonality)
 
     def at_maturity(self, maturity: int, deseasonalised: bool = False) -> Floats:
-        return self.prices(np.arange(len(self)), self.days + maturity, deseasonalised)
+        key = (self.indices[0], self.indices[-1], self.seasonality, maturity, deseasonalised)
+        return self.history.recent.get(
+            key, lambda: self.prices(np.arange(len(self)), self.days + maturity, deseasonalised)
+        ).copy()
 
     @property
     def load(self) -> Load:

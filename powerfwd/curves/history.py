@@ -49,7 +49,7 @@ class History:
         self._linear = self._solution = self.spline.solve(prices)
         if self.taut and not of_changes:
             self._solution = kept_positive(self.spline, self._linear, prices)
-        self._peaks = Memo(16)
+        self.recent = Memo(16)  # of small results, for the last few ranges and maturities
 
     def carried_below_zero(self) -> Bools:
         """The carried quotes of dates on which positive real quotes give a curve that is not positive."""
@@ -122,7 +122,7 @@ class History:
         return amplification(self.spline, np.arange(len(dates)), dates + maturity)
 
     def peak_amplification(self, dates: Ints, maturity: int, floor: float) -> float:
-        return self._peaks.get((dates[0], dates[-1], maturity, floor), lambda: self._peak(dates, maturity, floor))
+        return self.recent.get((dates[0], dates[-1], maturity, floor), lambda: self._peak(dates, maturity, floor))
 
     def _peak(self, dates: Ints, maturity: int, floor: float) -> float:
         """The largest amplification on these dates if it is near `floor` or above, at a third of the cost.

@@ -109,9 +109,8 @@ def ks_figure(
     test, picture = model._tests[kind], diagnostics.ks_picture(model, kind, basis != "textbook")
     model_x, seen_x, expected = picture.model.index.to_numpy(), picture.seen.index.to_numpy(), picture.model.to_numpy()
     if kind == "gaps":
-        x = axis(
-            f"Gap, {unit}" if model.name == "poisson" else "Rescaled gap", range=[0, round_up(0.8 * float(model_x[-1]))]
-        )
+        longest = round_up(0.8 * float(model_x[-1])) if model.name == "poisson" else 3
+        x = axis(f"Gap, {unit}" if model.name == "poisson" else "Rescaled gap", range=[0, longest])
     else:
         model_x, seen_x = np.asarray(clock(model_x)), np.asarray(clock(seen_x))
         x = axis("Time")

@@ -21,7 +21,7 @@ from powerfwd.web.worker import Abandoned, Worker
 
 _log = logging.getLogger(__name__)
 _MOST_PROCESSES = 3
-_FORGET_SECONDS = 4.0
+_FORGET_SECONDS, _FRESH_SECONDS = 4.0, 0.7  # since a job was last asked for: to go on with it, and to start it
 _PATIENCE_SECONDS = 0.4  # of a queued job, before another process is started
 _IDLE_SECONDS = 60  # after which all processes but one end
 _RETRY_SECONDS = 5
@@ -46,8 +46,8 @@ class _Job:
     running: bool = False
     progress: Progress = field(default_factory=lambda: Progress(0))
 
-    def wanted(self) -> bool:
-        return time.monotonic() - self.asked < _FORGET_SECONDS
+    def wanted(self, within: float = _FORGET_SECONDS) -> bool:
+        return time.monotonic() - self.asked < within
 
     def report(self, progress: Progress) -> None:
         self.progress = progress
@@ -131,7 +131,12 @@ class Jobs:
         for key in [key for key, job in self._jobs.items() if not (job.running or job.wanted())]:
             del self._jobs[key]
         full = sum(job.running and job.long for job in self._jobs.values()) >= _MOST_PROCESSES - 1
-        ready = [key for key, job in self._jobs.items() if not (job.running or (job.long and full))]
+        # A drag leaves a trail of jobs that were asked for once.
+        ready = [
+            key
+            for key, job in self._jobs.items()
+            if job.wanted(_FRESH_SECONDS) and not (job.running or (job.long and full))
+        ]
         return min(ready, key=lambda key: self._jobs[key].long, default=None)
 
     def _work(self) -> None:

@@ -36,6 +36,8 @@ def test_the_three_controls_on_the_german_file(app, german, german_file, tmp_pat
         move_each_control(app, german)
         expect(app.page.locator("#simulated")).to_be_hidden()
         assert app.page.evaluate("document.documentElement.scrollHeight") <= 900
+        app.open("/?replicates=0")
+        assert app.plot("overview-price", "plot._fullLayout.yaxis.type") == "log"
 
 
 def test_settings_live_in_the_url_across_pages_and_reloads(app):
@@ -122,18 +124,65 @@ def test_a_nonsense_url_says_what_is_wrong_and_still_works(app):
 
 def test_an_answer_for_a_page_that_was_left_is_harmless(app):
     app.open("/curves?replicates=0")
-    late = app.page.evaluate("powerfwd.answer()")
+    held = []
+    app.page.route("**/live/curves", lambda route: held.append(route))
+    app.page.evaluate("powerfwd.set({maturity: 300})")
     app.go("Overview")
-    app.page.evaluate("late => dash_clientside.powerfwd.answered(late)", late)
+    held[0].continue_()
     app.type("#threshold-input", "2.5")
     assert app.errors == [] and app.page.evaluate("powerfwd.answer().page") == "overview"
 
 
+PICTURE = """[...document.querySelectorAll(".js-plotly-plot")].map(plot => [
+  [...plot.querySelectorAll(".scatterlayer path")]
+    .map(path => path.getAttribute("d") + path.getAttribute("transform")).sort(),
+  [...plot.parentElement.querySelectorAll("text, .caption")].map(text => text.textContent).sort(),
+])"""
+
+
+def test_a_chart_that_is_redrawn_in_part_is_what_a_fresh_page_shows(app):
+    app.open("/?replicates=19")
+    for change in ("{threshold: 2.9}", "{threshold: 2.8}", "{maturity: 203}", "{from: '2003-01-06'}"):
+        app.after(lambda: app.page.evaluate(f"powerfwd.set({change})"))  # noqa: B023
+    app.page.wait_for_timeout(300)
+    changed = app.page.evaluate(PICTURE)
+    app.page.reload()
+    app.settle()
+    app.page.wait_for_timeout(300)
+    assert changed == app.page.evaluate(PICTURE)
+
+
+def test_a_long_line_keeps_its_extremes_and_gains_detail_on_zoom_which_can_set_the_range(app, demo):
+    app.open("/?replicates=0")
+    prices = powerfwd.build_curves(demo).at_maturity(200, deseasonalised=True)
+    drawn = app.plot("overview-price", "Array.from(plot.data[0].y)")
+    assert len(drawn) < 1000 < len(prices) and (min(drawn), max(drawn)) == (prices.min(), prices.max())
+    app.plot("overview-price", "void Plotly.relayout(plot, {'xaxis.range': ['2010-01-01', '2010-12-31']})")
+    app.page.wait_for_timeout(500)
+    assert set(prices["2010"]) <= set(app.plot("overview-price", "Array.from(plot.data[0].y)"))
+    app.after(lambda: app.click("Use as date range"))
+    assert (app.params["from"], app.params["to"]) == ("2010-01-01", "2010-12-31")
+
+
+def test_presets_the_log_axis_and_a_warnings_remedy(app):
+    app.open("/?replicates=0&threshold=1.5&scale=global")
+    for button, name, value in (
+        ("Raise the threshold", "threshold", "2"),
+        ("3y", "from", "2016-03-26"),
+        ("Y+1", "maturity", "365"),
+        ("Log", "axis", "log"),
+    ):
+        app.after(lambda: app.click(button))  # noqa: B023
+        assert app.params[name] == value
+    assert app.plot("overview-price", "plot._fullLayout.yaxis.type") == "log"
+    assert app.page.input_value("#date-from") == "2016-03-26"
+
+
 def test_a_lost_server_is_reported(app):
     app.open("/?replicates=0")
-    app.page.route("**/_dash-update-component*", lambda route: route.abort())
+    app.page.route("**/live/*", lambda route: route.abort())
     app.page.fill("#threshold-input", "2")
     expect(app.page.locator("#notices")).to_contain_text("out of date")
-    app.page.unroute("**/_dash-update-component*")
+    app.page.unroute("**/live/*")
     app.type("#threshold-input", "2.5")
     expect(app.page.locator("#notices")).to_be_empty()

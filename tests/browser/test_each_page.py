@@ -64,6 +64,9 @@ def test_a_click_on_a_jump_opens_it(app):
 
 def test_models_offers_both_tests_and_the_papers_tables(app):
     app.open("/models?replicates=99")
+    assert "By AIC" in app.text("#models-verdict") and not app.page.is_visible("#model-comparison")
+    for title in ("Like for like", "The paper's tables"):
+        app.page.get_by_text(title, exact=True).click()
     assert "±" in app.text("#model-comparison") and "700 days" in app.text("#paper-tables")
     app.after(lambda: app.page.get_by_text("On times", exact=True).click())
     assert app.plot("models-ks-hawkes", "plot.layout.xaxis.type") == "date"
