@@ -3,7 +3,7 @@
 window.powerfwd = (() => {
   const root = document.documentElement;
   const DAY = 86400000;
-  const FIRST_POLL_MS = 50, POLL_MS = 120;
+  const POLL_MS = [50, 300, 120, 120, 150, 200, 300, 400, 500];  // the first starts the jobs, which take a moment
   const BASE = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
   // Settings that belong to one data set or one method, and lapse when that changes.
   const LAPSES = {
@@ -15,7 +15,7 @@ window.powerfwd = (() => {
 
   const known = {};    // each control's value as the server or the user last left it
   const touched = {};  // the turn on which the user last moved each control
-  let turn = 0, edits = 0, page = null, answer = null, before = null, inFlight = null, queued = false, pollTimer, fadeTimer;
+  let turn = 0, edits = 0, polls = 0, page = null, answer = null, before = null, inFlight = null, queued = false, pollTimer, fadeTimer;
   root.dataset.busy = "";
 
   const setProps = (id, props) => window.dash_clientside.set_props(id, props);
@@ -138,7 +138,7 @@ window.powerfwd = (() => {
 
   // The next request waits for the charts, or a slow machine would fall ever further behind.
   async function show({shown, charts, blocks}, signal) {
-    const first = before?.turn !== shown.turn;
+    if (before?.turn !== shown.turn) polls = 0;
     const {controls, defaults, ...kept} = shown;
     [answer, before] = [shown, kept];
     root.classList.toggle("simulated", shown.simulated);
@@ -163,7 +163,7 @@ window.powerfwd = (() => {
     root.classList.remove("out-of-date");
     root.toggleAttribute("data-waiting", shown.waiting > 0);
     delete root.dataset.busy;
-    if (shown.waiting) pollTimer = setTimeout(poll, first ? FIRST_POLL_MS : POLL_MS);
+    if (shown.waiting) pollTimer = setTimeout(poll, POLL_MS[polls++] ?? POLL_MS.at(-1));
   }
 
   function poll() {

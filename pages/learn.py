@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 import dash
-from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
+from dash import ClientsideFunction, Input, Output, callback, clientside_callback, dcc, html
 
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.errors import InputError
@@ -178,6 +178,7 @@ laboratory = parts.card(
         ],
         className="form",
     ),
+    dcc.Store("lab-asked"),
     dcc.Store("lab-saved"),
 )
 
@@ -212,8 +213,16 @@ layout = page.finish(
 )
 
 
-@callback(Output("lab-saved", "data"), Input("lab-open", "n_clicks"), State("query", "data"), prevent_initial_call=True)
-def open_as_data_set(_: int, query: dict[str, Any]) -> dict[str, Any]:
+clientside_callback(
+    "clicks => ({clicks, search: location.search})",
+    Output("lab-asked", "data"),
+    Input("lab-open", "n_clicks"),
+    prevent_initial_call=True,
+)
+
+
+@callback(Output("lab-saved", "data"), Input("lab-asked", "data"), prevent_initial_call=True)
+def open_as_data_set(query: dict[str, Any]) -> dict[str, Any]:
     view = View(query["search"])
     chosen = design(view)
     changed = [

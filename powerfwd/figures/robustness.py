@@ -1,6 +1,5 @@
 """Charts of how fragile the verdict is."""
 
-import math
 from functools import partial
 
 import numpy as np
@@ -98,7 +97,7 @@ MAPS = [
     Chart(
         "map-branching",
         "Branching ratio",
-        "Jumps that each jump begets. It means little where the jumps do not cluster.",
+        "Jumps that each jump begets. It means little where they do not cluster, and is blank where it never fades.",
         partial(_map, "branching"),
     ),
     *(
@@ -124,12 +123,18 @@ def moving(result: Analysis) -> Figure:
         line(f"Window of {found.width:,} trade dates", dates, found.ratio, colour, 2),
         markers("Windows", dates, found.ratio, colour, size=4, showlegend=False),
     ]
-    whole = fit.branching_ratio if (fit := result.models["hawkes"].hawkes) else math.nan
+    fit = result.models["hawkes"].hawkes
+    whole = fit.branching_ratio if fit and not fit.on_bound else None  # excitation that never fades is only a drift
     takeaway = (
         f"Over windows of {found.width:,} trade dates the branching ratio runs from {np.nanmin(found.ratio):.2f} "
-        f"to {np.nanmax(found.ratio):.2f}; over the whole range it is {whole:.2f}."
+        f"to {np.nanmax(found.ratio):.2f}" + ("." if whole is None else f"; over the whole range it is {whole:.2f}.")
     )
-    y = axis("Branching ratio", range=[-0.03, max(1.05, float(np.nanmax(found.ratio)) * 1.05, whole * 1.1)])
+    y = axis("Branching ratio", range=[-0.03, max(1.05, float(np.nanmax(found.ratio)) * 1.05, (whole or 0) * 1.1)])
     return figure(
-        traces, takeaway, DATE_AXIS, y, shapes=[rule(whole, f"whole range: {whole:.2f}", "y")], showlegend=True
+        traces,
+        takeaway,
+        DATE_AXIS,
+        y,
+        shapes=[] if whole is None else [rule(whole, f"whole range: {whole:.2f}", "y")],
+        showlegend=True,
     )

@@ -39,8 +39,7 @@ def cautions(found: Findings, price: Floats) -> list[str]:
     if found.models and not found.placed:  # on the GARCH scale the verdict does not rest on this fit
         notes += [f"Hawkes: {note}" for note in found.models["hawkes"]._notes()]
     notes += [
-        f"The moves of {count(number, 'trade date')} are left out: {reason}."
-        for reason, number in steps.unusable.items()
+        f"No move is measured on {count(number, 'trade date')}: {reason}." for reason, number in steps.unusable.items()
     ]
     if found.asked.maturity is None and found.maturity != USUAL_MATURITY:
         notes.append(

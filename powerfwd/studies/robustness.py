@@ -94,7 +94,7 @@ def _verdict(steps: Steps, settings: Settings) -> MapPoint:
     p_values = {}
     if settings.scale == "garch":
         p_values["clustering"] = check_clustering(*jumps.among_moving, MAP_PLACEMENTS, settings.seed).p_value
-    return MapPoint(len(jumps), p_values, fit.branching_ratio if fit else None)
+    return MapPoint(len(jumps), p_values, fit.branching_ratio if fit and not (fit.on_bound and fit.alpha) else None)
 
 
 def _tests(steps: Steps, settings: Settings) -> MapPoint:
