@@ -3,7 +3,7 @@
 window.powerfwd = (() => {
   const root = document.documentElement;
   const DAY = 86400000;
-  const POLL_MS = [50, 300, 120, 120, 150, 200, 300, 400, 500];  // the first starts the jobs, which take a moment
+  const POLL_MS = [250, 120, 120, 120, 150, 200, 300, 400, 500];
   const BASE = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
   // Settings that belong to one data set or one method, and lapse when that changes.
   const LAPSES = {
@@ -31,6 +31,7 @@ window.powerfwd = (() => {
     large: root.classList.contains("presenting"),
     turn,
     edits,
+    charts_first: Boolean(before) && !before.text_owed,
   });
 
   // One request at a time. Changes made meanwhile collapse into one, so a drag never builds a queue.
@@ -152,6 +153,7 @@ window.powerfwd = (() => {
     // The charts come first; the text and the controls that mirror one another can follow a frame later.
     await nextFrame();
     if (signal.aborted) return;
+    if (shown.text_owed) return void (queued = true);
     if (!opening) fill();
     syncControls(shown);
     await nextFrame();

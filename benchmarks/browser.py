@@ -35,7 +35,8 @@ TIMED = """async ([control, key]) => {
   }
   watcher.disconnect();
   const calls = performance.getEntriesByType("resource"), [call] = calls;
-  const first = redraws.filter(at => !calls[1] || at < calls[1].responseEnd).at(-1);
+  // The second request brings the text. Later ones bring the calibrated bands.
+  const first = redraws.filter(at => !calls[2] || at < calls[2].responseEnd).at(-1);
   return [first - start, redraws.at(-1) - start, call.responseStart - call.requestStart, call.transferSize / 1000];
 }"""
 SCRIPTS = """performance.getEntriesByType("resource").filter(entry => /\\.js($|\\?)/.test(entry.name))

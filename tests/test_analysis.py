@@ -9,6 +9,7 @@ import powerfwd
 from powerfwd.cli import main
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.jumps.volatility import local_scale
+from powerfwd.progress import finish
 from powerfwd.settings import Settings
 from powerfwd.studies import robustness
 from tests.helpers import quotes_of
@@ -177,11 +178,14 @@ def test_robustness_makes_the_german_rolls_plain(german):
 
 
 def test_a_cell_of_the_map_is_the_analysis_at_its_settings(demo):
-    result = powerfwd.analyse(demo, maturity=400, threshold=2.5, replicates=199)
-    (cell,) = robustness.map_column(result._findings.steps, [robustness.point_settings(Settings.of(), 2.5)])
+    result = powerfwd.analyse(demo, maturity=400, threshold=2.5, replicates=robustness.MAP_REPLICATES)
+    cell = ({400: result._findings.steps}, [robustness.point_settings(Settings.of(), 2.5)])
+    tests, verdict = (finish(work(*cell))[400][0] for work in (robustness.map_tests, robustness.map_verdicts))
     quick = powerfwd.analyse(demo, maturity=400, threshold=2.5, replicates=0).verdict.p_values
     expected = {name: result.models[name].p_calibrated for name in ("poisson", "cbi", "hawkes")}
-    assert cell.p_values == expected | {"clustering": quick[["clustering", "without_episode"]].max()}
+    assert tests.p_values | verdict.p_values == expected | {
+        "clustering": quick[["clustering", "without_episode"]].max()
+    }
 
 
 def test_a_moving_window_is_a_fit_on_that_window(demo):

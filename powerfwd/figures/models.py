@@ -68,12 +68,12 @@ def intensities(result: Analysis, names: Sequence[str] = PAPER_MODELS) -> Figure
     top = round_up(top)
     traces.append(_ticks("Jumps", dates[jumps], top))
     takeaway = "The Hawkes fit finds no excitation: it is the Poisson line."
-    if fit and fit.half_life and not result.verdict._excited:
-        takeaway = "Hawkes is fitted too, but its excitation cannot be told from chance or from one episode."
+    if fit and fit.half_life and fit.on_bound:
+        takeaway = "The Hawkes fit finds only a drift in the rate, and no excitation that fades."
     elif fit and fit.half_life:
         takeaway = (
             f"Under Hawkes each jump begets {fit.branching_ratio:.2f} more, "
-            f"and its effect halves in {fit.half_life:,.0f} trade dates."
+            f"and its effect halves in {fit.half_life:,.0f} trade dates. The verdict says whether that is chance."
         )
     return figure(
         traces, takeaway, time_axis(series.index), axis("Jumps per trade date", range=[-0.1 * top, 1.02 * top])

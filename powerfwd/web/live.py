@@ -46,6 +46,7 @@ class Query(TypedDict, total=False):
     large: bool
     turn: int  # counts the user's changes
     edits: int  # counts the user's changes to stored data sets
+    charts_first: bool  # the text may then wait for the next query
 
 
 class Shown(ShellState, total=False):
@@ -57,6 +58,7 @@ class Shown(ShellState, total=False):
     reads: dict[str, list[str]]  # for each panel, the keys of `state` that it depends on
     digests: dict[str, list[str]]  # of each block, and of each chart's traces, so that none is sent twice
     waiting: int
+    text_owed: bool
     notices: list[str]
     upheaval: str  # what a colleague has done to the data set
 
@@ -172,11 +174,15 @@ class LivePage:
         changed = {key for key in state | old if state.get(key) != old.get(key)}
         view.settled = not (changed and old)
         reads, digests = dict(before.get("reads", {})), dict(before.get("digests", {}))
+        text_owed = bool(query.get("charts_first") and changed and not changed & {_DATA, _QUOTES, "data", "market"})
         sent: dict[str, dict[str, Any]] = {"charts": {}, "blocks": {}}
         for panel in self._panels:
             read_before = reads.get(panel.key)
             stale = read_before is None or bool(changed.intersection([_DATA, _QUOTES, *read_before]))
             if not (stale or WAITING in reads[panel.key]):
+                continue
+            if text_owed and panel.prop == "children":
+                reads.pop(panel.key, None)
                 continue
             value, keys = view.watch(partial(_fill, panel, view, query))
             reads[panel.key] = sorted(keys)
@@ -200,6 +206,7 @@ class LivePage:
             "reads": reads,
             "digests": digests,
             "waiting": sum(WAITING in read for read in reads.values()),
+            "text_owed": text_owed,
             "notices": [*filter(None, [upheaval]), *view.notices],
             "upheaval": upheaval,
         }

@@ -157,11 +157,16 @@ def test_a_long_line_keeps_its_extremes_and_gains_detail_on_zoom_which_can_set_t
     prices = powerfwd.build_curves(demo).at_maturity(200, deseasonalised=True)
     drawn = app.plot("overview-price", "Array.from(plot.data[0].y)")
     assert len(drawn) < 1000 < len(prices) and (min(drawn), max(drawn)) == (prices.min(), prices.max())
-    app.plot("overview-price", "void Plotly.relayout(plot, {'xaxis.range': ['2010-01-01', '2010-12-31']})")
-    app.page.wait_for_timeout(500)
-    assert set(prices["2010"]) <= set(app.plot("overview-price", "Array.from(plot.data[0].y)"))
+    box = app.page.locator("#overview-price .nsewdrag").bounding_box()
+    app.page.mouse.move(box["x"] + 300, box["y"] + 60)
+    app.page.mouse.down()
+    app.page.mouse.move(box["x"] + 340, box["y"] + 61, steps=5)
+    app.page.mouse.up()
+    app.page.wait_for_timeout(1000)
+    first, last = (edge[:10] for edge in app.plot("overview-price", "plot._fullLayout.xaxis.range"))
+    assert set(prices[first:last]) <= set(app.plot("overview-price", "Array.from(plot.data[0].y)"))
     app.after(lambda: app.click("Use as date range"))
-    assert (app.params["from"], app.params["to"]) == ("2010-01-01", "2010-12-31")
+    assert (app.params["from"], app.params["to"]) == (first, last) and first > "2005"
 
 
 def test_presets_the_log_axis_and_a_warnings_remedy(app):
