@@ -44,7 +44,10 @@ class Gaps:
 
     def settle(self, means: Floats) -> Floats:
         """The means of least energy among those that the quotes allow. Works in place."""
-        return self._project(means, self._pulls, self._shifts) if self._count else means
+        if not self._count:
+            return means
+        # The gaps' means start far from their answer, and the rounding of so long a step shows. A second one is short.
+        return self._project(self._project(means, self._pulls, self._shifts), self._pulls, self._shifts)
 
     def settle_transposed(self, weights: Floats) -> Floats:
         return self._project(weights, self._shifts, self._pulls) if self._count else weights
