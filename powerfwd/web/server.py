@@ -48,8 +48,8 @@ def run(
     def warm_up() -> None:
         # The browser spends its first second on scripts; the first result is ready by the time it asks.
         with server.app_context(), contextlib.suppress(InputError):
-            services().jobs.warm_up()
             str(View("").estimate.verdict)
+            services().jobs.warm_up()
 
     threading.Thread(target=warm_up, daemon=True).start()
     shown = "127.0.0.1" if host == "0.0.0.0" else f"[{host}]" if ":" in host else host
