@@ -8,22 +8,17 @@ import pandas as pd
 
 from powerfwd.days import Ints, date_text, month_of, starts_month, weekday
 from powerfwd.market.periods import period_name
-from powerfwd.market.quotes import Market
+from powerfwd.market.quotes import Quotes
 
 _SAMPLE = 30_000  # quotes, in runs of whole dates
 _DISAGREEMENT = 0.03
 
 
-def sample(markets: Sequence[Market]) -> pd.DataFrame:
+def sample(whole: Quotes) -> pd.DataFrame:
     """Enough of the quotes to judge them by, sorted by market, period and date."""
-    sizes = [len(market.rows) for market in markets]
-    columns = {
-        name: np.concatenate([getattr(market.rows, name) for market in markets])
-        for name in ("trade", "start", "end", "price")
-    }
-    columns["market"] = np.repeat(np.arange(len(markets)), sizes)
+    columns = {name: whole._column(name) for name in ("trade", "start", "end", "price")} | {"market": whole._codes()}
     fortnight = (columns["trade"] - columns["trade"].min()) // 14
-    keep = np.flatnonzero(fortnight % (sum(sizes) // _SAMPLE + 1) == 0)
+    keep = np.flatnonzero(fortnight % (len(whole) // _SAMPLE + 1) == 0)
     keep = keep[np.lexsort([columns[name][keep] for name in ("trade", "end", "start", "market")])]
     quotes = pd.DataFrame({name: column[keep] for name, column in columns.items()})
     same = (quotes[["market", "start", "end"]].diff() == 0).all(axis=1)

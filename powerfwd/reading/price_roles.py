@@ -112,8 +112,7 @@ def long_series(table: Table, columns: list[Column], each: bool) -> list[Series]
             return [
                 Series(daily, note=f"The price is {daily.name!r}, the only one that is given on days without trades.")
             ]
-    counts = [int(column.filled.sum()) for column in likely]
-    if not (each or _are_markets([column.name for column in likely])):
+        counts = [int(column.filled.sum()) for column in likely]
         likely = [column for column, count in zip(likely, counts, strict=True) if count > max(counts) / 20]
     # The settlement price is the official one; the close is only the day's last trade.
     if any(SETTLEMENT.search(words.plain(column.name)) for column in likely):
@@ -134,11 +133,9 @@ def long_series(table: Table, columns: list[Column], each: bool) -> list[Series]
 
 def _always_set(columns: list[Column]) -> Column | None:
     """An exchange sets its official price for every contract, and the others exist only where there were trades."""
-    shares = (
-        [float(np.mean(column.map(lambda cell: abs(parse_number(cell)) > 0, bool))) for column in columns[:12]]
-        if len(columns) > 1
-        else []
-    )
+    if len(columns) < 2:
+        return None
+    shares = [float(np.mean(column.map(lambda cell: abs(parse_number(cell)) > 0, bool))) for column in columns[:12]]
     full = [column for column, share in zip(columns, shares, strict=False) if share > 0.8 * max(shares)]
     return full[0] if len(full) == 1 and max(shares) > 0.9 and not holds_whole_numbers(full[0]) else None
 

@@ -35,15 +35,6 @@ class _Fault:
     excused: bool  # what it doubts was stated by the file or the user, so it is only a warning
 
 
-class _ImplausibleError(InputError):
-    def __init__(self, fault: str) -> None:
-        super().__init__(
-            f"As read, {fault}. That is unlike a market of futures, so say which column is which, or read it as it is "
-            f"with {written('checks', 'warn')}."
-        )
-        self.fault = fault
-
-
 class Search:
     def __init__(self, files: list[File], log: ReadingLog) -> None:
         self._files, self._opening, self._attempts = files, log, 0
@@ -69,7 +60,10 @@ class Search:
                 if mended := self._first_passing(fault.trials, options, tried, fault.text):
                     return mended
                 if not fault.excused:
-                    raise _ImplausibleError(fault.text)
+                    raise InputError(
+                        f"As read, {fault.text}. That is unlike a market of futures, so say which column is which, "
+                        f"or read it as it is with {written('checks', 'warn')}."
+                    )
             log.note(f"Warning: {fault.text}. Check how the files were read.")
         return quotes
 
@@ -106,7 +100,7 @@ class Search:
         if passed:  # a reading with two prices for a contract is no rival to one without
             asking = {choice: error for choice, error in asking.items() if error.option != "duplicates"}
         if doubt.option in ("date_order", "date_column"):
-            passed = {c: q for c, q in passed.items() if not checks.on_weekends(checks.sample(q._markets))} or passed
+            passed = {c: q for c, q in passed.items() if not checks.on_weekends(checks.sample(q))} or passed
         if len(set(map(_content, passed.values()))) == 1 and not asking and doubt.option != "contract":
             choice, quotes = next(iter(passed.items()))
             quotes._log.note(
@@ -151,7 +145,7 @@ def _partings(parts: list[Rows], options: ReadOptions) -> list[Trial]:
 
 
 def _faults(quotes: Quotes, parts: list[Rows], options: ReadOptions, tried: frozenset[str]) -> Iterator[_Fault]:
-    found, layout = checks.sample(quotes._markets), _largest(parts)
+    found, layout = checks.sample(quotes), _largest(parts)
     stated = "delivery" in layout.sure and not tried
 
     def is_given(*names: str) -> bool:

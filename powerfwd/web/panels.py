@@ -39,12 +39,12 @@ def verdict_of(view: View, result: Analysis) -> list[Any]:
 def with_remedies(warning: str) -> list[Any]:
     """A warning's words, and a button for each setting that it recommends."""
     if not isinstance(warning, Caution):
-        return [html.Span(warning, className="first")]
+        return [html.Span(warning)]
     buttons = [
         parts.button(label, "set", "link", query=urlencode({url_name(name): value}))
         for label, name, value in warning.remedies
     ]
-    return [html.Span(warning.fact, className="first"), *buttons]
+    return [html.Span(warning.fact), *buttons]
 
 
 def cautions(view: View) -> Any:

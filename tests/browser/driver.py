@@ -41,6 +41,13 @@ class Driver:
         self.page.mouse.move(x + pixels, y, steps=steps)
         self.page.mouse.up()
 
+    def zoom(self, graph, left, right):
+        box = self.page.locator(f"#{graph} .nsewdrag").bounding_box()
+        self.page.mouse.move(box["x"] + left, box["y"] + 60)
+        self.page.mouse.down()
+        self.page.mouse.move(box["x"] + right, box["y"] + 61, steps=5)
+        self.page.mouse.up()
+
     def plot(self, graph, expression):
         return self.page.evaluate(f"(plot => {expression})(document.querySelector('#{graph} .js-plotly-plot'))")
 
