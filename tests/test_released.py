@@ -23,7 +23,7 @@ READ_OPTIONS = {
     "decimal": "point", "end_dates": "inclusive", "duplicates": "first", "period": "month", "encoding": "utf-8",
     "unit": "p/therm", "market": None,
 }  # fmt: skip
-PAGES = ["/", "/curves", "/jumps", "/models", "/robustness", "/scenarios", "/learn", "/data"]
+PAGES = ["/", "/market", "/curves", "/jumps", "/models", "/robustness", "/scenarios", "/learn", "/data"]
 DOWNLOADS = ["/health", "/export/report.html", "/export/analysis.xlsx", "/export/quotes.csv", "/export/template.csv"]
 every_release = pytest.mark.parametrize("release", RECORDS.values(), ids=RECORDS)
 
@@ -61,6 +61,17 @@ def test_names_arguments_and_flags(release):
         assert record.positional_arguments()[function][: len(names)] == names
     for command, flags in release["flags"].items():
         assert set(flags) <= set(record.flags()[command])
+
+
+@pytest.mark.parametrize("part", ["members", "keywords", "layouts"])
+def test_no_member_keyword_column_or_key_is_lost(part):
+    now = getattr(record, part)()
+    released = [pair for release in RECORDS.values() for pair in release.get(part, {}).items()]
+    assert released and [(owner, name) for owner, names in released for name in names if name not in now[owner]] == []
+
+
+def test_the_papers_forecasts():
+    assert differences(RECORDS["10a4e6f"]["paper_forecasts"], record.paper_forecasts()) == []
 
 
 def test_members(quotes):

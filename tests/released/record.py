@@ -79,6 +79,48 @@ def results():
     }
 
 
+def paper_forecasts():
+    """The desk model's figures are not recorded, since they may be corrected. The paper's may not."""
+    quotes, held = made_up_quotes(), {"Y+1": 2, "Q+1": -1}
+    how = {"method": "paper", "as_of": "2012-06-01", "paths": 500}
+    made = (powerfwd.forecast(quotes, held, model=name, **how) for name in ("poisson", "cbi"))
+    return {found.model: {key: found.to_dict()[key] for key in ("risk", "params", "options")} for found in made}
+
+
+def layouts():
+    """The columns of the results' tables, and the keys of their JSON."""
+    quotes = made_up_quotes()
+    curves, risk = powerfwd.build_curves(quotes), powerfwd.forecast(quotes, {"Y+1": 2}, paths=200)
+    test, result = powerfwd.backtest(quotes, "Y+1", since="2012-06-01"), powerfwd.analyse(quotes, replicates=19)
+    tables = {
+        **{f"forecast.{name}": getattr(risk, name) for name in ("risk", "quantiles", "pnl", "outcomes", "options")},
+        **{f"backtest.{name}": getattr(test, name) for name in ("forecasts", "scores")},
+        **{f"analysis.{name}": getattr(result, name) for name in ("jumps", "series", "fits", "params")},
+        **{f"curves.{name}": getattr(curves, name)() for name in ("strip", "volatility")},
+        "curves.history": curves.history("Q+1"),
+    }
+    keys = {"forecast": risk.to_dict(), "backtest": test.to_dict(), "analysis": result.to_dict()}
+    keys["forecast.params"] = risk.params.to_dict()
+    columns = {name: list(table.reset_index().columns) for name, table in tables.items()}
+    return columns | {name: list(found) for name, found in keys.items()}
+
+
+def members():
+    def public(kind):
+        return sorted({name for name in (*dir(kind), *getattr(kind, "__annotations__", ())) if name[0] != "_"})
+
+    return {name: public(kind) for name in powerfwd.__all__ if inspect.isclass(kind := getattr(powerfwd, name))}
+
+
+def keywords():
+    functions = {name: getattr(powerfwd, name) for name in powerfwd.__all__}
+    return {
+        name: list(inspect.signature(found).parameters)
+        for name, found in functions.items()
+        if inspect.isfunction(found)
+    }
+
+
 def positional_arguments():
     def names(function):
         return [p.name for p in inspect.signature(function).parameters.values() if p.kind is p.POSITIONAL_OR_KEYWORD]
@@ -93,4 +135,5 @@ def flags():
 
 if __name__ == "__main__":
     surface = {"names": powerfwd.__all__, "arguments": positional_arguments(), "flags": flags()}
-    print(json.dumps(surface | {"results": results()}, separators=(",", ":")))
+    surface |= {"members": members(), "keywords": keywords(), "layouts": layouts()}
+    print(json.dumps(surface | {"results": results(), "paper_forecasts": paper_forecasts()}, separators=(",", ":")))
