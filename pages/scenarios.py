@@ -14,13 +14,13 @@ from powerfwd.figures import risk_tables
 from powerfwd.figures import scenarios as charts
 from powerfwd.options import choice_rule, option_text
 from powerfwd.progress import Progress
-from powerfwd.results.backtest import Backtest
-from powerfwd.results.forecast import TOTAL, Forecast
+from powerfwd.risk.backtest import Backtest
+from powerfwd.risk.backtesting import walk_forward, walk_of
+from powerfwd.risk.forecast import TOTAL, Forecast
+from powerfwd.risk.forecasting import Setup, prepare, run_side_by_side
+from powerfwd.risk.options import BacktestOptions, ForecastOptions
+from powerfwd.risk.paper_factor import PaperFactor
 from powerfwd.risk.positions import split_positions
-from powerfwd.studies.backtesting import walk_forward, walk_of
-from powerfwd.studies.forecast_options import BacktestOptions, ForecastOptions
-from powerfwd.studies.forecasting import Setup, prepare, run_side_by_side
-from powerfwd.studies.paper_factor import PaperFactor
 from powerfwd.text import count
 from powerfwd.web import controls, parts
 from powerfwd.web.controls import Controls

@@ -23,15 +23,15 @@ from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import Source, read_sources
 from powerfwd.reading.shape_file import ShapeSource
 from powerfwd.results.analysis import Analysis
-from powerfwd.results.backtest import Backtest
 from powerfwd.results.curves import Curves
-from powerfwd.results.forecast import Forecast
+from powerfwd.risk.backtest import Backtest
+from powerfwd.risk.backtesting import walk_forward, walk_of
+from powerfwd.risk.forecast import Forecast
+from powerfwd.risk.forecasting import prepare, run_forecast
+from powerfwd.risk.options import BacktestOptions, ForecastOptions
 from powerfwd.risk.positions import Holdings
 from powerfwd.settings import TIME, Settings
 from powerfwd.signatures import options_in, takes
-from powerfwd.studies.backtesting import walk_forward, walk_of
-from powerfwd.studies.forecast_options import BacktestOptions, ForecastOptions
-from powerfwd.studies.forecasting import prepare, run_forecast
 
 Date = str | dt.date
 

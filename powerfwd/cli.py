@@ -29,14 +29,14 @@ from powerfwd.progress import finish
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import read_sources
 from powerfwd.results.analysis import Analysis
-from powerfwd.results.backtest import Backtest
 from powerfwd.results.curves import FREQ, Curves
-from powerfwd.results.forecast import Forecast
+from powerfwd.risk.backtest import Backtest
+from powerfwd.risk.backtesting import walk_forward, walk_of
+from powerfwd.risk.forecast import Forecast
+from powerfwd.risk.forecasting import prepare, run_forecast, run_side_by_side
+from powerfwd.risk.options import BacktestOptions, ForecastOptions
 from powerfwd.settings import Settings, Stage
 from powerfwd.signatures import options_in
-from powerfwd.studies.backtesting import walk_forward, walk_of
-from powerfwd.studies.forecast_options import BacktestOptions, ForecastOptions
-from powerfwd.studies.forecasting import prepare, run_forecast, run_side_by_side
 from powerfwd.version import __version__
 
 Command = Callable[..., None]

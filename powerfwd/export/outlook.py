@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from powerfwd.errors import InputError
 from powerfwd.results.analysis import Analysis
 from powerfwd.results.curves import Curves
-from powerfwd.results.forecast import Forecast
-from powerfwd.studies.forecast_options import ForecastOptions
-from powerfwd.studies.forecasting import Setup, prepare
+from powerfwd.risk.forecast import Forecast
+from powerfwd.risk.forecasting import Setup, prepare
+from powerfwd.risk.options import ForecastOptions
 
 
 @dataclass(frozen=True)

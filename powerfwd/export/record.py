@@ -11,7 +11,7 @@ from powerfwd.days import date_text
 from powerfwd.option_names import url_name
 from powerfwd.options import option_text
 from powerfwd.results.analysis import Analysis
-from powerfwd.studies.forecast_options import ForecastOptions
+from powerfwd.risk.options import ForecastOptions
 from powerfwd.version import __version__
 
 

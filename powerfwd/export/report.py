@@ -16,7 +16,7 @@ from powerfwd.figures.chart import Chart, with_theme
 from powerfwd.figures.tables import TextTable
 from powerfwd.intensity.models import MODELS
 from powerfwd.results.analysis import Analysis
-from powerfwd.results.forecast import Forecast
+from powerfwd.risk.forecast import Forecast
 
 _DRAW = """
 for (const holder of document.querySelectorAll("[data-figure]")) {

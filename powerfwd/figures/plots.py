@@ -13,10 +13,10 @@ from powerfwd.intensity.hawkes import HawkesFit
 from powerfwd.intensity.model_result import ModelResult, Models
 from powerfwd.market.quotes import Quotes
 from powerfwd.results.analysis import Analysis
-from powerfwd.results.backtest import Backtest
 from powerfwd.results.curves import Curves
-from powerfwd.results.forecast import Forecast
 from powerfwd.results.verdict import Verdict
+from powerfwd.risk.backtest import Backtest
+from powerfwd.risk.forecast import Forecast
 
 
 def _titled(chart: Chart, *inputs: Any, simulated: bool = False) -> go.Figure:

@@ -5,10 +5,10 @@ import pandas as pd
 from powerfwd.days import date_text
 from powerfwd.errors import InputError
 from powerfwd.figures.tables import TextTable
-from powerfwd.results.backtest import ALL, Backtest
-from powerfwd.results.forecast import TOTAL, Forecast
+from powerfwd.risk.backtest import ALL, Backtest
+from powerfwd.risk.forecast import TOTAL, Forecast
+from powerfwd.risk.options import FORECAST_MODELS
 from powerfwd.risk.walk import MODEL_LABELS
-from powerfwd.studies.forecast_options import FORECAST_MODELS
 from powerfwd.text import p_text
 
 _MEASURES = {"var_95": "VaR 95%", "es_95": "ES 95%", "var_99": "VaR 99%", "es_99": "ES 99%"}

@@ -26,10 +26,10 @@ from powerfwd.figures.chart import (
     time_axis,
 )
 from powerfwd.intensity.models import MODELS
-from powerfwd.results.backtest import Backtest
-from powerfwd.results.forecast import Forecast
-from powerfwd.studies.forecast_options import FORECAST_MODELS
-from powerfwd.studies.paper_factor import CHANCE_STEPS
+from powerfwd.risk.backtest import Backtest
+from powerfwd.risk.forecast import Forecast
+from powerfwd.risk.options import FORECAST_MODELS
+from powerfwd.risk.paper_factor import CHANCE_STEPS
 from powerfwd.text import count
 
 _BANDS = "Bands hold 50%, 90% and 98% of the simulated paths."

@@ -1,1 +1,1 @@
-"""Internal: the desk model of risk, which goes beyond the paper, and its backtest. docs/risk.md has the formulas."""
+"""Internal: positions, their forecasts and their backtests. docs/risk.md has the formulas."""

@@ -23,7 +23,7 @@ from powerfwd.options import choice_rule
 from powerfwd.reading.limits import MAX_FILE_BYTES, MAX_FILES
 from powerfwd.reading.reader import is_system_file
 from powerfwd.reading.shape_file import read_shape_file
-from powerfwd.studies.forecasting import run_side_by_side
+from powerfwd.risk.forecasting import run_side_by_side
 from powerfwd.version import __version__
 from powerfwd.web.scenario_query import forecast_options
 from powerfwd.web.view import View, is_long, services

@@ -9,8 +9,8 @@ from powerfwd.market.products import parse_product
 from powerfwd.option_names import url_name
 from powerfwd.options import DATE, choice_rule
 from powerfwd.results.curves import Curves
+from powerfwd.risk.options import FORECAST_MODELS, ForecastOptions
 from powerfwd.settings import Settings, Stage
-from powerfwd.studies.forecast_options import FORECAST_MODELS, ForecastOptions
 from powerfwd.web.view import View
 
 EXCITATIONS = {"hawkes": "Each jump", "marked_hawkes": "Its size"}

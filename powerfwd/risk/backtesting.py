@@ -8,11 +8,11 @@ from powerfwd.errors import InputError
 from powerfwd.market.load import Load
 from powerfwd.market.products import parse_product
 from powerfwd.progress import Progress, Work
-from powerfwd.results.backtest import Backtest
 from powerfwd.results.curves import Curves
 from powerfwd.risk import walk
+from powerfwd.risk.backtest import Backtest
 from powerfwd.risk.desk_model import FEWEST_DATES
-from powerfwd.studies.forecast_options import BacktestOptions
+from powerfwd.risk.options import BacktestOptions
 
 _USUAL = (("M+1", "Q+1", "Y+1", "Y+2"), ("S+1", "M+2", "Q+2", "Y+3", "W+1"))  # and those tried where none is quoted
 

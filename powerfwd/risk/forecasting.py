@@ -14,13 +14,13 @@ from powerfwd.dynamics.paths import FactorCurve, simulate
 from powerfwd.errors import InputError
 from powerfwd.memo import Memo
 from powerfwd.results.curves import Curves
-from powerfwd.results.forecast import Forecast, option_table, summarise_paths
 from powerfwd.risk.desk_model import FEWEST_TO_FIT, WINDOW, DeskModel, fit_desk_model, states_of
 from powerfwd.risk.desk_paths import growth_paths
 from powerfwd.risk.factors import DECAYS, SHORTEST_MONTH, Moves, moves_of
+from powerfwd.risk.forecast import Forecast, option_table, summarise_paths
 from powerfwd.risk.opening import Opening, open_position
-from powerfwd.studies.forecast_options import FORECAST_MODELS, ForecastOptions
-from powerfwd.studies.paper_factor import PaperFactor, fit_paper_factor
+from powerfwd.risk.options import FORECAST_MODELS, ForecastOptions
+from powerfwd.risk.paper_factor import PaperFactor, fit_paper_factor
 from powerfwd.text import count, listed
 
 _MOST_WORK = 400_000_000  # steps × paths × parts
