@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 import pandas as pd
@@ -54,7 +54,8 @@ def read_quotes(
     period: Literal["day", "weekend", "week", "month", "quarter", "season", "year"] | None = None,
     expiry_days: int | None = None,
     encoding: str | None = None,
-    unit: str | None = None,
+    unit: str | Mapping[str, str] | None = None,
+    loads: str | Mapping[str, str] | None = None,
     sheet: str | None = None,
     trade_date: Date | None = None,
     contract: str | None = None,

@@ -7,8 +7,8 @@ from powerfwd.caution import Caution, Remedy
 from powerfwd.curves.curve_range import CurveRange
 from powerfwd.days import Bools, Floats, Ints, as_dates, as_index, date_text
 from powerfwd.market.flags import flag_quotes
-from powerfwd.market.load import load_named_in
 from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, period_code, queue_place, with_period
+from powerfwd.market.quotes import Market
 from powerfwd.settings import Settings
 from powerfwd.text import count
 
@@ -51,11 +51,12 @@ def _overshoots(curves: CurveRange, positions: Ints, low: Floats, high: Floats) 
     return (low < cheapest - room) | (high > dearest + room) | ((low < 0) & (cheapest > 0))
 
 
-def weighing_notes(curves: CurveRange, settings: Settings, market: str) -> list[str]:
+def weighing_notes(curves: CurveRange, settings: Settings, market: Market) -> list[str]:
     notes: list[str] = []
-    load, named = curves.load.name, load_named_in(market)
+    load, named = curves.load.name, market.stated_load
     if named and named != load:
-        fact = f"The market's name says {named}, but its days are weighed as {load}."
+        source = "The market is set to" if market.load else "The market's name says"
+        fact = f"{source} {named}, but its days are weighed as {load}."
         notes.append(Caution(fact, (f"Weigh them as {named}", "load", named)))
     elif load == "peak":
         notes.append("Peak is weighed over Monday to Friday. Weekends have no price, and their contracts are left out.")

@@ -16,7 +16,8 @@ from powerfwd.intensity.arrivals import CBI, Hawkes
 from powerfwd.intensity.models import MODELS, PAPER_MODELS
 from powerfwd.market.periods import period_code, rolling_period
 from powerfwd.market.quote_rows import QuoteRows
-from powerfwd.market.quotes import SIMULATED_UNIT, Market, Quotes
+from powerfwd.market.quotes import Market, Quotes
+from powerfwd.market.units import SIMULATED_UNIT
 from powerfwd.options import Options, choice_rule, number_rule, option
 
 FIRST_DATE = to_day(dt.date(2003, 1, 2))

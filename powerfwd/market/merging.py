@@ -7,7 +7,8 @@ import numpy as np
 from powerfwd.errors import InputError
 from powerfwd.market.periods import period_code, with_period
 from powerfwd.market.quote_rows import QuoteRows
-from powerfwd.market.quotes import UNKNOWN_UNIT, Market, Quotes
+from powerfwd.market.quotes import Market, Quotes
+from powerfwd.market.units import UNKNOWN_UNIT
 from powerfwd.text import count, some_of
 
 

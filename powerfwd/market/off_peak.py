@@ -1,25 +1,25 @@
 """The off-peak prices that base and peak imply."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
 from powerfwd.days import Ints
 from powerfwd.errors import InputError
-from powerfwd.market.load import Load, load_named_in, without_load
+from powerfwd.market.load import Load, without_load
 from powerfwd.market.periods import period_code, with_period
 from powerfwd.market.quote_rows import QuoteRows
 
 
-def off_peak_pairs(markets: Sequence[str]) -> dict[str, tuple[int, int]]:
+def off_peak_pairs(loads: Mapping[str, str | None]) -> dict[str, tuple[int, int]]:
     """The places of the base and the peak market, by the name of each off-peak market that is not quoted itself."""
     areas: dict[str, dict[str | None, int]] = {}
-    for index, name in enumerate(markets):
-        areas.setdefault(without_load(name), {})[load_named_in(name)] = index
+    for index, (name, load) in enumerate(loads.items()):
+        areas.setdefault(without_load(name), {})[load] = index
     return {
-        f"{area} Off-Peak (implied)".strip(): (loads["base"], loads["peak"])
-        for area, loads in areas.items()
-        if "base" in loads and "peak" in loads and "off-peak" not in loads
+        f"{area} Off-Peak (implied)".strip(): (places["base"], places["peak"])
+        for area, places in areas.items()
+        if "base" in places and "peak" in places and "off-peak" not in places
     }
 
 

@@ -24,7 +24,6 @@ from powerfwd.market.vendors import market_label
 from powerfwd.option_names import written
 from powerfwd.text import count, some_of
 
-SIMULATED_UNIT, UNKNOWN_UNIT = "EUR/MWh", "price units"
 # How the words that were asked for may fit those of a name, the closest first.
 _MATCHES: tuple[Callable[[list[str], list[str]], bool], ...] = (
     lambda wanted, name: name == wanted,
@@ -40,6 +39,11 @@ class Market:
     name: str
     unit: str
     rows: QuoteRows
+    load: str | None = None  # as the user set it
+
+    @property
+    def stated_load(self) -> str | None:
+        return self.load or load_named_in(self.name)
 
 
 def split_markets(
@@ -146,28 +150,34 @@ class Quotes(Result):
             return self if len(self._markets) == 1 else self._alone[self.markets.index(name)]
         base, peak = (self._markets[index] for index in self._off_peak_pairs[name])
 
-        def imply() -> Quotes:
-            return Quotes([Market(name, base.unit, implied_off_peak(base.rows, peak.rows, timezone))], self._log)
-
-        return peak.rows.derived.get(("off-peak", timezone), imply)
+        rows = peak.rows.derived.get(
+            ("off-peak", base.name, timezone), lambda: implied_off_peak(base.rows, peak.rows, timezone)
+        )
+        return Quotes([Market(name, base.unit, rows)], self._log)
 
     def _only_market_of(self, load: str | None) -> str | None:
         """The one market with this load in its name, if there is just one."""
-        found = [name for name in (*self.markets, *self.implied_markets) if load and load_named_in(name) == load]
+        found = [market.name for market in self._markets if load and market.stated_load == load]
+        found += self.implied_markets if load == "off-peak" else ()
         return found[0] if len(found) == 1 else None
 
     @cached_property
     def _off_peak_pairs(self) -> dict[str, tuple[int, int]]:
-        return off_peak_pairs(self.markets)
+        return off_peak_pairs({market.name: market.stated_load for market in self._markets})
 
     @cached_property
     def _alone(self) -> list["Quotes"]:
         return [Quotes([market], self._log) for market in self._markets]
 
     @property
+    def _market(self) -> Market:
+        """The one market."""
+        return self.select()._markets[0]
+
+    @property
     def _rows(self) -> QuoteRows:
         """The arrays of the one market."""
-        return self.select()._markets[0].rows
+        return self._market.rows
 
     @property
     def _largest_market(self) -> str:

@@ -48,11 +48,15 @@ _CURRENCIES = "EUR GBP USD NZD AUD CHF NOK SEK DKK PLN CZK JPY CAD HUF RON BGN T
 _MONEY = {
     **{code: code for code in _CURRENCIES.split()},
     **{"EURO": "EUR", "EUROS": "EUR", "€": "EUR", "£": "GBP", "POUNDS": "GBP", "¥": "JPY", "YEN": "JPY", "ZŁ": "PLN"},
+    **{"GBX": "p", "USC": "c", "EUC": "ct", "EURCT": "ct", "€CT": "ct", "¢": "c"},
     **{"DOLLAR": "$", "DOLLARS": "$", "PENCE": "p", "P": "p", "CENT": "ct", "CENTS": "ct", "CT": "ct", "C": "c"},
 }
+# Vendors write hundredths with a small last letter, so here the case matters.
+_HUNDREDTHS = {"GBp": "p", "GBX": "p", "GBx": "p", "USd": "c", "USc": "c", "EUr": "ct", "EUc": "ct"}
 _AMOUNTS = {
     **{name.upper(): name for name in ("MWh", "kWh", "MMBtu", "therm", "th", "GJ", "bbl", "gal", "Dth", "t")},
     **{"MILLION BTU": "MMBtu", "MEGAWATT HOUR": "MWh", "BARREL": "bbl", "GALLON": "gal", "TONNE": "t", "TON": "t"},
+    **{"THERMS": "therm", "THM": "therm", "DEKATHERM": "Dth"},
 }
 UNIT = re.compile(
     rf"(?<![A-Za-z])({'|'.join(_MONEY)}|[A-Z]{{0,2}}\$)\s*(?:/|_per_|_|\s(?:per|pro|je|par|por)\s)\s*"
@@ -89,11 +93,16 @@ def plain(text: str) -> str:
 def unit_in(text: str) -> str | None:
     if not (found := UNIT.search(text)):
         return None
-    return f"{_MONEY.get(found[1].upper(), found[1])}/{_AMOUNTS.get(found[2].upper(), found[2])}"
+    money = _HUNDREDTHS.get(found[1]) or _MONEY.get(found[1].upper(), found[1])
+    return f"{money}/{_AMOUNTS.get(found[2].upper(), found[2])}"
 
 
 def currency_in(text: str) -> str | None:
+    if small := next((word for word in re.findall("[A-Za-z]+", text) if word in _HUNDREDTHS), None):
+        return _HUNDREDTHS[small]
     words = re.findall(r"[A-Z]+|[€£]", text.upper())
+    if "PENCE" in words:
+        return "p"
     return next((_MONEY[word] for word in words if word in CURRENCIES or word in ("EURO", "€", "£")), None)
 
 

@@ -5,11 +5,13 @@ import numpy as np
 from powerfwd.days import date_text
 from powerfwd.errors import AmbiguityError, InputError
 from powerfwd.market.periods import period_code, period_name, with_period
-from powerfwd.market.quotes import SIMULATED_UNIT, UNKNOWN_UNIT, Quotes, split_markets
+from powerfwd.market.quotes import Quotes, split_markets
 from powerfwd.market.reading_log import ReadingLog
+from powerfwd.market.terms import terms_in, with_terms
+from powerfwd.market.units import SIMULATED_UNIT, UNKNOWN_UNIT
 from powerfwd.market.vendors import KNOWN_MARKETS
 from powerfwd.option_names import written
-from powerfwd.reading.markets import source_label, with_loads
+from powerfwd.reading.markets import sheets_load, source_label, with_loads, with_sheets_load
 from powerfwd.reading.options import FILE_NAME, ReadOptions
 from powerfwd.reading.rows import Rows
 
@@ -21,9 +23,11 @@ def _market_codes(parts: list[Rows], options: ReadOptions) -> tuple[np.ndarray, 
     if not by_name and (options.market_columns is not None or len(set(labels)) < 2 or not all(labels)):
         labels = [""] * len(parts)
     found: dict[str, tuple[str, str | None]] = {}
-    keys = []
+    keys, loads = [], {sheets_load(rows.layout.table.sheet) for rows in parts}
     for rows, label in zip(parts, labels, strict=True):
         names = [f"{label} {name}".strip() if by_name else name or label for name in rows.markets]
+        if options.market_columns != ("none",):
+            names = with_sheets_load(names, rows.layout.table.sheet, loads)
         for index in np.flatnonzero(np.bincount(rows.market)):
             name, unit = found.get(names[index].casefold(), (names[index], None))
             found[name.casefold()] = (name, unit or rows.units[index])
@@ -74,9 +78,13 @@ def assemble(parts: list[Rows], options: ReadOptions, reading: ReadingLog) -> Qu
         if rows.any():
             reading.leave_out(reason, rows.sum(), place(int(np.argmax(rows))))
     keep = order[~(np.roll(repeat, -1) if options.duplicates == "last" else repeat)]
-    labels = [options.unit or _unit(name, unit, reading) for name, unit in zip(names, units, strict=True)]
     columns = (trade[keep], start[keep], end[keep], price[keep])
-    return Quotes(split_markets(columns, market[keep], names, labels), reading)
+    quotes = Quotes(split_markets(columns, market[keep], names, [UNKNOWN_UNIT] * len(names)), reading)
+    terms = terms_in(quotes, options.unit, options.loads)
+    for name, unit in zip(names, units, strict=True):
+        if "unit" not in terms.setdefault(name, {}):
+            terms[name]["unit"] = _unit(name, unit, reading)
+    return with_terms(quotes, terms)
 
 
 def _unit(market: str, stated: str | None, reading: ReadingLog) -> str:

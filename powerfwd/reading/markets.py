@@ -8,6 +8,7 @@ import pandas as pd
 
 from powerfwd.days import Ints
 from powerfwd.market import words
+from powerfwd.market.load import load_named_in
 from powerfwd.market.names import parse_contract, stem_of
 from powerfwd.reading.cells import is_missing
 from powerfwd.reading.layout import Layout
@@ -77,6 +78,21 @@ def source_label(sheet: Sheet, whole_name: bool) -> str:
         return f"{sheet.stem} {sheet.name}".strip()
     tokens = words.plain(f"{sheet.stem} {sheet.name}").split()
     return readable(" ".join(dict.fromkeys(word for word in tokens if word in words.AREAS or word in words.LOADS)))
+
+
+def sheets_load(sheet: Sheet) -> str:
+    """The one load that the sheet's name states, or failing that the file's."""
+    for text in (sheet.name, sheet.stem):
+        if loads := {words.LOADS[word] for word in words.plain(text).split() if word in words.LOADS}:
+            return loads.pop() if len(loads) == 1 else ""
+    return ""
+
+
+def with_sheets_load(names: list[str], sheet: Sheet, all_loads: set[str]) -> list[str]:
+    """A sheet named "Peak" holds peak, unless its contracts say otherwise. Base alone goes without saying."""
+    if all_loads <= {"", "Base"} or any(map(load_named_in, names)):
+        return names
+    return [f"{name} {sheets_load(sheet)}".strip() for name in names]
 
 
 def with_loads(names: list[str]) -> list[str]:

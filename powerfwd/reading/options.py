@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from powerfwd.market.names import parse_contract
 from powerfwd.market.periods import KINDS
+from powerfwd.market.terms import loads_text, per_market_text
 from powerfwd.options import DATE, TEXT, Options, Rule, choice_rule, number_rule, option
 
 FILE_NAME, EACH_A_MARKET = "(file name)", "(each a market)"
@@ -79,7 +80,15 @@ class ReadOptions(Options):
         "Whether such a year bears the number of its end or of its start.", unset="end",
     )
     encoding: str | None = option(None, TEXT, "Encoding", "The text encoding. A guessed one is named in a note.")
-    unit: str | None = option(None, TEXT, "Unit", "The unit of the prices, for labels. Nothing is converted.")
+    unit: str | None = option(
+        None, Rule(per_market_text, "a unit", "UNIT"), "Unit",
+        "What the prices are in, such as EUR/MWh, or for each market DE=EUR/MWh,NBP=p/therm. No price is converted.",
+    )
+    loads: str | None = option(
+        None, Rule(loads_text, "base, peak or off-peak, or one for each market as DE=base,FR=peak", "MARKET=LOAD"),
+        "Loads", "Whether each market is base, peak or off-peak, such as DE=base,FR=peak.",
+        unset="as the names of the market, the sheet and the file say, or else base",
+    )
     checks: str | None = option(
         None, choice_rule({"refuse": "Refuse", "warn": "Only warn"}), "If it is unlike a market",
         "What to do with a reading that does not look like a market.", unset="refuse",

@@ -15,7 +15,6 @@ from powerfwd.curves.quality import weighing_notes
 from powerfwd.days import Floats, Ints, as_dates, as_days, as_index, date_text, to_day
 from powerfwd.display import SIMULATED, PlotlyFigure, Result
 from powerfwd.errors import InputError
-from powerfwd.market.load import load_named_in
 from powerfwd.market.periods import period_name
 from powerfwd.market.products import Period, parse_product
 from powerfwd.market.quotes import Quotes
@@ -32,7 +31,7 @@ class Curves(Result):
 
     def __init__(self, quotes: Quotes, settings: Settings) -> None:
         self._quotes = quotes._select(settings.market or quotes._only_market_of(settings.load), settings.timezone)
-        load = settings.load or load_named_in(self._quotes.markets[0]) or "base"
+        load = settings.load or self._quotes._market.stated_load or "base"
         self._settings = replace(settings, load=load)
         self._range = CurveRange(self._quotes._rows, self._settings)
 
@@ -47,7 +46,7 @@ class Curves(Result):
     @property
     def notes(self) -> list[str]:
         """How the days were weighed where that is not evenly, and any setting that had no effect."""
-        return weighing_notes(self._range, self._settings, self._quotes.markets[0])
+        return weighing_notes(self._range, self._settings, self._quotes._market)
 
     @cached_property
     def trade_dates(self) -> pd.DatetimeIndex:

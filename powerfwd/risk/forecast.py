@@ -10,7 +10,7 @@ import pandas as pd
 from powerfwd.days import TRADE_DATES_A_YEAR, Floats, Ints, as_dates, as_index, date_text
 from powerfwd.display import SIMULATED, PlotlyFigure, Result, records
 from powerfwd.dynamics.pricing import Option, price_option, value_at_risk
-from powerfwd.market.quotes import UNKNOWN_UNIT
+from powerfwd.market.units import UNKNOWN_UNIT
 from powerfwd.options import choice_rule
 from powerfwd.risk.opening import Opening
 from powerfwd.text import count

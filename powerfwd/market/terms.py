@@ -1,0 +1,64 @@
+"""A market's terms, its unit and its load, as the user sets them."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from powerfwd.market.load import LOAD_NAMES
+from powerfwd.market.quotes import Market, Quotes
+
+Terms = Mapping[str, Mapping[str, str]]  # by the market's name: its "unit", its "load", or both
+
+
+def with_terms(quotes: Quotes, terms: Terms) -> Quotes:
+    """The terms of a market that is not among the quotes are passed over."""
+    if not terms:
+        return quotes
+
+    def term(market: Market, name: str) -> Any:
+        return terms.get(market.name, {}).get(name, getattr(market, name))
+
+    markets = [replace(market, unit=term(market, "unit"), load=term(market, "load")) for market in quotes._markets]
+    return Quotes(markets, quotes._log)
+
+
+def terms_in(quotes: Quotes, unit: str | None, loads: str | None) -> dict[str, dict[str, str]]:
+    """From options that give one value for every market, or a value for each, as "DE=base,FR=peak"."""
+    terms: dict[str, dict[str, str]] = {}
+    for name, text in (("unit", unit), ("load", loads)):
+        for market, value in _pairs(text or ""):
+            for found in quotes.select(market).markets if market else quotes.markets:
+                terms.setdefault(found, {})[name] = value
+    return terms
+
+
+def as_options(quotes: Quotes, terms: Terms) -> dict[str, str]:
+    """The reading options that give these quotes the terms that they have, where any were set."""
+    options = {}
+    for name, option in (("unit", "unit"), ("load", "loads")):
+        if not any(name in own for own in terms.values()):
+            continue
+        values = {market.name: getattr(market, name) for market in quotes._markets}
+        each = per_market_text({market: value for market, value in values.items() if value})
+        options[option] = values[quotes.markets[0]] if len(set(values.values())) == 1 else each
+    return options
+
+
+def per_market_text(value: Any) -> str:
+    """An option's value, which in Python may be a dictionary by market."""
+    if isinstance(value, Mapping):
+        return ",".join(f"{' '.join(re.split('[,=]', market))}={own}" for market, own in value.items())
+    return str(value)
+
+
+def loads_text(value: Any) -> str:
+    pairs = [(market, load.lower()) for market, load in _pairs(per_market_text(value))]
+    if not pairs or any(load not in LOAD_NAMES for _, load in pairs):
+        raise ValueError(value)
+    return ",".join(f"{market}={load}" if market else load for market, load in pairs)
+
+
+def _pairs(text: str) -> list[tuple[str, str]]:
+    parts = (part.rpartition("=") for part in (text.split(",") if "=" in text else [text]))
+    return [(market.strip(), value.strip()) for market, _, value in parts if value.strip()]
