@@ -1,5 +1,6 @@
 """A few factors that fade with the time to delivery, and their daily moves, from contracts' own returns."""
 
+import hashlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,6 +36,15 @@ class Moves:
         rows = slice(*np.searchsorted(self.step, [first, stop]))
         opens, closes, kind, place = (column[rows] for column in (self.opens, self.closes, self.kind, self.place))
         return Moves(self.days[first:stop], self.step[rows] - first, opens, closes, kind, place, self.log_return[rows])
+
+    def up_to(self, day: int, most: int) -> "Moves":
+        """The last steps that are known at a day's close."""
+        known = int(np.searchsorted(self.days, day, side="right"))
+        return self.between(max(known - most, 0), known)
+
+    @property
+    def fingerprint(self) -> bytes:
+        return hashlib.sha256(b"".join(column.tobytes() for column in vars(self).values())).digest()
 
     @property
     def years(self) -> Bools:
