@@ -1,0 +1,84 @@
+"""Users' books of trades on disk, byte for byte. docs/storage.md gives the format."""
+
+import base64
+import hashlib
+import json
+import re
+from pathlib import Path
+
+from powerfwd.errors import InputError, LimitError
+from powerfwd.memo import Memo
+from powerfwd.risk.book import Book
+from powerfwd.risk.book_file import read_book
+from powerfwd.web.disk import write_whole, writing
+from powerfwd.web.store import tidy_name
+
+FORMAT = 1
+_ID = re.compile(r"[0-9a-f]{12}")
+_MOST_BYTES = 20_000_000
+
+
+class BookStore:
+    """A book's id is the fingerprint of its name and content, so a stored book never changes."""
+
+    def __init__(self, folder: Path) -> None:
+        self._root, self._opened, self._names = folder / "books", Memo(8), Memo(1000)
+
+    def add(self, name: str, content: bytes) -> str:
+        """A file that is no table of trades is refused. One with bad rows is kept, so that they can be shown."""
+        if len(content) > _MOST_BYTES:
+            raise LimitError(
+                f"A book may have up to {_MOST_BYTES // 10**6} MB. Remove the columns that it does not need."
+            )
+        name = tidy_name(name)
+        key, book = _id_of(name, content), read_book(name, content)
+        stored = {"format": FORMAT, "name": name, "content": base64.b64encode(content).decode()}
+        with writing():
+            self._root.mkdir(parents=True, exist_ok=True)
+            write_whole(self._root / f"{key}.json", json.dumps(stored).encode())
+        self._opened.get(key, lambda: book)
+        return key
+
+    def open(self, key: str) -> Book:
+        path = self._path(key)
+        return self._opened.get(key, lambda: read_book(*_load(path)))
+
+    def listing(self) -> dict[str, str]:
+        """Each book's name by its id, the newest first."""
+
+        def name_in(path: Path) -> str:
+            try:
+                return self._names.get(path.stem, lambda: _load(path)[0])
+            except InputError:
+                return f"Unreadable ({path.stem})"
+
+        paths = [path for path in self._root.glob("*.json") if _ID.fullmatch(path.stem)]
+        return {path.stem: name_in(path) for path in sorted(paths, key=lambda path: -path.stat().st_mtime)}
+
+    def delete(self, key: str) -> None:
+        with writing():
+            self._path(key).unlink()
+
+    def _path(self, key: str) -> Path:
+        if not _ID.fullmatch(key) or not (path := self._root / f"{key}.json").is_file():
+            raise InputError("That book is not stored here; it may have been deleted. Close it, or upload it again.")
+        return path
+
+
+def _id_of(name: str, content: bytes) -> str:
+    return hashlib.sha256(name.encode() + b"\0" + content).hexdigest()[:12]
+
+
+def _load(path: Path) -> tuple[str, bytes]:
+    try:
+        stored = json.loads(path.read_bytes())
+        if stored["format"] > FORMAT:
+            raise InputError("That book was saved by a newer powerfwd. Upgrade to open it.")
+        name, content = stored["name"], base64.b64decode(stored["content"])
+        if _id_of(name, content) == path.stem:
+            return name, content
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        pass
+    raise InputError("That book is damaged. Delete it on the Data page, and upload its file again.")
