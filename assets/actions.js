@@ -25,7 +25,10 @@
 
   app.actions = {
     set: button => app.set(Object.fromEntries(new URLSearchParams(button.dataset.query))),
-    go: button => app.go(button.dataset.to),
+    go(button) {
+      if (button.dataset.query) app.actions.set(button);
+      app.go(button.dataset.to);
+    },
     scroll: button => document.getElementById(button.dataset.to).scrollIntoView({behavior: "smooth"}),
     settings: () => app.setProps("settings", {opened: true}),
     theme() {

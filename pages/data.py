@@ -16,7 +16,7 @@ from powerfwd.market.reading_log import ReadingLog
 from powerfwd.reading import limits
 from powerfwd.settings import Stage
 from powerfwd.text import count
-from powerfwd.web import parts, reading_form
+from powerfwd.web import parts, reading_form, terms_form
 from powerfwd.web.controls import choices
 from powerfwd.web.library import DEMO, OPENED
 from powerfwd.web.live import LivePage
@@ -149,6 +149,24 @@ def shapes(view: View) -> list[Any]:
     return buttons
 
 
+def books(view: View) -> Any:
+    def line(key: str, name: str) -> Any:
+        remove = html.Button("Delete", className="link")
+        return html.Div(
+            [
+                name,
+                parts.button("Open", "go", "link", to="/scenarios", query=f"book={key}&positions="),
+                dcc.ConfirmDialogProvider(remove, id={"delete-book": key}, message="Delete this book for good?"),
+            ],
+            className="line",
+        )
+
+    lines = [line(key, name) for key, name in view.services.library.books.listing().items()]
+    return (
+        parts.card("Books of trades", "They were uploaded or pasted on the Scenarios page.", *lines) if lines else None
+    )
+
+
 drop_zone = html.Div(
     [
         html.Strong("Drop your files here, as you got them"),
@@ -182,12 +200,14 @@ layout = page.finish(
         ),
     ),
     page.block("data-reading", understanding),
+    page.block("data-terms", terms_form.card),
     parts.card(
         "Seasonal shape",
         "A shape is a file of two columns: a month (Jan, or 2026-01) or a date, and a factor or a typical price.",
         page.block("data-shapes", shapes, className="line wrap story"),
         html.Div(id="shape-status", role="status"),
     ),
+    page.block("data-books", books),
     parts.row(
         page.chart(quality.timeline, lambda v: (v.curves,), "w8 tall told"),
         parts.card(
@@ -245,6 +265,32 @@ def delete_shape(confirmed: list[int | None]) -> Any:
     return attempt(lambda: services().library.shapes.delete(ctx.triggered_id["delete-shape"]), {"shape": None})
 
 
+@callback(EDITED, Input({"delete-book": ALL}, "submit_n_clicks"), prevent_initial_call=True)
+def delete_book(confirmed: list[int | None]) -> Any:
+    if not any(confirmed):
+        return no_update
+    return attempt(lambda: services().library.books.delete(ctx.triggered_id["delete-book"]), {"book": None})
+
+
+@callback(
+    EDITED,
+    Input({"terms": ALL, "data": ALL, "market": ALL}, "n_clicks"),
+    State({"term": ALL}, "value"),
+    prevent_initial_call=True,
+)
+def set_terms(clicks: list[int | None], values: list[str | None]) -> Any:
+    if not any(clicks):
+        return no_update
+    button, library = ctx.triggered_id, services().library
+
+    def edit() -> None:
+        own = terms_form.chosen_terms(*values)
+        others = library.open(button["data"])[0].markets if button["terms"] == "all" and "unit" in own else ()
+        library.set_terms(button["data"], {name: {"unit": own["unit"]} for name in others} | {button["market"]: own})
+
+    return attempt(edit)
+
+
 @callback(
     EDITED,
     Input({"read": ALL}, "value"),
@@ -269,7 +315,8 @@ def read_again(values: list[Any], answers: list[int | None], shown: list[dict[st
         manifest = store.manifest(key)
         if manifest.problem and any(answers):
             options[manifest.problem["option"]] = manifest.problem["choices"][ctx.triggered_id["answer"]]
-        store.read_again(key, options)
+        kept = {"unit": manifest.options.get("unit")}  # the form has no field for it
+        store.read_again(key, kept | options)
 
     return attempt(edit, {"market": None})
 

@@ -6,6 +6,9 @@ from pathlib import Path
 import pytest
 
 from powerfwd import InputError, read_quotes
+from powerfwd.web.book_store import BookStore
+from powerfwd.web.library import Library
+from powerfwd.web.manifest import FORMAT
 from powerfwd.web.store import Store
 from tests.helpers import rows_of
 
@@ -134,7 +137,7 @@ def test_format_2_opens_and_format_1_can_be_added_to(tmp_path):
     assert [row[3] for row in rows_of(store.quotes(second))] == [40, 41, 42]
     assert store.read_again(second.id, second.options).quotes == second.quotes
     added = store.append(first.id, [("b.csv", b"date,area,contract,price\n2021-04-06,East,Jun-21,41\n")], "new")
-    assert (len(store.quotes(added)), added.units, added.format) == (3, ["GBP/MWh"] * 2, 2)
+    assert (len(store.quotes(added)), added.units, added.format) == (3, ["GBP/MWh"] * 2, FORMAT)
 
 
 @pytest.mark.parametrize("field", ["created", "units", "name", "files", "markets", "reading", "options", "format"])
@@ -161,3 +164,39 @@ def test_a_rename_waits_for_a_file_that_windows_holds_open(tmp_path, monkeypatch
     store = Store(tmp_path)
     store.rename(key := store.add("first", [("a.csv", FILE)]).id, "second")
     assert store.listing() == {key: "second"}
+
+
+def test_a_markets_terms_outlast_an_addition_and_a_second_reading(tmp_path, write):
+    library = Library(tmp_path, None, None)
+    key = library.store.add("first", [("a.csv", FILE)]).id
+    library.set_terms(key, {"": {"unit": "p/therm"}})
+    library.set_terms(key, {"": {"load": "peak"}})
+    library.store.append(key, [("b.csv", b"date,area,contract,price\n2021-01-05,=DE,Feb-21,41\n")], "new")
+    library.store.read_again(key, {})
+    quotes, origin = Library(tmp_path, None, None).open(key)
+    for found in (quotes, read_quotes(write(FILE.decode()), **origin.read_options)):
+        assert [(market.unit, market.load) for market in found._markets] == [("p/therm", "peak"), ("price units", None)]
+
+
+def test_a_book_comes_back_whole_and_damage_is_refused(tmp_path):
+    key = BookStore(tmp_path).add("<b>mine</b>.csv", b"Period,MW\nY+1,2\nsoon,1\n")
+    book = BookStore(tmp_path).open(key)
+    assert (book.source, str(book.trades[0].product.name), len(book.bad_rows)) == ("<b>mine</b>.csv", "Y+1", 1)
+    path = tmp_path / "books" / f"{key}.json"
+    for change, why in (({"name": "other"}, "damaged"), ({"format": 99}, "newer powerfwd")):
+        path.write_text(json.dumps(json.loads(path.read_text()) | change))
+        with pytest.raises(InputError, match=why):
+            BookStore(tmp_path).open(key)
+    assert BookStore(tmp_path).listing() == {key: f"Unreadable ({key})"}
+    with pytest.raises(InputError, match="not stored here"):
+        BookStore(tmp_path).open("../books/" + key)
+
+
+def test_book_format_1_opens(tmp_path):
+    shutil.copytree(Path(__file__).parent / "stored" / "book-format-1", tmp_path / "books")
+    (key,) = BookStore(tmp_path).listing()
+    trades = BookStore(tmp_path).open(key).trades
+    assert [(trade.name, trade.megawatts, trade.price) for trade in trades] == [
+        ("Cal-27", 10, 85.5),
+        ("Q1-27", -5, None),
+    ]

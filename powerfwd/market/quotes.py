@@ -169,6 +169,11 @@ class Quotes(Result):
     def _alone(self) -> list["Quotes"]:
         return [Quotes([market], self._log) for market in self._markets]
 
+    @cached_property
+    def _terms(self) -> str:
+        """A digest of the units and loads, which the fingerprint leaves out."""
+        return hashlib.sha256(repr([(market.unit, market.load) for market in self._markets]).encode()).hexdigest()[:12]
+
     @property
     def _market(self) -> Market:
         """The one market."""

@@ -23,12 +23,16 @@ def with_terms(quotes: Quotes, terms: Terms) -> Quotes:
     return Quotes(markets, quotes._log)
 
 
+def merged_terms(old: Terms, new: Terms) -> dict[str, dict[str, str]]:
+    return {name: {**old.get(name, {}), **new.get(name, {})} for name in (*old, *new)}
+
+
 def terms_in(quotes: Quotes, unit: str | None, loads: str | None) -> dict[str, dict[str, str]]:
     """From options that give one value for every market, or a value for each, as "DE=base,FR=peak"."""
     terms: dict[str, dict[str, str]] = {}
     for name, text in (("unit", unit), ("load", loads)):
         for market, value in _pairs(text or ""):
-            for found in quotes.select(market).markets if market else quotes.markets:
+            for found in quotes.markets if market is None else quotes.select(market).markets:
                 terms.setdefault(found, {})[name] = value
     return terms
 
@@ -56,9 +60,10 @@ def loads_text(value: Any) -> str:
     pairs = [(market, load.lower()) for market, load in _pairs(per_market_text(value))]
     if not pairs or any(load not in LOAD_NAMES for _, load in pairs):
         raise ValueError(value)
-    return ",".join(f"{market}={load}" if market else load for market, load in pairs)
+    return ",".join(load if market is None else f"{market}={load}" for market, load in pairs)
 
 
-def _pairs(text: str) -> list[tuple[str, str]]:
+def _pairs(text: str) -> list[tuple[str | None, str]]:
+    """A value without a market is for all of them. An empty name before the = is that of an unnamed market."""
     parts = (part.rpartition("=") for part in (text.split(",") if "=" in text else [text]))
-    return [(market.strip(), value.strip()) for market, _, value in parts if value.strip()]
+    return [(market.strip() if named else None, value.strip()) for market, named, value in parts if value.strip()]

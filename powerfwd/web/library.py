@@ -1,12 +1,15 @@
 """Every data set that a page can open: the demo, the files that the server started with, and stored ones."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from powerfwd.api import demo_quotes
 from powerfwd.export.record import Origin
 from powerfwd.market.own_shape import OwnShape
 from powerfwd.market.quotes import Quotes
+from powerfwd.market.terms import Terms, as_options, merged_terms, with_terms
 from powerfwd.memo import Memo
+from powerfwd.web.book_store import BookStore
 from powerfwd.web.shape_store import ShapeStore
 from powerfwd.web.store import Store
 
@@ -16,7 +19,8 @@ DEMO_NAME = "Simulated demo"
 
 class Library:
     def __init__(self, folder: Path, opened: tuple[Quotes, Origin] | None, shape: OwnShape | None) -> None:
-        self.store, self.shapes = Store(folder), ShapeStore(folder)
+        self.store, self.shapes, self.books = Store(folder), ShapeStore(folder), BookStore(folder)
+        self._opened_terms: Terms = {}
         self._opened, self._opened_shape = opened, shape
         self.default = OPENED if opened else DEMO
         self._loaded = Memo(24)
@@ -34,8 +38,21 @@ class Library:
         if key == DEMO:
             return demo_quotes(), Origin(DEMO_NAME)
         if key == OPENED and self._opened:
-            return self._opened
+            return self._with_terms(*self._opened, self._opened_terms)
         # The manifest is checked on every request, since another worker may have changed the data set.
         manifest = self.store.manifest(key)
         quotes = self._loaded.get((key, manifest.quotes, *manifest.units), lambda: self.store.quotes(manifest))
-        return quotes, Origin(manifest.name, manifest.files, manifest.options)
+        return self._with_terms(quotes, Origin(manifest.name, manifest.files, manifest.options), manifest.terms)
+
+    def set_terms(self, key: str, terms: Terms) -> None:
+        """Files from the command line are not stored, so theirs are kept in memory."""
+        if key == OPENED and self._opened:
+            self._opened_terms = merged_terms(self._opened_terms, terms)
+        else:
+            self.store.set_terms(key, terms)
+
+    def _with_terms(self, quotes: Quotes, origin: Origin, terms: Terms) -> tuple[Quotes, Origin]:
+        if not terms:
+            return quotes, origin
+        changed = self._loaded.get((quotes, repr(terms)), lambda: with_terms(quotes, terms))
+        return changed, replace(origin, read_options=origin.read_options | as_options(changed, terms))

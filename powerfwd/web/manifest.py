@@ -13,7 +13,7 @@ from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import read_files
 from powerfwd.text import some_of
 
-FORMAT = 2
+FORMAT = 3
 _LATEST = "The latest addition was "
 Files = Sequence[tuple[str, bytes]]
 # What still holds for a file in another layout. A date that was given for the first files holds for no others.
@@ -33,6 +33,7 @@ class Manifest:
     reading: dict[str, Any] = field(default_factory=dict)
     problem: dict[str, Any] | None = None  # the last reading that failed: message, options, option, choices
     additions: list[dict[str, Any]] = field(default_factory=list)  # each one's `first` file, and whose price `wins`
+    terms: dict[str, dict[str, str]] = field(default_factory=dict)  # the `unit` and `load` set for each market
     format: int = FORMAT
 
     def __post_init__(self) -> None:
@@ -44,6 +45,7 @@ class Manifest:
             {"first", "wins"} <= set(entry) for entry in self.additions
         )
         mappings = isinstance(self.options, dict) and isinstance(log.options, dict)
+        texts += [value for own in self.terms.values() for value in own.values()]
         if not (all(isinstance(text, str) for text in texts) and tables and problem and whole and mappings):
             raise ValueError("The manifest lacks a value.")
 
@@ -81,6 +83,8 @@ def read_all(manifest: Manifest, files: Files, options: dict[str, Any]) -> tuple
 def with_added(quotes: Quotes, given: dict[str, Any], files: Files, wins: str) -> Quotes:
     """New files are read as the data set was, since one day cannot show its roll or the order of its dates."""
     options = {name: value for name, value in (quotes.reading | given).items() if name != "trade_date"}
+    if "=" in options.get("unit", ""):  # it may name markets that the new files lack
+        del options["unit"]
     try:
         new = read_files(files, ReadOptions.of(**options), ReadingLog())
     except InputError:

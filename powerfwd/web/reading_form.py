@@ -11,6 +11,7 @@ from powerfwd.reading.options import EACH_A_MARKET, FILE_NAME, ReadOptions
 from powerfwd.web.controls import choices
 from powerfwd.web.manifest import Manifest
 
+_ELSEWHERE = ("unit", "loads")  # they have a card of their own
 _SHAPES = {
     "long": "long, with one quote to a row",
     "wide": "wide, with a column for each contract",
@@ -69,7 +70,8 @@ def form(manifest: Manifest) -> Any:
             return dmc.NumberInput(value=given.get(name, ""), min=low, max=high, debounce=500, **common)
         return dmc.TextInput(value=given.get(name, ""), debounce=True, **common)
 
-    return html.Div([field(*declared) for declared in ReadOptions.declared().items()], className="choices")
+    shown = {name: declared for name, declared in ReadOptions.declared().items() if name not in _ELSEWHERE}
+    return html.Div([field(*declared) for declared in shown.items()], className="choices")
 
 
 def preview(reading: ReadingLog) -> list[Any]:

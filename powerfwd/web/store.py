@@ -24,6 +24,7 @@ import pandas as pd
 from powerfwd.errors import InputError
 from powerfwd.market.quotes import Quotes, as_inert_text, split_markets
 from powerfwd.market.reading_log import ReadingLog
+from powerfwd.market.terms import Terms, merged_terms
 from powerfwd.reading import limits
 from powerfwd.web.disk import locked, move, write_whole, writing
 from powerfwd.web.manifest import FORMAT, Files, Manifest, quotes_name, read_all, with_added
@@ -148,6 +149,12 @@ class Store:
         with writing(), locked(folder):
             _save(folder, replace(self.manifest(key), name=tidy_name(name), format=FORMAT), None)
 
+    def set_terms(self, key: str, terms: Terms) -> None:
+        folder = self._folder(key)
+        with writing(), locked(folder):
+            current = self.manifest(key)
+            _save(folder, replace(current, terms=merged_terms(current.terms, terms), format=FORMAT), None)
+
     def delete(self, key: str) -> None:
         with writing():
             doomed = move(self._folder(key), self._root / f".draft-{secrets.token_hex(8)}")
@@ -167,7 +174,7 @@ def tidy_name(name: str) -> str:
 
 
 def _replace(folder: Path, current: Manifest, manifest: Manifest, quotes: Quotes | None) -> Manifest:
-    manifest = replace(manifest, name=current.name)  # it may have been renamed meanwhile
+    manifest = replace(manifest, name=current.name, terms=current.terms)  # these may have changed meanwhile
     _save(folder, manifest, quotes)
     if current.quotes and current.quotes != manifest.quotes:
         with contextlib.suppress(OSError):

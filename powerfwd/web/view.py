@@ -5,7 +5,7 @@ dependencies is kept by hand.
 """
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import wraps
 from typing import Any, TypeVar
@@ -178,11 +178,11 @@ class View:
     def maturity(self) -> int:
         return self.asked(Stage.MATURITY).maturity or self.curves._range.default_maturity()
 
-    def remember(self, compute: Callable[[Quotes, Settings], T], settings: Settings) -> T:
+    def remember(self, compute: Callable[..., T], settings: Settings, *more: Hashable) -> T:
         """A result that later requests may want again."""
         quotes = self.source[0]
-        key = (compute, quotes.fingerprint, self.quotes.unit, settings)
-        return self.services.recent.get(key, lambda: compute(quotes, settings))
+        key = (compute, quotes.fingerprint, quotes._terms, settings, more)
+        return self.services.recent.get(key, lambda: compute(quotes, settings, *more))
 
     @property
     @once
