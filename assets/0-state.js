@@ -8,8 +8,10 @@ window.powerfwd = (() => {
   // Settings that belong to one data set or one method, and lapse when that changes.
   const LAPSES = {
     data: ["market", "from", "to", "maturity", "contracts", "on", "jump", "delivery-start", "delivery-end",
-      "load", "against", "contract", "minus", "minus-market", "positions", "as-of", "leg", "product"],
-    positions: ["delivery-start", "delivery-end", "leg"],
+      "load", "against", "contract", "minus", "minus-market", "positions", "as-of", "leg", "product",
+      "book", "leave-out", "hedge-with"],
+    positions: ["delivery-start", "delivery-end", "leg", "product"],
+    book: ["leave-out", "leg", "product"],
     method: ["increments", "carry", "until", "p-values"],
   };
 
@@ -205,7 +207,9 @@ window.powerfwd = (() => {
   function positioned(changes, rows) {
     const now = [...rows];
     for (const change of changes ?? []) now[change.rowIndex] = change.data;
-    const legs = now.filter(row => row.period?.trim()).map(row => `${row.period.trim()}:${String(row.mw ?? "").trim().replace(",", ".") || 1}`);
+    // The server reads each cell as it was typed, so the marks that part positions are escaped within one.
+    const cell = text => String(text ?? "").trim().replace(/[%:=,;]/g, encodeURIComponent);
+    const legs = now.filter(row => cell(row.period)).map(row => `${cell(row.period)}:${cell(row.mw) || 1}`);
     set({positions: legs.join(",")});
   }
 

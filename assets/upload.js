@@ -20,7 +20,13 @@
       status: "shape-status",
       done: answer => ["Stored, and in use.", {shape: answer.id, seasonality: null}],
     },
+    book: {
+      route: "upload/book",
+      status: "book-status",
+      done: answer => ["", {book: answer.id, positions: null}],
+    },
   };
+  KINDS.pasted = {...KINDS.book, fields: () => ({pasted: "yes"})};
   let picking = KINDS.quotes;
   const picker = Object.assign(document.createElement("input"), {type: "file", multiple: true, hidden: true, id: "file-picker"});
   document.body.append(picker);
@@ -38,10 +44,10 @@
   }
 
   function upload(files, kind = KINDS.quotes) {
-    if (!files.length || !zone()) return;
+    if (!files.length) return;
     const megabytes = bytes => Math.ceil(bytes / 1e6).toLocaleString("en");
     const size = files.reduce((total, file) => total + file.size, 0);
-    const limit = Number(zone().dataset.limit);
+    const limit = Number(zone()?.dataset.limit ?? Infinity);
     if (size > limit) {
       return status(kind, `That is ${megabytes(size)} MB, over the limit of ${megabytes(limit)} MB. Remove the columns or the years that you do not need.`, "warning");
     }
@@ -67,15 +73,20 @@
 
   app.actions.choose = button => {
     picking = KINDS[button.dataset.kind ?? "quotes"];
-    picker.multiple = picking !== KINDS.shape;
+    picker.multiple = [KINDS.quotes, KINDS.addition].includes(picking);
     picker.click();
+  };
+  app.actions["paste-book"] = () => {
+    const text = document.getElementById("book-text").value;
+    if (!text.trim()) return status(KINDS.pasted, "Paste or type some trades first.", "warning");
+    upload([new File([text], "Pasted trades")], KINDS.pasted);
   };
   picker.addEventListener("change", () => {
     upload([...picker.files], picking);
     picker.value = "";
   });
 
-  // Files may be dropped on any page.
+  // Quotes may be dropped on any page, and a book on the card of the position.
   const carriesFiles = event => event.dataTransfer?.types.includes("Files");
   document.addEventListener("dragover", event => {
     if (!carriesFiles(event)) return;
@@ -88,6 +99,7 @@
     event.preventDefault();
     const files = [...event.dataTransfer.files];
     zone()?.classList.remove("over");
+    if (event.target.closest?.("#position")) return upload(files, KINDS.book);
     if (zone()) return upload(files);
     const waiting = new AbortController();
     document.addEventListener("powerfwd:answered", () => {

@@ -6,14 +6,18 @@ import dash
 import dash_ag_grid as dag
 import numpy as np
 import pandas as pd
-from dash import Input, clientside_callback
+from dash import Input, clientside_callback, html
 
+from powerfwd.days import date_text
 from powerfwd.errors import InputError
-from powerfwd.figures import jumps, tables
+from powerfwd.figures import jumps, risk_tables, tables
+from powerfwd.market.units import money_text
 from powerfwd.options import DATE
+from powerfwd.risk.holding import TOTAL
 from powerfwd.web import parts
 from powerfwd.web.controls import Controls
 from powerfwd.web.live import LivePage
+from powerfwd.web.scenario_query import study
 from powerfwd.web.view import View
 
 dash.register_page(__name__, path="/jumps", name="Jumps", title="Jumps · powerfwd")
@@ -30,6 +34,19 @@ def chosen(view: View) -> pd.Series:
 
 def moves(view: View) -> Any:
     return parts.table(tables.contract_moves(view.estimate, chosen(view)["date"]))
+
+
+def on_position(view: View) -> list[Any]:
+    date, found = chosen(view)["date"], study(view)
+    table, currency = found.replay(date), found.position.markets.currency
+    held = "your position" if found.options.positions else f"1 MW of {found.position.opening.contracts[0]}"
+    result = table.pnl[TOTAL]
+    said = (
+        f"If the moves of {date_text(date)} came again, {held} would {'gain' if result >= 0 else 'lose'} "
+        f"{money_text(abs(result), currency)} at the prices of {date_text(found.position.day)}."
+    )
+    edit = parts.button("Change the position", "go", "link", to="/scenarios", query=f"jump={date:%F}")
+    return [html.P([said, edit], className="story"), *parts.table(risk_tables.replayed(table, currency))]
 
 
 def grid_state(view: View) -> Controls:
@@ -90,6 +107,7 @@ layout = page.finish(
             className="w5",
         ),
     ),
+    parts.card("This jump, on today's position", None, page.block("jump-replay", on_position)),
     parts.row(
         page.chart(jumps.increments, lambda v: (v.estimate,), "w7 told", click={"jump": "x"}),
         page.chart(jumps.sizes, lambda v: (v.calibrated,), "w5 told"),

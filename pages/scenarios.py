@@ -1,54 +1,43 @@
-"""A position's risk, the record of such forecasts, and the paper's three models."""
+"""A position's risk, its hedges and replays, the record of such forecasts, and the paper's three models."""
 
 import contextlib
 from dataclasses import replace
 from typing import Any
 
 import dash
-import dash_ag_grid as dag
-from dash import ClientsideFunction, Input, State, clientside_callback, html
+from dash import html
 
 from powerfwd.days import date_text, to_date
 from powerfwd.errors import InputError
 from powerfwd.figures import risk_tables
 from powerfwd.figures import scenarios as charts
-from powerfwd.options import choice_rule, option_text
-from powerfwd.progress import Progress
-from powerfwd.risk.backtest import Backtest
-from powerfwd.risk.backtesting import walk_forward, walk_of
-from powerfwd.risk.forecast import TOTAL, Forecast
-from powerfwd.risk.forecasting import Setup, prepare, run_side_by_side
-from powerfwd.risk.options import BacktestOptions, ForecastOptions
+from powerfwd.market.units import UNKNOWN_MONEY, money_text
+from powerfwd.options import DATE
+from powerfwd.risk.forecast import Forecast
+from powerfwd.risk.forecasting import Setup, run_side_by_side
+from powerfwd.risk.holding import TOTAL
+from powerfwd.risk.options import ForecastOptions
 from powerfwd.risk.paper_factor import PaperFactor
-from powerfwd.risk.positions import split_positions
 from powerfwd.text import count
-from powerfwd.web import controls, parts
+from powerfwd.web import controls, hedge_card, parts, position_card, record_card
 from powerfwd.web.controls import Controls
 from powerfwd.web.live import LivePage
-from powerfwd.web.scenario_query import (
-    EXCITATIONS,
-    excitation,
-    forecast_curves,
-    forecast_options,
-    positions_text,
-    shows_paper,
-)
+from powerfwd.web.scenario_query import EXCITATIONS, excitation, shows_paper, study, study_of
 from powerfwd.web.view import View, once
 
 dash.register_page(__name__, path="/scenarios", name="Scenarios", title="Scenarios · powerfwd")
 page = LivePage("scenarios")
-_RECORDS = {"1": "1 day", "10": "10 days"}
-_ZOOM = ("horizon", "positions", "delivery-start", "as-of", "leg", "model")
+_ZOOM = ("horizon", "positions", "book", "delivery-start", "as-of", "leg", "model")
 
 
 @once
 def setups(view: View) -> list[Setup | str]:
     """One for each model in view, or the reason why it cannot be run."""
-    curves, options = forecast_curves(view), forecast_options(view)
     found: list[Setup | str] = []
     for model in ("poisson", "cbi", excitation(view)) if shows_paper(view) else ("desk",):
         try:
-            found.append(prepare(curves, replace(options, model=model)))
+            study(view)
+            found.append(study_of(view, model).setup)
         except InputError as error:
             found.append(str(error))
     return found
@@ -74,48 +63,47 @@ def answered(view: View) -> list[Forecast]:
 def premise(view: View) -> list[Any]:
     shown = answered(view)
     first, losses = shown[0], sorted(forecast.risk.var_99[TOTAL] for forecast in shown)
-    loss = " to ".join(dict.fromkeys(f"{value:z,.0f}" for value in (losses[0], losses[-1])))
-    headline = f"99% value at risk: {loss} {first._currency} over {count(len(first.dates) - 1, 'trade date')}."
+    lowest = f"{losses[0]:z,.0f} to " if round(losses[0]) != round(losses[-1]) else ""
+    span = count(len(first.dates) - 1, "trade date")
+    headline = f"99% value at risk: {lowest}{money_text(losses[-1], first.currency)} over {span}."
+    doubt, record = (None, None) if shows_paper(view) else record_card.beside_the_risk(view, len(first.dates) - 1)
     model = "The paper's three models" if shows_paper(view) else first._label
-    said = f"{model}: {len(first.outcomes):,} simulated paths from {date_text(first.dates[0])}."
+    said = (
+        f"The position would lose more than that once in 100 times. {model}: {len(first.outcomes):,} simulated paths "
+        f"from {date_text(first.dates[0])}."
+    )
+    warnings = dict.fromkeys(warning for forecast in shown for warning in forecast.warnings)
     remarks = dict.fromkeys(remark for forecast in shown for remark in forecast._remarks)
-    return [html.P(html.Strong(headline), className="headline"), html.P(said), parts.notes(list(remarks))]
+    return [
+        html.P(html.Strong(f"{headline} {doubt}" if doubt else headline), className="headline"),
+        html.P(said),
+        *(parts.sentence(text, "record") for text in (record, study(view).position.marked) if text),
+        *(parts.sentence(warning, "warning") for warning in warnings),
+        *([unknown_unit()] if first.currency == UNKNOWN_MONEY else []),
+        parts.notes(list(remarks)),
+    ]
+
+
+def unknown_unit() -> Any:
+    button = parts.button("Set it on the Data page", "go", "link", to="/data")
+    return html.P(["These quotes do not say which currency they are in.", button], className="warning")
 
 
 def leg(view: View) -> str:
     opening = ready(view)[0].opening
-    names = [leg.product.name for leg in opening.legs]
-    return str(view.param("leg")) if view.param("leg") in names else names[opening.main]
+    return str(view.param("leg")) if view.param("leg") in opening.names else opening.names[opening.main]
 
 
-def record_horizon(view: View) -> str:
-    return view.option("record", choice_rule(_RECORDS)) or "1"
-
-
-@once
-def walk(view: View) -> Backtest | Progress:
-    return view.work(walk_forward, *walk_of(view.curves, BacktestOptions(horizon=int(record_horizon(view)))), long=True)
-
-
-def products(view: View) -> list[str]:
-    return found.forecasts["product"].unique().tolist() if isinstance(found := walk(view), Backtest) else []
-
-
-def record_inputs(view: View) -> tuple[Backtest, str]:
-    if not isinstance(found := walk(view), Backtest):
-        raise InputError("Walking forward through the history…")
-    names = products(view)
-    return found, str(view.param("product")) if view.param("product") in names else names[0]
-
-
-def record(view: View) -> list[Any]:
-    if isinstance(found := walk(view), Progress):
-        bar = html.Progress(
-            value=f"{found.share:.2f}", max="1", **parts.attributes(aria_label="Progress of the backtest")
-        )
-        return [parts.sentence(f"Walking forward through the history: {found.share:.0%}"), bar]
-    kind = "warning" if "did better" in found.verdict else "story"
-    return [parts.sentence(found.verdict, kind), *parts.table(risk_tables.scores(*record_inputs(view)))]
+def replayed_jump(view: View) -> list[Any]:
+    found, date = study(view), view.option("jump", DATE)
+    pick = parts.button("Pick another" if date else "Pick one on the Jumps page", "go", "link", to="/jumps")
+    if not date:
+        return [html.P(["See what a detected jump would do to this position.", pick], className="empty")]
+    heading = html.P([f"If the moves of {date_text(date)} came again:", pick], className="story")
+    try:
+        return [heading, *parts.table(risk_tables.replayed(found.replay(date), found.position.markets.currency))]
+    except InputError as error:
+        return [heading, parts.sentence(str(error))]
 
 
 def form_state(view: View) -> Controls:
@@ -133,51 +121,15 @@ def form_state(view: View) -> Controls:
     state |= {
         "scenario-model": {"value": "paper" if shows_paper(view) else "desk"},
         "scenario-excitation": {"value": excitation(view)},
-        "scenario-record": {"value": record_horizon(view)},
     }
-    typed: list[tuple[str, str]] = []
     with contextlib.suppress(InputError):
-        typed = split_positions(positions_text(view) or "")
         opening = ready(view)[0].opening
-        typed = typed or [(leg.product.name, option_text(leg.megawatts)) for leg in opening.legs]
-        names = {leg.product.name: name for leg, name in zip(opening.legs, opening.contracts, strict=True)}
+        names = dict(zip(opening.names, opening.contracts, strict=True))
         state["scenario-leg"] = {"data": controls.choices(names), "value": leg(view)}
         state["scenario-as-of"] = {"value": str(asked.as_of or to_date(opening.day))}
-    with contextlib.suppress(InputError):
         if not shows_paper(view):
-            state["scenario-product"] = {"data": products(view), "value": record_inputs(view)[1]}
-    rows = [{"period": period, "mw": size} for period, size in [*typed, ("", "")]]
-    return state | {"scenario-positions": {"rowData": rows}}
-
-
-positions = dag.AgGrid(
-    id="scenario-positions",
-    rowData=[],
-    columnDefs=[
-        {
-            "field": "period",
-            "headerName": "Period",
-            "flex": 2,
-            "valueFormatter": {"function": "params.value || 'Add a period…'"},
-        },
-        {"field": "mw", "headerName": "MW", "flex": 1, "type": "rightAligned"},
-    ],
-    defaultColDef={"editable": True, "sortable": False, "resizable": False, "cellDataType": False},
-    dashGridOptions={
-        "rowHeight": 28,
-        "headerHeight": 30,
-        "singleClickEdit": True,
-        "stopEditingWhenCellsLoseFocus": True,
-    },
-    className="grid brief",
-    style={"height": None},
-)
-clientside_callback(
-    ClientsideFunction("powerfwd", "positioned"),
-    Input("scenario-positions", "cellValueChanged"),
-    State("scenario-positions", "rowData"),
-    prevent_initial_call=True,
-)
+            state |= hedge_card.state(view) | record_card.state(view)
+    return state | position_card.state(view)
 
 
 def number(name: str, step: float) -> Any:
@@ -214,14 +166,39 @@ def desk() -> list[Any]:
             "Risk by leg", None, page.block("scenario-risk", lambda v: parts.table(risk_tables.legs(answered(v)[0])))
         ),
         parts.row(
-            page.chart(
-                charts.record, record_inputs, "w7 told", zoom_ends_with=["product", "record"], extra=pick_product
+            page.chart(charts.volumes, lambda v: (study(v).position,), "w6 short told", zoom_ends_with=_ZOOM),
+            parts.card(
+                "Hedge",
+                "Pick the contracts that you could trade. You get the MW of each that leave the least variance.",
+                hedge_card.picker(),
+                page.block("scenario-hedge", lambda v: hedge_card.advice(v, answered(v)[0])),
+                className="w6",
+            ),
+        ),
+        parts.row(
+            parts.card(
+                "The worst past episodes, on today's position",
+                None,
+                page.block("scenario-replays", lambda v: parts.table(risk_tables.episodes(study(v)))),
+                className="w6",
             ),
             parts.card(
-                "The record on these quotes",
+                "A past jump, on today's position", None, page.block("scenario-jump", replayed_jump), className="w6"
+            ),
+        ),
+        parts.row(
+            page.chart(
+                charts.record,
+                record_card.chosen,
+                "w7 told",
+                zoom_ends_with=["product", "record", "positions", "book"],
+                extra=pick_product,
+            ),
+            parts.card(
+                "This position's record",
                 None,
-                html.Div(controls.switch("scenario-record", "Forecasts of", _RECORDS, "record"), className="corner"),
-                page.block("scenario-record-scores", record),
+                html.Div(record_card.horizon_switch(), className="corner"),
+                page.block("scenario-record-scores", record_card.scores),
                 className="w5",
             ),
         ),
@@ -273,12 +250,7 @@ form = [
 ]
 layout = page.finish(
     parts.row(
-        parts.card(
-            "Position",
-            "Click a cell. Periods are such as Y+1, Q1-27 or 2027-01-04 to 2027-02-12. Negative MW are sold.",
-            positions,
-            className="w4",
-        ),
+        position_card.card(page),
         html.Section(
             [
                 page.block("scenario-premise", premise, className="verdict", role="status"),

@@ -20,6 +20,7 @@ from powerfwd.results.curves import Curves
 from powerfwd.results.verdict import Verdict
 from powerfwd.risk.backtest import Backtest
 from powerfwd.risk.forecast import Forecast
+from powerfwd.risk.hedge import Hedge
 from powerfwd.version import __version__
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "Forecast",
     "ForwardModel",
     "HawkesFit",
+    "Hedge",
     "InputError",
     "ModelResult",
     "Models",

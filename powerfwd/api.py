@@ -25,11 +25,11 @@ from powerfwd.reading.shape_file import ShapeSource
 from powerfwd.results.analysis import Analysis
 from powerfwd.results.curves import Curves
 from powerfwd.risk.backtest import Backtest
-from powerfwd.risk.backtesting import walk_forward, walk_of
+from powerfwd.risk.backtesting import plan_backtest, walk_forward
 from powerfwd.risk.forecast import Forecast
-from powerfwd.risk.forecasting import prepare, run_forecast
 from powerfwd.risk.options import BacktestOptions, ForecastOptions
 from powerfwd.risk.positions import Holdings
+from powerfwd.risk.study import Study
 from powerfwd.settings import TIME, Settings
 from powerfwd.signatures import options_in, takes
 
@@ -155,6 +155,7 @@ def forecast(
     quotes: Quotes | pd.DataFrame,
     positions: Holdings | None = None,
     *,
+    leave_out: Sequence[int] | Literal["bad"] | None = None,
     horizon: int = 10,
     model: Literal["desk", "poisson", "cbi", "hawkes", "marked_hawkes"] = "desk",
     as_of: Date | None = None,
@@ -165,8 +166,10 @@ def forecast(
     market: str | None = None,
     start: Date | None = None,
     end: Date | None = None,
+    maturity: int | str | None = None,
     threshold: float | None = None,
     iterations: int | Literal["all"] = 2,
+    direction: Literal["up", "down", "both"] = "up",
     method: Literal["desk", "paper"] = "desk",
     increments: Literal["market", "level"] | None = None,
     contracts: str | Sequence[str] | None = None,
@@ -182,7 +185,7 @@ def forecast(
     until: Literal["last-step", "last-jump"] | None = None,
     seed: int = 0,
 ) -> Forecast:
-    """Simulate a position's prices, and measure its risk. The settings of jumps matter only to the paper's models.
+    """Simulate a position's prices, and measure its risk. A setting that the model does not read gets a warning.
 
     Parameters
     ----------
@@ -190,11 +193,12 @@ def forecast(
         What `read_quotes` or `demo_quotes` gave, or a DataFrame to read.
     positions
         The MW held in each period, negative where sold: {"Y+1": 10, "Q1-27": -5, ("2027-01-04", "2027-02-12"): 2}.
+        A period may name its market, as in "Y+1@FR". A book of trades is a DataFrame or the path of a file, with the
+        columns period and MW, and optionally market and price.
         Default: 1 MW of the nearest quoted year, or of a shorter contract.
     """
     arguments = locals()
-    curves = Curves(_as_quotes(quotes), options_in(arguments, Settings))
-    return run_forecast(prepare(curves, options_in(arguments, ForecastOptions)))
+    return Study(_as_quotes(quotes), options_in(arguments, Settings), options_in(arguments, ForecastOptions)).forecast()
 
 
 @takes(BacktestOptions, Settings)
@@ -202,6 +206,8 @@ def backtest(
     quotes: Quotes | pd.DataFrame,
     products: Sequence[Period] | str | None = None,
     *,
+    positions: Holdings | None = None,
+    leave_out: Sequence[int] | Literal["bad"] | None = None,
     horizon: int = 1,
     since: Date | None = None,
     market: str | None = None,
@@ -210,6 +216,7 @@ def backtest(
     contracts: str | Sequence[str] | None = None,
     depth: int | None = None,
     load: Literal["base", "peak", "off-peak"] | None = None,
+    timezone: str | None = None,
     exclude: Literal["none", "placeholders", "outliers", "flagged"] = "none",
 ) -> Backtest:
     """Walk forward with no look-ahead, and score the desk model against EWMA and filtered historical simulation.
@@ -218,10 +225,13 @@ def backtest(
     ----------
     quotes
         What `read_quotes` or `demo_quotes` gave, or a DataFrame to read.
+    positions
+        A position as `forecast` takes it, which is scored in money as the product "total". A rolling leg such as
+        "Q+1" is each date's contract, and a named one such as "Cal-27" is always that contract.
     """
     arguments = locals()
-    curves = Curves(_as_quotes(quotes), options_in(arguments, Settings))
-    return finish(walk_forward(*walk_of(curves, options_in(arguments, BacktestOptions))))
+    plan = plan_backtest(_as_quotes(quotes), options_in(arguments, Settings), options_in(arguments, BacktestOptions))
+    return finish(walk_forward(plan))
 
 
 def fit_hawkes(

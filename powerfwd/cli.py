@@ -20,7 +20,6 @@ from powerfwd.curves.quality import day_warning
 from powerfwd.display import SIMULATED
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.errors import InputError
-from powerfwd.export.outlook import Outlook, setup_for
 from powerfwd.export.record import Origin, command_line
 from powerfwd.market.quotes import Quotes
 from powerfwd.option_names import called_from, url_name
@@ -28,13 +27,11 @@ from powerfwd.options import Options
 from powerfwd.progress import finish
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import read_sources
-from powerfwd.results.analysis import Analysis
 from powerfwd.results.curves import FREQ, Curves
-from powerfwd.risk.backtest import Backtest
-from powerfwd.risk.backtesting import walk_forward, walk_of
-from powerfwd.risk.forecast import Forecast
-from powerfwd.risk.forecasting import prepare, run_forecast, run_side_by_side
+from powerfwd.risk.backtesting import plan_backtest, walk_forward
 from powerfwd.risk.options import BacktestOptions, ForecastOptions
+from powerfwd.risk.reporting import reported_risk
+from powerfwd.risk.study import Study
 from powerfwd.settings import Settings, Stage
 from powerfwd.signatures import options_in
 from powerfwd.version import __version__
@@ -110,15 +107,10 @@ def _load(files: tuple[str, ...], options: dict[str, Any]) -> tuple[Quotes, Orig
     return quotes, Origin(name, files, reading.given()), settings
 
 
-def _analysis(files: tuple[str, ...], options: dict[str, Any]) -> tuple[Analysis, Origin]:
-    quotes, origin, settings = _load(files, options)
-    return calibrated(estimate(quotes, settings)), origin
-
-
 @contextlib.contextmanager
 def _output(path: str | None, inputs: tuple[str, ...] = ()) -> Iterator[IO[bytes]]:
     if path and os.path.exists(path) and any(os.path.samefile(path, file) for file in inputs):
-        raise InputError(f"--out {path} would overwrite the quotes that are being read. Choose another name.")
+        raise InputError(f"--out {path} would overwrite a file that is being read. Choose another name.")
     try:
         with open(path, "wb") if path and path != "-" else contextlib.nullcontext(sys.stdout.buffer) as stream:
             yield stream
@@ -212,26 +204,46 @@ def curves(files: tuple[str, ...], on: str | None, freq: str, out: str | None, *
 @_out
 def analyse(files: tuple[str, ...], as_json: bool, out: str | None, **options: Any) -> None:
     """Find the jumps and test the models."""
-    _print(_analysis(files, options)[0], as_json, out, files)
+    found, _, settings = _load(files, options)
+    result = calibrated(estimate(found, settings))
+    _print(_as_json(result.to_dict()) if as_json else result.summary(), out, files)
 
 
-def _print(result: Analysis | Forecast | Backtest, as_json: bool, out: str | None, files: tuple[str, ...]) -> None:
-    text = json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else result.summary()
-    with _output(out, files) as stream:
+def _as_json(data: dict[str, Any]) -> str:
+    return json.dumps(data, indent=2, allow_nan=False)
+
+
+def _print(text: str, out: str | None, inputs: tuple[str, ...]) -> None:
+    with _output(out, inputs) as stream:
         stream.write(f"{text}\n".encode())
+
+
+def _with_book(files: tuple[str, ...], asked: ForecastOptions | BacktestOptions) -> tuple[str, ...]:
+    """Every file that is read."""
+    return (*files, asked.positions.source) if asked.positions and asked.positions.source else files
 
 
 @main.command()
 @_files
 @_json
 @_options(ForecastOptions)
+@click.option(
+    "--hedge-with", metavar="PERIOD,...", help="Also give the MW of these contracts that leave the least variance."
+)
 @_options(Settings, _taken_by(api.forecast), Settings.declared())
 @_options(ReadOptions)
 @_out
-def forecast(files: tuple[str, ...], as_json: bool, out: str | None, **options: Any) -> None:
+def forecast(files: tuple[str, ...], as_json: bool, hedge_with: str | None, out: str | None, **options: Any) -> None:
     """Simulate a position's prices, and measure its risk."""
     found, _, settings = _load(files, options)
-    _print(run_forecast(prepare(Curves(found, settings), options_in(options, ForecastOptions))), as_json, out, files)
+    asked = options_in(options, ForecastOptions)
+    made = Study(found, settings, asked).forecast()
+    hedge = made.hedge(hedge_with) if hedge_with else None
+    if as_json:
+        text = _as_json(made.to_dict() | ({"hedge": hedge.to_dict()} if hedge else {}))
+    else:
+        text = f"{made.summary()}\n\n{hedge.summary()}" if hedge else made.summary()
+    _print(text, out, _with_book(files, asked))
 
 
 @main.command()
@@ -242,10 +254,11 @@ def forecast(files: tuple[str, ...], as_json: bool, out: str | None, **options: 
 @_options(ReadOptions)
 @_out
 def backtest(files: tuple[str, ...], as_json: bool, out: str | None, **options: Any) -> None:
-    """Walk forward, and score the desk model against two baselines."""
+    """Walk forward, and score the desk model on a position, or on single contracts, against two baselines."""
     found, _, settings = _load(files, options)
-    work = walk_forward(*walk_of(Curves(found, settings), options_in(options, BacktestOptions)))
-    _print(finish(work), as_json, out, files)
+    asked = options_in(options, BacktestOptions)
+    record = finish(walk_forward(plan_backtest(found, settings, asked)))
+    _print(_as_json(record.to_dict()) if as_json else record.summary(), out, _with_book(files, asked))
 
 
 @main.command()
@@ -270,12 +283,10 @@ def report(files: tuple[str, ...], out: str | None, **options: Any) -> None:
     from powerfwd.export.report import render_report
     from powerfwd.export.workbook import render_workbook
 
-    result, origin = _analysis(files, options)
-    asked = options_in(options, ForecastOptions)
-    outlook = Outlook(asked, run_side_by_side([setup_for(result, asked)])[0])
+    found, origin, settings = _load(files, options)
+    result, asked = calibrated(estimate(found, settings)), options_in(options, ForecastOptions)
+    risk = reported_risk(found, settings, asked)
     as_workbook = out and out.lower().endswith(".xlsx")
-    content = (
-        render_workbook(result, origin, outlook) if as_workbook else render_report(result, origin, outlook).encode()
-    )
-    with _output(out, files) as stream:
+    content = render_workbook(result, origin, risk) if as_workbook else render_report(result, origin, risk).encode()
+    with _output(out, _with_book(files, asked)) as stream:
         stream.write(content)

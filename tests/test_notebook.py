@@ -27,6 +27,7 @@ FUNCTIONS = [found for name in powerfwd.__all__ if inspect.isfunction(found := g
 TWO_MARKETS = "date,area,contract,price\n2021-01-04,DE,Feb-21,40\n2021-01-04,FR,Feb-21,42\n"
 DEPENDENT = {*METHODS["desk"], "tension", "time"}  # their defaults follow from other settings
 KINDS = ("Quotes", "Curves", "Analysis", "Verdict", "Models", "ModelResult", "HawkesFit", "Forecast", "Backtest")
+KINDS += ("Hedge",)
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +39,8 @@ def result(demo):
 def anything(request, demo, result):
     hawkes = result.models["hawkes"]
     found = [demo, result.curves, result, result.verdict, result.models, hawkes, hawkes.hawkes]
+    if request.param == "Hedge":
+        return powerfwd.forecast(demo, end="2005-01-01").hedge("Q+1")
     if request.param in ("Forecast", "Backtest"):
         return getattr(powerfwd, request.param.lower())(demo, end="2005-01-01")
     return next(item for item in found if type(item) is getattr(powerfwd, request.param))

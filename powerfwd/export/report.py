@@ -9,7 +9,6 @@ import orjson
 from powerfwd.days import date_text
 from powerfwd.display import SIMULATED
 from powerfwd.errors import InputError
-from powerfwd.export.outlook import Outlook
 from powerfwd.export.record import Origin, record
 from powerfwd.figures import curves, jumps, models, risk_tables, scenarios, tables
 from powerfwd.figures.chart import Chart, with_theme
@@ -17,6 +16,7 @@ from powerfwd.figures.tables import TextTable
 from powerfwd.intensity.models import MODELS
 from powerfwd.results.analysis import Analysis
 from powerfwd.risk.forecast import Forecast
+from powerfwd.risk.reporting import ReportedRisk
 
 _DRAW = """
 for (const holder of document.querySelectorAll("[data-figure]")) {
@@ -28,7 +28,7 @@ for (const holder of document.querySelectorAll("[data-figure]")) {
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
 
 
-def render_report(result: Analysis, origin: Origin, outlook: Outlook) -> str:
+def render_report(result: Analysis, origin: Origin, risk: ReportedRisk) -> str:
     quotes = result.curves.quotes
 
     def plot(chart: Chart, *inputs: object, half: bool = False) -> str:
@@ -43,9 +43,15 @@ def render_report(result: Analysis, origin: Origin, outlook: Outlook) -> str:
     def forecast(found: Forecast | str) -> list[str]:
         if isinstance(found, str):
             return [f"<h2>Forecast</h2><p>{escape(found)}</p>"]
-        said = " ".join([f"{found._headline()}.", *found._sentences(), *found._remarks])
+        said = " ".join([f"{found._headline()}.", *found._sentences(), *found.warnings, *found._remarks])
         fans = [plot(chart, found, half=True) for chart in (scenarios.profit, scenarios.leg_fan)]
-        return [f"<h2>Forecast</h2><p>{escape(said)}</p>", *fans, _section("Risk", lambda: risk_tables.legs(found))]
+        return [
+            f"<h2>Forecast</h2><p>{escape(said)}</p>",
+            *fans,
+            _section("Risk", lambda: risk_tables.legs(found)),
+            plot(scenarios.volumes, found._about.position),
+            _section("Replays", lambda: risk_tables.episodes(found._about)),
+        ]
 
     days, settings = result.curves.trade_dates, result._findings.settings
     title = escape(f"Do the jumps cluster? {origin.name}")
@@ -67,9 +73,9 @@ def render_report(result: Analysis, origin: Origin, outlook: Outlook) -> str:
         *(plot(models.KS[name], result, half=True) for name in MODELS),
         _section("Comparison", lambda: tables.comparison(result)),
         _section("Parameters", lambda: tables.parameters(result)),
-        *forecast(outlook.forecast),
+        *forecast(risk.forecast),
         _section(
-            "Record", lambda: TextTable(("Item", "Value"), record(result, origin, outlook.options), text_columns=(0, 1))
+            "Record", lambda: TextTable(("Item", "Value"), record(result, origin, risk.options), text_columns=(0, 1))
         ),
         _section("Jumps", lambda: tables.jumps(result)),
     ]

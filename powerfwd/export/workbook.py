@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from powerfwd.export.outlook import Outlook
 from powerfwd.export.record import Origin, record
 from powerfwd.intensity.models import MODELS
 from powerfwd.results.analysis import Analysis
+from powerfwd.risk.reporting import ReportedRisk
 
 
-def render_workbook(result: Analysis, origin: Origin, outlook: Outlook) -> bytes:
-    curves, data, forecast = result.curves, result.to_dict(), outlook.forecast
+def render_workbook(result: Analysis, origin: Origin, risk: ReportedRisk) -> bytes:
+    curves, data, forecast = result.curves, result.to_dict(), risk.forecast
     summary = [
         ("Verdict", str(result.verdict)),
         *(("Warning", note) for note in result.warnings),
@@ -22,7 +22,7 @@ def render_workbook(result: Analysis, origin: Origin, outlook: Outlook) -> bytes
             if isinstance(forecast, str)
             else " ".join([f"{forecast._headline()}.", *forecast._sentences(), *forecast.notes]),
         ),
-        *record(result, origin, outlook.options),
+        *record(result, origin, risk.options),
     ]
     estimates = {name: data[name] for name in ("steps", "sigma", "delta", "mean_reversion", "expected_by_chance")}
     estimates |= {name: data[name] for name in ("seasonality", "likelihood_ratio", "size_test", "out_of_sample")}
@@ -47,7 +47,8 @@ def render_workbook(result: Analysis, origin: Origin, outlook: Outlook) -> bytes
             "Fans": forecast.quantiles,
             "Options": forecast.options,
         }
-        sheets |= {name: table.reset_index() for name, table in tables.items()}
+        sheets |= {name: table.reset_index() for name, table in (tables | {"Replays": forecast.replays}).items()}
+        sheets |= {"Net volume": forecast.volumes, "Trades": forecast.trades}
     buffer = io.BytesIO()
     # Names that users chose must stay text, and never become formulas or links.
     options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}

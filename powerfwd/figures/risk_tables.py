@@ -5,11 +5,13 @@ import pandas as pd
 from powerfwd.days import date_text
 from powerfwd.errors import InputError
 from powerfwd.figures.tables import TextTable
-from powerfwd.risk.backtest import ALL, Backtest
-from powerfwd.risk.forecast import TOTAL, Forecast
+from powerfwd.risk.backtest import MODEL_LABELS, Backtest
+from powerfwd.risk.forecast import Forecast
+from powerfwd.risk.hedge import Hedge
+from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.options import FORECAST_MODELS
-from powerfwd.risk.walk import MODEL_LABELS
-from powerfwd.text import p_text
+from powerfwd.risk.study import Study
+from powerfwd.text import count, p_text
 
 _MEASURES = {"var_95": "VaR 95%", "es_95": "ES 95%", "var_99": "VaR 99%", "es_99": "ES 99%"}
 _MEANING = (
@@ -32,7 +34,7 @@ def legs(forecast: Forecast) -> TextTable:
         for name, leg in forecast.risk.iterrows()
     ]
     note = (
-        f"Simulated losses in {forecast._currency} by {date_text(forecast.dates[-1])}. {_MEANING} A leg's figures are "
+        f"Simulated losses in {forecast.currency} by {date_text(forecast.dates[-1])}. {_MEANING} A leg's figures are "
         "its own, and its share is of the position's ES at 95%."
     )
     return TextTable(("Leg", "MW", "Price", "MWh", *_MEASURES.values(), "Share"), rows, note)
@@ -40,8 +42,15 @@ def legs(forecast: Forecast) -> TextTable:
 
 def by_model(forecasts: list[Forecast]) -> TextTable:
     rows = [[FORECAST_MODELS[f.model], *(_cell(f.risk[key][TOTAL], "z,.0f") for key in _MEASURES)] for f in forecasts]
-    note = f"Simulated losses in {forecasts[0]._currency} by {date_text(forecasts[0].dates[-1])}. {_MEANING}"
+    note = f"Simulated losses in {forecasts[0].currency} by {date_text(forecasts[0].dates[-1])}. {_MEANING}"
     return TextTable(("Model", *_MEASURES.values()), rows, note)
+
+
+def hedged(hedge: Hedge) -> TextTable:
+    labels = {"before": "As it is", "after": "With the hedge"}
+    rows = [[labels[name], *(_cell(row[key], "z,.0f") for key in _MEASURES)] for name, row in hedge.risk.iterrows()]
+    note = f"Simulated losses in {hedge.forecast.currency} by {date_text(hedge.forecast.dates[-1])}."
+    return TextTable(("Position", *_MEASURES.values()), rows, note)
 
 
 def options(forecasts: list[Forecast]) -> TextTable:
@@ -49,13 +58,14 @@ def options(forecasts: list[Forecast]) -> TextTable:
     if not priced:
         raise InputError(forecasts[0].notes[-1])
     first, rows = priced[0], []
+    expiry = first.expiry or first.dates[-1]
     for strike in first.options.index:
         kind = "put" if strike < first.risk.price[first._main] * (1 - 1e-9) else "call"
         rows.append([f"{kind.title()} {strike:,.2f}"])
         for option in (forecast.options.loc[strike] for forecast in priced):
             rows[-1] += [f"{max(option[kind], 0):,.3f} ± {option.error:.3f}", _cell(option.volatility, ".1%")]
     note = (
-        f"On {first.risk.contract[first._main]}, in {first.unit}, expiring on {date_text(first.dates[-1])}, with the "
+        f"On {first.risk.contract[first._main]}, in {first.unit}, expiring on {date_text(expiry)}, with the "
         "Monte Carlo error."
     )
     return TextTable(("Option", *(text for f in priced for text in (FORECAST_MODELS[f.model], "Vol"))), rows, note)
@@ -65,18 +75,46 @@ def scores(backtest: Backtest, product: str) -> TextTable:
     table = backtest.scores
     rows = [
         [
-            MODEL_LABELS[model] if name == ALL else f"{MODEL_LABELS[model]}, {name}",
+            MODEL_LABELS[model],
             _cell(row.loss_over_ewma, ".2f"),
             f"{row.q01:.1f}%",
             f"{row.q99:.1f}%",
-            *("" if name == ALL else p_text(row[key]) for key in ("kupiec_p", "christoffersen_p")),
+            *(p_text(row[key]) for key in ("kupiec_p", "christoffersen_p")),
         ]
-        for name in (ALL, product)
-        for model, row in ((model, table.loc[model, name]) for model in MODEL_LABELS if (model, name) in table.index)
+        for (model, name), row in table.iterrows()
+        if name == product
     ]
     note = (
-        "The first rows pool all products. A lower pinball loss is better, and each 99% level should be passed 1% of "
-        "the time. A p under 0.05 says that breaches were too many or too few (Kupiec), or came in runs "
-        "(Christoffersen)."
+        f"For {'the whole position' if product == TOTAL else product}. EWMA and filtered history are two standard "
+        "methods. The error score is the pinball loss, and lower is better. Each 99% level should be passed 1% of the "
+        "time. A p under 0.05 says that the breaches were too many or too few (Kupiec), or came in runs."
     )
-    return TextTable(("Model", "Loss ÷ EWMA", "Down", "Up", "Kupiec p", "Runs p"), rows, note)
+    return TextTable(("Model", "Error ÷ EWMA's", "Below", "Above", "Kupiec p", "Runs p"), rows, note)
+
+
+def episodes(study: Study) -> TextTable:
+    opening, replays = study.position.opening, study.replays
+    if replays.worst.empty:
+        span = count(study.options.horizon, "trade date")
+        raise InputError(f"No past span of {span} in these quotes gives this position a loss. {replays.note}")
+    rows = [
+        [f"{date_text(row.start)} to {date_text(row.end)}", f"{row.main_leg_change:+.1%}", f"{row.pnl:+z,.0f}"]
+        for row in replays.worst.itertuples()
+    ]
+    columns = (
+        "Episode",
+        f"Move given to {opening.contracts[opening.main]}",
+        f"Result, {study.position.markets.currency}",
+    )
+    return TextTable(columns, rows, replays.note)
+
+
+def replayed(table: pd.DataFrame, currency: str) -> TextTable:
+    """From `Study.replay`."""
+    rows = [
+        ["Position", "", "", f"{leg.pnl:+z,.0f}"]
+        if name == TOTAL
+        else [leg.contract, leg.then, f"{leg.change:+z.1%}", f"{leg.pnl:+z,.0f}"]
+        for name, leg in table.iterrows()
+    ]
+    return TextTable(("Today's leg", "Its counterpart then", "Move", f"Result, {currency}"), rows, text_columns=(0, 1))

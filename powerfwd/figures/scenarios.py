@@ -28,8 +28,10 @@ from powerfwd.figures.chart import (
 from powerfwd.intensity.models import MODELS
 from powerfwd.risk.backtest import Backtest
 from powerfwd.risk.forecast import Forecast
+from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.options import FORECAST_MODELS
 from powerfwd.risk.paper_factor import CHANCE_STEPS
+from powerfwd.risk.position import Position
 from powerfwd.text import count
 
 _BANDS = "Bands hold 50%, 90% and 98% of the simulated paths."
@@ -54,7 +56,7 @@ def _bands(quantiles: pd.DataFrame, model: str) -> list[Trace]:
 
 @chart("profit", "Profit and loss of the position", _BANDS)
 def profit(forecast: Forecast) -> Figure:
-    last, money = forecast.pnl.iloc[-1], forecast._currency
+    last, money = forecast.pnl.iloc[-1], forecast.currency
     takeaway = (
         f"By {date_text(forecast.dates[-1])}, 98% of simulated paths end between {last.q01:+z,.0f} and "
         f"{last.q99:+z,.0f} {money}."
@@ -65,7 +67,7 @@ def profit(forecast: Forecast) -> Figure:
 @chart("leg", "Price of one leg", _BANDS)
 def leg_fan(forecast: Forecast, leg: str | None = None) -> Figure:
     leg = leg or forecast._main
-    quantiles = forecast.quantiles.loc[leg]
+    quantiles, unit = forecast.quantiles.loc[leg], forecast.risk.unit[leg]
     traces = _bands(quantiles, forecast.model)
     if leg == forecast._main:
         traces += [
@@ -74,9 +76,9 @@ def leg_fan(forecast: Forecast, leg: str | None = None) -> Figure:
         ]
     takeaway = (
         f"90% of simulated paths of {forecast.risk.contract[leg]} end between {quantiles.q05.iloc[-1]:,.1f} and "
-        f"{quantiles.q95.iloc[-1]:,.1f} {forecast.unit}, from {forecast.risk.price[leg]:,.1f} today."
+        f"{quantiles.q95.iloc[-1]:,.1f} {unit}, from {forecast.risk.price[leg]:,.1f} today."
     )
-    return figure(traces, takeaway, DATE_AXIS, axis(forecast.unit))
+    return figure(traces, takeaway, DATE_AXIS, axis(unit))
 
 
 def _paper_fan(place: int, forecasts: list[Forecast | str]) -> Figure:
@@ -147,7 +149,8 @@ def record(backtest: Backtest, product: str) -> Figure:
     rows = backtest._record(product)
     if rows.empty:
         raise InputError(f"{product} has no forecasts.")
-    passed, percent = rows[rows.breach], {"yhoverformat": "+.1%"}
+    whole = product == TOTAL
+    passed, percent = rows[rows.breach], {"yhoverformat": "+.2%"}
     traces = [
         dated_line("Change", rows.change, theme.NEUTRAL, 0.7, **percent),
         dated_line("99% levels", rows.q99, theme.ACCENT, 1.2, **percent),
@@ -156,10 +159,27 @@ def record(backtest: Backtest, product: str) -> Figure:
     ]
     cases = int(rows.change.count())
     takeaway = (
-        f"{product} passed a 99% level {count(len(passed), 'time')} in {cases:,} cases; {0.02 * cases:,.0f} were due."
+        f"{'The position' if whole else product} passed a 99% level {count(len(passed), 'time')} in "
+        f"{count(cases, 'case')}. A right model would be passed about {count(round(0.02 * cases), 'time')}."
     )
-    y = axis(f"Change in {count(backtest.horizon, 'trade date')}", tickformat="+.0%")
+    span = count(backtest.horizon, "trade date")
+    y = axis(f"Change in {span}{', of gross value' if whole else ''}", tickformat="+.0%")
     return figure(traces, takeaway, time_axis(rows.index), y)
+
+
+@chart("volumes", "Net volume by month", "The mean MW held over each delivery month. Below zero is sold.")
+def volumes(position: Position) -> Figure:
+    table, traces = position.volumes, []
+    for index, (name, label) in enumerate(zip(position.markets.names, position.markets.labels, strict=True)):
+        own, colour = table[table.market == name], theme.SERIES[index % len(theme.SERIES)]
+        hover = {"customdata": own.mwh.round().tolist(), "hovertemplate": "%{y:,.2f} MW, %{customdata:,.0f} MWh"}
+        traces.append(bars(label or "Net", own.month, own.mw, colour, showlegend=len(position.markets) > 1, **hover))
+    bought, sold = table.mwh.clip(lower=0).sum(), -table.mwh.clip(upper=0).sum()
+    takeaway = f"Month by month, the position is long {bought:z,.0f} MWh and short {sold:z,.0f} MWh."
+    x = {"type": "date", "hoverformat": "%b %Y", "tickformat": "%b %Y"}
+    if table.month.nunique() < 9:
+        x["dtick"] = "M1"
+    return figure(traces, takeaway, x, axis("MW"))
 
 
 @chart("later-curves", "Simulated curves", "Today's curve, and a few that the model makes of it.")

@@ -8,6 +8,7 @@ _MODEL_COLOURS = ["#E69F00", "#009E73", "#1F7FD1", "#CC79A7", "#56B4E9", "#D55E0
 JUMP = "#D9480F"
 ACCENT = "#7160E8"
 NEUTRAL = "#8792A2"
+SERIES = [ACCENT, "#E69F00", "#009E73", "#56B4E9", "#CC79A7", NEUTRAL]
 SEQUENTIAL = ["#3B2F8F", "#7160E8", "#C86BC4", "#F08F7A", "#F7CB6B"]
 FONT = 'Inter, -apple-system, BlinkMacSystemFont, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
 

@@ -1,9 +1,11 @@
 """Scores of quantile forecasts: how often they are passed, whether in runs, and the pinball loss."""
 
 import numpy as np
-from scipy.special import chdtrc, xlogy
+from scipy.special import chdtrc, stdtr, xlogy
 
 from powerfwd.days import Bools, Floats
+
+_STRETCHES = 12
 
 
 def pinball(outcomes: Floats, quantiles: Floats, levels: Floats) -> Floats:
@@ -28,3 +30,16 @@ def christoffersen(breaches: Bools) -> float:
     before, after = breaches[:-1], breaches[1:]
     apart = sum(_loglik(int(after[group].sum()), int(group.sum())) for group in (before, ~before))
     return float(chdtrc(1, np.maximum(2 * (apart - _loglik(int(after.sum()), len(after))), 0)))
+
+
+def loss_difference(differences: Floats) -> float:
+    """Diebold and Mariano's two-sided p-value that two models' losses have the same mean.
+
+    Losses on nearby dates depend on one another, so the test is on the means of twelve stretches.
+    """
+    if len(differences) < 2 * _STRETCHES:
+        return 1.0
+    means = np.array([stretch.mean() for stretch in np.array_split(differences, _STRETCHES)])
+    if not (error := means.std(ddof=1) / np.sqrt(_STRETCHES)):
+        return float(not means.any())
+    return float(2 * stdtr(_STRETCHES - 1, -abs(means.mean()) / error))

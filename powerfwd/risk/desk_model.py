@@ -1,52 +1,58 @@
 """The desk model: factors whose covariance every move excites, fitted by the likelihood of contracts' returns."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from powerfwd.days import Floats, Ints
+from powerfwd.days import Bools, Floats, Ints
 from powerfwd.errors import InputError
+from powerfwd.market.periods import period_code
+from powerfwd.memo import Memo
 from powerfwd.risk.factors import Moves, choose_decays, factor_moves, loadings
 from powerfwd.risk.shocks import Shocks
 
 WINDOW = 2500  # dates in a fit
 FEWEST_DATES, FEWEST_TO_FIT = 20, 200
-_USUAL_HALF_LIFE = 75  # dates, of the level B that the covariance returns to
+USUAL_FADE = 0.5 ** (1 / 75)  # in a day, of the level B that the covariance returns to
 _WARM_UP = 20
+_LARGEST_SQUARE = 16  # of a move in standard deviations, so that no one day decides a ratio of variances
+_SHARED = ("alpha", "beta", "asymmetry", "scale", "momentum", "lasting")
+_fits = Memo(256)  # a backtest of another position needs the same yearly fits
 
 
 @dataclass(frozen=True)
 class DeskModel:
     """The defaults are typical of power, and stand in where the history is too short for a fit."""
 
-    decays: tuple[float, ...]
+    decays: tuple[tuple[float, ...], ...]  # of each market's factors
     alpha: float = 0.10
     beta: float = 0.86
     asymmetry: float = 0.0  # a rise excites by α (1 + asymmetry), and a fall by α (1 - asymmetry)
     scale: float = 1.05  # c
     momentum: float = 0.0  # φ
+    lasting: float = 0.7  # the share of a contract's own variance that is not undone the next day
     shocks: Shocks = Shocks(0.6, 0.45, 0.0)  # noqa: RUF009 - it is frozen
     fitted: bool = False
+    converged: bool = True
 
-    @property
+    def loadings(self, market: Ints, opens: Floats | Ints, closes: Floats | Ints) -> Floats:
+        """On a last axis of all markets' factors. The last axis of `opens` and `closes` is that of `market`."""
+        blocks = [loadings(own, opens, closes) * (market == index)[:, None] for index, own in enumerate(self.decays)]
+        return np.concatenate(blocks, axis=-1)
+
+    @cached_property
     def direction(self) -> Floats:
-        """The loadings of the year ahead, by which a day counts as a rise or a fall."""
-        return loadings(self.decays, np.array(30), np.array(395))
+        """The loadings of the markets' mean year ahead, by which a day counts as a rise or a fall."""
+        return np.concatenate([loadings(own, np.array(30), np.array(395)) for own in self.decays]) / len(self.decays)
 
     def excitation(self, rise: Floats) -> Floats:
         return self.alpha * (1 + self.asymmetry * np.sign(rise))
 
-
-@dataclass(frozen=True, eq=False)
-class States:
-    """What is known at each date's close. Covariances are flattened, of shape (dates, factors²)."""
-
-    covariance: Floats  # H, of the next day
-    usual: Floats  # B
-    surprise: Floats  # u, of that day
-
-    def at(self, steps: Ints | int) -> "States":
-        return States(self.covariance[steps], self.usual[steps], self.surprise[steps])
+    def surprises(self, factors: Floats) -> Floats:
+        """u: the factors' moves, less what carried on from the day before."""
+        return _filter([1], [1, self.momentum], factors)
 
 
 def _filter(numerator: list[float], denominator: list[float], values: Floats, start: Floats | None = None) -> Floats:
@@ -61,52 +67,61 @@ def outer(vectors: Floats) -> Floats:
     return (vectors[..., :, None] * vectors[..., None, :]).reshape(*vectors.shape[:-1], -1)
 
 
-class _News:
-    """The part of the states that no fitted parameter but the momentum changes."""
+class _Covariance:
+    """The factors' H at each date's close, flattened. What no fitted parameter changes is worked out once."""
 
     def __init__(self, model: DeskModel, factors: Floats) -> None:
-        self.surprise = _filter([1], [1, model.momentum], factors)
-        self.squares, self.rise = outer(self.surprise), (self.surprise @ model.direction)[:, None]
-        fade = [1, -(0.5 ** (1 / _USUAL_HALF_LIFE))]
-        self.usual = _filter([1], fade, self.squares) / _filter([1], fade, np.ones((len(factors), 1)))
+        self.surprise = model.surprises(factors)
+        self._squares, self._rise = outer(self.surprise), (self.surprise @ model.direction)[:, None]
+        fade = [1, -USUAL_FADE]
+        self._usual = _filter([1], fade, self._squares) / _filter([1], fade, np.ones((len(factors), 1)))
 
-    def states(self, model: DeskModel) -> States:
-        inflow = (1 - model.alpha - model.beta) * self.usual + model.excitation(self.rise) * self.squares
-        opening = model.beta * self.usual[_WARM_UP - 1]
-        return States(_filter([1], [1, -model.beta], inflow, opening), self.usual, self.surprise)
+    def under(self, model: DeskModel) -> Floats:
+        inflow = (1 - model.alpha - model.beta) * self._usual + model.excitation(self._rise) * self._squares
+        return _filter([1], [1, -model.beta], inflow, model.beta * self._usual[_WARM_UP - 1])
 
 
-def states_of(model: DeskModel, moves: Moves) -> States:
-    return _News(model, factor_moves(moves, model.decays)).states(model)
+class ShortHistoryError(InputError):
+    """Too few trade dates for any position's risk."""
+
+
+def fit_markets(moves: Sequence[Moves], with_weeks: bool) -> DeskModel:
+    """Each market is fitted on its own. Several keep their own factors, and share the means of the parameters."""
+    models = [_fits.get((own.fingerprint, with_weeks), partial(fit_desk_model, own, with_weeks)) for own in moves]
+    means = {name: float(np.mean([getattr(model, name) for model in models])) for name in _SHARED}
+    return DeskModel(
+        tuple(model.decays[0] for model in models),
+        shocks=Shocks(*np.mean([astuple(model.shocks) for model in models], axis=0).tolist()),
+        fitted=all(model.fitted for model in models),
+        converged=all(model.converged for model in models),
+        **means,
+    )
 
 
 def fit_desk_model(moves: Moves, with_weeks: bool = False) -> DeskModel:
     from scipy.optimize import minimize
 
-    if len(moves) < FEWEST_DATES:
-        raise InputError(
-            f"The desk model needs {FEWEST_DATES} trade dates on which a contract has a positive price, as it had the "
-            f"day before. These quotes have {len(moves)}."
-        )
-    model = DeskModel(choose_decays(moves, with_weeks))
+    decays = choose_decays(moves, with_weeks)
+    model = DeskModel((decays,))
     # The likelihood is composite: it takes the liquid contracts one at a time.
     liquid = moves.place <= np.maximum(np.where(moves.years, 3, 2), np.quantile(moves.place, 0.25))
     rows = liquid & (moves.step >= _WARM_UP) & (moves.log_return != 0)  # a stale price would pass for a calm
     if len(np.unique(moves.step[rows])) < FEWEST_TO_FIT:
         return model
-    factors, before, returns = factor_moves(moves, model.decays), moves.step[rows] - 1, moves.log_return[rows]
-    design = loadings(model.decays, moves.opens[rows], moves.closes[rows])
+    factors, before, returns = factor_moves(moves, decays), moves.step[rows] - 1, moves.log_return[rows]
+    design = loadings(decays, moves.opens[rows], moves.closes[rows])
     pairs = outer(design)
 
-    def variance(states: States) -> Floats:
-        return np.maximum(np.einsum("ij,ij->i", pairs, states.covariance[before]), 1e-10)
+    def variance(covariance: Floats) -> Floats:
+        return np.maximum(np.einsum("ij,ij->i", pairs, covariance[before]), 1e-10)
 
-    rough, last = variance(_News(model, factors).states(model)), np.einsum("ij,ij->i", design, factors[before])
+    rough, last = variance(_Covariance(model, factors).under(model)), np.einsum("ij,ij->i", design, factors[before])
     limit = 3 * np.sqrt(rough)
     momentum = np.sum(last * np.clip(returns, -limit, limit) / rough) / max(np.sum(last * last / rough), 1e-12)
     model = replace(model, momentum=float(np.clip(momentum, -0.4, 0.4)), fitted=True)
-    news = _News(model, factors)
-    surprises = returns - model.momentum * np.einsum("ij,ij->i", design, news.surprise[before])
+    model = replace(model, lasting=_lasting_share(moves, rows, returns - np.sum(design * factors[before + 1], axis=1)))
+    covariance = _Covariance(model, factors)
+    surprises = returns - model.momentum * np.einsum("ij,ij->i", design, covariance.surprise[before])
 
     def with_values(values: Floats) -> DeskModel:
         alpha, kept, asymmetry, scale, *shocks = values.tolist()
@@ -116,7 +131,7 @@ def fit_desk_model(moves: Moves, with_weeks: bool = False) -> DeskModel:
 
     def cost(values: Floats) -> float:
         trial = with_values(values)
-        spread = trial.scale * np.sqrt(variance(news.states(trial)))
+        spread = trial.scale * np.sqrt(variance(covariance.under(trial)))
         return -float(np.mean(trial.shocks.log_density(surprises / spread) - np.log(spread)))
 
     start = np.array(
@@ -124,4 +139,27 @@ def fit_desk_model(moves: Moves, with_weeks: bool = False) -> DeskModel:
     )
     bounds = np.array([(0.02, 0.3), (0.6, 0.9999), (-0.6, 0.6), (0.7, 1.6), (0.1, 2), (0.05, 0.85), (-0.25, 0.25)])
     found = minimize(cost, start, method="SLSQP", bounds=bounds, options={"ftol": 1e-6})
-    return with_values(np.clip(found.x, *bounds.T) if found.fun <= cost(start) else start)
+    improved = found.fun <= cost(start)
+    best = with_values(np.clip(found.x, *bounds.T) if improved else start)
+    # The fitted scale also makes up for the own moves that H leaves out. A forecast adds those itself.
+    typical, shared = variance(covariance.under(best)), np.einsum("ij,ij->i", design, covariance.surprise[before + 1])
+    whole, explained = (np.minimum(part**2 / typical, _LARGEST_SQUARE).sum() for part in (surprises, shared))
+    scale = best.scale * float(np.clip(np.sqrt(explained / whole), 0.7, 1))
+    return replace(best, scale=scale, converged=bool(found.success and improved))
+
+
+def _lasting_share(moves: Moves, rows: Bools, own: Floats) -> float:
+    """1 + 2ρ, where ρ is the correlation of a contract's own moves on two dates running.
+
+    Noise in a quote is undone the next day, and makes ρ negative. For normal moves x and y, the mean of
+    2xy / (x² + y²) is about ρ / 2 whatever their volatility, and no wild day can dominate it.
+    """
+    step, trade = moves.step[rows], moves.days[moves.step[rows]]
+    contract = period_code(trade + moves.opens[rows], trade + moves.closes[rows])
+    order = np.lexsort((step, contract))
+    running = (np.diff(contract[order]) == 0) & (np.diff(step[order]) == 1)
+    first, second = own[order][:-1][running], own[order][1:][running]
+    if len(first) < FEWEST_TO_FIT:
+        return DeskModel.lasting
+    correlation = 2 * np.mean(2 * first * second / (first**2 + second**2 + 1e-14))
+    return float(np.clip(1 + 2 * correlation, 0.4, 1))

@@ -1,30 +1,60 @@
-"""Curves and a position in, a forecast out, by the desk model or by one of the paper's."""
+"""A position in, a forecast out, by the desk model or by one of the paper's."""
 
-import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import TRADE_DATES_A_YEAR, Floats, Ints, date_text, weekdays_after
+from powerfwd.days import TRADE_DATES_A_YEAR, Floats, Ints, date_text, to_date, weekdays_after
 from powerfwd.dynamics.factor import Factor
 from powerfwd.dynamics.measure import martingale_under_q, price_of_jump_risk
 from powerfwd.dynamics.paths import FactorCurve, simulate
 from powerfwd.errors import InputError
-from powerfwd.memo import Memo
-from powerfwd.results.curves import Curves
-from powerfwd.risk.desk_model import FEWEST_TO_FIT, WINDOW, DeskModel, fit_desk_model, states_of
+from powerfwd.risk import remarks
+from powerfwd.risk.desk_model import FEWEST_DATES, WINDOW, DeskModel, ShortHistoryError, fit_markets
 from powerfwd.risk.desk_paths import growth_paths
-from powerfwd.risk.factors import DECAYS, SHORTEST_MONTH, Moves, moves_of
-from powerfwd.risk.forecast import Forecast, option_table, summarise_paths
-from powerfwd.risk.opening import Opening, open_position
+from powerfwd.risk.factors import Moves
+from powerfwd.risk.forecast import Forecast
+from powerfwd.risk.opening import Opening
 from powerfwd.risk.options import FORECAST_MODELS, ForecastOptions
+from powerfwd.risk.own_risk import MEMORY, LegHistory, State, Surprises, joint_factor_moves, leg_history
 from powerfwd.risk.paper_factor import PaperFactor, fit_paper_factor
-from powerfwd.text import count, listed
+from powerfwd.risk.path_tables import option_table, summarise_paths
+from powerfwd.risk.position import Position
+from powerfwd.settings import Settings
 
-_MOST_WORK = 400_000_000  # steps × paths × parts
-_fits = Memo(8)
+_MOST_WORK = 400_000_000  # steps × paths × legs
+
+
+@dataclass(frozen=True, eq=False)
+class DeskHistory:
+    """What the desk model learns from."""
+
+    moves: tuple[Moves, ...]  # of each market
+    with_weeks: bool
+    days: Ints
+    legs: LegHistory
+
+    @classmethod
+    def of(cls, position: Position) -> "DeskHistory":
+        opening, returns = position.opening, position.markets.returns
+        moves = tuple(own.moves(opening.has_short_leg).up_to(opening.day, WINDOW) for own in returns)
+        days = reduce(np.intersect1d, [own.days for own in moves])[-MEMORY:]
+        if len(days) < FEWEST_DATES:
+            raise ShortHistoryError(
+                f"The desk model needs {FEWEST_DATES} trade dates on which a contract has a positive price, as it had "
+                f"the day before. These quotes have {len(days)}."
+            )
+        legs = leg_history(returns, opening.market, opening.start, opening.end, opening.day, days)
+        return cls(moves, opening.has_short_leg, days, legs)
+
+    def fitted(self) -> tuple[DeskModel, State]:
+        model = fit_markets(self.moves, self.with_weeks)
+        factors = joint_factor_moves(model, self.moves, self.days)
+        return model, State.after(model, Surprises.of(model, self.legs, factors, model.surprises(factors)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +62,15 @@ class Setup:
     """All that a forecast needs, small enough to hand to another process."""
 
     opening: Opening
-    options: ForecastOptions
-    history: Moves | PaperFactor
-    unit: str
+    options: ForecastOptions  # without the trades, which the opening has netted
+    history: DeskHistory | PaperFactor
+    markets: tuple[str, ...]
+    units: tuple[str, ...]
+    currency: str
     simulated: bool
     seed: int
-    notes: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def days(self) -> Ints:
@@ -45,7 +78,8 @@ class Setup:
 
     @property
     def work(self) -> int:
-        return self.options.horizon * self.options.paths * len(self.opening.prices)
+        size = len(self.opening.legs if isinstance(self.history, DeskHistory) else self.opening.parts[0].prices)
+        return self.options.horizon * self.options.paths * (size + 4 * len(self.markets))
 
     @property
     def is_long(self) -> bool:
@@ -53,50 +87,48 @@ class Setup:
         return self.work > _MOST_WORK / 20
 
 
-def prepare(curves: Curves, options: ForecastOptions) -> Setup:
-    opening = open_position(curves._range, options.positions, options.as_of)
-    history: Moves | PaperFactor
-    if options.model == "desk":
-        moves = moves_of(curves._range.quotes, opening.has_short_leg)
-        known = int(np.searchsorted(moves.days, opening.day, side="right"))
-        history = moves.between(max(known - WINDOW, 0), known)
-    else:
-        history = fit_paper_factor(curves, opening, options.model, options.diffusion_risk)
-    setup = Setup(opening, options, history, curves.quotes.unit, curves.quotes.simulated, curves._settings.seed, ())
+def prepare(position: Position, options: ForecastOptions, settings: Settings) -> Setup:
+    markets, history = position.markets, DeskHistory.of(position) if options.model == "desk" else None
+    if not history and len(markets) > 1:
+        raise InputError("The paper's models describe one market. For a position across markets, use the desk model.")
+    setup = Setup(
+        position.opening,
+        replace(options, positions=None, leave_out=None),
+        history or fit_paper_factor(markets.curves[0], position.opening, options.model, options.diffusion_risk),
+        tuple(markets.names),
+        tuple(source.market.unit for source in markets.sources),
+        markets.currency,
+        markets.simulated,
+        settings.seed,
+    )
     if setup.work > _MOST_WORK:
         raise InputError("That is too much to simulate at once. Shorten the horizon, or use fewer paths or periods.")
-    return replace(setup, notes=tuple(_opening_notes(curves, setup)))
-
-
-def _opening_notes(curves: Curves, setup: Setup) -> Iterator[str]:
-    opening, last = setup.opening, int(curves._range.days[-1])
-    if not setup.options.as_of and opening.day < last:
-        yield (
-            f"It starts on {date_text(opening.day)}: the later dates, up to {date_text(last)}, are thinly quoted or "
-            "lack a real price for this position."
-        )
-    if early := [name for name, start in zip(opening.contracts, opening.start, strict=True) if start <= setup.days[-1]]:
-        yield f"Delivery of {listed(early)} starts within the horizon, and the risk of its spot prices is not modelled."
-    if "/" not in setup.unit:
-        yield "The quotes do not say what a price is for, so it is taken to be for one MWh."
-    elif not setup.unit.endswith("/MWh"):
-        yield f"Prices are in {setup.unit}, so 1 MW stands for one such unit in each hour of delivery."
+    notes = remarks.position_notes(position, options, setup.days[-1])
+    warnings = (*remarks.position_warnings(position, options), *remarks.idle_settings(settings, options))
+    return replace(setup, notes=tuple(notes), warnings=warnings)
 
 
 def run_forecast(setup: Setup, strikes: Floats | None = None) -> Forecast:
-    opening, options = setup.opening, setup.options
-    model = _Desk(setup, setup.history) if isinstance(setup.history, Moves) else _Paper(setup, setup.history)
-    tables = summarise_paths(opening, setup.days, model.growth(under_q=False))
-    forward, final = float(opening.leg_prices[opening.main]), np.empty(0)
-    for step in model.growth(under_q=True) if model.prices_options else ():
-        final = opening.weights[opening.main] * opening.prices @ step
+    opening, options, history = setup.opening, setup.options, setup.history
+    model = _Desk(setup, history) if isinstance(history, DeskHistory) else _Paper(setup, history)
+    tables = summarise_paths(opening, setup.days, model.prices(), setup.markets, setup.units)
+    # An option on a future expires before the future starts to deliver.
+    life, contract = int(np.sum(setup.days[1:] < opening.start[opening.main])), opening.contracts[opening.main]
+    obstacle = model.bars_options or ("" if life else f"Delivery of {contract} starts at once, so it has no options.")
+    final = np.empty(0) if obstacle else next(islice(model.main_price_under_q(), life - 1, None))
+    notes = [*setup.notes, *model.notes, *filter(None, [obstacle])]
+    if not obstacle and life < options.horizon:
+        notes.append(f"Options on {contract} expire on {date_text(setup.days[life])}, before its delivery starts.")
     return Forecast(
         model=options.model,
-        unit=setup.unit,
-        options=option_table(final, forward, options.horizon, options.interest, strikes),
+        unit=setup.units[opening.market[opening.main]],
+        currency=setup.currency,
+        options=option_table(final, float(opening.prices[opening.main]), life, options.interest, strikes),
+        expiry=None if obstacle else pd.Timestamp(to_date(setup.days[life])),
         params=pd.Series(model.params, name="value", dtype=float).rename_axis("parameter"),
+        warnings=list(dict.fromkeys([*setup.warnings, *model.warnings])),
         _label=model.label,
-        _remarks=(*setup.notes, *model.notes),
+        _remarks=tuple(notes),
         _simulated=setup.simulated,
         **tables,
     )
@@ -115,69 +147,61 @@ def run_side_by_side(setups: list[Setup | str]) -> list[Forecast | str]:
 
 
 class _Desk:
-    label, prices_options = "The desk model, which goes beyond the paper", True
+    label, bars_options = "The desk model, which goes beyond the paper", ""
 
-    def __init__(self, setup: Setup, moves: Moves) -> None:
-        key = (hashlib.sha256(moves.log_return.tobytes() + moves.opens.tobytes()).digest(), setup.opening.has_short_leg)
-        self._setup, self._moves = setup, moves
-        self._model: DeskModel = _fits.get(key, lambda: fit_desk_model(moves, setup.opening.has_short_leg))
-        self._today = states_of(self._model, moves).at(len(moves) - 1)
+    def __init__(self, setup: Setup, history: DeskHistory) -> None:
+        self._setup, opening = setup, setup.opening
+        self._model, self._today = history.fitted()
+        self._made_of = opening.made_of
+        self.notes = list(remarks.model_notes(self._model))
+        self.warnings = list(remarks.model_warnings(self._model, opening, history.moves, history.legs))
 
-    def growth(self, under_q: bool) -> Iterator[Floats]:
-        setup = self._setup
-        ahead = (setup.opening.edges - setup.days[1:, None]).astype(float)
-        risk = setup.options.jump_risk if under_q else None
-        return growth_paths(
-            self._model, self._today, ahead[:, :-1], ahead[:, 1:], setup.options.paths, setup.seed, risk
-        )
+    def _growth(self, among: Ints, jump_risk: float | None) -> Iterator[Floats]:
+        """Of some of the legs that the others are made of."""
+        setup, legs = self._setup, self._setup.opening.basis.legs[among]
+        opens, closes = ((edge[legs] - setup.days[1:, None]) * 1.0 for edge in (setup.opening.start, setup.opening.end))
+        today, market = self._today.of_legs(legs), setup.opening.market[legs]
+        return growth_paths(self._model, today, market, opens, closes, setup.options.paths, setup.seed, jump_risk)
+
+    def prices(self) -> Iterator[Floats]:
+        return (self._made_of @ step for step in self._growth(np.arange(self._made_of.shape[1]), None))
+
+    def main_price_under_q(self) -> Iterator[Floats]:
+        weights = self._made_of[self._setup.opening.main]
+        among = np.flatnonzero(weights)
+        return (weights[among] @ step for step in self._growth(among, self._setup.options.jump_risk))
 
     @property
     def params(self) -> dict[str, float]:
         model = self._model
-        named = {name: getattr(model, name) for name in ("alpha", "beta", "asymmetry", "scale", "momentum")}
-        return {
-            "factors": len(model.decays),
-            **named,
-            **{f"jump_{name}": value for name, value in vars(model.shocks).items()},
-        }
-
-    @property
-    def notes(self) -> Iterator[str]:
-        factors, moves = len(self._model.decays), self._moves
-        if factors == 1:
-            yield "These quotes allow only 1 factor, so all periods move together and a spread shows no risk."
-        elif factors < len(DECAYS):
-            yield f"These quotes can tell only {factors} factors apart, of the usual {len(DECAYS)}."
-        if not self._model.fitted:
-            yield (
-                f"The history has {count(len(moves), 'trade date')}, and a fit takes over {FEWEST_TO_FIT} on "
-                "which prices "
-                "move. The volatility is measured, but typical values stand in for its memory and its tails."
-            )
-        recent = moves.between(max(len(moves) - 60, 0), len(moves))
-        if self._setup.opening.has_short_leg and (recent.closes - recent.opens).min() >= SHORTEST_MONTH:
-            yield "No weeks are quoted lately, so the risk of days and weeks is understated."
+        named = {name: getattr(model, name) for name in ("alpha", "beta", "asymmetry", "scale", "momentum", "lasting")}
+        jumps = {f"jump_{name}": value for name, value in vars(model.shocks).items()}
+        return {"factors": len(model.direction), **named, **jumps}
 
 
 class _Paper:
     def __init__(self, setup: Setup, fitted: PaperFactor) -> None:
-        self._setup, self._fitted, self.notes = setup, fitted, fitted.notes
+        self._setup, self._fitted, self.notes, self.warnings = setup, fitted, fitted.notes, fitted.warnings
         self.label = f"The paper's {FORECAST_MODELS[fitted.name]} model"
         self._xi = price_of_jump_risk(fitted.factor, setup.options.jump_risk)
-        self._neutral = martingale_under_q(fitted.factor, self._xi)
-        self.prices_options = self._neutral.branching_ratio < 1
-        if not self.prices_options:
-            self.notes.append(
+        self._neutral, self.bars_options = martingale_under_q(fitted.factor, self._xi), ""
+        if self._neutral.branching_ratio >= 1:
+            self.bars_options = (
                 f"At this jump risk, {FORECAST_MODELS[fitted.name]} is not stationary under Q: its branching ratio is "
                 f"{self._neutral.branching_ratio:.2f}. So it prices no options; lower the jump risk."
             )
 
-    def growth(self, under_q: bool) -> Iterator[Floats]:
-        fitted, options = self._fitted, self._setup.options
-        factor: Factor = self._neutral if under_q else fitted.factor
-        curve = FactorCurve(np.zeros(1), [factor], np.array([[fitted.level]]))
+    def _prices(self, factor: Factor) -> Iterator[Floats]:
+        fitted, options, parts = self._fitted, self._setup.options, self._setup.opening.parts[0]
+        curve, fixed = FactorCurve(np.zeros(1), [factor], np.array([[fitted.level]])), fitted.fixed[:, None]
         for level in simulate(curve, [(0, 1)], options.horizon, options.paths, self._setup.seed).prices[1:]:
-            yield fitted.fixed[:, None] + (1 - fitted.fixed[:, None]) * level / fitted.level
+            yield (parts.weights * parts.prices) @ (fixed + (1 - fixed) * level / fitted.level)
+
+    def prices(self) -> Iterator[Floats]:
+        return self._prices(self._fitted.factor)
+
+    def main_price_under_q(self) -> Iterator[Floats]:
+        return (prices[self._setup.opening.main] for prices in self._prices(self._neutral))
 
     @property
     def params(self) -> dict[str, float]:

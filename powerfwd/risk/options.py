@@ -5,27 +5,37 @@ from dataclasses import dataclass
 from typing import Any
 
 from powerfwd.intensity.models import MODELS
-from powerfwd.market.products import Product, parse_product
 from powerfwd.options import DATE, Options, Rule, choice_rule, number_rule, option
-from powerfwd.risk.positions import MOST_LEGS, POSITIONS, Leg
+from powerfwd.risk.book import Book, Trade
+from powerfwd.risk.position import MOST_LEGS, LeaveOut
+from powerfwd.risk.positions import POSITIONS, ROWS, typed_trades
 
 FORECAST_MODELS = {"desk": "Desk", **{name: model.label for name, model in MODELS.items()}}
 
 
-def _products(value: Any) -> tuple[Product, ...]:
-    products = tuple(dict.fromkeys(map(parse_product, value.split(",") if isinstance(value, str) else value)))
+_HELD = "The MW held in each period, negative where sold, as in Y+1:10,Q+1@FR:-5. It may also be a file of trades."
+_LEFT_OUT = "Rows of a file of trades to leave out: their numbers, or bad for all that cannot be priced."
+
+
+def _contracts(value: Any) -> tuple[Trade, ...]:
+    """1 MW of each of some periods, each of which may name its market."""
+    periods = value.split(",") if isinstance(value, str) else value
+    products = tuple(dict.fromkeys(typed_trades((period, 1) for period in periods)))
     if not 1 <= len(products) <= MOST_LEGS:
         raise ValueError(value)
     return products
 
 
+CONTRACTS = Rule(_contracts, "periods such as M+1,Q+1,Y+1", "M+1,Q+1,...")
+
+
 # fmt: off
 @dataclass(frozen=True)
 class ForecastOptions(Options):
-    positions: tuple[Leg, ...] | None = option(
-        None, POSITIONS, "Positions", "The MW held in each period, negative where sold.",
-        unset="1 MW of the nearest quoted year, or of a shorter contract",
+    positions: Book | None = option(
+        None, POSITIONS, "Positions", _HELD, unset="1 MW of the nearest quoted year, or of a shorter contract",
     )
+    leave_out: LeaveOut = option(None, ROWS, "Leave out rows", _LEFT_OUT)
     horizon: int = option(10, number_rule(1, 500, whole=True), "Horizon, trade dates", "Trade dates to look ahead.")
     model: str = option(
         "desk", choice_rule(FORECAST_MODELS), "Model", "The desk model, which goes beyond the paper, or the paper's.",
@@ -50,10 +60,12 @@ class ForecastOptions(Options):
 
 @dataclass(frozen=True)
 class BacktestOptions(Options):
-    products: tuple[Product, ...] | None = option(
-        None, Rule(_products, "periods such as M+1,Q+1,Y+1", "M+1,Q+1,..."), "Products", "The products to forecast.",
-        unset="the nearest month, quarter and two years, where they are quoted",
+    products: tuple[Trade, ...] | None = option(
+        None, CONTRACTS, "Products", "The contracts to forecast, each on its own.",
+        unset="the position's legs, or else the nearest month, quarter and two years",
     )
+    positions: Book | None = option(None, POSITIONS, "Positions", _HELD)
+    leave_out: LeaveOut = option(None, ROWS, "Leave out rows", _LEFT_OUT)
     horizon: int = option(
         1, number_rule(1, 60, whole=True), "Horizon, trade dates", "Trade dates to look ahead, and between forecasts.",
     )

@@ -14,7 +14,9 @@ from powerfwd.intensity.arrivals import CBI, Hawkes
 from powerfwd.intensity.models import MODELS
 from powerfwd.jumps.detect import Jumps
 from powerfwd.jumps.steps import Steps
+from powerfwd.market.periods import period_name
 from powerfwd.results.curves import Curves
+from powerfwd.risk.desk_model import ShortHistoryError
 from powerfwd.risk.opening import Opening
 
 CHANCE_STEPS = (1, 5, 20)
@@ -44,39 +46,47 @@ class PaperFactor:
 
     @property
     def notes(self) -> list[str]:
-        notes = [
+        return [
             f"One factor, fitted at {self.maturity:,} days, moves every delivery day, and jumps go upward only. "
             "Its volatility stays as it starts, and its parameters are taken as known."
         ]
-        if self.factor.branching_ratio > _FRAGILE:
-            notes.append(
-                f"The {MODELS[self.name].label} fit is barely stationary: each jump begets "
-                f"{self.factor.branching_ratio:.3f} more, so its tails are very uncertain."
-            )
-        return notes
+
+    @property
+    def warnings(self) -> list[str]:
+        fragile = (
+            f"The {MODELS[self.name].label} fit is barely stationary: each jump triggers "
+            f"{self.factor.branching_ratio:.3f} more on average, so its tails are very uncertain."
+        )
+        return [fragile] if self.factor.branching_ratio > _FRAGILE else []
 
 
 def fit_paper_factor(curves: Curves, opening: Opening, name: str, eta: float | None) -> PaperFactor:
-    main, engine = opening.main, curves._range
+    main, engine, parts = opening.main, curves._range, opening.parts[0]
+    position = int(np.searchsorted(engine.days, opening.day))
+    if len(negative := np.flatnonzero(parts.weights.any(axis=0) & (parts.prices <= 0))):
+        raise InputError(
+            f"These models need positive prices, but {period_name(*parts.edges[negative[0] : negative[0] + 2])} is at "
+            f"{parts.prices[negative[0]]:,.2f}. Choose a longer or a later period."
+        )
     maturity = int(
         np.clip((opening.start[main] + opening.end[main]) // 2 - opening.day, *engine.supported_maturities())
     )
-    until = curves.trade_dates[opening.position].date()
+    until = curves.trade_dates[position].date()
     # The models have upward jumps only, whichever direction the other pages show.
     result = estimate(
         curves.quotes, replace(curves._settings, market=None, maturity=maturity, direction="up", end=until)
     )
     if not result.models:
-        raise InputError(f"At {maturity:,} days: {result.verdict.detail}")
+        raise ShortHistoryError(f"At {maturity:,} days: {result.verdict.detail}")
     model, steps, jumps, engine = (
         result.models[name],
         result._findings.steps,
         result._findings.jumps,
         result.curves._range,
     )
-    wave = engine.seasonality.mean(opening.edges[:-1], opening.edges[1:], engine.load)
+    wave = engine.seasonality.mean(parts.edges[:-1], parts.edges[1:], engine.load)
     days = np.arange(opening.start[main], opening.end[main])
-    level = float(np.nanmean(engine.prices(opening.position, days, deseasonalised=True)))
+    level = float(np.nanmean(engine.prices(position, days, deseasonalised=True)))
     if not level > 0:
         raise InputError(
             f"Without its cosine, {opening.contracts[main]} is at {level:,.2f}, and these models need it positive."
@@ -94,7 +104,7 @@ def fit_paper_factor(curves: Curves, opening: Opening, name: str, eta: float | N
             f"The {model._model.label} fit is not stationary: each jump begets {factor.branching_ratio:.2f} more, so "
             "the intensity grows without limit. Try another date range, or the desk model."
         )
-    fixed = np.divide(wave, opening.prices, out=np.zeros(len(wave)), where=opening.prices > 0)
+    fixed = np.divide(wave, parts.prices, out=np.zeros(len(wave)), where=parts.prices > 0)
     usual = float(steps.level.mean()) if isinstance(arrivals, CBI) else level
     return PaperFactor(name, factor, level, fixed, maturity, usual)
 

@@ -16,14 +16,15 @@ from werkzeug.exceptions import RequestEntityTooLarge
 from powerfwd.analysis import gather_evidence
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.errors import InputError, LimitError
-from powerfwd.export.outlook import Outlook, setup_for
 from powerfwd.export.report import render_report
 from powerfwd.export.workbook import render_workbook
 from powerfwd.options import choice_rule
 from powerfwd.reading.limits import MAX_FILE_BYTES, MAX_FILES
 from powerfwd.reading.reader import is_system_file
 from powerfwd.reading.shape_file import read_shape_file
-from powerfwd.risk.forecasting import run_side_by_side
+from powerfwd.risk.book_file import as_table
+from powerfwd.risk.forecasting import run_forecast
+from powerfwd.risk.reporting import reported_risk
 from powerfwd.version import __version__
 from powerfwd.web.scenario_query import forecast_options
 from powerfwd.web.view import View, is_long, services
@@ -85,6 +86,15 @@ def upload_shape() -> Response:
         return jsonify(id=services().library.shapes.add(read_shape_file(*_uploaded()[0])))
 
 
+@routes.post("/upload/book")
+def upload_book() -> Response:
+    with _slow_request(_uploads):
+        name, content = _uploaded()[0]
+        if request.form.get("pasted"):
+            content = as_table(content.decode(errors="replace")).encode()
+        return jsonify(id=services().library.books.add(name, content))
+
+
 def _name_for(files: list[str]) -> str:
     """What the files' names have in common, in whole words."""
     stems = [name.rpartition(".")[0] or name for name in files]
@@ -113,14 +123,13 @@ def export(file: str) -> Response:
     _refuse_if_corrected(view)
     wait = partial(view.services.jobs.wait, gone=_client_has_gone)
     with _slow_request(_exports):
-        setup = setup_for(result, asked)
+        risk = reported_risk(
+            view.source[0], view.settings(), asked, lambda setup: wait(run_forecast, setup, long=setup.is_long)
+        )
         if trial := result._findings.trial:
             result = result._with_evidence(wait(gather_evidence, trial, long=is_long(result)))
-        outlook = Outlook(asked, wait(run_side_by_side, [setup], long=not isinstance(setup, str) and setup.is_long)[0])
         as_report = file == "report.html"
-        content = (
-            render_report(result, origin, outlook).encode() if as_report else render_workbook(result, origin, outlook)
-        )
+        content = render_report(result, origin, risk).encode() if as_report else render_workbook(result, origin, risk)
     return _attachment(content, f"{_slug(view)}-{result.maturity}d-{result.threshold:g}sigma-{file}")
 
 

@@ -5,13 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from powerfwd.days import month_of, month_start, to_date, to_day
+from powerfwd.errors import InputError
 from powerfwd.market.products import parse_product
 from powerfwd.option_names import url_name
 from powerfwd.options import DATE, choice_rule
-from powerfwd.results.curves import Curves
+from powerfwd.risk.book import BadRowsError, Book
 from powerfwd.risk.options import FORECAST_MODELS, ForecastOptions
+from powerfwd.risk.positions import split_positions, typed_trades
+from powerfwd.risk.reporting import settings_read_by
+from powerfwd.risk.study import Study
 from powerfwd.settings import Settings, Stage
-from powerfwd.web.view import View
+from powerfwd.web.view import View, once
 
 EXCITATIONS = {"hawkes": "Each jump", "marked_hawkes": "Its size"}
 _PAPER_ONLY = ("excitation", "diffusion-risk")
@@ -40,6 +44,14 @@ def positions_text(view: View) -> str | None:
     return f"{parse_product(period).name}:1"
 
 
+def book_of(view: View) -> Book | None:
+    """The stored book that the URL names by its id, with the typed positions on top. A URL never names a file."""
+    key, typed = view.param("book"), typed_trades(split_positions(positions_text(view) or ""))
+    if key:
+        return view.services.library.books.open(key).plus(typed)
+    return Book(typed) if typed else None
+
+
 def forecast_options(view: View) -> ForecastOptions:
     """A wrong position is an error: a forecast of some other position would mislead."""
     rules = {
@@ -47,12 +59,33 @@ def forecast_options(view: View) -> ForecastOptions:
     }
     given = {name: view.option(url_name(name), rule) for name, rule in rules.items()}
     model = view.param("model") if view.param("model") in ("poisson", "cbi") else excitation(view)
-    return ForecastOptions.of(**given, positions=positions_text(view), model=model if shows_paper(view) else "desk")
+    return ForecastOptions.of(**given, positions=book_of(view), model=model if shows_paper(view) else "desk")
 
 
-def forecast_curves(view: View) -> Curves:
+def study_of(view: View, model: str) -> Study:
     """With no more settings than the model reads, so that the others leave its results alone."""
-    if shows_paper(view):
-        return Curves(view.source[0], view.settings())
-    seed = view.option("seed", Settings.declared()["seed"].rule) or 0
-    return Curves(view.source[0], replace(view.settings(Stage.CURVES), seed=seed))
+    options = replace(forecast_options(view), model=model)
+    if model == "desk":
+        seed = view.option("seed", Settings.declared()["seed"].rule) or 0
+        settings, options = replace(view.settings(Stage.CURVES), seed=seed), replace(options, diffusion_risk=None)
+    else:
+        settings = settings_read_by(model, view.settings())
+    return view.remember(Study, settings, options)
+
+
+@once
+def study(view: View) -> Study:
+    """The position in the URL under the desk model, once it is known that every trade can be priced."""
+    for error in bad_rows(view):
+        raise InputError(f"{error.headline} The Position card of the Scenarios page lists what is wrong.")
+    return study_of(view, "desk")
+
+
+@once
+def bad_rows(view: View) -> list[BadRowsError]:
+    """The one error that names them, if there are any. Pricing the book is what finds them."""
+    try:
+        _ = study_of(view, "desk").position
+    except BadRowsError as error:
+        return [error]
+    return []

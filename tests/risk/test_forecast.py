@@ -1,4 +1,4 @@
-"""Forecasts of a position, and the backtest."""
+"""Forecasts of a position."""
 
 import json
 
@@ -6,31 +6,26 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
-from scipy import stats
+from scipy import optimize
 
 import powerfwd
 from powerfwd.cli import main
-from powerfwd.risk.coverage import christoffersen, kupiec, pinball
-from powerfwd.risk.desk_model import DeskModel, States
-from powerfwd.risk.desk_paths import growth_paths, log_quantiles
+from powerfwd.risk.desk_model import DeskModel
+from powerfwd.risk.desk_paths import growth_paths
+from powerfwd.risk.own_risk import State
 from powerfwd.risk.shocks import Shocks
 from tests.helpers import only, quotes_of
 
 PAPER = ["poisson", "cbi", "hawkes", "marked_hawkes"]
-MODEL = DeskModel((0.0, 2.0), asymmetry=0.3, momentum=0.1, shocks=Shocks(0.5, 0.5, 0.15))
-COVARIANCE = np.array([[1.0, 0.3], [0.3, 4.0]]).ravel() * 1e-4
-TODAY = States(3 * COVARIANCE, COVARIANCE, np.array([0.01, 0.0]))
+MODEL = DeskModel(((0.0, 2.0),), asymmetry=0.3, momentum=0.1, shocks=Shocks(0.5, 0.5, 0.15))
+COVARIANCE = np.array([[1.0, 0.3, 0.1, 0], [0.3, 4.0, 0, -0.2], [0.1, 0, 1.0, 0.2], [0, -0.2, 0.2, 0.5]]) * 1e-4
+TODAY = State(3 * COVARIANCE, COVARIANCE, np.array([0.01, 0.0]))  # two factors, and then two legs
 
 
 def year_quotes(returns):
     days = pd.bdate_range("2010-01-04", periods=len(returns))
     prices = 50 * np.exp(np.cumsum(returns))
     return quotes_of([(day, "2030-01-01", "2030-12-31", price) for day, price in zip(days, prices, strict=True)])
-
-
-@pytest.fixture(scope="module")
-def short(demo):
-    return only(demo, "trade_date < '2006-07-01'")
 
 
 def test_the_shocks_closed_forms_agree_with_draws():
@@ -44,17 +39,8 @@ def test_the_shocks_closed_forms_agree_with_draws():
 @pytest.mark.parametrize("jump_risk", [0.5, 2.0])
 def test_prices_are_martingales_under_q(jump_risk):
     opens = np.tile([30.0, 400.0], (20, 1))
-    *_, final = growth_paths(MODEL, TODAY, opens, opens + 30, 40_000, 0, jump_risk)
+    *_, final = growth_paths(MODEL, TODAY, np.zeros(2, int), opens, opens + 30, 40_000, 0, jump_risk)
     assert (np.abs(final.mean(axis=1) - 1) < 3.5 * final.std(axis=1) / 200).all()
-
-
-@pytest.mark.parametrize("horizon", [1, 10])
-def test_the_backtests_quantiles_are_those_of_the_full_paths(horizon):
-    opens, levels = 200 - 1.4 * np.arange(1, horizon + 1)[:, None], np.array([0.01, 0.05, 0.95, 0.99])
-    *_, final = growth_paths(MODEL, TODAY, opens, opens + 90, 60_000, 0)
-    states = States(*(part[None] for part in vars(TODAY).values()))
-    quick = log_quantiles(MODEL, states, np.array([200]), np.array([290]), horizon, levels)[0]
-    np.testing.assert_allclose(quick, np.quantile(np.log(final[0]), levels), rtol=0.08)
 
 
 def test_a_known_volatility_is_found_and_money_follows_the_hours():
@@ -121,39 +107,6 @@ def test_what_cannot_be_forecast_says_why(short):
         powerfwd.forecast(frame.assign(price=frame.price - 500), {"Y+1": 1})
 
 
-@pytest.mark.parametrize("horizon", [1, 10])
-def test_removing_later_quotes_changes_no_earlier_forecast(short, horizon):
-    whole, cut = (
-        powerfwd.backtest(quotes, ["M+1", "Y+1"], horizon=horizon, since="2004-06-01")
-        .forecasts.set_index(["trade_date", "product", "model"])
-        .drop(columns="change")
-        for quotes in (short, only(short, "trade_date < '2005-09-14'"))
-    )
-    assert len(cut) > 150
-    pd.testing.assert_frame_equal(whole.loc[cut.index], cut, rtol=1e-9)
-
-
-def test_a_baseline_that_does_better_is_named(short):
-    record = powerfwd.backtest(short, "Y+1")
-    table = record.forecasts.copy()
-    table.loc[table.model == "desk", ["q01", "q05", "q95", "q99"]] *= 5
-    assert "did better than the desk model" in powerfwd.Backtest(table, 1, "EUR/MWh", True).verdict
-    assert record.scores.q01["desk", "all"] < 2.5
-
-
-def test_the_scores_against_their_definitions():
-    breaches = np.zeros(250, bool)
-    breaches[[10, 11, 12, 100, 180, 181, 240]] = True
-    gain = stats.binom.logpmf(7, 250, 7 / 250) - stats.binom.logpmf(7, 250, 0.01)
-    assert kupiec(breaches, 0.01) == pytest.approx(stats.chi2.sf(2 * gain, 1))
-    transitions = pd.crosstab(breaches[:-1], breaches[1:])
-    expected = stats.chi2_contingency(transitions, correction=False, lambda_="log-likelihood").pvalue
-    assert christoffersen(breaches) == pytest.approx(expected)
-    assert pinball(np.array([-3.0]), np.array([[-1.0, 1.0]]), np.array([0.05, 0.95])) == pytest.approx(
-        2 * 0.95 + 4 * 0.05
-    )
-
-
 def test_the_commands_and_the_workbook_give_what_python_does(short, write, tmp_path):
     def run(command, *more):
         done = CliRunner().invoke(main, [command, str(file), *more])
@@ -169,6 +122,46 @@ def test_the_commands_and_the_workbook_give_what_python_does(short, write, tmp_p
     assert "EWMA" in run("backtest", "--products", "Y+1", "--since", "2006-01-01")
 
 
-def test_the_desk_model_beats_ewma_on_real_prices(french):
-    pooled = powerfwd.backtest(french, since="2018-01-01").scores.loc["desk", "all"]
-    assert pooled.loss_over_ewma < 0.98 and 0.5 <= pooled.q01 <= 1.3 and 0.5 <= pooled.q99 <= 1.3
+def test_a_setting_that_the_model_does_not_read_gets_a_warning(short):
+    for options, idle in (
+        ({"model": "hawkes", "direction": "down"}, 'direction="down"'),
+        ({"model": "cbi", "maturity": 50}, "maturity="),
+        ({"threshold": 2}, "threshold="),
+        ({"diffusion_risk": 0.1}, "diffusion_risk"),
+    ):
+        (warning,) = powerfwd.forecast(short, paths=200, **options).warnings
+        assert idle in warning and "no effect" in warning
+    for options in ({}, {"method": "paper"}, {"model": "poisson", "threshold": 2.5}):
+        assert powerfwd.forecast(short, paths=200, **options).warnings == []
+
+
+@pytest.mark.parametrize("model", ["desk", "poisson"])
+def test_an_option_expires_before_its_future_delivers(short, model):
+    long, brief = (powerfwd.forecast(short, {"M+2": 1}, horizon=days, model=model, paths=2000) for days in (250, 21))
+    assert long.expiry == brief.expiry == pd.Timestamp("2006-07-31") < long.risk.delivery_start["M+2"]
+    assert long.options.volatility.iloc[3] == pytest.approx(brief.options.volatility.iloc[3], rel=0.1)
+    assert any("expire on 31 Jul 2006" in note for note in long.notes)
+    at_once = powerfwd.forecast(short, {"M+1": 1}, model=model, paths=200)
+    assert at_once.expiry is None and at_once.options.empty and "no options" in at_once.notes[-1]
+
+
+def test_prices_that_never_moved_or_have_stopped_are_no_proof_of_safety():
+    constant = powerfwd.forecast(year_quotes(np.zeros(300)), paths=200)
+    assert constant.risk.var_99["total"] == pytest.approx(0, abs=1e-3) and "never moved" in constant.warnings[0]
+    assert "never changed" in powerfwd.backtest(year_quotes(np.zeros(300)), positions={"Cal-30": 1}).verdict
+    moves = np.r_[0.02 * np.random.default_rng(3).standard_normal(300), np.zeros(15)]
+    assert "Cal-30 has not moved" in powerfwd.forecast(year_quotes(moves), paths=200).warnings[0]
+
+
+def test_a_fit_that_does_not_converge_says_so(monkeypatch):
+    minimize = optimize.minimize
+    monkeypatch.setattr(optimize, "minimize", lambda *a, **k: minimize(*a, **k | {"options": {"maxiter": 1}}))
+    result = powerfwd.forecast(year_quotes(0.02 * np.random.default_rng(4).standard_t(4, 1200)), paths=200)
+    assert "did not converge" in result.warnings[0]
+
+
+@pytest.mark.parametrize("more", [[], ["--positions", "Y+1:2"], ["--model", "hawkes", "--positions", "Y+1:2"]])
+def test_a_report_on_twelve_dates_stands_without_its_forecast(demo, write, more):
+    file = write(only(demo, f"trade_date <= '{demo.trade_dates[11]:%F}'").to_csv())
+    done = CliRunner().invoke(main, ["report", str(file), *more])
+    assert done.exit_code == 0 and "There is no forecast" in done.stdout

@@ -1,0 +1,119 @@
+"""What a forecast assumes, in notes, and what should make a reader doubt it, in warnings."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from powerfwd.days import date_text
+from powerfwd.option_names import written
+from powerfwd.options import option_text
+from powerfwd.risk.desk_model import FEWEST_DATES, FEWEST_TO_FIT, DeskModel
+from powerfwd.risk.factors import DECAYS, SHORTEST_MONTH, Moves
+from powerfwd.risk.opening import Opening
+from powerfwd.risk.options import ForecastOptions
+from powerfwd.risk.own_risk import LegHistory
+from powerfwd.risk.position import Position
+from powerfwd.settings import Settings
+from powerfwd.text import count, listed
+
+_STALE_DATES, _LATELY = 10, 60
+_ONLY_FOR_JUMPS = ("threshold", "iterations", "increments", "scale", "until")
+
+
+def _some(names: list[str]) -> str:
+    return listed(names if len(names) < 6 else [*names[:4], f"{len(names) - 4} more"])
+
+
+def _held(opening: Opening, chosen: np.ndarray) -> list[str]:
+    return [opening.contracts[leg] for leg in np.flatnonzero(chosen & (opening.megawatts != 0))]
+
+
+def _has_spread(opening: Opening) -> bool:
+    return bool(opening.megawatts.min() < 0 < opening.megawatts.max())
+
+
+def position_notes(position: Position, options: ForecastOptions, last_day: int) -> Iterator[str]:
+    opening, markets = position.opening, position.markets
+    yield from markets.terms
+    yield from position.notes
+    if not options.as_of and opening.day < markets.days[-1]:
+        yield (
+            f"It starts on {date_text(opening.day)}: the later dates, up to {date_text(markets.days[-1])}, are thinly "
+            "quoted or lack a real price for this position."
+        )
+    if len(markets) > 1:
+        yield f"The markets are compared on the {count(len(markets.days), 'trade date')} that they have in common."
+    if position.is_bucketed:
+        yield (
+            f"The {count(len(position.trades), 'trade')} are netted into {count(len(opening.legs), 'leg')}, along the "
+            "shortest contracts that are quoted. Differences in volume within a leg add no risk here."
+        )
+    if position.in_delivery:
+        yield f"Delivery of {_some(position.in_delivery)} has begun, so only the days left on the curve count."
+    if early := _held(opening, opening.start <= last_day):
+        yield f"Delivery of {_some(early)} starts within the horizon, and the risk of its spot prices is not modelled."
+    if (unquoted := _held(opening, ~opening.quoted)) and not _has_spread(opening):
+        yield f"There is no quote for {_some(unquoted)}, so the price is read off the curve."
+
+
+def position_warnings(position: Position, options: ForecastOptions) -> Iterator[str]:
+    opening = position.opening
+    yield from position.warnings
+    yield from position.markets.warnings
+    if (unquoted := _held(opening, ~opening.quoted)) and _has_spread(opening):
+        yield (
+            f"There is no quote for {_some(unquoted)}, so the price is read off the curve. The risk of a spread "
+            "between such periods may be understated."
+        )
+    if options.model != "desk" and _has_spread(opening):
+        yield (
+            "The paper's models move every contract together, so they understate the risk of this spread. "
+            "Use the desk model for it."
+        )
+
+
+def idle_settings(settings: Settings, options: ForecastOptions) -> Iterator[str]:
+    """Settings that were chosen, and that this model does not read."""
+    names, why = ["maturity", "direction"], "The paper's models are fitted to upward jumps at the position's maturity"
+    if options.model == "desk":
+        names, why = [*names, *_ONLY_FOR_JUMPS], "The desk model does not detect jumps one by one"
+        if options.diffusion_risk is not None:
+            yield f"{written('diffusion_risk')} has no effect here, because only the paper's models have that drift."
+    idle = [written(name, option_text(value)) for name, value in settings.chosen().items() if name in names]
+    if idle:
+        yield f"{why}, so {listed(idle)} {'has' if len(idle) == 1 else 'have'} no effect on this forecast."
+
+
+def model_notes(model: DeskModel) -> Iterator[str]:
+    if (factors := min(map(len, model.decays))) == 1:
+        yield "These quotes allow only 1 factor, so periods without a quote of their own all move together."
+    elif factors < len(DECAYS):
+        yield f"These quotes can tell only {factors} factors apart, of the usual {len(DECAYS)}."
+
+
+def model_warnings(model: DeskModel, opening: Opening, moves: tuple[Moves, ...], legs: LegHistory) -> Iterator[str]:
+    if not any(own.log_return.any() for own in moves):
+        yield "These prices never moved, so no risk can be measured from them. A value at risk of 0 means only that."
+        return
+    lately, known = legs.log_return[-_LATELY:], ~np.isnan(legs.log_return[-_LATELY:])
+    if stale := _held(opening, (lately[-_STALE_DATES:] == 0).all(axis=0)):
+        yield f"The price of {_some(stale)} has not moved for {_STALE_DATES} trade dates, so its risk is understated."
+    if thin := _held(opening, known.sum(axis=0) < min(FEWEST_DATES, len(known) / 2)):
+        yield (
+            f"The quotes reached {_some(thin)} on few of the last {len(known)} trade dates, so its risk is mostly "
+            "inferred from other contracts."
+        )
+    if not model.fitted:
+        yield (
+            f"The history has {count(min(map(len, moves)), 'trade date')}, and a fit takes over {FEWEST_TO_FIT} on "
+            "which prices move. The volatility is measured, but typical values stand in for its memory and its tails."
+        )
+    if not model.converged:
+        yield (
+            "The fit of the model did not converge. The volatility is measured, but its memory and its tails may be "
+            "wrong. Check this position's backtest before you rely on these figures."
+        )
+    for index in np.unique(opening.market[opening.end - opening.start < SHORTEST_MONTH]):
+        recent = moves[index].up_to(opening.day, _LATELY)
+        if (recent.closes - recent.opens).min() >= SHORTEST_MONTH:
+            yield "No weeks are quoted lately, so the risk of days and weeks is understated."

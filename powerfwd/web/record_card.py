@@ -1,0 +1,102 @@
+"""The Scenarios page's backtest of the position in view."""
+
+import contextlib
+from typing import Any
+
+from dash import html
+
+from powerfwd.errors import InputError
+from powerfwd.figures import risk_tables
+from powerfwd.market.products import parse_product
+from powerfwd.options import choice_rule
+from powerfwd.progress import Progress
+from powerfwd.risk.backtest import Backtest
+from powerfwd.risk.backtesting import plan_for, walk_forward
+from powerfwd.risk.holding import TOTAL
+from powerfwd.risk.opening import Leg
+from powerfwd.risk.options import BacktestOptions
+from powerfwd.text import listed
+from powerfwd.web import controls, parts
+from powerfwd.web.controls import Controls
+from powerfwd.web.scenario_query import study
+from powerfwd.web.view import View, once
+
+_HORIZONS = {"1": "1 day", "10": "10 days"}
+
+
+def horizon_switch() -> Any:
+    return controls.switch("scenario-record", "Forecasts of", _HORIZONS, "record")
+
+
+def _horizon(view: View) -> int:
+    return int(view.option("record", choice_rule(_HORIZONS)) or 1)
+
+
+def _walk(view: View, horizon: int) -> Backtest | Progress:
+    """A link may ask for a product that the position does not hold."""
+    position, name, extra = study(view).position, view.param("product"), []
+    if name and name not in (TOTAL, *position.opening.names):
+        with contextlib.suppress(InputError):
+            extra = [Leg(parse_product(name).name, parse_product(name), 0, 1)]
+    return view.work(walk_forward, plan_for(position, BacktestOptions(horizon=horizon), extra), long=True)
+
+
+@once
+def _shown(view: View) -> Backtest | Progress:
+    return _walk(view, _horizon(view))
+
+
+def chosen(view: View) -> tuple[Backtest, str]:
+    if not isinstance(found := _shown(view), Backtest):
+        raise InputError("Walking forward through the history…")
+    return found, str(view.param("product")) if view.param("product") in found.products else found.products[0]
+
+
+def scores(view: View) -> list[Any]:
+    if isinstance(found := _shown(view), Progress):
+        label = parts.attributes(aria_label="Progress of the backtest")
+        bar = html.Progress(value=f"{found.share:.2f}", max="1", **label)
+        return [parts.sentence(f"Walking forward through the history: {found.share:.0%}"), bar]
+    return [
+        parts.sentence(found.verdict, "warning" if found.warning else "story"),
+        *parts.table(risk_tables.scores(*chosen(view))),
+        parts.notes(found._remarks),
+    ]
+
+
+def beside_the_risk(view: View, horizon: int) -> tuple[str | None, str]:
+    """A doubt for the headline, and the record in a sentence.
+
+    One-day forecasts give the most cases. Ten-day ones count too where the value at risk is for a week or more.
+    """
+    records: list[Backtest] = []
+    for days in (1, 10) if horizon >= 5 else (1,):
+        try:
+            found = _walk(view, days)
+        except InputError as error:
+            if not records:
+                return "It could not be checked against the past.", str(error)
+            break
+        if isinstance(found, Progress):
+            waiting = "Checking this position's record on past dates…"
+            return _doubt(records), " ".join([*_sentences(records), waiting])
+        records.append(found)
+    return _doubt(records), " ".join(_sentences(records))
+
+
+def _doubt(records: list[Backtest]) -> str | None:
+    return next(filter(None, (record.warning for record in records)), None)
+
+
+def _sentences(records: list[Backtest]) -> list[str]:
+    said = [record.breaches for record in records if record.breaches]
+    return [f"This position passed its 99% levels, up or down, in {listed(said)}. About 2% is right."] if said else []
+
+
+def state(view: View) -> Controls:
+    state: Controls = {"scenario-record": {"value": str(_horizon(view))}}
+    with contextlib.suppress(InputError):
+        record, product = chosen(view)
+        names = {name: "Position" if name == TOTAL else name for name in record.products}
+        state["scenario-product"] = {"data": controls.choices(names), "value": product}
+    return state
