@@ -18,7 +18,7 @@ FEWEST_DATES, FEWEST_TO_FIT = 20, 200
 USUAL_FADE = 0.5 ** (1 / 75)  # in a day, of the level B that the covariance returns to
 _WARM_UP = 20
 _LARGEST_SQUARE = 16  # of a move in standard deviations, so that no one day decides a ratio of variances
-_SHARED = ("alpha", "beta", "asymmetry", "scale", "momentum", "lasting")
+_SHARED = ("alpha", "beta", "asymmetry", "scale", "own_extra", "momentum", "lasting")
 _fits = Memo(256)  # a backtest of another position needs the same yearly fits
 
 
@@ -31,6 +31,7 @@ class DeskModel:
     beta: float = 0.86
     asymmetry: float = 0.0  # a rise excites by α (1 + asymmetry), and a fall by α (1 - asymmetry)
     scale: float = 1.05  # c
+    own_extra: float = 0.0  # the share by which the covariance of own moves is raised, so that they keep the fitted c
     momentum: float = 0.0  # φ
     lasting: float = 0.7  # the share of a contract's own variance that is not undone the next day
     shocks: Shocks = Shocks(0.6, 0.45, 0.0)  # noqa: RUF009 - it is frozen
@@ -144,8 +145,10 @@ def fit_desk_model(moves: Moves, with_weeks: bool = False) -> DeskModel:
     # The fitted scale also makes up for the own moves that H leaves out. A forecast adds those itself.
     typical, shared = variance(covariance.under(best)), np.einsum("ij,ij->i", design, covariance.surprise[before + 1])
     whole, explained = (np.minimum(part**2 / typical, _LARGEST_SQUARE).sum() for part in (surprises, shared))
-    scale = best.scale * float(np.clip(np.sqrt(explained / whole), 0.7, 1))
-    return replace(best, scale=scale, converged=bool(found.success and improved))
+    share = float(np.clip(explained / whole, 0.5, 1))
+    return replace(
+        best, scale=best.scale * share**0.5, own_extra=1 / share - 1, converged=bool(found.success and improved)
+    )
 
 
 def _lasting_share(moves: Moves, rows: Bools, own: Floats) -> float:

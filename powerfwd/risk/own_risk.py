@@ -104,7 +104,9 @@ class State:
     def after(cls, model: DeskModel, surprises: Surprises) -> "State":
         moves = np.hstack([surprises.factors, surprises.own])
         today, usual = (weights[0] for weights in surprises.weights(model, np.array([len(moves) - 1])))
-        return cls((moves.T * today) @ moves, (moves.T * usual) @ moves, surprises.factors[-1])
+        is_own = np.arange(moves.shape[1]) >= surprises.factors.shape[1]
+        raised = 1 + model.own_extra * np.outer(is_own, is_own)
+        return cls(raised * ((moves.T * today) @ moves), raised * ((moves.T * usual) @ moves), surprises.factors[-1])
 
     def of_legs(self, legs: Ints) -> "State":
         kept = np.ix_(*[np.r_[np.arange(len(self.surprise)), len(self.surprise) + legs]] * 2)

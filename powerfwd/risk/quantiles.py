@@ -42,15 +42,16 @@ def exposure_of(
     on_factors = np.einsum("dl,dlf->df", shares, loadings)
     carried_on = 1 + model.momentum * (horizon - 1) / horizon
     common, own = carried_on * on_factors @ surprises.factors.T, shares @ surprises.own.T
-    first, later = common + own, common + np.sqrt(model.lasting) * own
-    weighted = today * first
-    variance, with_factors = np.maximum((weighted * first).sum(axis=1), 1e-30), weighted @ surprises.factors
-    with_legs = carried_on * np.einsum("dlf,df->dl", loadings, with_factors) + weighted @ surprises.own
+    first, extra = common + own, model.own_extra * own
+    later = (common + np.sqrt(model.lasting) * own) ** 2 + model.lasting * extra * own
+    variance = np.maximum((today * (first**2 + extra * own)).sum(axis=1), 1e-30)
+    with_factors, with_own = (today * first) @ surprises.factors, (today * (first + extra)) @ surprises.own
+    with_legs = carried_on * np.einsum("dlf,df->dl", loadings, with_factors) + with_own
     of_market = today @ (surprises.factors @ model.direction) ** 2
     return Exposure(
         first=variance,
-        later=(today * later**2).sum(axis=1),
-        usual=(usual * later**2).sum(axis=1),
+        later=(today * later).sum(axis=1),
+        usual=(usual * later).sum(axis=1),
         drift=model.momentum * (on_factors * surprises.factors[last]).sum(axis=1),
         convexity=(shares * (with_legs / variance[:, None]) ** 2).sum(axis=1),
         alignment=with_factors @ model.direction / np.sqrt(variance * np.maximum(of_market, 1e-30)),
