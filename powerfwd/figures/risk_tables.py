@@ -97,15 +97,16 @@ def episodes(study: Study) -> TextTable:
     if replays.worst.empty:
         span = count(study.options.horizon, "trade date")
         raise InputError(f"No past span of {span} in these quotes gives this position a loss. {replays.note}")
+    shown = {name: text for name, text in zip(opening.names, opening.contracts, strict=True) if name in replays.worst}
     rows = [
-        [f"{date_text(row.start)} to {date_text(row.end)}", f"{row.main_leg_change:+.1%}", f"{row.pnl:+z,.0f}"]
-        for row in replays.worst.itertuples()
+        [
+            f"{date_text(row.start)} to {date_text(row.end)}{' (spike)' if row.spike else ''}",
+            *(f"{row[name]:+z.1%}" for name in shown),
+            f"{row.pnl:+z,.0f}",
+        ]
+        for _, row in replays.worst.iterrows()
     ]
-    columns = (
-        "Episode",
-        f"Move given to {opening.contracts[opening.main]}",
-        f"Result, {study.position.markets.currency}",
-    )
+    columns = ("Episode", *shown.values(), f"Result, {study.position.markets.currency}")
     return TextTable(columns, rows, replays.note)
 
 

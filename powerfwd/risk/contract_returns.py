@@ -75,7 +75,7 @@ class ContractReturns:
     def over(self, dates: Ints, horizon: int, start: Ints, end: Ints) -> tuple[Floats, Bools]:
         """The log return from each date to `horizon` trade dates later, and whether both ends are quoted.
 
-        `dates` are rising indices. Where an end has no quote the daily returns are added up, until delivery starts.
+        `dates` are rising indices. Where an end has no quote the daily returns are added up.
         """
         days, later = self.quotes.dates, np.minimum(dates + horizon, len(self.quotes.dates) - 1)
         change = np.log(self.price(days[later], start, end) / self.price(days[dates], start, end))
@@ -92,7 +92,7 @@ class ContractReturns:
         leaders, run = np.flatnonzero(opens), np.cumsum(opens) - 1
         counts = np.maximum.reduceat(last, leaders) - first[leaders]
         days, owner = self.quotes.dates[join_ranges(first[leaders] + 1, counts)], np.repeat(leaders, counts)
-        returns = np.where(days >= start[owner], 0, self.daily(days, start[owner], end[owner]))
+        returns = self.daily(days, start[owner], end[owner])
         sums, gaps = (np.r_[0, np.cumsum(part)] for part in (np.nan_to_num(returns), np.isnan(returns)))
         shift = (np.cumsum(counts) - counts - first[leaders])[run]
         return np.where(gaps[last + shift] > gaps[first + shift], np.nan, sums[last + shift] - sums[first + shift])

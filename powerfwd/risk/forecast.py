@@ -91,7 +91,10 @@ class Forecast(Result):
 
     @property
     def replays(self) -> pd.DataFrame:
-        """The past episodes of the horizon's length that would cost today's position most, the worst first."""
+        """The past episodes of the horizon's length that would cost today's position most, the worst first.
+
+        Beside `pnl` stand the relative moves of the three largest legs. A `spike` rests on one date's prices.
+        """
         return self._about.replays.worst
 
     def replay(self, date: str | dt.date) -> pd.DataFrame:

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import Floats, Ints, as_dates, date_text, month_of, month_start
+from powerfwd.arrays import join_ranges
+from powerfwd.days import Bools, Floats, Ints, as_dates, date_text, month_of, month_start
 from powerfwd.errors import InputError
 from powerfwd.market.periods import period_names, rolling_period
 from powerfwd.risk.contract_returns import Queue
@@ -19,7 +20,8 @@ from powerfwd.risk.markets import Markets
 from powerfwd.risk.opening import Opening
 from powerfwd.text import count
 
-_EPISODES = 5
+_EPISODES, _LEGS_SHOWN = 5, 3
+_EARLY_EXPIRY = 14  # days before delivery
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,21 +33,23 @@ class Replays:
 def worst_episodes(markets: Markets, opening: Opening, horizon: int) -> Replays:
     """Episodes that ended by the opening date. No two of those listed overlap."""
     dates = np.arange(max(int(np.searchsorted(markets.days, opening.day)) + 1 - horizon, 0))
-    changes = _changes(markets, opening, dates, horizon)[0]
-    gains = (opening.sensitivity * opening.prices) @ changes
+    values, moves = opening.sensitivity * opening.prices, _Moves(markets, opening)
+    changes = moves.over(dates, horizon)
+    gains = values @ changes
     chosen: list[int] = []
-    rounding = 1e-9 * np.abs(opening.sensitivity * opening.prices).sum()
+    rounding = 1e-9 * np.abs(values).sum()
     free = gains < -rounding
     while free.any() and len(chosen) < _EPISODES:
         chosen.append(int(np.argmin(np.where(free, gains, np.inf))))
         free &= np.abs(dates - chosen[-1]) >= horizon
-    first = np.array(chosen, int)
+    first, largest = np.array(chosen, int), np.sort(np.argsort(-np.abs(values))[:_LEGS_SHOWN])
     worst = pd.DataFrame(
         {
             "start": as_dates(markets.days[first]),
             "end": as_dates(markets.days[first + horizon]),
             "pnl": gains[first],
-            "main_leg_change": changes[opening.main, first],
+            **{opening.names[leg]: changes[leg, first] for leg in largest},
+            "spike": [_rests_on_a_spike(moves, values, date, horizon, gains[date]) for date in chosen],
         },
         pd.RangeIndex(1, len(first) + 1, name="episode"),
     )
@@ -53,7 +57,15 @@ def worst_episodes(markets: Markets, opening: Opening, horizon: int) -> Replays:
     note = f"The episodes are the worst of {count(known, 'past span')} of {count(horizon, 'trade date')}."
     if known < 0.9 * len(dates):
         note += f" In {len(dates) - known:,} more, the quotes did not reach every leg, so a worse one may be missing."
-    return Replays(worst, f"{note} {_rule(markets, opening)}")
+    if worst.spike.any():
+        note += " A spike is a loss that rests on one date's prices, and is gone a day later. It may be a misprint."
+    return Replays(worst, f"{note} {moves.rule}")
+
+
+def _rests_on_a_spike(moves: "_Moves", values: Floats, date: int, horizon: int, gain: float) -> bool:
+    """Whether two thirds of the loss go when the span starts a day sooner, or ends a day later."""
+    longer = values @ moves.over(np.array([max(date - 1, 0), date]), horizon + 1)
+    return bool((longer > gain / 3).any())
 
 
 def one_day(markets: Markets, opening: Opening, day: int) -> pd.DataFrame:
@@ -62,8 +74,8 @@ def one_day(markets: Markets, opening: Opening, day: int) -> pd.DataFrame:
     if not 0 < date < len(markets.days) or markets.days[date] != day:
         which = "every market of the position has" if len(markets) > 1 else "the quotes have"
         raise InputError(f"{date_text(day)} is not a date on which {which} a move. Choose another.")
-    changes, start, end = _changes(markets, opening, np.array([date - 1]), 1)
-    changes, start, end = changes[:, 0], start[:, 0], end[:, 0]
+    moves, dates = _Moves(markets, opening), np.array([date])
+    changes, (start, end) = moves.over(dates - 1, 1)[:, 0], moves.periods(dates)[:, :, 0].T
     if np.isnan(changes).any():
         contract = opening.contracts[int(np.argmax(np.isnan(changes)))]
         raise InputError(f"On {date_text(day)} the quotes did not reach as far ahead as {contract} lies today.")
@@ -74,15 +86,58 @@ def one_day(markets: Markets, opening: Opening, day: int) -> pd.DataFrame:
     return table
 
 
-def _changes(markets: Markets, opening: Opening, dates: Ints, horizon: int) -> tuple[Floats, Ints, Ints]:
-    """Of shape (legs, dates): each leg's relative change, and the period whose move it takes."""
-    queues = {leg: queue for index in range(len(markets)) for leg, queue in _queues(markets, opening, index).items()}
-    periods = np.array([_then(markets, opening, leg, queues.get(leg), dates) for leg in range(len(opening.legs))])
-    changes, made_of = np.zeros((len(opening.basis.legs), len(dates))), opening.made_of / opening.prices[:, None]
-    for row, leg in enumerate(opening.basis.legs):
-        changes[row] = np.expm1(markets.returns[opening.market[leg]].over(dates, horizon, *periods[leg])[0])
-    unknown = np.abs(made_of) @ np.isnan(changes) > 0
-    return np.where(unknown, np.nan, made_of @ np.nan_to_num(changes)), periods[:, 0], periods[:, 1]
+class _Moves:
+    def __init__(self, markets: Markets, opening: Opening) -> None:
+        self._markets, self._opening = markets, opening
+        self._queues = {
+            leg: queue for at in range(len(markets)) for leg, queue in _queues(markets, opening, at).items()
+        }
+
+    @property
+    def rule(self) -> str:
+        if len(self._queues) == len(self._opening.legs):
+            return "Each leg takes the percentage move of its counterpart then, such as that time's next year."
+        return "Each leg takes the percentage move of the delivery period that then lay as far ahead."
+
+    def periods(self, dates: Ints) -> Ints:
+        """Of shape (legs, start and end, dates): each leg's counterpart on each date."""
+        days = self._markets.days[dates]
+        periods = self._counterparts(days)
+        # Some contracts stop trading a few days before delivery. From then on, all legs take the next ones.
+        near = np.flatnonzero((periods[:, 0] <= days + _EARLY_EXPIRY).any(axis=0))
+        later = self._counterparts(days[near] + _EARLY_EXPIRY)
+        expired = ~self._all_moved(days[near], periods[:, :, near]) & self._all_moved(days[near], later)
+        periods[:, :, near[expired]] = later[:, :, expired]
+        return periods
+
+    def _counterparts(self, days: Ints) -> Ints:
+        legs = range(len(self._opening.legs))
+        return np.array([_then(self._markets, self._opening, leg, self._queues.get(leg), days) for leg in legs])
+
+    def _all_moved(self, days: Ints, periods: Ints) -> Bools:
+        returns, market = self._markets.returns, self._opening.market
+        moves = np.array([returns[market[leg]].daily(days, *periods[leg]) for leg in self._opening.basis.legs])
+        return np.isnan(moves).sum(axis=0) == 0
+
+    def over(self, dates: Ints, horizon: int) -> Floats:
+        """Of shape (legs, dates): each leg's relative change from each date.
+
+        Where a counterpart goes into delivery on the way, all legs roll to the next as they come, day by day. If that
+        one alone stood still, the other side of a spread would show a loss that never was.
+        """
+        opening, days, held = self._opening, self._markets.days, self.periods(dates)
+        last = np.minimum(dates + horizon, len(days) - 1)
+        rolls = (held[:, 0] <= days[last] + _EARLY_EXPIRY).any(axis=0)
+        passed = np.unique(join_ranges(dates[rolls] + 1, (last - dates)[rolls]))
+        rolling, logs = self.periods(passed), np.empty((len(opening.basis.legs), len(dates)))
+        for row, leg in zip(logs, opening.basis.legs, strict=True):
+            returns, daily = self._markets.returns[opening.market[leg]], np.zeros(len(days))
+            row[~rolls] = returns.over(dates[~rolls], horizon, *held[leg][:, ~rolls])[0]
+            daily[passed] = returns.daily(days[passed], *rolling[leg])
+            sums, gaps = np.cumsum(np.nan_to_num(daily)), np.cumsum(np.isnan(daily))
+            row[rolls] = np.where(gaps[last] > gaps[dates], np.nan, sums[last] - sums[dates])[rolls]
+        made_of = opening.made_of / opening.prices[:, None]
+        return np.where(np.abs(made_of) @ np.isnan(logs) > 0, np.nan, made_of @ np.nan_to_num(np.expm1(logs)))
 
 
 def _queues(markets: Markets, opening: Opening, index: int) -> dict[int, Queue]:
@@ -96,8 +151,7 @@ def _queues(markets: Markets, opening: Opening, index: int) -> dict[int, Queue]:
     return {leg: queue for leg, queue in queues.items() if queue} if all(queues.values()) else {}
 
 
-def _then(markets: Markets, opening: Opening, leg: int, queue: Queue | None, dates: Ints) -> Ints:
-    days = markets.days[dates]
+def _then(markets: Markets, opening: Opening, leg: int, queue: Queue | None, days: Ints) -> Ints:
     if queue:
         return np.array(rolling_period(queue[0], days, queue[1]))
     edges, load = np.array([[opening.start[leg]], [opening.end[leg]]]), markets.ranges[opening.market[leg]].load
@@ -105,9 +159,3 @@ def _then(markets: Markets, opening: Opening, leg: int, queue: Queue | None, dat
     if (load.next_delivering(month_start(months)) == load.next_delivering(edges)).all():
         return month_start(months + month_of(days) - month_of(np.array(opening.day)))
     return edges - 7 * ((opening.day - days) // 7)  # whole weeks, which keep the weekdays
-
-
-def _rule(markets: Markets, opening: Opening) -> str:
-    if all(_queues(markets, opening, index) for index in range(len(markets))):
-        return "Each leg takes the percentage move of its counterpart then: next year takes that of the year then next."
-    return "Each leg takes the percentage move of the delivery period that then lay as far ahead."

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -46,12 +48,15 @@ def test_the_worst_episodes_against_a_plain_search(known):
     prices = known.to_frame().set_index(["market", "delivery_start", "delivery_end", "trade_date"]).price.to_dict()
     dates, results = known.trade_dates[known.trade_dates <= "2023-09-15"], {}
     for first, last in zip(dates, dates[5:], strict=False):
-        results[first] = 0
+        results[first], rolls = 0, first.to_period("Q") != last.to_period("Q")
+        days = dates[(dates >= first) & (dates <= last)]
         for leg, market in (("Y+1@DE", "DE"), ("Q+1@FR", "FR")):
-            period = first.to_period(leg[0]) + 1
-            key = (market, period.start_time, period.end_time.normalize())
-            final = min(last, dates[dates < period.start_time][-1])  # it stops trading when delivery starts
-            results[first] += made.risk.value[leg] * (prices[*key, final] / prices[*key, first] - 1)
+            growth = 1
+            for before, day in pairwise(days):
+                period = (day if rolls else first).to_period(leg[0]) + 1
+                key = (market, period.start_time, period.end_time.normalize())
+                growth *= prices[*key, day] / prices[*key, before]
+            results[first] += made.risk.value[leg] * (growth - 1)
     worst = made.replays
     assert worst.start[1] == min(results, key=results.get) and len(worst) == 5
     np.testing.assert_allclose(worst.pnl, [results[date] for date in worst.start])
@@ -84,3 +89,18 @@ def test_dates_that_the_quotes_do_not_reach_are_told():
     assert "a worse one may be missing" in made.summary()
     with pytest.raises(powerfwd.InputError, match="did not reach"):
         made.replay("2023-01-10")
+
+
+def test_a_rally_across_a_roll_is_no_loss_to_a_spread_and_a_misprint_is_marked():
+    frame = table(markets=["DE"], dates=400)
+    frame.loc[frame.trade_date >= "2023-07-05", "price"] *= 2
+    frame.loc[(frame.trade_date == "2023-02-15") & (frame.delivery_start == "2023-04-01"), "price"] *= 1.2
+    made = powerfwd.forecast(frame, {"Q+1": 1, "Q+2": -1}, paths=200)
+    assert made.replays.spike[1] and made.replays.start[1] == pd.Timestamp("2023-02-15")
+    assert -made.replays.pnl.min() < 0.3 * made.risk.value["Q+1"] and not made.replays.spike.all()
+
+
+def test_contracts_that_expire_before_delivery_leave_no_holes_in_the_replays():
+    frame = table(markets=["DE"], dates=400)
+    trading = (frame.delivery_start - frame.trade_date).dt.days > 5
+    assert "may be missing" not in powerfwd.forecast(frame[trading], {"Q+1": 1, "Q+2": -1}, paths=200).summary()
