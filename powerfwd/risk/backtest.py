@@ -20,6 +20,11 @@ from powerfwd.text import count, listed
 ALL = "all"
 MODEL_LABELS = {"desk": "Desk model", "ewma": "EWMA", "fhs": "Filtered history"}
 _BASELINES = {"ewma": "EWMA", "fhs": "filtered history"}
+_LEGEND = (
+    'In the table, "total" is the position, "all" pools the single contracts, and "fhs" is filtered history. '
+    "The columns q01 to q99 give the % of cases past each level. A difference_p under 0.05 says that a baseline's "
+    "error score really differs from the desk model's."
+)
 _FEW_CASES = 250
 _DUE = 0.02  # of cases, past one 99% level or the other
 _SIGNIFICANT = 0.05
@@ -196,7 +201,7 @@ class Backtest(Result):
         return {"scores": self.scores}
 
     def _notes(self) -> list[str]:
-        return self.notes
+        return [*self.notes, _LEGEND]
 
 
 def _losses(cases: pd.DataFrame) -> Floats:

@@ -71,6 +71,8 @@ def walk_forward(plan: Plan) -> Work[Backtest]:
     first = int(np.searchsorted(days, to_day(since))) if since else min(TRADE_DATES_A_YEAR, len(days) // 2)
     if first >= len(days):
         raise InputError(f"The quotes end on {date_text(days[-1])}, so start the backtest before that.")
+    if plan.position and not any(leg.megawatts for leg in plan.position):
+        raise InputError("The position is flat, so it has no risk to test.")
     wanted = np.arange(first, len(days), horizon)
     holdings = _holdings(markets, plan, wanted)
     desk = yield from desk_quantiles(markets, holdings, wanted, horizon)

@@ -20,6 +20,7 @@ class Trade:
     market: str = ""  # as it was written
     price: float | None = None
     row: int | None = None  # in its file; a typed trade has none
+    unit: str = ""  # of its price, as far as the book says
 
     @property
     def name(self) -> str:
@@ -31,8 +32,8 @@ class Book:
     trades: tuple[Trade, ...] = ()
     source: str = ""  # the file that it came from
     bad_rows: tuple[tuple[int, str], ...] = ()  # those that could not be read, with the reason
-    price_unit: str | None = None  # as the heading of the trade prices states it
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def plus(self, trades: tuple[Trade, ...]) -> "Book":
         return replace(self, trades=self.trades + trades)

@@ -15,15 +15,16 @@ from powerfwd.reading.headings import PRICE, heading_rank, is_headed
 from powerfwd.reading.sheets import Cell, Column, Sheet, text_of
 from powerfwd.text import listed
 
-SIDES = {
-    **dict.fromkeys(("BUY", "B", "BOUGHT", "LONG", "PURCHASE", "KAUF", "ACHAT", "COMPRA"), 1),
-    **dict.fromkeys(("SELL", "S", "SOLD", "SHORT", "SALE", "VERKAUF", "VENTE", "VENTA"), -1),
+_SIDES = {
+    **dict.fromkeys("BUY B BOUGHT BOT LONG PURCHASE PAY KAUF K ACHAT COMPRA + +1 1".split(), 1),  # noqa: SIM905
+    **dict.fromkeys("SELL S SOLD SLD SHORT SALE REC RECEIVE VERKAUF V VENTE VENTA - -1".split(), -1),  # noqa: SIM905
 }
+_SHORT_LOADS = {"BL": "Base", "B": "Base", "PK": "Peak", "PL": "Peak", "P": "Peak", "OP": "Off-Peak"}
 _SEARCHED_ROWS = 30
 _MW = re.compile(r"(?i)(?<![a-z/])(?:MW|megawatts?)(?![a-z])(?![ -]hour)")
-_OTHER_AMOUNT = re.compile(r"(?i)(?<![a-z/])(?:[kMGT]Wh|[kG]W|therms?|MMBtu|GJ|lots?)(?![a-z])")
+OTHER_AMOUNT = re.compile(r"(?i)(?<![a-z/])(?:[kMGT]Wh|[kG]W|therms?|MMBtu|GJ|lots?)(?![a-z])")
 _SIZE = re.compile(r"\b(?:QUANTITY|QTY|VOLUME|SIZE|POSITION|CAPACITY|LEISTUNG|MENGE|PUISSANCE|POTENCIA)\b")
-_SIDE = re.compile(r"SIDE|DIRECTION|B S|BUY ?SELL|BUY OR SELL|LONG SHORT|RICHTUNG|SENS")
+_SIDE = re.compile(r"SIDE|DIRECTION|SIGN|B S|BUY ?(?:OR )?SELL|LONG SHORT|PAY REC\w*|KAUF VERKAUF|K V|RICHTUNG|SENS")
 _DEALT = re.compile(r"\b(?:TRADED?|DEAL|FIXED|ENTRY|CONTRACT|BOUGHT|PURCHASE)\b")
 _NOT_DEALT = re.compile(r"\b(?:MARKET|SETTLE\w*|CURRENT|LAST|CLOSE|MTM|MARK|VALUE|TOTAL|AREA|ZONE|UNIT|TYPE)\b")
 _NO_DELIVERY = re.compile(r"\b(?:TRADED?|TRADING|DEAL|ID|REF\w*|BOOK|PORTFOLIO|COMMENTS?|NOTES?)\b|^DAT(?:E|UM)$")
@@ -39,13 +40,19 @@ class BookColumns:
     start: Column | None = None
     end: Column | None = None
     side: Column | None = None
-    market: Column | None = None
+    length: Column | None = None
+    markets: tuple[Column, ...] = ()  # such as an area and a commodity
+    units: tuple[Column, ...] = ()
     load: Column | None = None
     price: Column | None = None
 
     @property
+    def says_mw(self) -> bool:
+        return bool(_MW.search(self.size.name)) or any("MW" in column.values for column in self.units)
+
+    @property
     def unused(self) -> list[Column]:
-        used = [getattr(self, member.name) for member in fields(self)]
+        used = [*self.markets, *self.units, *(getattr(self, member.name) for member in fields(self))]
         return [column for column in self.everything if not any(column is other for other in used)]
 
 
@@ -78,8 +85,8 @@ def _by_place(sheet: Sheet, lines: list[int], columns: list[Column]) -> BookColu
     markets = [column for column in worded if column is not side]
     if not (columns[0].share(_is_period) and 1 <= len(numeric) <= 2 and len(markets) <= 1):
         raise InputError(f"{sheet.label} is not a table of trades. {LAYOUT}")
-    market, price = next(iter(markets), None), next(iter(numeric[1:]), None)
-    return BookColumns(lines, columns, numeric[0], columns[0], side=side, market=market, price=price)
+    price = next(iter(numeric[1:]), None)
+    return BookColumns(lines, columns, numeric[0], columns[0], side=side, markets=tuple(markets), price=price)
 
 
 def _by_heading(sheet: Sheet, lines: list[int], columns: list[Column]) -> BookColumns:
@@ -94,6 +101,13 @@ def _by_heading(sheet: Sheet, lines: list[int], columns: list[Column]) -> BookCo
         raise InputError(
             f"{sheet.label} has no column of delivery periods, nor one of first and one of last delivery days. {LAYOUT}"
         )
+    free = [column for column in columns if column not in (size, period, start, end)]
+    side = first(lambda column: _SIDE.fullmatch(words.plain(column.name))) or first(_holds_sides)
+    if not side and {"BUYER", "SELLER"} <= {words.plain(column.name) for column in columns}:
+        raise InputError(
+            f"{sheet.label} names a buyer and a seller, but not which of them you are. "
+            "Add a column Side, with Buy or Sell."
+        )
     return BookColumns(
         lines,
         columns,
@@ -101,22 +115,24 @@ def _by_heading(sheet: Sheet, lines: list[int], columns: list[Column]) -> BookCo
         period,
         start=start if end else None,
         end=end if start else None,
-        side=first(lambda column: _SIDE.fullmatch(words.plain(column.name))) or first(_holds_sides),
-        market=_market_column(columns),
-        load=first(lambda column: column is not period and column.share(_is_load) >= 0.5),
+        side=side,
+        length=first(lambda column: column in free and column is not side and _holds_lengths(column)),
+        markets=tuple(filter(_holds_markets, free)),
+        units=tuple(column for column in free if is_headed(column.name, "unit") or words.plain(column.name) == "CCY"),
+        load=first(lambda column: column in free and _holds_loads(column)),
         price=_price_column(sheet, [column for column in columns if column is not size]),
     )
 
 
 def _heads_a_size(heading: str) -> bool:
     text = words.UNIT.sub(" ", heading)
-    return len(text) < 40 and bool(_MW.search(text) or _SIZE.search(words.plain(text)) or _OTHER_AMOUNT.search(text))
+    return len(text) < 40 and bool(_MW.search(text) or _SIZE.search(words.plain(text)) or OTHER_AMOUNT.search(text))
 
 
 def _size_column(sheet: Sheet, columns: list[Column]) -> Column:
     sized = [column for column in columns if _heads_a_size(column.name) and not _holds_sides(column)]
     found = [column for column in sized if _MW.search(column.name)]
-    found = found or [column for column in sized if not _OTHER_AMOUNT.search(column.name)]
+    found = found or [column for column in sized if not OTHER_AMOUNT.search(column.name)]
     if not found:
         given = f", but only {sized[0].name[:40]!r}" if sized else ""
         raise InputError(f"{sheet.label} has no column of MW{given}. Add one, with each trade's power in MW.")
@@ -137,10 +153,18 @@ def _period_column(columns: list[Column]) -> Column | None:
     return best if best and any(fit(best)) else None
 
 
-def _market_column(columns: list[Column]) -> Column | None:
-    headed = [column for column in columns if heading_rank(column.name, "market") == 0]
-    # "Commodity" says only power or gas, where another column may give the area.
-    return min(headed, key=lambda column: words.plain(column.name) == "COMMODITY", default=None)
+def _holds_markets(column: Column) -> bool:
+    if heading_rank(column.name, "market") == 0 or re.search(r"\b(?:POINT|LIEFERORT)\b", words.plain(column.name)):
+        return True
+    return column.share(lambda cell: words.plain(text_of(cell)) in (*words.AREAS, "GAS", "POWER")) > 0.5
+
+
+def _holds_lengths(column: Column) -> bool:
+    headed = is_headed(column.name, "length", "contract")
+    return (
+        column.share(lambda cell: (text := words.plain(text_of(cell))) in words.LENGTHS and (headed or len(text) > 2))
+        > 0.5
+    )
 
 
 def _price_column(sheet: Sheet, columns: list[Column]) -> Column | None:
@@ -165,12 +189,21 @@ def _is_period(cell: Cell) -> bool:
     return parse_contract(text_of(cell).partition("@")[0].strip()) is not None
 
 
-def _is_load(cell: Cell) -> bool:
-    return bool(words.load_in(text_of(cell))) and len(text_of(cell)) < 30
+def load_of(cell: Cell) -> str:
+    return words.load_in(text_of(cell)) or _SHORT_LOADS.get(words.plain(text_of(cell)), "")
+
+
+def _holds_loads(column: Column) -> bool:
+    spelt_out = column.share(lambda cell: len(text_of(cell)) > 1 and load_of(cell)) >= 0.5
+    return heading_rank(column.name, "market") == 1 or (spelt_out and not _holds_markets(column))
+
+
+def side_of(cell: Cell) -> int | None:
+    return _SIDES.get(words.capitals(text_of(cell)))
 
 
 def _holds_sides(column: Column) -> bool:
-    sides = [text for cell in column.values if (text := words.plain(text_of(cell))) in SIDES]
+    sides = {text_of(cell): side for cell in column.values if (side := side_of(cell))}
     # A lone letter may be a grade or a book's name, so letters count only where both sides occur.
-    sure = any(len(text) > 1 for text in sides) or {"B", "S"} <= set(sides)
-    return sure and bool(column.map(lambda cell: words.plain(text_of(cell)) in SIDES, bool).mean() >= 0.5)
+    sure = any(len(text) > 2 for text in sides) or (len(set(sides.values())) == 2 and not _heads_a_size(column.name))
+    return sure and bool(column.map(lambda cell: side_of(cell) is not None, bool).mean() >= 0.5)

@@ -112,7 +112,7 @@ class Hedge(Result):
         return self.forecast.plot()
 
     def _headline(self) -> str:
-        return f"The hedge of least variance leaves {self.variance_left:.0%} of it"
+        return f"The best hedge leaves {self.variance_left:.0%} of the position's variance"
 
     def _sentences(self) -> list[str]:
         return [self.advice]

@@ -141,6 +141,8 @@ def _find(quotes: Quotes, settings: Settings, text: str, unnamed: bool) -> str:
         return quotes._select(words, settings.timezone)._market
 
     area, load = without_load(text), load_named_in(text)
+    if area and not unnamed and quotes.markets == ("",):
+        raise InputError("The quotes hold one market, without a name, and the position names several.")
     if area and not unnamed:
         ways = [text, area]
     else:

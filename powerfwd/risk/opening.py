@@ -45,7 +45,7 @@ class Opening:
     end: Ints
     hours: Floats
     prices: Floats
-    quoted: Bools
+    quotes: Floats  # NaN where a leg has none
     money_per_mwh: Floats  # when the price rises by 1
     basis: Basis
     parts: tuple[Parts, ...]  # of each market
@@ -57,6 +57,10 @@ class Opening:
     @cached_property
     def market(self) -> Ints:
         return np.array([leg.market for leg in self.legs])
+
+    @property
+    def quoted(self) -> Bools:
+        return ~np.isnan(self.quotes)
 
     @property
     def megawatts(self) -> Floats:
@@ -118,7 +122,7 @@ def opening_of(markets: Markets, legs: tuple[Leg, ...], day: int) -> Opening:
     labels = [f", {label}" if len(markets) > 1 else "" for label in markets.labels]
     contracts = tuple(period_name(*period) + labels[index] for *period, index in zip(start, end, market, strict=True))
     money, basis = markets.money_per_mwh[market], basis_in(markets, market, start, end)
-    return Opening(day, legs, contracts, start, end, hours, prices, ~np.isnan(quotes), money, basis, tuple(parts))
+    return Opening(day, legs, contracts, start, end, hours, prices, quotes, money, basis, tuple(parts))
 
 
 def _cut(curves: CurveRange, position: int, start: Ints, end: Ints, quotes: Floats) -> Parts:

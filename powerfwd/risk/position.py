@@ -4,19 +4,20 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
 
 from powerfwd.curves.curve_range import CurveRange
 from powerfwd.curves.period_prices import quoted_prices
-from powerfwd.days import Floats, Ints, as_dates, date_text
+from powerfwd.days import Bools, Floats, Ints, as_dates, date_text
 from powerfwd.errors import InputError
 from powerfwd.market.periods import period_names
 from powerfwd.market.products import Product, fixed_product, rolling_product
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.units import Unit, money_text
+from powerfwd.option_names import written
 from powerfwd.risk.book import BadRowsError, Book, Trade
 from powerfwd.risk.factors import SHORTEST_MONTH
 from powerfwd.risk.markets import Markets, find_markets
@@ -27,6 +28,7 @@ from powerfwd.settings import Settings
 from powerfwd.text import count, some_of
 
 MOST_LEGS = 40
+_MISTYPED = 20  # times the market; a year bought at the top of the 2022 crisis later cost a twelfth of its price
 _DEFAULTS = [rolling_product(kind, place) for place in (1, 2, 3) for kind in "YQSMW"]
 LeaveOut = tuple[int, ...] | str | None
 
@@ -42,12 +44,23 @@ class Position:
     start: Ints
     end: Ints
     price: Floats  # today's: the quote, or else the curve's mean
+    lacking: tuple[
+        str, ...
+    ] = ()  # products without a real price on the latest date, for which an earlier one was taken
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
     @cached_property
     def megawatts(self) -> Floats:
         return np.array([trade.megawatts for trade in self.trades])
+
+    @cached_property
+    def trade_prices(self) -> Floats:
+        return np.array([trade.price for trade in self.trades], float)
+
+    def far_from_market(self, times: float) -> Bools:
+        """The trades whose price is over so many times today's, or under that share of it."""
+        return (self.price > 0) & ((self.trade_prices > times * self.price) | (self.trade_prices < self.price / times))
 
     @cached_property
     def in_delivery(self) -> list[str]:
@@ -111,8 +124,7 @@ class Position:
         for index, curves in enumerate(self.markets.ranges):
             own = self.market == index
             hours[own] = curves.load.total(self.start[own], self.end[own])
-        dealt = np.array([trade.price for trade in self.trades], float)
-        energy = self.megawatts * hours
+        dealt, energy = self.trade_prices, self.megawatts * hours
         return pd.DataFrame(
             {
                 "row": pd.array([trade.row for trade in self.trades], "Int64"),
@@ -175,7 +187,7 @@ def open_position(
         raise InputError("Every trade of the book is left out, so there is nothing to price.")
     left = [str(row) for row in sorted(chosen | bad.keys())]
     warnings = [f"Left out of the book, as you asked: {count(len(left), 'row')} ({some_of(left, 12)})."] if left else []
-    return replace(position, notes=book.notes, warnings=tuple(warnings))
+    return replace(position, notes=book.notes, warnings=(*warnings, *book.warnings))
 
 
 def _default_book(quotes: Quotes, settings: Settings, as_of: dt.date | None) -> Book:
@@ -213,33 +225,52 @@ def markets_of(quotes: Quotes, settings: Settings, book: Book, trades: Sequence[
 def _priced(quotes: Quotes, settings: Settings, book: Book, trades: list[Trade], as_of: dt.date | None) -> Position:
     markets, market = markets_of(quotes, settings, book, trades)
     markets.check_currency()
-    _check_price_unit(book, markets)
+    _refuse(
+        book,
+        [
+            (t, why)
+            for t, i in zip(trades, market.tolist(), strict=True)
+            if (why := _unit_fault(t.unit, markets.units[i]))
+        ],
+    )
     days = candidate_days(markets, as_of)
-    over = [trade for trade in trades if trade.product.fixed and trade.product.fixed[1] <= days[-1] + 1]
-    _refuse(book, [(trade, _in_delivery(trade.product.name, days[-1])) for trade in over])
     rows = [np.flatnonzero(market == index) for index in range(len(markets))]
     products = [[trades[row].product for row in own.tolist()] for own in rows]
+
+    def periods_on(day: int) -> Ints:
+        periods = np.empty((2, len(trades)), np.int64)
+        for curves, own, listed in zip(markets.ranges, rows, products, strict=True):
+            periods[:, own] = undelivered(curves, listed, np.array([day]))[:, :, 0]
+        return periods
+
+    over = np.flatnonzero(np.greater_equal(*periods_on(days[-1])))
+    _refuse(book, [(trades[row], _in_delivery(trades[row].product.name, days[-1])) for row in over])
     # One trade that is beyond today's curve must not send a whole book years back.
-    day = last_sound_day(markets, [list(set(own)) for own in products], days[-RECENT_DATES:] if book.source else days)
-    (start, end), price, faults = np.empty((2, len(trades)), np.int64), np.empty(len(trades)), []
-    for curves, own, listed in zip(markets.ranges, rows, products, strict=True):
-        start[own], end[own] = undelivered(curves, listed, np.array([day]))[:, :, 0]
+    distinct = [list(dict.fromkeys(own)) for own in products]
+    day, lacking = last_sound_day(markets, distinct, days[-RECENT_DATES:] if book.source else days)
+    (start, end), price, faults = periods_on(day), np.empty(len(trades)), []
+    for curves, own in zip(markets.ranges, rows, strict=True):
         price[own] = _prices(curves, day, start[own], end[own])
         for row in own[~(price[own] > 0)].tolist():
             faults.append((trades[row], _why_unpriced(curves, day, trades[row], start[row], end[row], price[row])))
+    position = Position(markets, day, trades, market, start, end, price, lacking)
+    for row in np.flatnonzero(position.far_from_market(_MISTYPED)).tolist():
+        faults.append(
+            (trades[row], f"Its price, {trades[row].price:,.10g}, is nowhere near today's, {price[row]:,.2f}.")
+        )
     _refuse(book, faults)
-    return Position(markets, day, trades, market, start, end, price)
+    return position
 
 
-def _check_price_unit(book: Book, markets: Markets) -> None:
-    stated = Unit.of(book.price_unit or "")
-    for unit in markets.units if book.price_unit else ():
-        same = (unit.currency, unit.worth, unit.in_a_mwh) == (stated.currency, stated.worth, stated.in_a_mwh)
-        if unit.money and not same:
-            raise InputError(
-                f"The trade prices in {book.source} are in {stated.label}, but the quotes are in {unit.label}. "
-                "Give each trade's price in the unit of its market."
-            )
+@cache
+def _unit_fault(stated: str, unit: Unit) -> str | None:
+    own = Unit.of(stated)
+    same = (own.currency, own.worth) == (unit.currency, unit.worth) and (
+        not own.amount or own.in_a_mwh == unit.in_a_mwh
+    )
+    if own.money and unit.money and not same:
+        return f"It is in {own.label}, but its market's quotes are in {unit.label}. No price is converted."
+    return None
 
 
 def _prices(curves: CurveRange, day: int, start: Ints, end: Ints) -> Floats:
@@ -256,14 +287,13 @@ def _in_delivery(name: str, day: int) -> str:
 
 
 def _why_unpriced(curves: CurveRange, day: int, trade: Trade, start: int, end: int, price: float) -> str:
-    if start >= end:
-        return _in_delivery(trade.name, day)
     if not curves.load.total(np.array([start]), np.array([end]))[0]:
         return f"{trade.name} has no {curves.load.name} hours."
     if price <= 0:
         return (
             f"These models need positive prices, but on {date_text(day)} {trade.name} is at {price:,.2f}. "
-            "Choose a longer or a later period."
+            "Choose a longer period or another date. "
+            f"If that is no real price, use {written('exclude', 'placeholders')}."
         )
     covered = curves.delivery_days(int(np.searchsorted(curves.days, day)))
     return (

@@ -1,10 +1,12 @@
 """What a forecast assumes, in notes, and what should make a reader doubt it, in warnings."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
 from powerfwd.days import date_text
+from powerfwd.market.load import without_load
 from powerfwd.option_names import written
 from powerfwd.options import option_text
 from powerfwd.risk.desk_model import FEWEST_DATES, FEWEST_TO_FIT, DeskModel
@@ -17,6 +19,7 @@ from powerfwd.settings import Settings
 from powerfwd.text import count, listed
 
 _STALE_DATES, _LATELY = 10, 60
+_FAR, _MOST_MW = 3, 10_000
 _ONLY_FOR_JUMPS = ("threshold", "iterations", "increments", "scale", "until")
 
 
@@ -37,9 +40,13 @@ def position_notes(position: Position, options: ForecastOptions, last_day: int) 
     yield from markets.terms
     yield from position.notes
     if not options.as_of and opening.day < markets.days[-1]:
+        last = date_text(markets.days[-1])
+        why = f"lack a real price for {_some(list(position.lacking))}" if position.lacking else "are thinly quoted"
+        yield f"It starts on {date_text(opening.day)}, because the dates up to {last} {why}."
+    for leg in np.flatnonzero(np.abs(opening.quotes / opening.prices - 1) > 0.001)[:3]:
         yield (
-            f"It starts on {date_text(opening.day)}: the later dates, up to {date_text(markets.days[-1])}, are thinly "
-            "quoted or lack a real price for this position."
+            f"{opening.contracts[leg]} is quoted at {opening.quotes[leg]:,.2f}, but the shorter legs within it imply "
+            f"{opening.prices[leg]:,.2f}. The forecast starts from that, and a mark-to-market uses the quote."
         )
     if len(markets) > 1:
         yield f"The markets are compared on the {count(len(markets.days), 'trade date')} that they have in common."
@@ -60,6 +67,15 @@ def position_warnings(position: Position, options: ForecastOptions) -> Iterator[
     opening = position.opening
     yield from position.warnings
     yield from position.markets.warnings
+    if not without_load(position.markets.names[0]) and (area := without_load(position.trades[0].market)):
+        yield f"The quotes do not name their market, and are taken to be those of {area[:40]}. Check that they are."
+    if far := [str(trade.row) for trade in compress(position.trades, position.far_from_market(_FAR))]:
+        yield (
+            f"The trade price is over {_FAR} times today's, or under a third of it, in {count(len(far), 'row')} "
+            f"of the book ({_some(far)}). Check its market and its unit."
+        )
+    if large := _held(opening, np.abs(opening.megawatts) > _MOST_MW):
+        yield f"The position holds over {_MOST_MW:,} MW of {_some(large)}. Check that its sizes are MW, and not MWh."
     if (unquoted := _held(opening, ~opening.quoted)) and _has_spread(opening):
         yield (
             f"There is no quote for {_some(unquoted)}, so the price is read off the curve. The risk of a spread "
@@ -88,7 +104,10 @@ def model_notes(model: DeskModel) -> Iterator[str]:
     if (factors := min(map(len, model.decays))) == 1:
         yield "These quotes allow only 1 factor, so periods without a quote of their own all move together."
     elif factors < len(DECAYS):
-        yield f"These quotes can tell only {factors} factors apart, of the usual {len(DECAYS)}."
+        yield (
+            f"These quotes allow {factors} of the model's {len(DECAYS)} factors. That matters only for periods "
+            "without a quote of their own."
+        )
 
 
 def model_warnings(model: DeskModel, opening: Opening, moves: tuple[Moves, ...], legs: LegHistory) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from functools import reduce
+from itertools import chain, compress
 
 import numpy as np
 
@@ -33,21 +34,28 @@ def undelivered(curves: CurveRange, products: list[Product], days: Ints) -> Ints
     return np.array([np.where(start <= days, np.minimum(first_priced, end), start), end])
 
 
-def last_sound_day(markets: Markets, products: list[list[Product]], days: Ints) -> int:
-    """The last day on which the curves cover each market's products and none has a carried price, or else the last."""
-    for some in (days[-1:], days[-RECENT_DATES:-1], days[:-RECENT_DATES]):  # it is nearly always the very last
-        if len(some):
-            sound = np.all([_sound(*pair, some) for pair in zip(markets.ranges, products, strict=True)], axis=0)
-            if sound.any():
-                return int(some[sound][-1])
-    return int(days[-1])
+def last_sound_day(markets: Markets, products: list[list[Product]], days: Ints) -> tuple[int, tuple[str, ...]]:
+    """The last day on which the curves cover each market's products and none has a carried price, or else the last.
+
+    With it come the products that rule out the very last day.
+    """
+
+    def sound_on(some: Ints) -> Bools:
+        return np.vstack([_sound(*pair, some) for pair in zip(markets.ranges, products, strict=True)])
+
+    lacking = tuple(product.name for product in compress(chain(*products), ~sound_on(days[-1:])[:, 0]))
+    for some in (days[-RECENT_DATES:-1], days[:-RECENT_DATES]) if lacking else ():
+        if len(some) and (sound := sound_on(some).all(axis=0)).any():
+            return int(some[sound][-1]), lacking
+    return int(days[-1]), ()
 
 
 def _sound(curves: CurveRange, products: list[Product], days: Ints) -> Bools:
+    """Of shape (products, days)."""
     start, end = undelivered(curves, products, days)
     positions = np.broadcast_to(np.searchsorted(curves.days, days), start.shape)
     shortest, longest = (days + side[positions] for side in curves.reach)
     edge = curves.load.next_delivering
     covered = (edge(shortest) <= edge(start)) & (start < end) & (edge(end) <= edge(longest + 1))
     carried = np.isin(with_period(positions, period_code(start, end)), curves.quotes.key[curves.quotes.carried])
-    return (covered & ~carried).all(axis=0)
+    return covered & ~carried

@@ -69,6 +69,8 @@ def beside_the_risk(view: View, horizon: int) -> tuple[str | None, str]:
 
     One-day forecasts give the most cases. Ten-day ones count too where the value at risk is for a week or more.
     """
+    if not study(view).position.opening.megawatts.any():
+        return None, "The position is flat."
     records: list[Backtest] = []
     for days in (1, 10) if horizon >= 5 else (1,):
         try:

@@ -77,7 +77,7 @@ def study_of(view: View, model: str) -> Study:
 def study(view: View) -> Study:
     """The position in the URL under the desk model, once it is known that every trade can be priced."""
     for error in bad_rows(view):
-        raise InputError(f"{error.headline} The Position card of the Scenarios page lists what is wrong.")
+        raise InputError(f"{error.headline} What is wrong is listed under Position, in Scenarios.")
     return study_of(view, "desk")
 
 

@@ -27,6 +27,12 @@ LAYOUTS = {
     ),
     "dates": "Country|Start|End|MW|Price\nDE|01/01/2024|31/12/2024|10|48.5\nFR|01/01/2024|31/03/2024|(2.5)|51.25",
     "exclusive ends": "area,from,to,mw,price\nDE,2024-01-01,2025-01-01,10,48.5\nFR,2024-01-01,2024-04-01,-2.5,51.25\n",
+    "short German": "Produkt;Land;K/V;MW;Preis\nCal-24;DE;K;10;48,5\nQ1-24;FR;V;2,5;51,25\nQ1-24 Total;;;2,5;\n",
+    "signs": "Hub,Delivery,Tenor,Flag,MW,Price\nDE,2024-01-01,Year,1,10,48.5\nFR,2024-01-01,Quarter,-1,2.5,51.25\n",
+    "UTC": (
+        "x,Start,End,MW,Price\nDE,2023-12-31T23:00:00Z,2024-12-31T23:00:00Z,10,48.5\n"
+        "FR,2023-12-31T23:00:00Z,2024-03-31T22:00:00Z,-2.5,51.25\n"
+    ),
     "no header": "Cal-24\t10\tDE\t48.5\nQ1-24\t−2.5\tFR\t51.25\n",
     "markets in the names": "Product,Side,Size,Price\nDE Cal-24,Buy,10 MW,€48.50\nQ1-24@FR,Sell,-2.5 MW,€51.25\n",
 }
@@ -44,7 +50,7 @@ def held(book):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_layouts(text, encoding):
     book = read_book("book.csv", text.replace("\n", "\r\n").encode(encoding))
-    assert (held(book), book.bad_rows) == (TRADES, ())
+    assert (held(book), book.bad_rows, book.warnings) == (TRADES, (), ())
 
 
 def test_a_workbook_with_a_cover_sheet_and_months_that_became_dates(tmp_path):
@@ -62,6 +68,8 @@ def test_a_workbook_with_a_cover_sheet_and_months_that_became_dates(tmp_path):
     [
         ("Period,MWh\nCal-24,8784\n", "no column of MW, but only 'MWh'"),
         ("Period,Buy MW,Sell MW\nCal-24,1,2\n", "could be the size"),
+        ("Period,Volume\nCal-24,87840\nQ1-24,-5460\n", "look like MWh"),
+        ("Period,MW,Buyer,Seller\nCal-24,1,A,B\n", "not which of them you are"),
         ("Start,MW\n2024-01-01,1\n", "no column of delivery periods"),
         ("name,age\nx,3\n", "not a table of trades"),
         ("Period,MW\n", "no trades"),
@@ -158,12 +166,42 @@ def test_every_bad_row_is_named_and_nothing_is_priced_until_it_is_left_out(known
 
 
 def test_prices_in_another_unit_and_markets_that_are_not_there_are_refused(known, write):
-    with pytest.raises(powerfwd.InputError, match="are in ct/kWh, but the quotes are in EUR/MWh"):
+    with pytest.raises(powerfwd.InputError, match="is in ct/kWh, but its market's quotes are in EUR/MWh"):
         powerfwd.forecast(known, write("Period,MW,Price (ct/kWh)\nY+1@DE,1,4.85\n", "book.csv"))
     unnamed = known.select("DE").to_frame().drop(columns="market")
-    assert powerfwd.forecast(unnamed, "Y+1@DE", paths=200).risk.mw["Y+1@DE"] == 1
-    with pytest.raises(powerfwd.InputError, match="no market"):
+    assert "are taken to be those of FR" in powerfwd.forecast(unnamed, "Y+1@FR", paths=200).warnings[0]
+    with pytest.raises(powerfwd.InputError, match="names several"):
         powerfwd.forecast(unnamed, "Y+1@DE,Y+1@FR:-1")
+
+
+@pytest.mark.parametrize(
+    ("column", "usual", "odd", "why"),
+    [
+        ("Unit", "MW", "MWh", "size is in MWh"),
+        ("Strike", "", "90", "Strike: 90"),
+        ("Cancelled", "N", "Y", "Cancelled: Y"),
+        ("Status", "Live", "Rejected", "Status: Rejected"),
+        ("Profile", "BL", "PK", "for peak load"),
+        ("Profile", "Base", "Night", "not 'Night'"),
+        ("Commodity", "Power", "Gas", "no market 'DE Gas'"),
+        ("Currency", "EUR", "GBP", "is in GBP"),
+        ("Price", "50", "5000", "nowhere near"),
+        ("Price", "", "0", "nowhere near"),
+    ],
+)
+def test_a_column_that_changes_what_a_trade_is_makes_its_row_bad(known, write, column, usual, odd, why):
+    book = write(f"Period,MW,Area,{column}\nCal-24,1,DE,{usual}\nCal-24,1,DE,{odd}\n", "book.csv")
+    with pytest.raises(powerfwd.InputError, match=f"1 bad row.\nRow 3: .*{why}"):
+        powerfwd.forecast(known, book)
+
+
+def test_what_may_have_been_misread_is_a_warning(known, write):
+    for text, why in (
+        ("Period,MW,Way\nY+1@DE,1,in\nY+2@DE,1,out\n", "'Way'. So every trade is taken to be bought"),
+        ("Period,MW,Price\nY+1@DE,1,200\n", "over 3 times today's"),
+        ("Period,MW\nY+1@DE,87600\n", "MW, and not MWh"),
+    ):
+        assert why in powerfwd.forecast(known, write(text, "book.csv"), paths=200).warnings[0]
 
 
 def test_a_trade_in_delivery_counts_for_what_is_left_of_it(known):
