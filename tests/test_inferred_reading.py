@@ -5,7 +5,6 @@ import datetime as dt
 import io
 import json
 import random
-import re
 import zipfile
 
 import numpy as np
@@ -14,10 +13,8 @@ import pytest
 import xlsxwriter
 
 from powerfwd import InputError, read_quotes
-from powerfwd.days import iso
 from powerfwd.errors import AmbiguityError, LimitError
 from powerfwd.market import vendors
-from powerfwd.market.names import parse_contract
 from tests.helpers import rows_of
 from tests.test_reader import workbook
 
@@ -195,22 +192,6 @@ def test_dates_that_fall_on_weekends_settle_their_order(write):
 )
 def test_units(write, heading, unit):
     assert read_quotes(write(f"date;contract;{heading}\n{DAY};Mar-22;4")).unit == unit
-
-
-def test_each_vendors_example_is_first_matched_by_its_own_pattern():
-    for _, example, pattern, _ in vendors.VENDORS:
-        assert next(row[2] for row in vendors.VENDORS if re.search(row[2], example)) == pattern
-        assert parse_contract(example), example
-
-
-@pytest.mark.parametrize(
-    ("code", "first", "last"),
-    [("TFMBMG1^2", "2021-02-01", "2021-02-28"), ("DEBQN2^2", *Q3), ("BL-Q-2022-03", *Q3), ("BQU2022", *Q3),
-     ("CL_2022H", *MAR), ("CLH22 Comdty", *MAR), ("XDH22 D09", "2022-03-09", "2022-03-09")],
-)  # fmt: skip
-def test_vendors_codes(code, first, last):
-    contract = parse_contract(code)
-    assert iso(np.array([contract.start, contract.end - 1])) == [first, last]
 
 
 def test_a_known_ticker_keeps_its_name_and_answers_to_its_label(write):

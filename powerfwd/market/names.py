@@ -77,7 +77,7 @@ def _gas_year(year: int, _: str) -> Contract:
 
 
 def _month_code(year: int, n: str) -> Contract:
-    return _month(year, str(MONTH_CODES.index(n) + 1))
+    return replace(_month(year, str(MONTH_CODES.index(n) + 1)), coded=True)
 
 
 # An example, its pattern, and the period that it names. The first pattern that matches wins, so the more
@@ -110,7 +110,7 @@ NAMED: list[tuple[str, str, Builder]] = [
     ("2021 CALENDAR YEAR", rf"{_Y4} {_YEAR}{_SHUT}", _year),
     ("Y-2021", rf"(?:{_OPEN}|(?<=[BPL]))Y{_SEP}{_Y}", _year),
     ("202101", rf"{_OPEN}{_Y4}(?P<n>0[1-9]|1[0-2]){_SHUT}", _month),
-    ("NGF21", rf"(?<=[A-Z0-9 ])(?P<n>[{MONTH_CODES}])(?P<y>20\d\d|\d\d){_SHUT}", _month_code),
+    ("NGF21", rf"(?<=[A-Z0-9 ])(?P<n>[{MONTH_CODES}])(?P<y>(?:19|20)\d\d|\d\d){_SHUT}", _month_code),
     ("H21", rf"^(?P<n>[FGHJKNUVXZ]){_Y}$", _month_code),
     ("M21", r"^(?P<n>[MQ])(?P<y>20\d\d|[2-4]\d)$", _month_code),
     ("BASE 2021", rf"(?:^|(?<=BASE )|(?<=PEAK )|(?<=LOAD )){_Y4}(?= (?:BASE|PEAK)|$)", _year),
@@ -149,6 +149,10 @@ _ANY_DATE = re.compile(
     + "|".join(re.sub(r"\(\?P<\w+>", "(?:", form).replace("(?P=s)", "[-/.]") for form in DATE_FORMS)
     + r")(?![\d])"
 )
+# Only the English months, since a foreign one such as GEN or SET is more likely a ticker with its place in a queue.
+_SHORT_YEAR = re.compile(
+    rf"{_OPEN}(?P<n>JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)(?P<y>\d)(?![A-Z0-9]|[-/., ]+\d)"
+)
 _NAMED = [(re.compile(pattern), build) for _, pattern, build in NAMED]
 _SURELY_ROLLING, _ROLLING = ([re.compile(pattern) for _, pattern in group] for group in (SURELY_ROLLING, ROLLING))
 
@@ -164,9 +168,36 @@ def parse_contract(name: str, order: str = "dmy") -> Contract | None:
     text = re.sub(rf"\b(?:MO|TU|WE|TH|FR|SA|SU)(?=\d\d(?:{MONTH}))", "", text)  # a weekday, as in Mo25Jan-21
     if _NOT_A_CONTRACT.search(text):
         return None
+    if month := _month_of_any_decade(text):
+        return month
     if coded := vendor_contract(text):
         return replace(coded[0], stem=_without_period(coded[1], coded[0]))
-    return _dated(text, order) or _rolling(text, _SURELY_ROLLING) or _named(text) or _rolling(text, _ROLLING)
+    return _dated(text, order) or _surely_rolling(text) or _named(text) or _rolling(text, _ROLLING)
+
+
+def _month_of_any_decade(text: str) -> Contract | None:
+    if not (found := _SHORT_YEAR.search(text)):
+        return None
+    month = replace(_month(2000 + int(found["y"]), found["n"]), any_decade=True)
+    rest = f"{text[: found.start()]} {text[found.end() :]}"
+    rolling = _rolling(rest, _SURELY_ROLLING)
+    return beside(month, rolling) if rolling else replace(month, stem=stem_of(rest))
+
+
+def _surely_rolling(text: str) -> Contract | None:
+    """In "F1BMc2 Dec-23" the name overrules the place, which rests on a guess about the roll."""
+    for pattern in _SURELY_ROLLING:
+        if (found := pattern.search(text)) and (rolling := _rolling(text, [pattern])):
+            named = _named(f"{text[: found.start()]} {text[found.end() :]}")
+            return replace(beside(named, rolling), stem=named.stem) if named else rolling
+    return None
+
+
+def beside(named: Contract, rolling: Contract) -> Contract:
+    """The period that a name gives, in the market of the rolling code beside it, and as long as that code says."""
+    if named.kind is None or (named.kind == "M" and rolling.kind in MONTHS_IN):
+        named = named.of_kind(rolling.kind or "M")
+    return replace(named, stem=rolling.stem)
 
 
 def as_one_queue(names: list[str]) -> list[str]:
@@ -264,7 +295,9 @@ def _named(text: str) -> Contract | None:
                 return None if second[1] == "/" else replace(contract, kind="other", end=last.end, stem=stem_of(before))
         if re.search(rf"(?:\b(?:{MONTH})|Q[1-4]) ?[-/] ?$", before):
             return None
-        if contract.kind == "M" and (longer := re.search(r"\b(?:\w{2,}[BPL]([QYS])|(QUARTER|YEAR|SEASON))\b", before)):
+        if contract.kind == "M" and (
+            longer := re.search(r"\b(?:\w{2,}[BPL]([QYS])\1?|(QUARTER|YEAR|SEASON))\b", before)
+        ):
             contract = contract.of_kind(longer[1] or LENGTHS[longer[2]])  # "DEBQ Jan-21" is the quarter
         return replace(contract, stem=_without_period(f"{before} {after}", contract))
     return None
@@ -290,7 +323,7 @@ def stem_of(text: str) -> str:
     """What is left of a name without its length: "DEBM" and "DEBQ" give "DEB"."""
     words = re.findall(r"[^\W_]+", capitals(text).replace("OFF-PEAK", "OFFPEAK").replace("OFF PEAK", "OFFPEAK"))
     kept = [word for word in words if word not in LENGTHS and not _FILLER.fullmatch(word)]
-    return " ".join(re.sub(r"(?<=\w\w[BPOL])(?:[MQYW]|YR|WE|\d)$", "", word) for word in kept)
+    return " ".join(re.sub(r"(?<=\w\w[BPOL])(?:QQ|[MQYW]|YR|WE|\d)$", "", word) for word in kept)
 
 
 def is_price_series(heading: str) -> bool:

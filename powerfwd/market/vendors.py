@@ -17,13 +17,17 @@ _ROOT = r"(?P<root>[A-Z][A-Z0-9]{0,7}?)"
 _YELLOW_KEY = r" (?:COMB )?COMDTY\b"
 
 
+def _length_in_root(root: str) -> str:
+    """A root that ends in BQ, BS or BY is longer than a month. Some vendors double that letter."""
+    found = re.fullmatch(r"\w{2,}?[BP]([QSY])\1?", root)
+    return found[1] if found else "M"
+
+
 def _month(part: Parts) -> Contract:
-    """A root that ends in BQ, BS or BY is longer than a month, and the letter names its first month."""
     digit = len(part["y"]) == 1
     year = 2000 + 10 * int(part.get("decade") or 0) + int(part["y"]) if digit else full_year(part["y"])
-    kind = part["root"][-1] if re.fullmatch(r"\w{2,}[BP][QSY]", part["root"]) else "M"
-    contract = months(year, MONTH_CODES.index(part["n"]) + 1, MONTHS_IN[kind], kind)
-    return replace(contract, any_decade=digit and not part.get("decade"))
+    contract = months(year, MONTH_CODES.index(part["n"]) + 1, 1, "M").of_kind(_length_in_root(part["root"]))
+    return replace(contract, any_decade=digit and not part.get("decade"), coded=True)
 
 
 def _day(part: Parts) -> Contract:
@@ -32,7 +36,9 @@ def _day(part: Parts) -> Contract:
 
 
 def _place(part: Parts) -> Contract:
-    kind = part["root"][-1] if re.fullmatch(r"\w{2,}[BP][MQSY]", part["root"]) else LENGTHS.get(part.get("k") or "M")
+    kind = (
+        part["root"][-1] if re.fullmatch(r"\w{2,}[BP]([MQSY])\1?", part["root"]) else LENGTHS.get(part.get("k") or "M")
+    )
     return Contract(kind, rank=int(part.get("rank") or 1))
 
 
@@ -65,7 +71,7 @@ VENDORS: list[tuple[str, str, str, Callable[[Parts], Contract]]] = [
     ("Quandl", "CHRIS CME NG1", r"\b(?P<root>NG|CL|CO|TZT|HO|RB|XB|QS)(?P<rank>[1-9])$", _place),
     ("GME", "BL-Q-2021-02", r"(?P<root>\b[A-Z]+)-(?P<k>[MQ])-(?P<y>20\d\d)-(?P<n>\d\d?)\b(?!-)", _numbered),
     ("ASX", "BNH2021", r"^(?:[BHE]|(?P<peak>P))(?P<root>[NQVS])(?P<n>[HMUZ])(?P<y>20\d\d)$", _named_by_its_end),
-    ("CME, Refinitiv", "NGH1", rf"^(?P<root>[A-Z][A-Z0-9]{{1,5}}?){_CODE}(?P<y>\d)$", _month),
+    ("CME, Refinitiv", "NGH1", rf"^/?(?P<root>[A-Z][A-Z0-9]{{1,5}}?){_CODE}(?P<y>\d)$", _month),
 ]
 _VENDORS = [(re.compile(pattern), build) for _, _, pattern, build in VENDORS]
 _PLAIN = re.compile(r"[BPL][MQY]\d$")  # as in DEBM1, a place in a queue
@@ -88,6 +94,8 @@ def vendor_contract(text: str) -> tuple[Contract, str] | None:
         if build is _month and _PLAIN.search(text) and len(text) > 4 and text[-3:-1] != "LM":
             return _place({"root": text[:-1], "rank": text[-1]}), text[:-1]
         root = _STATES[part["root"]] + " PEAK" * ("peak" in part) if build is _named_by_its_end else part["root"]
+        if build is _month and _length_in_root(root) == "S":
+            root = root.rstrip("S")
         try:
             return build(part), f"{text[: found.start()]} {root} {text[found.end() :]}"
         except ValueError:

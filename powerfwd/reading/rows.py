@@ -198,7 +198,7 @@ def _contracts(names: list[tuple[str, str]], layout: Layout, file: Conventions) 
     years = [
         name
         for (name, _), found in zip(names, parsed, strict=True)
-        if found and found.kind == "Y" and found.rank is None
+        if found and found.kind == "Y" and found.rank is None and not found.coded
     ]
     if not file.options.year_starts and any(not re.search("(?i)cal|cy|gas|gy|yr", name) for name in years):
         file.reading.note(f"Years are read as calendar years. If they start in July, give {written('year_starts', 7)}.")
@@ -229,10 +229,11 @@ def _around_dates(parsed: list[Contract | None], marks: str, file: Conventions) 
 
 
 def _can_open(month: Contract, kind: str) -> bool:
-    """Whether a month stands for the longer contract that it opens, as "2021-04" beside "Quarter" does."""
+    """Whether a month stands for the longer contract that it opens or ends, as "2021-04" beside "Quarter" does."""
     if kind not in ("Q", "S", "Y") or month.start is None:
         return False
-    return bool(month_of(np.array([month.start]))[0] % 3 == 0)
+    whole = month.of_kind(kind)
+    return bool(month_of(np.array([whole.start]))[0] % 3 == 0)
 
 
 def _screen(

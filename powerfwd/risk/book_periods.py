@@ -63,7 +63,7 @@ class Periods:
         if not parse_stamp(cell, serials=False):
             product, market = period_and_market(text_of(cell), tickers=True)
             opens_longer = kind in ("Q", "S", "Y") and product.fixed and np.ptp(product.fixed) < 32
-            return (_opened_by(product.fixed[0], kind) if opens_longer and product.fixed and kind else product), market
+            return (_opened_by(product.fixed[0], kind, "M") if opens_longer and product.fixed and kind else product), market
         day = self._day(cell, "period")
         if not kind and to_date(day).day != 1:
             raise InputError(
@@ -75,8 +75,8 @@ class Periods:
         return _opened_by(day, kind or "M"), ""
 
 
-def _opened_by(day: int, kind: str) -> Product:
-    contract = Contract(None, day).of_kind(kind)
+def _opened_by(day: int, kind: str, named_as: str | None = None) -> Product:
+    contract = Contract(named_as, day).of_kind(kind)
     assert contract.start is not None and contract.end is not None
     return fixed_product(contract.start, contract.end)
 
