@@ -1,6 +1,8 @@
 """The desk curve: learnt and own shapes, on a taut curve that stays positive."""
 
+import calendar
 import io
+import shutil
 import json
 
 import numpy as np
@@ -229,13 +231,25 @@ class TestOwnShape:
         assert (
             json.loads((tmp_path / "shapes" / stored.name).read_text()).keys() == json.loads(stored.read_text()).keys()
         )
-        for change, message in (({}, None), ({"format": 2}, "newer"), ({"values": [1]}, "damaged")):
+        for change, message in (({}, None), ({"format": 99}, "newer"), ({"values": [1]}, "damaged")):
             (tmp_path / "shapes" / stored.name).write_text(json.dumps(json.loads(stored.read_text()) | change))
             if message:
                 with pytest.raises(powerfwd.InputError, match=message):
                     ShapeStore(tmp_path).open(key)
             else:
                 assert ShapeStore(tmp_path).open(key).values == tuple(FACTORS)
+
+    def test_one_shape_under_two_names_keeps_both(self, tmp_path, write):
+        shutil.copytree(ROOT / "tests" / "stored" / "shape-format-2", tmp_path / "shapes")
+        store, text = ShapeStore(tmp_path), "".join(f"{month},{value}\n" for month, value in enumerate(FACTORS, 1))
+        keys = [store.add(read_shape(write(text, name))) for name in ("a.csv", "b.csv", "a.csv", "b.csv")]
+        assert keys[:2] == keys[2:] and sorted(ShapeStore(tmp_path).listing().values()) == ["a.csv", "b.csv", "second"]
+
+    def test_a_row_of_totals_is_left_out_with_a_note(self, demo, write):
+        rows = "".join(f"{calendar.month_abbr[month]},{value}\n" for month, value in enumerate(FACTORS, 1))
+        shape = write(f"Month,Factor\n{rows}Total,{sum(FACTORS)}\n")
+        assert read_shape(shape).values == tuple(FACTORS)
+        assert "'Total' is no month" in powerfwd.build_curves(demo, shape=shape).notes[0]
 
     def test_a_url_never_names_a_file(self, server, write):
         shape = write("".join(f"{month + 1},{value}\n" for month, value in enumerate(FACTORS)))

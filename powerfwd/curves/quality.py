@@ -62,6 +62,8 @@ def weighing_notes(curves: CurveRange, settings: Settings, market: Market) -> li
         notes.append("Peak is weighed over Monday to Friday. Weekends have no price, and their contracts are left out.")
     elif load == "off-peak":
         notes.append("Off-peak is weighed as 12 hours on Monday to Friday, and 24 at weekends.")
+    if settings.shape and settings.shape.note:
+        notes.append(settings.shape.note)
     if settings.shape and not curves.shape:
         notes.append(Caution("Your own shape is not in use.", ("Shape the curves", "seasonality", "shaped")))
     return notes

@@ -19,6 +19,7 @@ class OwnShape:
     keys: tuple[int, ...]
     values: tuple[float, ...]
     name: str = field(compare=False, default="own shape")
+    note: str = field(compare=False, default="")  # on how its file was read
 
     @property
     def fingerprint(self) -> str:

@@ -1,6 +1,7 @@
 """Reading a user's own shape: a factor or a typical price for each month, or for each day."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -13,7 +14,7 @@ from powerfwd.errors import AmbiguityError, InputError
 from powerfwd.market.names import parse_contract
 from powerfwd.market.own_shape import OwnShape, ShapeKind
 from powerfwd.market.reading_log import ReadingLog
-from powerfwd.market.words import MONTHS, capitals
+from powerfwd.market.words import MONTHS, capitals, plain
 from powerfwd.market.written_dates import parse_stamp
 from powerfwd.reading import limits
 from powerfwd.reading.cells import date_order, decimal_mark, is_number, parse_number
@@ -22,6 +23,9 @@ from powerfwd.reading.sheets import Cell, Sheet, frame_sheet, text_of
 
 ShapeSource: TypeAlias = str | os.PathLike[str] | pd.Series | pd.DataFrame | Mapping[Any, float] | Sequence[float]
 _ADVICE = "It needs two columns: a month (Jan, 1 or 2026-01) or a date, and a positive factor or price."
+_TOTAL = re.compile(
+    r"(?:GRAND |YEAR |ANNUAL )?(?:TOTAL|SUM|SUMME|GESAMT|AVERAGE|AVG|MEAN|MITTEL\w*)|YEAR|ANNUAL|JAHR|CAL"
+)
 _MOST_ROWS = 40_000
 
 
@@ -43,7 +47,7 @@ def read_shape(source: ShapeSource | OwnShape) -> OwnShape:
 
 
 def read_shape_file(name: str, content: bytes) -> OwnShape:
-    for sheet in file_sheets(name, content, None):
+    for sheet in sorted(file_sheets(name, content, None), key=lambda sheet: len(sheet) < 2):
         return _shape_on(sheet)
     raise InputError(f"{name} is empty. {_ADVICE}")
 
@@ -55,6 +59,8 @@ def _shape_on(sheet: Sheet) -> OwnShape:
     rows = [row for row in rows if row]
     if len(rows) == 2 and len(rows[0]) == len(rows[1]) > 2:  # months across, with their factors beneath
         rows = [list(pair) for pair in zip(*rows, strict=True)]
+    totals = [text_of(row[0]) for row in rows if _TOTAL.fullmatch(plain(text_of(row[0]))) and is_number(row[-1])]
+    rows = [row for row in rows if text_of(row[0]) not in totals]
     first = next((index for index, row in enumerate(rows) if len(row) > 1 and is_number(row[-1])), None)
     if first is None or len(rows[first]) != 2:
         raise InputError(f"{sheet.file} is not a shape. {_ADVICE}")
@@ -77,8 +83,9 @@ def _shape_on(sheet: Sheet) -> OwnShape:
         )
     if kind == "yearly" and len(keys) != 12:
         raise InputError(f"{sheet.file} has {len(keys)} months, and needs all 12.")
+    note = f"In {sheet.file}, {totals[0]!r} is no month or day, and is left out of the shape." if totals else ""
     ordered = sorted(zip(keys, values, strict=True))
-    return OwnShape(kind, tuple(key for key, _ in ordered), tuple(value for _, value in ordered), sheet.file)
+    return OwnShape(kind, tuple(key for key, _ in ordered), tuple(value for _, value in ordered), sheet.file, note)
 
 
 def _keys(labels: Sequence[Cell], file: str) -> tuple[ShapeKind, list[int]]:

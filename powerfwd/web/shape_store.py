@@ -1,8 +1,9 @@
 """Users' own shapes on disk. docs/storage.md gives the format."""
 
+import hashlib
 import json
 import re
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
 from powerfwd.errors import InputError
@@ -11,22 +12,25 @@ from powerfwd.memo import Memo
 from powerfwd.web.disk import write_whole, writing
 from powerfwd.web.store import tidy_name
 
-FORMAT = 1
+FORMAT = 2
 _ID = re.compile(r"[0-9a-f]{12}")
 
 
 class ShapeStore:
-    """A shape's id is its fingerprint, so a stored shape never changes."""
+    """A shape's id comes from its content, so a stored shape never changes."""
 
     def __init__(self, folder: Path) -> None:
         self._root, self._opened = folder / "shapes", Memo(32)
 
     def add(self, shape: OwnShape) -> str:
-        key, content = shape.fingerprint[:12], {"format": FORMAT, **asdict(replace(shape, name=tidy_name(shape.name)))}
+        """The id is the factors' fingerprint. Under a second name they are a second shape, whose id takes in the name."""
+        shape = replace(shape, name=tidy_name(shape.name))
+        version = 1 if self.listing().get(_id_of(shape, 1), shape.name) == shape.name else 2
+        content = {"format": version, "kind": shape.kind, "keys": shape.keys, "values": shape.values, "name": shape.name}
         with writing():
             self._root.mkdir(parents=True, exist_ok=True)
-            write_whole(self._root / f"{key}.json", json.dumps(content).encode())
-        return key
+            write_whole(self._root / f"{_id_of(shape, version)}.json", json.dumps(content).encode())
+        return _id_of(shape, version)
 
     def open(self, key: str) -> OwnShape:
         path = self._path(key)
@@ -51,6 +55,11 @@ class ShapeStore:
         return path
 
 
+def _id_of(shape: OwnShape, version: int) -> str:
+    named = hashlib.sha256(f"{shape.fingerprint}{shape.name}".encode()).hexdigest()
+    return (shape.fingerprint if version == 1 else named)[:12]
+
+
 def _load(path: Path) -> OwnShape:
     try:
         content = json.loads(path.read_bytes())
@@ -64,6 +73,6 @@ def _load(path: Path) -> OwnShape:
         newer, shape = False, None
     if newer:
         raise InputError("That shape was saved by a newer powerfwd. Upgrade to open it.")
-    if shape is None or not shape.fingerprint.startswith(path.stem):
+    if shape is None or _id_of(shape, content["format"]) != path.stem:
         raise InputError("That shape is damaged. Delete it, and upload its file again.")
     return shape
