@@ -34,8 +34,8 @@ def find_file(sheets: list[Sheet], options: ReadOptions, reading: ReadingLog) ->
         raise InputError("The workbook is empty.")
     file = File(sheets[0].file)
     for sheet in _chosen(sheets, options.sheet):
-        if sheet.guessed_encoding:
-            reading.note(f"{sheet.file} is read as {sheet.guessed_encoding}. If names look wrong, give the encoding.")
+        if sheet.note:
+            reading.note(sheet.note)
         tables = [] if not options.sheet and _is_cover(sheet, sheets) else find_tables(sheet, reading)
         file.tables += tables
         if not tables:

@@ -1,6 +1,5 @@
 """Telling a file's format from its content, and turning it into sheets."""
 
-import io
 import re
 from dataclasses import replace
 
@@ -8,8 +7,9 @@ from powerfwd.errors import InputError
 from powerfwd.reading import limits
 from powerfwd.reading.delimited import text_sheet
 from powerfwd.reading.encoding import decode
-from powerfwd.reading.nested import json_sheet, xml_sheet
-from powerfwd.reading.sheets import Sheet, frame_sheet
+from powerfwd.reading.nested import json_sheets, xml_sheets
+from powerfwd.reading.parquet import parquet_sheet
+from powerfwd.reading.sheets import Sheet
 from powerfwd.reading.workbooks import workbook_sheets
 
 _UNREAD = {
@@ -39,41 +39,24 @@ def file_sheets(name: str, content: bytes, encoding: str | None) -> list[Sheet]:
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return list(workbook_sheets(name, content))
     if content.startswith(b"PAR1"):
-        return [_parquet_sheet(name, content)]
+        return [parquet_sheet(name, content)]
     if kind := next((kind for mark, kind in _UNREAD.items() if content.startswith(mark)), None):
         raise _unread(name, kind)
     text, guessed = decode(name, content, encoding)
+    note = f"{name} is read as {guessed}. If names look wrong, give the encoding." if guessed else ""
     head = text[:2000].lstrip("\ufeff \t\r\n")
     if re.match(r"(?is)(<\?xml[^>]*>\s*)?<(!doctype html|html|table|head|meta|body)\b", head):
         raise _unread(name, "a web page (HTML)")
     if head.startswith("<") and "office:spreadsheet" in head:
         raise _unread(name, "an Excel 2003 XML workbook")
-    if re.match(r'\{\s*["}]|\[\s*[\[{\]]', head):
-        sheet = json_sheet(name, text.lstrip("\ufeff"))
+    if re.match(r'\{\s*["}]|\[\s*(?:null\s*,\s*)*[\[{\]]', head):
+        sheets = json_sheets(name, text.lstrip("\ufeff"))
     elif re.match(r"<[?!]|<[\w:.-]+(\s[^<>]*)?>\s*<", head):
-        sheet = xml_sheet(name, text.lstrip("\ufeff \t\r\n"))
+        sheets = xml_sheets(name, text.lstrip("\ufeff \t\r\n"))
     else:
-        sheet = text_sheet(name, text)
-    return [replace(sheet, guessed_encoding=guessed)]
+        sheets = [text_sheet(name, text)]
+    return [replace(sheet, note=note) for sheet in sheets]
 
 
 def _unread(name: str, kind: str) -> InputError:
     return InputError(f"{name} is {kind}, which is neither text nor a workbook of quotes. Save them as CSV or Excel.")
-
-
-def _parquet_sheet(name: str, content: bytes) -> Sheet:
-    try:
-        import pyarrow.parquet
-    except ImportError:
-        raise InputError(f"{name} is Parquet. To read it, install powerfwd with its `parquet` extra.") from None
-    try:
-        file = pyarrow.parquet.ParquetFile(io.BytesIO(content))
-        about = file.metadata
-        limits.check_shape(name, about.num_rows, about.num_columns)
-        limits.check_unpacked(
-            name, sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
-        )
-        flat = [field.name for field in file.schema_arrow if not pyarrow.types.is_nested(field.type)]
-        return frame_sheet(file.read(flat, use_pandas_metadata=True).to_pandas(), name)
-    except (pyarrow.ArrowException, OSError) as error:
-        raise InputError(f"{name} cannot be opened as Parquet ({str(error)[:100]}).") from None

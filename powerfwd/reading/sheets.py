@@ -5,7 +5,7 @@ A column holds each distinct cell once. Everything downstream parses those few a
 
 import datetime as dt
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,7 @@ class Column:
     codes: Ints
     values: list[Cell]
     name: str = ""
+    origin: Ints | int | None = None  # its place among the sheet's columns, or each row's; None if it was worked out
 
     @classmethod
     def of(cls, cells: Any) -> "Column":
@@ -36,14 +37,15 @@ class Column:
     def filled_down(self) -> "Column":
         """With each empty cell taking the one above it, as a merged cell or a section's title is meant."""
         rows = np.maximum.accumulate(np.where(self.filled, np.arange(len(self.codes)), 0))
-        return self.rows(rows, self.name)
+        return replace(self.rows(rows, self.name), origin=self.origin)
 
     def __getitem__(self, row: int) -> Cell:
         return self.values[self.codes[row]]
 
     def rows(self, keep: Ints, name: str) -> "Column":
         codes, used = pd.factorize(self.codes[keep])
-        return Column(codes, [self.values[index] for index in used], name)
+        origin = self.origin[keep] if isinstance(self.origin, np.ndarray) else self.origin
+        return Column(codes, [self.values[index] for index in used], name, origin)
 
     def map(self, parse: Callable[[Cell], Any], dtype: Any = None) -> NDArray[Any]:
         return np.array([parse(value) for value in self.values], dtype=dtype)[self.codes]
@@ -64,7 +66,10 @@ class Sheet:
     name: str
     columns: list[Column]
     separator: str | None = None
-    guessed_encoding: str | None = None
+    note: str = ""  # on how the file was opened
+    # Of a sheet that was laid out from a tree:
+    copies: Bools | None = None  # (rows, columns): the cells that only repeat a number which their records inherit
+    lost: tuple[int, str] | None = None  # how many of the file's numbers found no cell, and the first
 
     @property
     def label(self) -> str:
@@ -109,10 +114,11 @@ def _cell(value: Any) -> Cell:
         return ""
     if isinstance(value, dt.date):
         return value.isoformat()
-    return float(value) if isinstance(value, int | float) and not isinstance(value, bool) else str(value)
+    is_number = isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300
+    return float(value) if is_number else str(value)
 
 
-def frame_sheet(frame: pd.DataFrame, name: str) -> Sheet:
+def frame_sheet(frame: pd.DataFrame, name: str, note: str = "") -> Sheet:
     if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
         frame = frame.reset_index(allow_duplicates=True)
     limits.check_shape(name, *frame.shape)
@@ -121,4 +127,4 @@ def frame_sheet(frame: pd.DataFrame, name: str) -> Sheet:
         body = Column.of(cells)
         title = " ".join(map(str, header)) if isinstance(header, tuple) else header
         columns.append(Column(np.r_[len(body.values), body.codes], [*body.values, _cell(title)]))
-    return Sheet(name, "", columns)
+    return Sheet(name, "", columns, note=note)

@@ -63,7 +63,9 @@ class Periods:
         if not parse_stamp(cell, serials=False):
             product, market = period_and_market(text_of(cell), tickers=True)
             opens_longer = kind in ("Q", "S", "Y") and product.fixed and np.ptp(product.fixed) < 32
-            return (_opened_by(product.fixed[0], kind, "M") if opens_longer and product.fixed and kind else product), market
+            return (
+                _opened_by(product.fixed[0], kind, "M") if opens_longer and product.fixed and kind else product
+            ), market
         day = self._day(cell, "period")
         if not kind and to_date(day).day != 1:
             raise InputError(
