@@ -19,6 +19,7 @@ from powerfwd.intensity.window import Moment, Times, observe
 from powerfwd.market.products import Period
 from powerfwd.market.quotes import Quotes
 from powerfwd.progress import finish
+from powerfwd.reading.corrections import NameSource
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import Source, read_sources
 from powerfwd.reading.shape_file import ShapeSource
@@ -46,6 +47,9 @@ def read_quotes(
     end_column: str | None = None,
     contract_column: str | None = None,
     price_column: str | None = None,
+    price_columns: str | Sequence[str] | None = None,
+    ask_column: str | None = None,
+    ignore_columns: str | Sequence[str] | None = None,
     market_columns: str | Sequence[str] | None = None,
     date_order: Literal["dmy", "mdy"] | None = None,
     decimal: Literal["point", "comma"] | None = None,
@@ -57,9 +61,12 @@ def read_quotes(
     unit: str | Mapping[str, str] | None = None,
     loads: str | Mapping[str, str] | None = None,
     sheet: str | None = None,
+    header_row: int | None = None,
+    names: NameSource | None = None,
     trade_date: Date | None = None,
     contract: str | None = None,
     dates_mark: Literal["expiry", "delivery"] | None = None,
+    sparse_months: Literal["longer", "months"] | None = None,
     front_month: Literal["next", "current"] | None = None,
     year_starts: int | None = None,
     year_named: Literal["end", "start"] | None = None,

@@ -25,8 +25,9 @@ from powerfwd.market.quotes import Quotes
 from powerfwd.option_names import called_from, url_name
 from powerfwd.options import Options
 from powerfwd.progress import finish
+from powerfwd.reading.name_list import names_csv
 from powerfwd.reading.options import ReadOptions
-from powerfwd.reading.reader import read_sources
+from powerfwd.reading.reader import read_names, read_sources
 from powerfwd.results.curves import FREQ, Curves
 from powerfwd.risk.backtesting import plan_backtest, walk_forward
 from powerfwd.risk.options import BacktestOptions, ForecastOptions
@@ -158,6 +159,17 @@ def quotes(files: tuple[str, ...], out: str | None, **options: Any) -> None:
     text = (found.select(settings.market) if settings.market else found).to_csv()
     with _output(out, files) as stream:
         stream.write(text.encode())
+
+
+@main.command()
+@click.argument("files", nargs=-1, required=True, type=click.Path())
+@_options(ReadOptions)
+@_out
+def names(files: tuple[str, ...], out: str | None, **options: Any) -> None:
+    """Print how each contract name was read, as CSV. Correct its periods or markets, and give it to --names."""
+    found = read_names(files, options_in(options, ReadOptions), _note)
+    with _output(out, files) as stream:
+        stream.write(names_csv(found).encode())
 
 
 @main.command()

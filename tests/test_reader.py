@@ -216,8 +216,8 @@ def test_every_row_left_out_is_counted(write):
     rows += ["2021-01-04,May-21,ask", "date,contract,price", "2021-01-04,Feb-21,-5"]
     quotes = read_quotes(write("\n".join(["date,contract,price", *rows])))
     assert quotes.to_frame().price.tolist() == [-5]
-    assert sorted(entry["count"] for entry in quotes._log.left_out.values()) == [1, 1, 1, 1, 1, 2]
-    assert "Left out 2: the price is empty (first: quotes.csv, row 3)." in quotes._log.lines()
+    assert quotes.left_out["count"].tolist() == [1, 1, 1, 1]  # empty cells and a repeated header are not worth a count
+    assert "Left out 1: the price is not a number (first: quotes.csv, row 7)." in quotes.notes
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,8 @@
 
 import calendar
 import io
-import shutil
 import json
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from scipy.optimize import linprog
 import powerfwd
 from powerfwd.cli import main
 from powerfwd.curves.amplification import amplification
-from powerfwd.reading.shape_file import read_shape
+from powerfwd.reading.shape_file import read_shape, read_shape_file
 from powerfwd.web.shape_store import ShapeStore
 from tests.helpers import HEADER, one_day, only, quotes_of
 from tests.servers import ROOT
@@ -242,7 +242,7 @@ class TestOwnShape:
     def test_one_shape_under_two_names_keeps_both(self, tmp_path, write):
         shutil.copytree(ROOT / "tests" / "stored" / "shape-format-2", tmp_path / "shapes")
         store, text = ShapeStore(tmp_path), "".join(f"{month},{value}\n" for month, value in enumerate(FACTORS, 1))
-        keys = [store.add(read_shape(write(text, name))) for name in ("a.csv", "b.csv", "a.csv", "b.csv")]
+        keys = [store.add(read_shape_file(name, text.encode())) for name in ("a.csv", "b.csv", "a.csv", "b.csv")]
         assert keys[:2] == keys[2:] and sorted(ShapeStore(tmp_path).listing().values()) == ["a.csv", "b.csv", "second"]
 
     def test_a_row_of_totals_is_left_out_with_a_note(self, demo, write):

@@ -22,6 +22,8 @@ class Contract:
     stem: str = ""
     any_decade: bool = False  # the name gives only the year's last digit, and the trade date must give the rest
     coded: bool = field(default=False, compare=False)  # its month is a letter, which may stand for a longer period
+    corrected: bool = False  # by the user, so that no convention may change it
+    market: str = ""  # the user's, in place of the stem
 
     def of_kind(self, kind: str) -> "Contract":
         if self.start is None:

@@ -97,6 +97,17 @@ class Quotes(Result):
         """The options, given or inferred, with which `read_quotes` repeats this reading."""
         return {name: value for name, value in self._log.options.items() if value is not None}
 
+    @property
+    def left_out(self) -> pd.DataFrame:
+        """By reason, how many numbers that could be prices did not become quotes, and the place of the first."""
+        table = pd.DataFrame.from_dict(self._log.left_out, orient="index", columns=["count", "first"])
+        return table.rename_axis("reason")
+
+    @property
+    def names(self) -> pd.DataFrame:
+        """How each contract name was read. With a `period` or a `market` changed, it is a `names` for the reader."""
+        return pd.DataFrame(self._log.names, columns=["name", "period", "market", "delivery", "prices", "pattern"])
+
     @cached_property
     def trade_dates(self) -> pd.DatetimeIndex:
         """The dates with at least one quote."""

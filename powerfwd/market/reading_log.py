@@ -10,10 +10,15 @@ _MOST_NOTES = 40
 class ReadingLog:
     """Plain data, so that it can be stored as JSON beside the quotes."""
 
-    tables: list[dict[str, Any]] = field(default_factory=list)
+    tables: list[dict[str, Any]] = field(default_factory=list)  # only in stored formats 1 and 2, in place of `sheets`
     left_out: dict[str, dict[str, Any]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     options: dict[str, Any] = field(default_factory=dict)  # given or inferred, which repeat the reading
+    sheets: list[dict[str, Any]] = field(default_factory=list)  # the top cells of each, and its columns' roles
+    names: list[dict[str, Any]] = field(default_factory=list)  # how each contract name was read
+    price_columns: list[str] = field(default_factory=list)  # their headings, in tables with a row for each quote
+    used: int = 0  # the numbers that became quotes; a bid and an ask are two
+    doubts: int = 0  # the checks that the reading failed, and was let off
 
     def leave_out(self, reason: str, count: int, first: str) -> None:
         self.left_out.setdefault(reason, {"count": 0, "first": first})["count"] += int(count)

@@ -7,6 +7,7 @@ from typing import Any
 
 from powerfwd.market.load import LOAD_NAMES
 from powerfwd.market.quotes import Market, Quotes
+from powerfwd.market.words import currency_in, unit_in
 
 Terms = Mapping[str, Mapping[str, str]]  # by the market's name: its "unit", its "load", or both
 
@@ -65,5 +66,7 @@ def loads_text(value: Any) -> str:
 
 def _pairs(text: str) -> list[tuple[str | None, str]]:
     """A value without a market is for all of them. An empty name before the = is that of an unnamed market."""
-    parts = (part.rpartition("=") for part in (text.split(",") if "=" in text else [text]))
-    return [(market.strip() if named else None, value.strip()) for market, named, value in parts if value.strip()]
+    pairs = [tuple(side.strip() for side in part.rpartition("=")[::2]) for part in text.split(",")]
+    if "=" in text and any(unit_in(value) or currency_in(value) or value.lower() in LOAD_NAMES for _, value in pairs):
+        return [(market, value) for market, value in pairs if value]
+    return [(None, text.strip())] if text.strip() else []

@@ -1,8 +1,10 @@
 """From the rows of all tables to one set of quotes: markets, duplicates and units."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 
-from powerfwd.days import date_text
+from powerfwd.days import Ints, date_text
 from powerfwd.errors import AmbiguityError, InputError
 from powerfwd.market.periods import period_code, period_name, with_period
 from powerfwd.market.quotes import Quotes, split_markets
@@ -12,20 +14,26 @@ from powerfwd.market.units import SIMULATED_UNIT, UNKNOWN_UNIT
 from powerfwd.market.vendors import KNOWN_MARKETS
 from powerfwd.option_names import written
 from powerfwd.reading.markets import sheets_load, source_label, with_loads, with_sheets_load
+from powerfwd.reading.misread_markets import mend_markets
 from powerfwd.reading.options import FILE_NAME, ReadOptions
 from powerfwd.reading.rows import Rows
 
 
-def _market_codes(parts: list[Rows], options: ReadOptions) -> tuple[np.ndarray, list[str], list[str | None]]:
+def _market_codes(parts: list[Rows], options: ReadOptions) -> tuple[list[Rows], list[str], list[str | None]]:
+    """The parts with each row's market as a place in one list of names, those names, and their units."""
     by_name = FILE_NAME in (options.market_columns or ())
     labels = [source_label(rows.layout.table.sheet, by_name) for rows in parts]
+    telling = [label for label, rows in zip(labels, parts, strict=True) if len(rows.row)]
     # The names of files tell markets apart only where they all say something, and not all the same.
-    if not by_name and (options.market_columns is not None or len(set(labels)) < 2 or not all(labels)):
+    if not by_name and (options.market_columns is not None or len(set(telling)) < 2 or not all(telling)):
         labels = [""] * len(parts)
     found: dict[str, tuple[str, str | None]] = {}
     keys, loads = [], {sheets_load(rows.layout.table.sheet) for rows in parts}
     for rows, label in zip(parts, labels, strict=True):
-        names = [f"{label} {name}".strip() if by_name else name or label for name in rows.markets]
+        names = [
+            f"{label} {name}".strip() if by_name and not name.startswith(label) else name or label
+            for name in rows.markets
+        ]
         if options.market_columns != ("none",):
             names = with_sheets_load(names, rows.layout.table.sheet, loads)
         for index in np.flatnonzero(np.bincount(rows.market)):
@@ -35,14 +43,23 @@ def _market_codes(parts: list[Rows], options: ReadOptions) -> tuple[np.ndarray, 
     ordered = sorted(found)
     number = {key: index for index, key in enumerate(ordered)}
     codes = [np.array([number.get(key, 0) for key in own])[rows.market] for rows, own in zip(parts, keys, strict=True)]
-    return np.concatenate(codes), [found[key][0] for key in ordered], [found[key][1] for key in ordered]
+    coded = [replace(rows, market=own) for rows, own in zip(parts, codes, strict=True)]
+    return coded, with_loads([found[key][0] for key in ordered]), [found[key][1] for key in ordered]
 
 
-def assemble(parts: list[Rows], options: ReadOptions, reading: ReadingLog) -> Quotes:
-    market, names, units = _market_codes(parts, options)
-    names = with_loads(names)
-    trade, start, end, price, row = (
-        np.concatenate([getattr(rows, name) for rows in parts]) for name in ("trade", "start", "end", "price", "row")
+@dataclass(frozen=True, eq=False)
+class Assembled:
+    quotes: Quotes
+    parts: list[Rows]  # without the rows that repeat others
+    markets: list[str]  # which the parts' rows point into
+
+
+def assemble(parts: list[Rows], options: ReadOptions, reading: ReadingLog) -> Assembled:
+    parts, names, units = _market_codes(parts, options)
+    parts = mend_markets(parts, names, options, reading)
+    trade, start, end, price, row, market = (
+        np.concatenate([getattr(rows, name) for rows in parts])
+        for name in ("trade", "start", "end", "price", "row", "market")
     )
     owner = np.repeat(np.arange(len(parts)), [len(rows.row) for rows in parts])
     key = with_period(trade, period_code(start, end))
@@ -56,35 +73,41 @@ def assemble(parts: list[Rows], options: ReadOptions, reading: ReadingLog) -> Qu
     if clash.any() and not options.duplicates:
         at = int(np.argmax(clash))
         first, second = order[at - 1], order[at]
-        apart = parts[owner[first]].layout.table.sheet is not parts[owner[second]].layout.table.sheet
-        hint = written("market_columns", FILE_NAME if apart else None)
         if place(at - 1) == place(at):
             raise InputError(
                 f"Two columns of {place(at)} are both read as {period_name(start[first], end[first])}, at "
                 f"{price[first]:g} "
-                f"and {price[second]:g}. Rename them to say which contract and market each is, as in 'DE Q+1'."
+                f"and {price[second]:g}. Correct the name of one, or leave it out."
             )
         raise AmbiguityError(
             f"{period_name(start[first], end[first])} has two prices on {date_text(trade[first])}: "
-            f"{price[first]:g} in {place(at - 1)} and {price[second]:g} in {place(at)} ({clash.sum():,} such in all). "
-            f"If they are different markets, say what tells them apart with {hint}.",
+            f"{price[first]:g} in {place(at - 1)} and {price[second]:g} in {place(at)} ({clash.sum():,} such in all).",
             "duplicates",
             ("first", "last"),
         )
-    for reason, rows in (
-        ("the quote is a duplicate", repeat & ~clash),
-        (f"another price came {options.duplicates}", clash),
-    ):
-        if rows.any():
-            reading.leave_out(reason, rows.sum(), place(int(np.argmax(rows))))
-    keep = order[~(np.roll(repeat, -1) if options.duplicates == "last" else repeat)]
-    columns = (trade[keep], start[keep], end[keep], price[keep])
-    quotes = Quotes(split_markets(columns, market[keep], names, [UNKNOWN_UNIT] * len(names)), reading)
-    terms = terms_in(quotes, options.unit, options.loads)
+    # `repeat` marks the later of two rows. Where the last price is kept, it is the earlier that goes.
+    shift = -1 if options.duplicates == "last" else 0
+    gone = np.zeros(len(order), np.int8)
+    gone[order] = np.roll(repeat.astype(np.int8) + clash, shift)
+    keep = order[gone[order] == 0]
+    if len(keep) < len(order):
+        pieces = np.split(gone, np.cumsum([len(rows.row) for rows in parts])[:-1])
+        parts = [_without_repeats(rows, own, options) for rows, own in zip(parts, pieces, strict=True)]
+    markets = split_markets(
+        (trade[keep], start[keep], end[keep], price[keep]), market[keep], names, [UNKNOWN_UNIT] * len(names)
+    )
+    quotes = Quotes([one for one in markets if len(one.rows)], reading)
+    terms, held = terms_in(quotes, options.unit, options.loads), set(quotes.markets)
     for name, unit in zip(names, units, strict=True):
-        if "unit" not in terms.setdefault(name, {}):
+        if name in held and "unit" not in terms.setdefault(name, {}):
             terms[name]["unit"] = _unit(name, unit, reading)
-    return with_terms(quotes, terms)
+    return Assembled(with_terms(quotes, terms), parts, names)
+
+
+def _without_repeats(rows: Rows, gone: Ints, options: ReadOptions) -> Rows:
+    """`gone` is 1 for a row that has the same price as the one that is kept, and 2 for one that has another."""
+    rows = rows.without(gone == 1, "the quote is a duplicate")
+    return rows.without(gone[gone != 1] == 2, f"another price came {options.duplicates}")
 
 
 def _unit(market: str, stated: str | None, reading: ReadingLog) -> str:

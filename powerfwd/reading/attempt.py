@@ -1,45 +1,63 @@
 """One reading of the files, under one set of options."""
 
 import re
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from powerfwd.errors import AmbiguityError, InputError
 from powerfwd.market.names import dates_in
 from powerfwd.market.reading_log import ReadingLog
+from powerfwd.market.words import plain
 from powerfwd.reading import limits
-from powerfwd.reading.cells import date_order, decimal_mark
-from powerfwd.reading.layout import Layout, find_layout
-from powerfwd.reading.options import ReadOptions
-from powerfwd.reading.rows import Conventions, Rows, read_rows
+from powerfwd.reading.cells import date_order, decimal_mark, holds_dates, parse_number
+from powerfwd.reading.contract_roles import contract_column
+from powerfwd.reading.conventions import Conventions
+from powerfwd.reading.layout import Layout, find_layout, names_contracts
+from powerfwd.reading.ledger import account
+from powerfwd.reading.name_list import list_names
+from powerfwd.reading.options import COLUMN_ROLES, ReadOptions
+from powerfwd.reading.raw_cells import show_sheet, show_table
+from powerfwd.reading.rows import Rows, read_rows
 from powerfwd.reading.sheets import Cell, Sheet, text_of
-from powerfwd.reading.tables import RoleError, Table, find_tables
+from powerfwd.reading.tables import MissingColumnError, RoleError, Table, column_called, find_tables
 from powerfwd.text import some_of
 
-_PREVIEW_ROWS, _PREVIEW_COLUMNS, _PREVIEWS_A_FILE, _MOST_PREVIEWS = 6, 40, 3, 24
 _COVER = re.compile(r"(?i)cover|contents?|index|inhalt|notes?|read ?me|info\w*|about|legend|metadata|disclaimer")
+_OTHER_FIGURES = re.compile(
+    r"\b(?:RATES?|FX|DISCOUNT\w*|INTEREST|EURIBOR|LIBOR|ZINS\w*|VOLS?|VOLATILIT\w+|VOLUMES?|OI|CORRELATIONS?|HOLIDAYS?)\b"
+)
+_NO_TABLE, _OUTSIDE = "the sheet or block is not a table of quotes", "the number is outside the table of quotes"
 
 
 @dataclass
 class File:
-    """A file's tables, which no option but the sheet changes."""
+    """A file's tables, which only the sheet, the header row and the corrected names change."""
 
     name: str
     tables: list[Table] = field(default_factory=list)
     empty: list[Sheet] = field(default_factory=list)  # sheets without a table of quotes
+    reasons: dict[Sheet, str] = field(default_factory=dict)  # for every sheet: why what is left of it was not read
 
 
 def find_file(sheets: list[Sheet], options: ReadOptions, reading: ReadingLog) -> File:
     if not sheets:
         raise InputError("The workbook is empty.")
-    file = File(sheets[0].file)
+    for sheet in sheets:
+        show_sheet(sheet, options.header_row, reading)
+    sheets = [options.names.spelt_out(sheet) for sheet in sheets] if options.names else sheets
+    file = File(sheets[0].file, reasons=dict.fromkeys(sheets, "the sheet was not chosen"))
     for sheet in _chosen(sheets, options.sheet):
         if sheet.note:
             reading.note(sheet.note)
-        tables = [] if not options.sheet and _is_cover(sheet, sheets) else find_tables(sheet, reading)
+        tables = [] if not options.sheet and _is_cover(sheet, sheets) else find_tables(sheet, options.header_row)
         file.tables += tables
+        file.reasons[sheet] = _NO_TABLE
         if not tables:
             file.empty.append(sheet)
+    aside = [] if options.sheet else _other_figures(file.tables)
+    file.reasons |= {table.sheet: "the sheet holds other figures than prices, such as rates" for table in aside}
+    file.tables = [table for table in file.tables if table not in aside]
     return file
 
 
@@ -66,53 +84,104 @@ def _is_cover(sheet: Sheet, sheets: list[Sheet]) -> bool:
     )
 
 
-def read_parts(files: list[File], options: ReadOptions, reading: ReadingLog) -> list[Rows]:
-    layouts = [_layouts(file, options, reading) for file in files]
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    parts: list[Rows]
+    reasons: dict[Sheet, str]  # as in `File`
+
+
+def read_parts(files: list[File], options: ReadOptions, reading: ReadingLog) -> Attempt:
+    reasons = {sheet: reason for file in files for sheet, reason in file.reasons.items()}
+    layouts = [_layouts(file, options, reading, reasons) for file in files]
     orders = _date_orders(layouts, options, reading)
     parts: list[Rows] = []
     total = 0
     for own, order in zip(layouts, orders, strict=True):
         conventions = Conventions(order, _decimal_mark(own, options), options, reading)
-        found = [rows for layout in own for rows in read_rows(layout, conventions) if len(rows.row)]
+        found = [rows for layout in own for rows in read_rows(layout, conventions)]
         total += sum(len(rows.row) for rows in found)
         limits.check_shape("The data set", total)
         parts += found
-    if not parts:
+    if not total:
+        account(reasons, parts, reading)
+        reading.names = list_names(parts, [""])
         raise InputError(" ".join(["No quotes were found.", *reading.lines()[-6:]]))
-    return parts
+    return Attempt(parts, reasons)
 
 
-def _layouts(file: File, options: ReadOptions, reading: ReadingLog) -> list[Layout]:
-    """A sheet of notes beside sheets of quotes is passed over, and counted."""
+def _layouts(file: File, options: ReadOptions, reading: ReadingLog, reasons: dict[Sheet, str]) -> list[Layout]:
+    """A sheet of notes or of other figures beside sheets of quotes is passed over."""
     advice = "it needs a header, then rows with a date or a contract, and a price."
-    failures = [
-        (InputError(f"No table of quotes was found in {s.label}: {advice}"), 0, len(s), s.label) for s in file.empty
+    failures: list[tuple[InputError, Table | None]] = [
+        (InputError(f"No table of quotes was found in {sheet.label}: {advice}"), None) for sheet in file.empty
     ]
-    layouts, room = [], min(len(reading.tables) + _PREVIEWS_A_FILE, _MOST_PREVIEWS)
+    layouts: list[Layout] = []
     for table in file.tables:
-        preview = _preview(table) if len(reading.tables) < room else {}
-        reading.tables += [preview] if preview else []
+        show_table(table, None, reading)
         try:
-            layout = find_layout(table, options)
+            layouts.append(find_layout(table, options))
         except RoleError as error:
-            failures.append((error, 1, len(table.lines), table.label))
-            continue
-        layouts.append(layout)
-        roles = layout.roles()
-        preview["shape"] = "blocks" if table.block else "wide" if layout.wide else "long"
-        preview["roles"] = [roles.get(column.name, "") for column in table.columns[:_PREVIEW_COLUMNS]]
+            failures.append((error, table))
     if not layouts:
-        raise max(failures, key=lambda failure: failure[1:3])[0]
-    for _, _, rows, label in failures:
-        reading.leave_out("the sheet or block is not a table of quotes", rows, label)
+        raise max(failures, key=lambda failure: len(failure[1].lines) if failure[1] else 0)[0]
+    reasons |= {layout.table.sheet: _OUTSIDE for layout in layouts}
+    for fault, failed in failures:
+        if failed and (layout := _like_the_others(failed, fault, layouts[0], options, reading)):
+            layouts.append(layout)
+        elif failed:
+            reasons[failed.sheet] = _NO_TABLE
+    for layout in layouts:
+        show_table(layout.table, layout, reading)
+        headings = [] if layout.wide else [one.column.name for one in layout.series]
+        reading.price_columns += [name for name in headings if name not in reading.price_columns]
     return layouts
 
 
-def _preview(table: Table) -> dict[str, Any]:
-    columns = table.columns[:_PREVIEW_COLUMNS]
-    rows = [[text_of(column[row])[:60] for column in columns] for row in range(min(len(table.lines), _PREVIEW_ROWS))]
-    names = [column.name for column in columns]
-    return {"label": table.label, "shape": "", "columns": names, "roles": [""] * len(names), "rows": rows}
+def _other_figures(tables: list[Table]) -> list[Table]:
+    """Tables on a sheet that is named for other figures, or whose numbers are factors where another's are prices."""
+    if len({table.sheet for table in tables}) < 2:
+        return []
+
+    def typical(table: Table) -> float:
+        cells = [cell for column in table.columns[:40] if not holds_dates(column) for cell in column.values[:30]]
+        numbers = [abs(number) for number in map(parse_number, cells) if number % 1 > 0]
+        return float(np.median(numbers)) if numbers else np.nan
+
+    def has_contracts(table: Table) -> bool:
+        return names_contracts(table) or sum(map(holds_dates, table.columns)) > 1
+
+    quoting = [table for table in tables if not _OTHER_FIGURES.search(plain(table.sheet.name))]
+    if not any(map(has_contracts, quoting)):
+        return []
+    has_prices = any(typical(table) > 10 for table in quoting)
+    return [
+        table
+        for table in tables
+        if table not in quoting or (has_prices and typical(table) < 1.2 and not contract_column(table.columns))
+    ]
+
+
+def _like_the_others(
+    table: Table, fault: InputError, model: Layout, options: ReadOptions, reading: ReadingLog
+) -> Layout | None:
+    """A column that was chosen by one sheet's heading is, on a sheet of the same shape, the one in the same place."""
+    known = model.table
+    if (
+        not isinstance(fault, MissingColumnError)
+        or len(table.columns) != len(known.columns)
+        or table.block != known.block
+    ):
+        return None
+    places = {}
+    for role in COLUMN_ROLES:
+        if (name := options.column(role)) and (column := column_called(known, name)) and not column_called(table, name):
+            places[f"{role}_column"] = table.columns[known.columns.index(column)].name
+    try:
+        layout = find_layout(table, replace(options, **ReadOptions.checked(places)))
+    except RoleError:
+        return None
+    reading.note(f"{table.label} has no column {fault.name!r}, so the one in the same place is read.")
+    return layout
 
 
 def _date_orders(files: list[list[Layout]], options: ReadOptions, reading: ReadingLog) -> list[str]:

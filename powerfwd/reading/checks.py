@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import Ints, date_text, month_of, starts_month, weekday
+from powerfwd.days import Floats, Ints, date_text, month_of, starts_month, weekday
 from powerfwd.market.periods import period_name
 from powerfwd.market.quotes import Quotes
 
@@ -73,6 +73,23 @@ def on_weekends(quotes: pd.DataFrame) -> bool:
     return bool((days > 4).sum() >= 2 and (days > 4).mean() > 0.15)
 
 
+def moves_at_weekends(quotes: pd.DataFrame) -> bool:
+    """As a spot price does, and no future."""
+    return on_weekends(quotes) and bool((quotes.change[weekday(quotes.trade) > 4].fillna(0) != 0).mean() > 0.5)
+
+
+def off_calendar(quotes: pd.DataFrame) -> str | None:
+    """A quarter starts on a quarter, and so does a year."""
+    periods = quotes[["start", "end"]].drop_duplicates()
+    start, end = periods.start.to_numpy(), periods.end.to_numpy()
+    long = starts_month(start) & starts_month(end) & np.isin(month_of(end) - month_of(start), (3, 12))
+    odd = long & (month_of(start) % 3 != 0)
+    if odd.sum() <= 0.3 * long.sum():
+        return None
+    example = period_name(int(start[odd][0]), int(end[odd][0]))
+    return f"quarters or years start in the middle of a quarter, such as {example}"
+
+
 def market_for_each_contract(quotes: pd.DataFrame, names: Sequence[str]) -> str | None:
     if (
         len(names) < 2
@@ -85,22 +102,26 @@ def market_for_each_contract(quotes: pd.DataFrame, names: Sequence[str]) -> str 
     return f"each contract is a market of its own, such as {names[0][:40]!r} and {names[1][:40]!r}"
 
 
-def disagreement(quotes: pd.DataFrame, long: int, fewest: int) -> str | None:
-    """Between periods of `long` months, 3 or 12, and the next shorter ones that fill them."""
+def gaps_to_parts(quotes: pd.DataFrame, long: int) -> Floats:
+    """Between each period of `long` months, 3 or 12, and the mean of the next shorter ones that fill it."""
     part = {3: 1, 12: 3}[long]
     start, end = quotes.start.to_numpy(), quotes.end.to_numpy()
     length: Ints = np.where(starts_month(start) & starts_month(end), month_of(end) - month_of(start), 0)
     table = quotes.assign(month=month_of(start))
     whole = table[(length == long) & (table.price > 0)]
     parts = table[length == part].set_index(["market", "trade", "month"]).price
-    if len(whole) < fewest or parts.empty:
-        return None
+    if whole.empty or parts.empty:
+        return np.zeros(0)
     inside = [
         parts.reindex(pd.MultiIndex.from_arrays([whole.market, whole.trade, whole.month + later])).to_numpy()
         for later in range(0, long, part)
     ]
     gaps = np.abs(np.mean(inside, axis=0) / whole.price.to_numpy() - 1)
-    gaps = gaps[~np.isnan(gaps)]
+    return gaps[~np.isnan(gaps)]
+
+
+def disagreement(quotes: pd.DataFrame, long: int, fewest: int) -> str | None:
+    gaps = gaps_to_parts(quotes, long)
     if len(gaps) < fewest or np.median(gaps) <= (_DISAGREEMENT if len(gaps) < 100 else _DISAGREEMENT / 2):
         return None
     names = ("quarters", "months") if long == 3 else ("years", "quarters")

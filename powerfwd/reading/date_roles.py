@@ -1,11 +1,12 @@
 """Where a table's trade dates and delivery dates are: in columns, judged by their cells, or in a title or a name."""
 
+import datetime as dt
 import re
 from itertools import permutations
 
 import numpy as np
 
-from powerfwd.days import Ints, iso, starts_month, weekday
+from powerfwd.days import Ints, iso, starts_month, to_day, weekday
 from powerfwd.errors import AmbiguityError
 from powerfwd.market.names import dates_in
 from powerfwd.market.written_dates import parse_stamp
@@ -85,6 +86,10 @@ def delivery_pair(columns: list[Column]) -> tuple[Column, Column] | None:
 
 def opens_months(column: Column) -> bool:
     return any(starts_month(_days(column, order)).all() for order in ("dmy", "mdy"))
+
+
+def all_after(column: Column, date: dt.date | None) -> bool:
+    return date is not None and any((_days(column, order) >= to_day(date)).all() for order in ("dmy", "mdy"))
 
 
 def trade_dates_among(table: Table, columns: list[Column]) -> Column | None:

@@ -37,12 +37,12 @@ class _Extent:
 
 def check_extents(name: str, content: bytes) -> None:
     for extent in _zipped(name, content) if content.startswith(b"PK") else _xls(content):
+        limits.check_shape(name, extent.rows, extent.columns)
         if extent.rows * extent.columns > max(_SMALL_RECTANGLE, _EMPTIEST * extent.filled):
             raise LimitError(
                 f"{name} has a stray cell far from its table, out to row {extent.rows:,} or column "
                 f"{_letters(extent.columns)}. Delete the rows and columns past the table, or save it as CSV."
             )
-        limits.check_shape(name, extent.rows, extent.columns)
 
 
 def _letters(column: int) -> str:

@@ -7,14 +7,15 @@ import numpy as np
 from powerfwd.days import Bools
 from powerfwd.errors import AmbiguityError
 from powerfwd.market import words
+from powerfwd.market.names import as_one_queue
 from powerfwd.market.written_dates import parse_stamp
 from powerfwd.reading import contract_roles, date_roles
 from powerfwd.reading.cells import holds_dates, holds_numbers, is_number, parse_number
 from powerfwd.reading.headings import CLOSE, PRICE, SETTLEMENT, heading_rank, is_headed, is_price_heading
 from powerfwd.reading.options import COLUMN_ROLES, EACH_A_MARKET, FILE_NAME, ReadOptions
-from powerfwd.reading.price_roles import Series, long_series, wide_series
-from powerfwd.reading.sheets import Cell, Column, text_of
-from powerfwd.reading.tables import SECTION, RoleError, Table, column_names, named_column, no_column
+from powerfwd.reading.price_roles import Series, as_markets, long_series, wide_series
+from powerfwd.reading.sheets import Cell, Column, combine, text_of
+from powerfwd.reading.tables import SECTION, RoleError, Table, column_called, column_names, named_column, no_column
 
 _OPTION_WORDS = frozenset(("CALL", "PUT", "OPTION", "OPTIONS", "OPT", "OOF", "SPREAD", "SPREADS"))
 
@@ -36,6 +37,7 @@ class Layout:
     markets: list[Column] = field(default_factory=list)
     identifiers: list[Column] = field(default_factory=list)
     spare: list[Column] = field(default_factory=list)  # the columns without a role
+    ignored: list[Column] = field(default_factory=list)  # and those that the user has ruled out
     not_futures: dict[str, Bools] = field(default_factory=dict)  # rows to leave out, by reason
     notes: list[str] = field(default_factory=list)
     sure: set[str] = field(default_factory=set)  # the roles that a heading or an option has named
@@ -49,15 +51,21 @@ class Layout:
         named = [(self.date, "trade date"), (self.start, "delivery start"), (self.end, "delivery end")]
         named += [(self.contract, "contract"), *((column, "market") for column in self.markets)]
         for one in self.series:
-            named += [(one.column, "bid" if one.ask else "contract price" if self.wide else "price"), (one.ask, "ask")]
-        return {column.name: role for column, role in named if column}
+            named += [(one.column, "bid" if one.ask else "price"), (one.ask, "ask")]
+        roles = {column.name: role for column, role in named if column}
+        return dict.fromkeys(self.contract.name.split(" and ") if self.contract else (), "contract") | roles
 
 
 def find_layout(table: Table, options: ReadOptions) -> Layout:
     names = {role: name for role in COLUMN_ROLES if (name := options.column(role)) and name != EACH_A_MARKET}
-    chosen = {role: named_column(table, name) for role, name in names.items()}
-    free = [column for column in table.columns if column not in chosen.values() and any(v != "" for v in column.values)]
+    chosen = {role: _chosen_column(table, role, name) for role, name in names.items()}
+    listed = [named_column(table, name) for name in options.price_columns or ()]
+    ask = named_column(table, options.ask_column) if options.ask_column else None
+    ignored = [column for name in options.ignore_columns or () if (column := column_called(table, name))]
+    taken = (*chosen.values(), *listed, ask, *ignored, *_parts_of(table, options.contract_column))
+    free = [column for column in table.columns if column not in taken and any(v != "" for v in column.values)]
     layout = _with_dates(table, free, chosen, options)
+    layout.ignored = ignored
     free = [column for column in free if column not in (layout.date, layout.start, layout.end)]
     layout.not_futures = _not_futures(free)
     layout.unit = next(
@@ -73,14 +81,25 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
         ]
     free = [column for column in free if column not in (layout.unit, layout.length, *layout.markets)]
 
-    if not (layout.start or {"price", "contract"} & set(chosen)):
+    if listed:
+        free = free if layout.start else _find_contract(layout, free, chosen, options)
+        in_rows = layout.start or layout.contract or options.contract
+        headed = [
+            Series(column, contract=name)
+            for column, name in zip(listed, as_one_queue([c.name for c in listed]), strict=True)
+        ]
+        layout.series = (as_markets(listed) if len(listed) > 1 else [Series(listed[0])]) if in_rows else headed
+        layout.sure.add("price")
+    elif not (layout.start or {"price", "contract"} & set(chosen)):
         named = contract_roles.contract_column([column for column in free if not holds_numbers(column)])
         layout.series = wide_series(free, queues=named is None and not contract_roles.split_contract(free))
     if not layout.series:
         if not layout.start:
             free = _find_contract(layout, free, chosen, options)
         price = chosen.get("price")
-        layout.series = [Series(price)] if price else long_series(table, free, options.price_column == EACH_A_MARKET)
+        layout.series = (
+            [Series(price, ask)] if price else long_series(table, free, options.price_column == EACH_A_MARKET)
+        )
         layout.notes += [one.note for one in layout.series if one.note]
         if price or is_price_heading(layout.series[0].column.name):
             layout.sure.add("price")
@@ -94,6 +113,22 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
     if not (layout.wide or layout.start or layout.contract):
         _name_the_series(layout, options)
     return _filled_down(layout)
+
+
+def _parts_of(table: Table, name: str | None) -> list[Column]:
+    """The columns of a contract's name that is spread over several, as in "Month + Year"."""
+    if not name or " + " not in name or column_called(table, name):
+        return []
+    return [named_column(table, part) for part in name.split(" + ")]
+
+
+def _chosen_column(table: Table, role: str, name: str) -> Column:
+    if role != "contract" or not (parts := _parts_of(table, name)):
+        return named_column(table, name)
+    if split := contract_roles.split_contract(parts):
+        return split[0]
+    codes, cells = combine(parts, len(table.lines))
+    return Column(codes, [" ".join(row) for row in cells], " and ".join(column.name for column in parts))
 
 
 def _with_dates(table: Table, free: list[Column], chosen: dict[str, Column], options: ReadOptions) -> Layout:
@@ -112,7 +147,7 @@ def _with_dates(table: Table, free: list[Column], chosen: dict[str, Column], opt
         start, end = pair if pair and start in (None, pair[0]) else (start, end if start else None)
     dated = [column for column in dated if column not in (start, end)]
     date = date or date_roles.trade_dates_among(table, dated)
-    if not date and _names_contracts(table) and not (options.trade_date or date_roles.stated_date(table)):
+    if not date and names_contracts(table) and not (options.trade_date or date_roles.stated_date(table)):
         date = next(
             (column for column in dated if heading_rank(column.name, "contract") == 1), None
         )  # such as "Period"
@@ -122,20 +157,20 @@ def _with_dates(table: Table, free: list[Column], chosen: dict[str, Column], opt
         and "date" not in chosen
         and not (start or dated[1:])
         and len(date.values) > 1
-        and date_roles.opens_months(date)
+        and (date_roles.opens_months(date) or date_roles.all_after(date, options.trade_date))
     )
-    if date and not (alone and not _names_contracts(table) and (options.trade_date or date_roles.stated_date(table))):
+    if date and not (alone and not names_contracts(table) and (options.trade_date or date_roles.stated_date(table))):
         return Layout(table, date, start=start, end=end, sure=sure)
     stated = (str(options.trade_date), "") if options.trade_date else date_roles.stated_date(table)
     if not stated:
-        raise no_column(table, "trade dates", "date_column", "trade_date")
+        raise no_column(table, "trade dates")
     notes = [f"The trade date is taken from {stated[1]}."] if stated[1] else []
     return Layout(
         table, Column.constant(stated[0], len(table.lines)), start=start or date, end=end, notes=notes, sure=sure
     )
 
 
-def _names_contracts(table: Table) -> bool:
+def names_contracts(table: Table) -> bool:
     undated = [column for column in table.columns if not holds_dates(column)]
     return bool(wide_series(undated, queues=True) or contract_roles.contract_column(undated))
 

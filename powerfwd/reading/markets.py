@@ -90,9 +90,10 @@ def sheets_load(sheet: Sheet) -> str:
 
 def with_sheets_load(names: list[str], sheet: Sheet, all_loads: set[str]) -> list[str]:
     """A sheet named "Peak" holds peak, unless its contracts say otherwise. Base alone goes without saying."""
-    if all_loads <= {"", "Base"} or any(map(load_named_in, names)):
+    load = sheets_load(sheet)
+    if all_loads <= {"", "Base"} or set(map(load_named_in, names)) - {None, load.lower()}:
         return names
-    return [f"{name} {sheets_load(sheet)}".strip() for name in names]
+    return [name if load_named_in(name) else f"{name} {load}".strip() for name in names]
 
 
 def with_loads(names: list[str]) -> list[str]:

@@ -1,13 +1,14 @@
 """The choices that settle how a file is read. None is needed unless the file is ambiguous."""
 
 import datetime as dt
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Self
 
 from powerfwd.market.names import parse_contract
 from powerfwd.market.periods import KINDS
 from powerfwd.market.terms import loads_text, per_market_text
 from powerfwd.options import DATE, TEXT, Options, Rule, choice_rule, number_rule, option
+from powerfwd.reading.corrections import Corrections, read_corrections
 
 FILE_NAME, EACH_A_MARKET = "(file name)", "(each a market)"
 COLUMN_ROLES = ("date", "start", "end", "contract", "price")
@@ -17,12 +18,17 @@ def _columns(value: Any) -> tuple[str, ...]:
     return tuple(str(part).strip() for part in (value.split(",") if isinstance(value, str) else value))
 
 
+def _is_empty(value: Any) -> bool:
+    return isinstance(value, str | list | tuple) and not value
+
+
 def _contract(value: Any) -> str:
     if not ((found := parse_contract(str(value))) and (found.kind or found.rank)):
         raise ValueError(value)
     return str(value)
 
 
+_COLUMNS = Rule(_columns, "names of columns", "A,B")
 _CONTRACT = Rule(_contract, "a contract's name, such as M+1 or Cal-25", "NAME")
 
 
@@ -34,13 +40,29 @@ class ReadOptions(Options):
     end_column: str | None = option(None, TEXT, "Delivery end", "The column of last delivery days.")
     contract_column: str | None = option(None, TEXT, "Contract name", "The column of contract names.")
     price_column: str | None = option(None, TEXT, "Price", f'The column of prices, or "{EACH_A_MARKET}".')
+    price_columns: tuple[str, ...] | None = option(
+        None, _COLUMNS, "Prices", "Several columns of prices: one for each contract, or else for each market.",
+    )
+    ask_column: str | None = option(
+        None, TEXT, "Ask", "The column of asks. The price column then holds the bids, and each quote is their mid.",
+    )
+    ignore_columns: tuple[str, ...] | None = option(None, _COLUMNS, "Not used", "Columns that must play no part.")
     market_columns: tuple[str, ...] | None = option(
-        None, Rule(_columns, "names of columns", "A,B"), "Markets differ by",
+        None, _COLUMNS, "Markets differ by",
         f'The columns that tell markets apart, "{FILE_NAME}", or none.',
     )
     sheet: str | None = option(None, TEXT, "Sheet", "The sheet of a workbook to read, or several with commas.")
+    header_row: int | None = option(
+        None, number_rule(0, 10_000, whole=True), "Header row", "The row that holds the headings, or 0 if none does.",
+    )
+    names: Corrections | None = option(
+        None, Rule(read_corrections, "a file, a DataFrame or a dictionary", "FILE", reads_files=True), "Names",
+        "A table that corrects contract names, with the columns name, period and market.",
+    )
     trade_date: dt.date | None = option(None, DATE, "One trade date", "The trade date of a table that gives none.")
-    contract: str | None = option(None, _CONTRACT, "One contract", "That of a series that names none, as M+1.")
+    contract: str | None = option(
+        None, _CONTRACT, "One contract", "The contract that the prices are for, if the file does not say, such as M+1.",
+    )
     date_order: str | None = option(
         None, choice_rule({"dmy": "Day first", "mdy": "Month first"}), "Dates",
         "Whether the day or the month comes first, in dates such as 03/04/2021.",
@@ -61,6 +83,10 @@ class ReadOptions(Options):
     dates_mark: str | None = option(
         None, choice_rule({"expiry": "Its expiry", "delivery": "A delivery day"}), "A contract's date is",
         "Whether a date that names a contract is its expiry, before delivery, or a day within delivery.",
+    )
+    sparse_months: str | None = option(
+        None, choice_rule({"longer": "Quarters or years", "months": "Months"}), "Every third month is",
+        "What the contracts are where a market holds only every third month, or only Januaries.",
     )
     expiry_days: int | None = option(
         None, number_rule(0, 60, whole=True), "Expiry, trade dates early",
@@ -96,10 +122,10 @@ class ReadOptions(Options):
 
     @classmethod
     def of(cls, **options: Any) -> Self:
-        return super().of(**{name: value for name, value in options.items() if value not in ("", [])})
+        return super().of(**{name: value for name, value in options.items() if not _is_empty(value)})
 
     def given(self) -> dict[str, Any]:
-        plain = {name: str(value) if name == "trade_date" and value else value for name, value in asdict(self).items()}
+        plain = {name: str(value) if name == "trade_date" and value else value for name, value in vars(self).items()}
         return {name: value for name, value in plain.items() if value is not None}
 
     def column(self, role: str) -> str | None:

@@ -81,6 +81,10 @@ def _are_markets(names: list[str]) -> bool:
     return len(set(rests)) == len(rests) > 1 and all(rests) and 2 * sum(map(_names_market, rests)) > len(rests)
 
 
+def as_markets(columns: list[Column]) -> list[Series]:
+    return [Series(column, market=_market_in(column.name) or column.name) for column in columns]
+
+
 def long_series(table: Table, columns: list[Column], each: bool) -> list[Series]:
     """`each` takes every likely column for a market."""
 
@@ -105,7 +109,7 @@ def long_series(table: Table, columns: list[Column], each: bool) -> list[Series]
             for bid, ask, rest in pairs
         ]
     if not (likely := likely or numeric):
-        raise no_column(table, "prices", "price_column")
+        raise no_column(table, "prices")
     if not (each or _are_markets([column.name for column in likely])):
         rivals = [column for column in numeric if column in likely or words.unit_in(column.name)]
         if (daily := _always_set(rivals)) and not any(SETTLEMENT.search(words.plain(column.name)) for column in likely):
@@ -120,7 +124,7 @@ def long_series(table: Table, columns: list[Column], each: bool) -> list[Series]
     likely = [c for c in likely if not re.match(r"ADJ", words.plain(c.name))] or likely
     names = [column.name for column in likely]
     if each or _are_markets(names):
-        return [Series(column, market=_market_in(column.name) or column.name) for column in likely]
+        return as_markets(likely)
     if any(other.values != likely[0].values for other in likely[1:]):
         choices = (
             names if all(map(is_price_heading, names)) and not all(map(_market_in, names)) else [*names, EACH_A_MARKET]

@@ -1,7 +1,7 @@
 """The one reader, for the page, the command line and Python."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -12,11 +12,11 @@ from powerfwd.errors import InputError
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.reading import limits
-from powerfwd.reading.attempt import find_file
 from powerfwd.reading.formats import file_sheets
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.search import Search
 from powerfwd.reading.sheets import Sheet, frame_sheet
+from powerfwd.text import some_of
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str] | pd.DataFrame
 _SYSTEM_FILES = ("desktop.ini", "thumbs.db", "ehthumbs.db")
@@ -26,8 +26,22 @@ def read_sources(sources: Iterable[Source], options: ReadOptions) -> Quotes:
     return read_sheets(_sheets_of(sources, options), options, ReadingLog())
 
 
+def read_names(sources: Iterable[Source], options: ReadOptions, tell: Callable[[str], None]) -> list[dict[str, Any]]:
+    """How each contract name was read. Names that keep the files from being read are the ones most worth seeing."""
+    log = ReadingLog()
+    try:
+        log = read_sheets(_sheets_of(sources, options), options, log)._log
+    except InputError as error:
+        if not log.names:
+            raise
+        tell(str(error))
+    if not log.names:
+        raise InputError("These files give each delivery period by its dates, so they have no contract names.")
+    return log.names
+
+
 def read_files(files: Iterable[tuple[str, bytes]], options: ReadOptions, reading: ReadingLog) -> Quotes:
-    """Read named contents. If that fails, `reading` still shows the tables that were found."""
+    """Read named contents. If that fails, `reading` still shows the cells and the names that were found."""
     return read_sheets((file_sheets(name, content, options.encoding) for name, content in files), options, reading)
 
 
@@ -77,15 +91,14 @@ def read_sheets(files: Iterable[list[Sheet]], options: ReadOptions, reading: Rea
     for sheets in files:
         rows += sum(max(len(sheet) - 1, 0) for sheet in sheets)
         limits.check_shape("The data set", rows)
-        found.append(find_file(sheets, options, reading))
+        found.append(sheets)
     if not found:
         raise InputError("No files were found.")
-    search = Search(found, reading)
-    try:
-        quotes = search.settle(options)
-    except InputError:
-        reading.tables = search.first_log.tables if search.first_log else []
-        raise
+    quotes = Search(found, reading).read(options)
+    if options.names and options.names.source:
+        used = {options.names.find(entry["name"]) for entry in quotes._log.names}
+        if unused := [repr(row.name[:40]) for row in options.names if row not in used]:
+            quotes._log.note(f"These corrected names are not in the files: {some_of(unused, 5)}.")
     for flag, flagged in quotes.flagged.groupby("flag", sort=False):
         first = flagged.iloc[0]
         quotes._log.note(

@@ -1,34 +1,36 @@
 """From an understood table to rows of quotes."""
 
-import re
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from powerfwd.days import FIRST_DAY, LAST_DAY, Bools, Floats, Ints, date_text, month_of, to_date
+from powerfwd.days import FIRST_DAY, LAST_DAY, Bools, Floats, Ints, date_text
 from powerfwd.errors import LimitError
 from powerfwd.market import words
-from powerfwd.market.contract import Contract
-from powerfwd.market.names import as_one_queue, parse_contract
-from powerfwd.market.periods import KINDS, MONTHS_IN, period_code
+from powerfwd.market.periods import MONTHS_IN, period_code
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.option_names import written
 from powerfwd.reading import delivery, limits
-from powerfwd.reading.cells import holds_numbers, is_missing, parse_number
+from powerfwd.reading.cells import parse_number
+from powerfwd.reading.contract_names import Names, names_of
+from powerfwd.reading.conventions import Conventions
 from powerfwd.reading.delivery import UNKNOWN, Stamps
-from powerfwd.reading.headings import is_headed
 from powerfwd.reading.layout import Layout
 from powerfwd.reading.markets import market_names, readable
-from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.price_roles import Series
 from powerfwd.reading.roll import Roll, infer_roll
-from powerfwd.reading.sheets import Column, combine, text_of
+from powerfwd.reading.sheets import Cell, Column, text_of
+from powerfwd.reading.stated_periods import Stated, stated_periods
 from powerfwd.reading.tables import Table
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
+    """The quotes of one column of prices, or of a bid and an ask."""
+
     layout: Layout
+    series: Series
     row: Ints  # within the table
     trade: Ints
     start: Ints
@@ -37,20 +39,15 @@ class Rows:
     market: Ints
     markets: list[str]
     units: list[str | None]
+    left_out: list[tuple[str, Ints]]  # the table's other rows, by reason
+    names: Names | None  # unless dates give the periods
+    unread_names: dict[int, int]  # how many prices each name lost that gave no period
     guessed: bool  # whether its periods rest on a convention, such as a roll, that the file does not state
+    expires_at_month_ends: bool
 
-
-@dataclass(frozen=True)
-class Conventions:
-    """What holds for a whole file."""
-
-    order: str
-    mark: str
-    options: ReadOptions
-    reading: ReadingLog
-
-
-_Names = tuple[Ints, list[Contract | None]]  # each row's code, and the contract of each code
+    def without(self, dropped: Bools, reason: str) -> "Rows":
+        kept = {name: getattr(self, name)[~dropped] for name in ("row", "trade", "start", "end", "price", "market")}
+        return replace(self, **kept, left_out=[*self.left_out, (reason, self.row[dropped])])
 
 
 def read_rows(layout: Layout, file: Conventions) -> list[Rows]:
@@ -61,34 +58,63 @@ def read_rows(layout: Layout, file: Conventions) -> list[Rows]:
     trade, prices = trade_stamps.local(midnights), [_prices(one, file) for one in layout.series]
     for note in layout.notes:
         file.reading.note(note)
-    for column in filter(holds_numbers, layout.spare if layout.wide else []):
-        reason = f"the column {column.name!r} is not a contract's price"
-        file.reading.leave_out(reason, column.filled.sum(), table.place(np.argmax(column.filled)))
-
-    names: list[_Names] = []
+    named: list[Names] = []
+    stated = None
     if start_stamps and layout.end:
         periods = [_dated_periods(start_stamps, Stamps.of(layout.end, file.order), midnights, table, file)] * len(
             prices
         )
     else:
-        names = _names(layout, file)
-        calendar = np.unique(trade[(trade != UNKNOWN) & np.any([~np.isnan(price) for price in prices], axis=0)])
-        calendar = calendar if len(calendar) else np.zeros(1, np.int64)
-        rolls = _rolls(names, trade, prices, calendar, file)
-        periods = [
-            delivery.periods_of(contracts, codes, trade, calendar, rolls, file.options) for codes, contracts in names
-        ]
+        named = names_of(layout, file)
+        periods, stated = _named_periods(layout, named, trade, prices, file)
     parts = []
     for index, (one, price, (start, end)) in enumerate(zip(layout.series, prices, periods, strict=True)):
-        codes, contracts = names[index] if names else (None, [])
-        stems = None if codes is None else Column(codes, [contract.stem if contract else "" for contract in contracts])
-        keep = _screen(layout, one, trade, start, end, price, file.reading)
-        markets = market_names(layout, stems, period_code(start, end), file.options.market_columns is not None)
-        labels = [f"{text_of(name)} {readable(one.market)}".strip() for name in markets.values]
-        columns = (trade[keep], start[keep], end[keep], price[keep], markets.codes[keep])
-        guessed = any(contract and (contract.rank is not None or contract.any_decade) for contract in contracts)
-        parts.append(Rows(layout, keep, *columns, labels, _units(layout, one.column, markets), guessed))
+        names = named[index] if named else None
+        keep, left_out = _screen(layout, one, names, trade, start, end, price)
+        markets = _markets(layout, one, names, period_code(start, end), file)
+        unread = names.codes[(start == UNKNOWN) & (trade != UNKNOWN) & ~np.isnan(price)].tolist() if names else []
+        guessed = any(c and (c.rank is not None or c.any_decade) for c in (names.contracts if names else ()))
+        parts.append(
+            Rows(
+                layout, one, keep, trade[keep], start[keep], end[keep], price[keep], markets.codes[keep],
+                list(map(text_of, markets.values)), _units(layout, one.column, markets), left_out, names,
+                unread_names=Counter(unread),
+                guessed=guessed and not (stated and stated.whole and not stated.by_expiry),
+                expires_at_month_ends=bool(stated and stated.at_month_ends),
+            )
+        )  # fmt: skip
     return parts
+
+
+def _named_periods(
+    layout: Layout, named: list[Names], trade: Ints, prices: list[Floats], file: Conventions
+) -> tuple[list[tuple[Ints, Ints]], Stated | None]:
+    calendar = np.unique(trade[(trade != UNKNOWN) & np.any([~np.isnan(price) for price in prices], axis=0)])
+    calendar = calendar if len(calendar) else np.zeros(1, np.int64)
+    guessing = replace(file, reading=ReadingLog())  # the guess is worth a note only if it stands
+    rolls = _rolls(named, trade, prices, calendar, guessing)
+    periods = [delivery.periods_of(own.contracts, own.codes, trade, calendar, rolls, file.options) for own in named]
+    stated = stated_periods(layout, named[0], trade, *periods[0], file)
+    if not (stated and stated.whole):
+        for note in guessing.reading.notes:
+            file.reading.note(note)
+        for option, value in guessing.reading.options.items():
+            file.reading.infer(option, value)
+    return ([(stated.start, stated.end)] * len(named) if stated else periods), stated
+
+
+def _markets(layout: Layout, series: Series, names: Names | None, period: Ints, file: Conventions) -> Column:
+    """Each row's market. The user's market for a name holds only where no column gives the markets."""
+    contracts = names.contracts if names else []
+    stems = Column(names.codes, [contract.stem if contract else "" for contract in contracts]) if names else None
+    found = market_names(layout, stems, period, file.options.market_columns is not None)
+    labels: list[Cell] = [f"{text_of(name)} {readable(series.market)}".strip() for name in found.values]
+    chosen = Column(
+        names.codes if names else found.codes, [contract.market if contract else "" for contract in contracts]
+    )
+    if layout.markets or series.market or not any(chosen.values):
+        return Column(found.codes, labels)
+    return Column(np.where(chosen.filled, len(labels) + chosen.codes, found.codes), [*labels, *chosen.values])
 
 
 def _prices(series: Series, file: Conventions) -> Floats:
@@ -103,22 +129,11 @@ def _prices(series: Series, file: Conventions) -> Floats:
     return np.where((sides[0] == 0) | (sides[1] == 0), np.nan, np.round(np.mean(sides, axis=0), 10))
 
 
-def _names(layout: Layout, file: Conventions) -> list[_Names]:
-    rows = len(layout.table.lines)
-    if layout.wide:
-        headings = _contracts([(one.contract, "") for one in layout.series], layout, file)
-        return [(np.zeros(rows, np.intp), [heading]) for heading in headings]
-    named = layout.contract or layout.start
-    assert named is not None
-    typed = [column for column in layout.spare if is_headed(column.name, "length")]
-    codes, cells = combine([named, *([layout.length] if layout.length else [*layout.identifiers, *typed][:1])], rows)
-    return [(codes, _contracts([(cell[0], " ".join(cell[1:])) for cell in cells], layout, file))] * len(layout.series)
-
-
-def _rolls(names: list[_Names], trade: Ints, prices: list[Floats], calendar: Ints, file: Conventions) -> dict[str, int]:
+def _rolls(named: list[Names], trade: Ints, prices: list[Floats], calendar: Ints, file: Conventions) -> dict[str, int]:
     """For each stem with rolling names, how many trade dates before delivery its contracts last trade."""
     queues: dict[str, dict[str, list[tuple[Ints, Ints, Floats]]]] = {}
-    for (codes, contracts), price in zip(names, prices, strict=True):
+    for names, price in zip(named, prices, strict=True):
+        codes, contracts = names.codes, names.contracts
         if not any(contract and contract.rank is not None for contract in contracts):
             continue
         order = np.argsort(codes, kind="stable")
@@ -176,89 +191,27 @@ def _dated_periods(first: Stamps, last: Stamps, midnights: Ints, table: Table, f
     return start, np.where(last.day == UNKNOWN, UNKNOWN, end + (not exclusive))
 
 
-def _contracts(names: list[tuple[str, str]], layout: Layout, file: Conventions) -> list[Contract | None]:
-    """Parse each name, taking its length from the text beside it where the name leaves that open."""
-    table = layout.table
-    parsed: list[Contract | None] = []
-    for name, (_, beside) in zip(as_one_queue([name for name, _ in names]), names, strict=True):
-        contract, kind = parse_contract(name, file.order), words.length_in(beside)
-        if (
-            contract
-            and kind in MONTHS_IN
-            and contract.kind is None
-            and contract.start is not None
-            and to_date(contract.start).day > 3
-        ):
-            marks = delivery.named_by_dates([contract], False, replace(file.options, period=KINDS[kind]), table.label)
-            contract = delivery.around_date(contract, kind, marks or "delivery")
-        elif contract and kind and (contract.kind is None or (contract.kind == "M" and _can_open(contract, kind))):
-            contract = contract.of_kind(kind)
-        parsed.append(contract)
-    parsed = [contract and delivery.with_year_start(contract, file.options) for contract in parsed]
-    years = [
-        name
-        for (name, _), found in zip(names, parsed, strict=True)
-        if found and found.kind == "Y" and found.rank is None and not found.coded
-    ]
-    if not file.options.year_starts and any(not re.search("(?i)cal|cy|gas|gy|yr", name) for name in years):
-        file.reading.note(f"Years are read as calendar years. If they start in July, give {written('year_starts', 7)}.")
-    open_ended = [contract for contract in parsed if contract and contract.kind is None]
-    if not open_ended:
-        return parsed
-    heading = (layout.contract or layout.date).name
-    if not layout.wide and (
-        marks := delivery.named_by_dates(open_ended, is_headed(heading, "expiry"), file.options, table.label)
-    ):
-        return _around_dates(parsed, marks, file)
-    days = np.array([contract.start for contract in open_ended if contract.start is not None], dtype=np.int64)
-    context = [table.sheet.name, table.sheet.file.rpartition(".")[0], *table.titles[:3]]
-    # "Daily" in a title tells how often the prices were taken, and not how long the contracts are.
-    titled = next((kind for text in context if (kind := words.length_in(text, letters=False)) not in (None, "D")), None)
-    kind = file.options.kind or titled or (delivery.kind_of_bare_dates(days, table.label) if len(days) else "M")
-    if not file.options.kind:
-        what = "named by a date" if len(days) else "with rolling names that give no length"
-        file.reading.note(f"Contracts {what} are read as {KINDS[kind]}s.")
-    return [contract.of_kind(kind) if contract and contract.kind is None else contract for contract in parsed]
-
-
-def _around_dates(parsed: list[Contract | None], marks: str, file: Conventions) -> list[Contract | None]:
-    kind = file.options.kind or "M"
-    where = "after its expiry" if marks == "expiry" else "that holds its date"
-    file.reading.note(f"Each contract is read as delivering in the whole {KINDS[kind]} {where}.")
-    return [delivery.around_date(c, kind, marks) if c and c.kind is None and c.start is not None else c for c in parsed]
-
-
-def _can_open(month: Contract, kind: str) -> bool:
-    """Whether a month stands for the longer contract that it opens or ends, as "2021-04" beside "Quarter" does."""
-    if kind not in ("Q", "S", "Y") or month.start is None:
-        return False
-    whole = month.of_kind(kind)
-    return bool(month_of(np.array([whole.start]))[0] % 3 == 0)
-
-
 def _screen(
-    layout: Layout, series: Series, trade: Ints, start: Ints, end: Ints, price: Floats, reading: ReadingLog
-) -> Ints:
-    """The rows that make quotes. Each of the others is counted under its first fault."""
-    table, empty = layout.table, np.zeros(len(price), bool)
-    if np.isnan(price).any():
-        empty = np.isnan(price) if series.ask else series.column.map(is_missing, bool)
-    keep = np.ones(len(price), bool)
+    layout: Layout, series: Series, names: Names | None, trade: Ints, start: Ints, end: Ints, price: Floats
+) -> tuple[Ints, list[tuple[str, Ints]]]:
+    """The rows that make quotes, and each of the others under its first fault."""
+    table, keep = layout.table, np.ones(len(price), bool)
+    left_out: list[tuple[str, Ints]] = []
+    unpriced = "the row lacks a bid or an ask" if series.ask else "the price is not a number"
     faults: list[tuple[str, Bools]] = [
         *layout.not_futures.items(),
-        ("the price is empty", empty),
+        *([("you left its name out", np.isin(names.codes, list(names.left_out)))] if names and names.left_out else []),
         ("the trade date cannot be read", trade == UNKNOWN),
         (
             "no delivery period can be read (not a futures contract, or a misspelt date)",
             (start == UNKNOWN) | (end == UNKNOWN),
         ),
-        ("the price is not a number", np.isnan(price) | (np.abs(price) > 1e12)),
+        (unpriced, np.isnan(price) | (np.abs(price) > 1e12)),
         ("delivery ends before it starts", end <= start),
     ]
     for reason, fault in faults:
-        fault = fault & keep
-        if fault.any():
-            reading.leave_out(reason, fault.sum(), table.place(np.argmax(fault)))
+        if (fault := fault & keep).any():
+            left_out.append((reason, np.flatnonzero(fault)))
         keep &= ~fault
     first, last = np.minimum(start, trade), np.maximum(end, trade)
     far = keep & ((last - first > limits.MAX_SPAN_YEARS * 365.25) | (first < FIRST_DAY) | (last > LAST_DAY))
@@ -269,7 +222,7 @@ def _screen(
             f"{date_text(trade[at])}, is past the limit of {limits.MAX_SPAN_YEARS} years, or outside 1900 "
             "to 2200. Check the dates."
         )
-    return np.flatnonzero(keep)
+    return np.flatnonzero(keep), left_out
 
 
 def _units(layout: Layout, price: Column, markets: Column) -> list[str | None]:
@@ -277,6 +230,6 @@ def _units(layout: Layout, price: Column, markets: Column) -> list[str | None]:
     if stated or not layout.unit:
         elsewhere = (words.unit_in(column.name) for column in layout.table.columns if not layout.wide)
         return [stated or next(filter(None, elsewhere), None) or words.currency_in(price.name)] * len(markets.values)
-    first_rows = np.unique(markets.codes, return_index=True)[1]
-    cells = [text_of(layout.unit[row]) for row in first_rows]
+    first_rows = dict(zip(*(part.tolist() for part in np.unique(markets.codes, return_index=True)), strict=True))
+    cells = [text_of(layout.unit[first_rows.get(code, 0)]) for code in range(len(markets.values))]
     return [words.unit_in(cell) or words.currency_in(cell) for cell in cells]

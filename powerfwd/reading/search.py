@@ -4,27 +4,39 @@ A doubt names an option and the values that might settle it. Each is tried in tu
 note; if several do, the question offers only those.
 """
 
+import contextlib
 import copy
 import hashlib
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from powerfwd.errors import AmbiguityError, InputError
+import numpy as np
+
+from powerfwd.errors import AmbiguityError, InputError, LimitError
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.reading_log import ReadingLog
+from powerfwd.market.words import OTHER_FIGURE, plain
 from powerfwd.option_names import written
 from powerfwd.options import option_text
 from powerfwd.reading import checks
-from powerfwd.reading.assembly import assemble
-from powerfwd.reading.attempt import File, read_parts
-from powerfwd.reading.cells import holds_dates, holds_numbers
+from powerfwd.reading.advice import advised
+from powerfwd.reading.assembly import Assembled, assemble
+from powerfwd.reading.attempt import Attempt, File, find_file, read_parts
+from powerfwd.reading.cells import holds_dates, holds_numbers, holds_whole_numbers
 from powerfwd.reading.contract_roles import contract_in
+from powerfwd.reading.headings import is_price_heading
 from powerfwd.reading.layout import Layout
+from powerfwd.reading.ledger import account
+from powerfwd.reading.name_list import list_names
 from powerfwd.reading.options import FILE_NAME, ReadOptions
 from powerfwd.reading.rows import Rows
+from powerfwd.reading.sheets import Column, Sheet
 
-_MOST_ATTEMPTS = 40
+_MOST_ATTEMPTS, _MOST_ROWS_TRIED = 40, 8_000_000
+_AGREE, _DISAGREE = 0.005, 0.015  # of a quarter's price from the mean of its months
+_NO_MARKET = re.compile(r"\b(?:VERSION|REV\w*|SEQ\w*|ROW|INDEX|UNNAMED|TIME\w*)\b")
 Trial = tuple[str, Any]
 
 
@@ -35,61 +47,148 @@ class _Fault:
     excused: bool  # what it doubts was stated by the file or the user, so it is only a warning
 
 
-class Search:
-    def __init__(self, files: list[File], log: ReadingLog) -> None:
-        self._files, self._opening, self._attempts = files, log, 0
-        self.first_log: ReadingLog | None = None  # shows the tables even if no reading is found
+@dataclass(frozen=True, eq=False)
+class _Reading:
+    assembled: Assembled
+    attempt: Attempt
 
-    def settle(self, options: ReadOptions, tried: frozenset[str] = frozenset()) -> Quotes:
-        """`tried` are the options that the search has set, which excuse nothing."""
-        self._attempts += 1
-        log, parts = copy.deepcopy(self._opening), []
-        self.first_log = self.first_log or log
+    @property
+    def quotes(self) -> Quotes:
+        return self.assembled.quotes
+
+
+class Search:
+    def __init__(self, sheets: list[list[Sheet]], log: ReadingLog) -> None:
+        """`sheets` are each file's. If no reading is found, `log` gets the cells and the names of the first try."""
+        self._sheets, self._log, self._attempts = sheets, log, 0
+        self._files: dict[tuple[Any, ...], tuple[list[File], ReadingLog]] = {}
+        self._first_log: ReadingLog | None = None
+
+    def read(self, options: ReadOptions) -> Quotes:
+        """The only way out of the reader, for every format."""
         try:
-            parts = read_parts(self._files, options, log)
-            quotes = assemble(parts, options, log)
+            found = self._settle(options, frozenset())
+        except InputError as error:
+            if self._first_log:
+                self._log.sheets, self._log.names = self._first_log.sheets, self._first_log.names
+            if isinstance(error, LimitError) or not self._files:
+                raise
+            raise self._advised(error, options) from None
+        log = found.quotes._log
+        account(found.attempt.reasons, found.assembled.parts, log)
+        log.names = list_names(found.assembled.parts, found.assembled.markets)
+        return found.quotes
+
+    def _advised(self, error: InputError, options: ReadOptions) -> InputError:
+        rows = sum(len(sheet) for sheets in self._sheets for sheet in sheets)
+        tries = iter(range(max(_MOST_ROWS_TRIED // max(rows, 1) // 4, 2)))
+
+        def read(name: str, value: Any) -> Quotes:
+            if next(tries, None) is None:
+                raise InputError("The files are too large for more tries.")
+            self._attempts = 0
+            return self._try(options, frozenset(), name, value).quotes
+
+        return advised(error, self._opened(options)[0], options, read)
+
+    def _opened(self, options: ReadOptions) -> tuple[list[File], ReadingLog]:
+        if (key := (options.sheet, options.header_row)) not in self._files:
+            log = ReadingLog()
+            self._first_log = self._first_log or log
+            self._files[key] = [find_file(sheets, options, log) for sheets in self._sheets], log
+        return self._files[key]
+
+    def _settle(self, options: ReadOptions, tried: frozenset[str]) -> _Reading:
+        """`tried` are the options that the search has set, which excuse nothing."""
+        files, opening = self._opened(options)
+        log, attempt = copy.deepcopy(opening), None
+        self._first_log = log if self._first_log is opening else self._first_log
+        self._attempts += 1
+        try:
+            attempt = read_parts(files, options, log)
+            found = _Reading(assemble(attempt.parts, options, log), attempt)
         except AmbiguityError as doubt:
-            if doubt.option != "duplicates":
+            if doubt.option != "duplicates" or not attempt:
                 return self._choose(doubt, options, tried)
-            if parted := self._first_passing(_partings(parts, options), options, tried):
-                return parted
-            raise
+            return self._part_markets(doubt, attempt.parts, options, tried)
         log.options |= options.given()
-        for fault in _faults(quotes, parts, options, tried):
+        parts = [rows for rows in attempt.parts if len(rows.row)]
+        if options.checks != "warn" and (other := self._front_month(found, parts, options, tried)):
+            return other
+        for fault in _faults(found.quotes, parts, options, tried):
             if options.checks != "warn":
                 if mended := self._first_passing(fault.trials, options, tried, fault.text):
                     return mended
                 if not fault.excused:
-                    raise InputError(
-                        f"As read, {fault.text}. That is unlike a market of futures, so say which column is which, "
-                        f"or read it as it is with {written('checks', 'warn')}."
-                    )
+                    if log is self._first_log:
+                        log.names = list_names(found.assembled.parts, found.assembled.markets)
+                    raise InputError(f"As read, {fault.text}. That is unlike a market of futures.")
+            log.doubts += 1
             log.note(f"Warning: {fault.text}. Check how the files were read.")
-        return quotes
+        return found
 
-    def _try(self, options: ReadOptions, tried: frozenset[str], name: str, value: Any) -> Quotes:
-        return self.settle(replace(options, **ReadOptions.checked({name: value})), tried | {name})
+    def _try(self, options: ReadOptions, tried: frozenset[str], name: str, value: Any) -> _Reading:
+        return self._settle(replace(options, **ReadOptions.checked({name: value})), tried | {name})
 
     def _first_passing(
-        self, trials: Sequence[Trial], options: ReadOptions, tried: frozenset[str], fault: str = ""
-    ) -> Quotes | None:
+        self, trials: Sequence[Trial], options: ReadOptions, tried: frozenset[str], fault: str
+    ) -> _Reading | None:
         for name, value in trials:
             if getattr(options, name) is not None or self._attempts >= _MOST_ATTEMPTS:
                 continue
-            try:
-                quotes = self._try(options, tried, name, value)
-            except InputError:
-                continue
-            if not any(note.startswith("Warning") and "Check how" in note for note in quotes._log.notes):
-                reason = fault or "contracts would have two prices on one date"
-                quotes._log.note(f"Read with {written(name, option_text(value))}, since otherwise {reason}.")
-                return quotes
+            with contextlib.suppress(InputError):
+                if not (found := self._try(options, tried, name, value)).quotes._log.doubts:
+                    found.quotes._log.note(f"Read with {written(name, option_text(value))}, since otherwise {fault}.")
+                    return found
         return None
 
-    def _choose(self, doubt: AmbiguityError, options: ReadOptions, tried: frozenset[str]) -> Quotes:
+    def _front_month(
+        self, found: _Reading, parts: list[Rows], options: ReadOptions, tried: frozenset[str]
+    ) -> _Reading | None:
+        """Even one quarter can show that the first rolling month is the one in delivery, if its months then fit it."""
+        if options.front_month or not any(rows.guessed for rows in parts):
+            return None
+        gap, at_month_ends = _typical_gap(found.quotes), any(rows.expires_at_month_ends for rows in parts)
+        if gap < _AGREE or not (gap > _DISAGREE or at_month_ends):
+            return None
+        fault = "quarters disagree with their months"
+        other = self._first_passing([("front_month", "current")], options, tried, fault)
+        if other and _typical_gap(other.quotes) < _AGREE:
+            return other
+        if at_month_ends:
+            cause = "Each rolling month expires at the end of a month. Does it deliver in that month, or in the next?"
+            raise AmbiguityError(cause, "front_month", ("next", "current"))
+        return None
+
+    def _part_markets(
+        self, doubt: AmbiguityError, parts: list[Rows], options: ReadOptions, tried: frozenset[str]
+    ) -> _Reading:
+        """Two prices for one contract are more often two markets than a correction."""
+        if parted := self._first_passing(
+            _partings(parts, options), options, tried, "contracts would have two prices on one date"
+        ):
+            return parted
+        if "market_columns" in tried:
+            raise doubt
+        known, working = [column.name for column in _largest(parts).markets], []
+        for name in _could_part(parts):
+            with contextlib.suppress(InputError):
+                if self._attempts < _MOST_ATTEMPTS:
+                    self._try(options, tried, "market_columns", (*known, name))
+                    working.append(name)
+        choices = [",".join([*known, name]) for name in working if name != FILE_NAME]
+        if choices:
+            names = " or ".join(repr(name) for name in working if name != FILE_NAME)
+            raise AmbiguityError(
+                f"{doubt.cause} The column {names} tells them apart, as markets.", "market_columns", choices
+            )
+        others = [("market_columns", ",".join([*known, name])) for name in working]
+        raise AmbiguityError(doubt.cause, doubt.option, doubt.choices, others)
+
+    def _choose(self, doubt: AmbiguityError, options: ReadOptions, tried: frozenset[str]) -> _Reading:
         if getattr(options, doubt.option) is not None or self._attempts + len(doubt.choices) > _MOST_ATTEMPTS:
             raise doubt
-        passed: dict[str, Quotes] = {}
+        passed: dict[str, _Reading] = {}
         failed: dict[str, InputError] = {}
         for choice in doubt.choices:
             try:
@@ -99,22 +198,50 @@ class Search:
         asking = {choice: error for choice, error in failed.items() if isinstance(error, AmbiguityError)}
         if passed:  # a reading with two prices for a contract is no rival to one without
             asking = {choice: error for choice, error in asking.items() if error.option != "duplicates"}
+        passed = {c: found for c, found in passed.items() if not found.quotes._log.doubts} or passed
         if doubt.option in ("date_order", "date_column"):
-            passed = {c: q for c, q in passed.items() if not checks.on_weekends(checks.sample(q))} or passed
-        if len(set(map(_content, passed.values()))) == 1 and not asking and doubt.option != "contract":
-            choice, quotes = next(iter(passed.items()))
-            quotes._log.note(
+            passed = {c: f for c, f in passed.items() if not checks.on_weekends(checks.sample(f.quotes))} or passed
+        if doubt.option == "contract" and any(
+            checks.moves_at_weekends(checks.sample(f.quotes)) for f in passed.values()
+        ):
+            raise InputError(
+                "The prices name no contract, and they move at weekends, so they are no history of a future."
+            )
+        if (
+            len({_content(found.quotes) for found in passed.values()}) == 1
+            and not asking
+            and doubt.option != "contract"
+        ):
+            choice, found = next(iter(passed.items()))
+            found.quotes._log.note(
                 f"Read with {written(doubt.option, choice)}: no other choice gives a different, sound market."
             )
-            return quotes
+            return found
         if len(asking) == 1 and not passed:
             raise next(iter(asking.values()))
         if passed or asking:
             raise AmbiguityError(doubt.cause, doubt.option, [c for c in doubt.choices if c in passed or c in asking])
-        choice, reason = next(iter(failed.items()))
-        raise InputError(
-            f"{doubt.cause} No answer gives a sound market. With {written(doubt.option, choice)}: {reason}"
-        )
+        raise InputError(f"{doubt.cause} No answer to that gives a sound market. {next(iter(failed.values()))}")
+
+
+def _typical_gap(quotes: Quotes) -> float:
+    """NaN where no quarter has all its months."""
+    gaps = checks.gaps_to_parts(checks.sample(quotes), 3)
+    return float(np.median(gaps)) if len(gaps) else np.nan
+
+
+def _could_part(parts: list[Rows]) -> list[str]:
+    """Any column that might name markets, in words or by number, and the files' names if there are several."""
+    layout = _largest(parts)
+
+    def might(column: Column) -> bool:
+        heading = plain(column.name)
+        figure = OTHER_FIGURE.search(heading) or _NO_MARKET.search(heading) or is_price_heading(heading)
+        few = 1 < len(column.values) <= max(len(layout.table.lines) / 2, 20)
+        return few and not (figure or holds_dates(column)) and holds_whole_numbers(column)
+
+    names = [column.name for column in sorted(filter(might, layout.spare), key=lambda column: len(column.values))]
+    return [*names[:8], *([FILE_NAME] if len({rows.layout.table.sheet for rows in parts}) > 1 else [])]
 
 
 def _content(quotes: Quotes) -> bytes:
@@ -144,6 +271,11 @@ def _partings(parts: list[Rows], options: ReadOptions) -> list[Trial]:
     return [("market_columns", trial) for trial in trials]
 
 
+def _are_spans(parts: list[Rows]) -> bool:
+    """Whether names such as "Dec-23 - Feb-24" state both ends of their periods."""
+    return any(c and c.kind == "other" for rows in parts if rows.names for c in rows.names.contracts)
+
+
 def _faults(quotes: Quotes, parts: list[Rows], options: ReadOptions, tried: frozenset[str]) -> Iterator[_Fault]:
     found, layout = checks.sample(quotes), _largest(parts)
     stated = "delivery" in layout.sure and not tried
@@ -158,6 +290,8 @@ def _faults(quotes: Quotes, parts: list[Rows], options: ReadOptions, tried: froz
         yield _Fault(
             text, [] if stated else others, stated or (is_given("period") and options.kind in ("D", "WE", "W"))
         )
+    if text := checks.off_calendar(found):
+        yield _Fault(text, [], stated or is_given("year_starts", "names") or _are_spans(parts))
     if text := checks.not_prices(found):
         named = "price" in layout.sure and "price_column" not in tried
         yield _Fault(text, [], named or layout.wide)

@@ -8,11 +8,10 @@ import numpy as np
 from powerfwd.days import Bools, Ints, starts_month, to_date
 from powerfwd.errors import InputError
 from powerfwd.market.names import dates_in, parse_contract
-from powerfwd.market.reading_log import ReadingLog
 from powerfwd.market.words import AREAS, LOADS, plain
 from powerfwd.market.written_dates import Stamp, parse_stamp
-from powerfwd.option_names import written
-from powerfwd.reading.cells import holds_dates, is_missing, is_number
+from powerfwd.reading.cells import holds_dates, is_missing, is_number, parse_number
+from powerfwd.reading.corrections import as_written
 from powerfwd.reading.headings import HEADINGS, heading_rank, is_headed, is_price_heading
 from powerfwd.reading.sheets import Cell, Column, Sheet, text_of
 
@@ -27,6 +26,7 @@ class Table:
     lines: Ints  # each row's number in the file
     titles: list[str]  # the text above the header, the nearest first
     block: int | None
+    header: int  # its row on the sheet, counted from 0, or -1 if there is none
 
     @property
     def label(self) -> str:
@@ -36,31 +36,28 @@ class Table:
         return f"{self.label}, row {self.lines[row]}"
 
 
-def find_tables(sheet: Sheet, reading: ReadingLog) -> list[Table]:
-    top = [sheet.row(index) for index in range(min(len(sheet), _SEARCHED_ROWS))]
-    header = _header_row(top)
-    if header is None:
+def find_tables(sheet: Sheet, header_row: int | None) -> list[Table]:
+    """`header_row` is the user's, counted from 1."""
+    top = [sheet.row(index) for index in range(min(len(sheet), _SEARCHED_ROWS + (header_row or 0)))]
+    header = _header_row(top) if header_row is None else header_row - 1
+    if header is None or header >= len(top) or (header >= 0 and all(cell == "" for cell in top[header])):
         return []
     names = [text_of(cell) for cell in top[header]] if header >= 0 else [""] * len(sheet.columns)
     above, below = top[: max(header, 0)], _more_header_rows(top, header)
-    first_names, header = names, header + len(below)
+    first_names, first_header, header = names, header, header + len(below)
     for row in below:
         names = [_joined(name, text_of(cell)) for name, cell in zip(names, row, strict=True)]
-    if titles := [index for index, row in enumerate(above) if any(cell != "" for cell in row)]:
-        reading.leave_out("the row is above the header", len(titles), f"{sheet.label}, row {titles[0] + 1}")
     spans = _blocks(names)
     tables = []
     for number, (left, right) in enumerate(spans, 1):
-        columns, headings = sheet.columns[left:right], names[left:right]
+        columns = [replace(column, origin=place) for place, column in enumerate(sheet.columns[left:right], left)]
+        headings = names[left:right]
         filled = np.array([column.filled[header + 1 :] for column in columns])
         if header >= 0 and len(spans) == 1:
             _refuse_overflow(sheet, headings, filled, header)
         first = next((i for i, heading in enumerate(headings) if heading), 0)
         repeated = _repeats(columns[first], first_names[left + first])[header + 1 :]
         rows = np.flatnonzero(filled.any(axis=0) & ~repeated) + header + 1
-        if repeated.any():
-            line = int(np.argmax(repeated)) + header + 2
-            reading.leave_out("the header is repeated", repeated.sum(), f"{sheet.label}, row {line}")
         headings = _complete(headings, [row[left:right] for row in above], left)
         kept = [
             column.rows(rows, heading)
@@ -69,9 +66,8 @@ def find_tables(sheet: Sheet, reading: ReadingLog) -> list[Table]:
         ]
         over = [text_of(cell) for row in reversed(above) for cell in row[left:right] if cell != ""]
         if len(rows):
-            tables.append(
-                _with_sections(_upright(Table(sheet, kept, rows + 1, over, number if len(spans) > 1 else None)))
-            )
+            table = Table(sheet, kept, rows + 1, over, number if len(spans) > 1 else None, first_header)
+            tables.append(_with_sections(_upright(table)))
     return tables
 
 
@@ -120,9 +116,12 @@ def _upright(table: Table) -> Table:
         np.concatenate([c.codes + offset for c, offset in zip(dated, offsets, strict=False)]),
         [v for c in dated for v in c.values],
         "Price",
+        np.repeat([c.origin for c in dated], rows),
     )
     dates = Column(np.repeat(np.arange(count), rows), [column.name for column in dated], "Trade date")
-    repeated = [Column(np.tile(c.codes, count), c.values, "" if is_headed(c.name, "date") else c.name) for c in labels]
+    repeated = [
+        replace(c, codes=np.tile(c.codes, count), name="" if is_headed(c.name, "date") else c.name) for c in labels
+    ]
     return replace(table, columns=[dates, *repeated, prices], lines=np.tile(table.lines, count))
 
 
@@ -198,8 +197,14 @@ def _header_row(top: list[list[Cell]]) -> int | None:
         return top.index(top[best])  # a header may come again further down
     if not data:
         return None
-    before = [index for index in range(data[0]) if sum(cell != "" for cell in top[index]) >= 2]
+    before = [index for index in range(data[0]) if _could_head(top[index])]
     return before[-1] if before else -1
+
+
+def _could_head(row: list[Cell]) -> bool:
+    """A row of prices that lacks its date is no header."""
+    cells = [cell for cell in row if cell != ""]
+    return len(cells) >= 2 and not (all(map(is_number, cells)) and any(parse_number(cell) % 1 for cell in cells))
 
 
 def _blocks(names: list[str]) -> list[tuple[int, int]]:
@@ -255,15 +260,27 @@ def column_names(table: Table) -> str:
     return ", ".join(column.name[:40] for column in table.columns[:30])
 
 
+class MissingColumnError(RoleError):
+    """A column that an option names is not in this table."""
+
+    def __init__(self, table: Table, name: str) -> None:
+        super().__init__(f"{table.label} has no column {name!r}. Its columns are: {column_names(table)}.")
+        self.name = name
+
+
+def column_called(table: Table, name: str) -> Column | None:
+    """By its heading, or by its place on the sheet, as in "column 3"."""
+    wanted = name.strip().casefold()
+    headed = (column for column in table.columns if as_written(column.name).casefold() == wanted)
+    placed = (c for c in table.columns if isinstance(c.origin, int) and wanted == f"column {c.origin + 1}")
+    return next(headed, None) or next(placed, None)
+
+
 def named_column(table: Table, name: str) -> Column:
-    for column in table.columns:
-        if column.name.casefold() == name.strip().casefold():
-            return column
-    raise RoleError(f"{table.label} has no column {name!r}. Its columns are: {column_names(table)}.")
+    if not (column := column_called(table, name)):
+        raise MissingColumnError(table, name)
+    return column
 
 
-def no_column(table: Table, what: str, *options: str) -> RoleError:
-    return RoleError(
-        f"No column of {what} was found in {table.label}. Its columns are: {column_names(table)}. "
-        f"Say where they are with {' or '.join(map(written, options))}."
-    )
+def no_column(table: Table, what: str) -> RoleError:
+    return RoleError(f"No column of {what} was found in {table.label}. Its columns are: {column_names(table)}.")

@@ -147,7 +147,9 @@ def _record_forms(node: Record) -> list[set[str]]:
 
 
 def _names_a_contract(record: Record) -> bool:
-    return any(isinstance(value, str) and parse_contract(value) for value in record.values())
+    """A date may be a contract too, but beside branches it is the date of everything under them."""
+    found = [contract for value in record.values() if isinstance(value, str) and (contract := parse_contract(value))]
+    return any(contract.kind or contract.rank or all(map(_is_plain, record.values())) for contract in found)
 
 
 def _split(node: Record, forms: list[set[str]]) -> tuple[Record, dict[str, list[Any]], Record]:

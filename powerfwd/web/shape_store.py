@@ -23,10 +23,16 @@ class ShapeStore:
         self._root, self._opened = folder / "shapes", Memo(32)
 
     def add(self, shape: OwnShape) -> str:
-        """The id is the factors' fingerprint. Under a second name they are a second shape, whose id takes in the name."""
+        """The id is the factors' fingerprint. Under a second name, the name goes into it too."""
         shape = replace(shape, name=tidy_name(shape.name))
         version = 1 if self.listing().get(_id_of(shape, 1), shape.name) == shape.name else 2
-        content = {"format": version, "kind": shape.kind, "keys": shape.keys, "values": shape.values, "name": shape.name}
+        content = {
+            "format": version,
+            "kind": shape.kind,
+            "keys": shape.keys,
+            "values": shape.values,
+            "name": shape.name,
+        }
         with writing():
             self._root.mkdir(parents=True, exist_ok=True)
             write_whole(self._root / f"{_id_of(shape, version)}.json", json.dumps(content).encode())
