@@ -51,6 +51,9 @@ class Correction(NamedTuple):
 class Corrections(tuple[Correction, ...]):
     source = ""  # the file that they came from
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Corrections, (tuple(self),), {"source": self.source}
+
     @cached_property
     def _exact(self) -> dict[str, Correction]:
         return {_key(row.name): row for row in self}

@@ -15,7 +15,7 @@ from powerfwd.errors import InputError
 from powerfwd.option_names import called_from
 from powerfwd.progress import Progress
 
-_LOOK_SECONDS = 0.1
+_LOOK_SECONDS = 0.05
 
 
 class Abandoned(Exception):
@@ -35,6 +35,10 @@ class Worker:
     @property
     def alive(self) -> bool:
         return self._process.is_alive()
+
+    @property
+    def pid(self) -> int | None:
+        return self._process.pid
 
     def run(
         self,
