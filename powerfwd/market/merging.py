@@ -1,58 +1,98 @@
 """Adding later quotes to earlier ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from powerfwd.days import date_text
 from powerfwd.errors import InputError
-from powerfwd.market.periods import period_code, with_period
+from powerfwd.market.load import without_load
+from powerfwd.market.periods import period_code, period_name, with_period
 from powerfwd.market.quote_rows import QuoteRows
 from powerfwd.market.quotes import Market, Quotes
 from powerfwd.market.units import UNKNOWN_UNIT
 from powerfwd.text import count, some_of
 
 
-@dataclass(frozen=True)
+@dataclass
 class Merged:
-    markets: list[Market]
-    account: str
+    new_wins: bool
+    markets: list[Market] = field(default_factory=list)
+    added: int = 0
+    different: int = 0  # quotes that both sides have, at different prices
+    example: str = ""  # the first of those
+    new_markets: list[str] = field(default_factory=list)
+    pairs: list[tuple[Market, Market]] = field(default_factory=list)  # each stored market, and what was added to it
+
+    @property
+    def changed(self) -> int:
+        return self.different * self.new_wins
+
+    @property
+    def account(self) -> str:
+        text = f"Added {count(self.added, 'quote')}"
+        if self.new_markets:
+            text += f", with the new market{'s' * (len(self.new_markets) > 1)} {some_of(self.new_markets, 8)}"
+        if self.different:
+            outcome = "replaced" if self.new_wins else "kept, though the new files differ"
+            verb = "was" if self.different == 1 else "were"
+            text += f". {count(self.different, 'stored price').capitalize()} {verb} {outcome}"
+        return f"{text}."
 
 
-def merge(old: Quotes, new: Quotes, new_wins: bool) -> Merged:
-    """Markets match by name. One that has no name matches the other side's only one."""
-    markets = {market.name.casefold(): market for market in old._markets}
-    added, changed, others = 0, 0, []
+def may_be_the_same(old: Quotes, new: Quotes) -> bool:
+    """Whether each side has one market, and the new one's name only adds to what the stored one's says."""
+    if len(old.markets) > 1 or len(new.markets) > 1 or old.markets[0].casefold() == new.markets[0].casefold():
+        return False
+    return old.markets[0].casefold() in ("", without_load(new.markets[0]).casefold())
+
+
+def merge(old: Quotes, new: Quotes, new_wins: bool, joins: bool) -> Merged:
+    """Markets match by name, and new quotes without one match the only stored market.
+
+    `joins` says whether a market that `may_be_the_same` is.
+    """
+    markets, merged = {market.name.casefold(): market for market in old._markets}, Merged(new_wins)
     for market in new._markets:
         key = market.name.casefold()
-        if key not in markets and len(new.markets) == 1 and not (key and all(old.markets)):
-            if len(old.markets) > 1:
-                raise InputError(
-                    f"The new quotes name no market, and the data set has several: {some_of(old.markets, 8)}."
-                )
+        if key not in markets and new.markets == ("",) and len(old.markets) > 1:
+            raise InputError(f"The new quotes name no market, and the data set has several: {some_of(old.markets, 8)}.")
+        if key not in markets and (new.markets == ("",) or (joins and may_be_the_same(old, new))):
             key = old.markets[0].casefold()
         if (kept := markets.get(key)) is None:
-            markets[key], added = market, added + len(market.rows)
-            others.append(market.name)
+            markets[key] = market
+            merged.added += len(market.rows)
+            merged.new_markets.append(market.name)
             continue
         known = [unit for unit in (kept.unit, market.unit) if unit != UNKNOWN_UNIT]
         if len(known) == 2 and not (kept.unit.startswith(market.unit) or market.unit.startswith(kept.unit)):
             raise InputError(f"The new prices are in {market.unit}, and the data set's in {kept.unit}.")
-        rows, clashes = _joined(*((market.rows, kept.rows) if new_wins else (kept.rows, market.rows)))
-        markets[key] = Market(kept.name, known[0] if known else UNKNOWN_UNIT, rows)
-        added, changed = added + len(rows) - len(kept.rows), changed + clashes
-    account = f"Added {count(added, 'quote')}"
-    account += f", with the new markets {some_of(others, 8)}" if others else ""
-    account += (
-        f"; of {count(changed, 'pair')} of different prices, the {'new' if new_wins else 'stored'} ones won"
-        if changed
-        else ""
-    )
-    return Merged([markets[key] for key in sorted(markets)], f"{account}.")
+        markets[key] = replace(
+            kept, unit=known[0] if known else UNKNOWN_UNIT, rows=_joined(kept.rows, market.rows, merged)
+        )
+        merged.pairs.append((kept, market))
+    merged.markets = [markets[key] for key in sorted(markets)]
+    return merged
 
 
-def _joined(winner: QuoteRows, other: QuoteRows) -> tuple[QuoteRows, int]:
-    trade, start, end, price = (
-        np.r_[getattr(winner, name), getattr(other, name)] for name in ("trade", "start", "end", "price")
+def stored_rows(old: QuoteRows, new: QuoteRows) -> np.ndarray:
+    """For each new quote, the stored row of the same contract and date, or -1."""
+    keys, wanted = (with_period(rows.trade, period_code(rows.start, rows.end)) for rows in (old, new))
+    found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    return np.where(keys[found] == wanted, found, -1)
+
+
+def _joined(old: QuoteRows, new: QuoteRows, merged: Merged) -> QuoteRows:
+    rows = stored_rows(old, new)
+    differ = np.flatnonzero((rows >= 0) & (np.abs(old.price[rows] - new.price) > 1e-9))
+    merged.added += int(np.sum(rows < 0))
+    merged.different += len(differ)
+    if len(differ) and not merged.example:
+        at = differ[0]
+        contract = f"{period_name(new.start[at], new.end[at])} on {date_text(new.trade[at])}"
+        merged.example = f"{contract}, from {old.price[rows[at]]:g} to {new.price[at]:g}"
+    sides = (new, old) if merged.new_wins else (old, new)
+    both = QuoteRows(
+        *(np.concatenate([getattr(side, name) for side in sides]) for name in ("trade", "start", "end", "price"))
     )
-    _, first, which = np.unique(with_period(trade, period_code(start, end)), return_index=True, return_inverse=True)
-    return QuoteRows(trade, start, end, price).where(first), int(np.sum(np.abs(price - price[first][which]) > 1e-9))
+    return both.where(np.unique(with_period(both.trade, period_code(both.start, both.end)), return_index=True)[1])

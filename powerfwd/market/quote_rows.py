@@ -20,5 +20,5 @@ class QuoteRows:
     def __len__(self) -> int:
         return len(self.price)
 
-    def where(self, keep: Bools | Ints) -> "QuoteRows":
+    def where(self, keep: Bools | Ints | slice) -> "QuoteRows":
         return QuoteRows(self.trade[keep], self.start[keep], self.end[keep], self.price[keep])
