@@ -4,13 +4,16 @@ import base64
 import hashlib
 import json
 import re
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from powerfwd.errors import InputError, LimitError
 from powerfwd.memo import Memo
 from powerfwd.risk.book import Book
 from powerfwd.risk.book_file import read_book
 from powerfwd.web.disk import write_whole, writing
+from powerfwd.web.reading_process import run_here
 from powerfwd.web.store import tidy_name
 
 FORMAT = 1
@@ -21,7 +24,8 @@ _MOST_BYTES = 20_000_000
 class BookStore:
     """A book's id is the fingerprint of its name and content, so a stored book never changes."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, run: Callable[..., Any] = run_here) -> None:
+        self._run = run
         self._root, self._opened, self._names = folder / "books", Memo(8), Memo(1000)
 
     def add(self, name: str, content: bytes) -> str:
@@ -31,7 +35,7 @@ class BookStore:
                 f"A book may have up to {_MOST_BYTES // 10**6} MB. Remove the columns that it does not need."
             )
         name = tidy_name(name)
-        key, book = _id_of(name, content), read_book(name, content)
+        key, book = _id_of(name, content), self._run(read_book, name, content)
         stored = {"format": FORMAT, "name": name, "content": base64.b64encode(content).decode()}
         with writing():
             self._root.mkdir(parents=True, exist_ok=True)

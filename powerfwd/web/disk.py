@@ -7,9 +7,9 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from powerfwd.errors import InputError
+from filelock import FileLock
 
-_STALE_LOCK_SECONDS = 60
+from powerfwd.errors import InputError
 
 
 def move(source: Path, target: Path) -> Path:
@@ -34,21 +34,11 @@ def write_whole(path: Path, content: bytes) -> None:
 
 
 @contextlib.contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """Against other threads and workers. A lock that a crash has left is broken after a minute."""
-    lock = folder / ".lock"
-    while True:
-        with contextlib.suppress(FileExistsError):
-            lock.touch(exist_ok=False)
-            break
-        with contextlib.suppress(FileNotFoundError):
-            if abs(time.time() - lock.stat().st_mtime) > _STALE_LOCK_SECONDS:
-                lock.unlink()
-        time.sleep(0.02)
-    try:
+def locked(lock: Path) -> Iterator[None]:
+    """Against other threads and workers. The system holds the lock, and frees it the moment that its process dies."""
+    lock.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(lock):
         yield
-    finally:
-        lock.unlink(missing_ok=True)
 
 
 @contextlib.contextmanager

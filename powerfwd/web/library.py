@@ -1,7 +1,9 @@
 """Every data set that a page can open: the demo, the files that the server started with, and stored ones."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from powerfwd.api import demo_quotes
 from powerfwd.export.record import Origin
@@ -10,6 +12,7 @@ from powerfwd.market.quotes import Quotes
 from powerfwd.market.terms import Terms, as_options, merged_terms, with_terms
 from powerfwd.memo import Memo
 from powerfwd.web.book_store import BookStore
+from powerfwd.web.reading_process import run_here
 from powerfwd.web.shape_store import ShapeStore
 from powerfwd.web.store import Store
 
@@ -18,8 +21,16 @@ DEMO_NAME = "Simulated demo"
 
 
 class Library:
-    def __init__(self, folder: Path, opened: tuple[Quotes, Origin] | None, shape: OwnShape | None) -> None:
-        self.store, self.shapes, self.books = Store(folder), ShapeStore(folder), BookStore(folder)
+    def __init__(
+        self,
+        folder: Path,
+        opened: tuple[Quotes, Origin] | None,
+        shape: OwnShape | None,
+        run: Callable[..., Any] = run_here,
+    ) -> None:
+        """`run` calls whatever reads users' files."""
+        self.run = run
+        self.store, self.shapes, self.books = Store(folder, run), ShapeStore(folder), BookStore(folder, run)
         self._opened_terms: Terms = {}
         self._opened, self._opened_shape = opened, shape
         self.default = OPENED if opened else DEMO
@@ -41,8 +52,9 @@ class Library:
             return self._with_terms(*self._opened, self._opened_terms)
         # The manifest is checked on every request, since another worker may have changed the data set.
         manifest = self.store.manifest(key)
-        quotes = self._loaded.get((key, manifest.quotes, *manifest.units), lambda: self.store.quotes(manifest))
-        return self._with_terms(quotes, Origin(manifest.name, manifest.files, manifest.options), manifest.terms)
+        state = (key, manifest.quotes, repr(manifest.options), *manifest.units, *manifest.files_in_use)
+        quotes = self._loaded.get(state, lambda: self.store.quotes(manifest))
+        return self._with_terms(quotes, Origin(manifest.name, manifest.files_in_use, manifest.options), manifest.terms)
 
     def set_terms(self, key: str, terms: Terms) -> None:
         """Files from the command line are not stored, so theirs are kept in memory."""

@@ -1,23 +1,18 @@
 """What is recorded of a stored data set, and how its files become that record."""
 
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
-from powerfwd.errors import AmbiguityError, InputError, LimitError
+from powerfwd.errors import AmbiguityError, InputError, LimitError, UnreadError
 from powerfwd.market.merging import merge
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import read_files
-from powerfwd.text import some_of
+from powerfwd.web.additions import Files, read_addition, with_added
 
 FORMAT = 3
-_LATEST = "The latest addition was "
-Files = Sequence[tuple[str, bytes]]
-# What still holds for a file in another layout. A date that was given for the first files holds for no others.
-_CONVENTIONS = ("expiry_days", "front_month", "year_starts", "year_named", "dates_mark", "contract", "unit")
 
 
 @dataclass(frozen=True)
@@ -31,15 +26,15 @@ class Manifest:
     markets: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
     reading: dict[str, Any] = field(default_factory=dict)
-    problem: dict[str, Any] | None = None  # the last reading that failed: message, options, option, choices
-    additions: list[dict[str, Any]] = field(default_factory=list)  # each one's `first` file, and whose price `wins`
+    problem: dict[str, Any] | None = None  # the last reading that failed
+    additions: list[dict[str, Any]] = field(default_factory=list)
     terms: dict[str, dict[str, str]] = field(default_factory=dict)  # the `unit` and `load` set for each market
     format: int = FORMAT
 
     def __post_init__(self) -> None:
         log = ReadingLog(**self.reading)
         texts = [self.name, self.created, self.quotes or "", *self.files, *self.markets, *self.units, *log.lines()]
-        tables = all({"label", "shape", "columns", "roles", "rows"} <= set(table) for table in log.tables)
+        tables = all({"label", "columns", "roles", "rows"} <= set(table) for table in (*log.tables, *log.sheets))
         problem = self.problem is None or {"message", "options", "option", "choices"} <= set(self.problem)
         whole = len(self.markets) == len(self.units) and all(
             {"first", "wins"} <= set(entry) for entry in self.additions
@@ -48,6 +43,22 @@ class Manifest:
         texts += [value for own in self.terms.values() for value in own.values()]
         if not (all(isinstance(text, str) for text in texts) and tables and problem and whole and mappings):
             raise ValueError("The manifest lacks a value.")
+
+    @property
+    def batches(self) -> list[slice]:
+        """The places in `files` of the first upload, and then of each addition."""
+        edges = [0, *(entry["first"] for entry in self.additions), len(self.files)]
+        return [slice(*pair) for pair in pairwise(edges)]
+
+    @property
+    def files_in_use(self) -> list[str]:
+        kept = [True, *(not entry.get("removed") for entry in self.additions)]
+        return [name for batch in compress(self.batches, kept) for name in self.files[batch]]
+
+    @property
+    def tried(self) -> dict[str, Any]:
+        """The options of the last try, even if it failed, since a cure can take two steps."""
+        return self.problem["options"] if self.problem else self.options
 
     def holding(self, quotes: Quotes) -> "Manifest":
         units = [market.unit for market in quotes._markets]
@@ -61,39 +72,27 @@ def quotes_name(quotes: Quotes) -> str:
 
 def read_all(manifest: Manifest, files: Files, options: dict[str, Any]) -> tuple[Manifest, Quotes | None]:
     """The first files, and then each addition in turn. A failure is recorded as the manifest's problem."""
-    reading, edges = ReadingLog(), [0, *(entry["first"] for entry in manifest.additions), len(files)]
-    first, *later = (files[start:stop] for start, stop in pairwise(edges))
+    reading, (first, *later) = ReadingLog(), (files[batch] for batch in manifest.batches)
     try:
         choices = ReadOptions.of(**options)
         quotes = read_files(first, choices, reading)
         for batch, entry in zip(later, manifest.additions, strict=True):
-            quotes = with_added(quotes, choices.given(), batch, entry["wins"])
+            if not entry.get("removed"):
+                new = read_addition(batch, quotes.reading | choices.given())
+                # Before format 3, a named market always joined an unnamed one.
+                joins = bool(entry["joined"]) if "joined" in entry else not quotes.markets[0]
+                quotes = with_added(quotes, new, merge(quotes, new, entry["wins"] == "new", joins))
     except InputError as error:
         if isinstance(error, LimitError) and not options:
             raise
-        problem: dict[str, Any] = {"message": str(error), "options": options, "option": None, "choices": []}
-        if isinstance(error, AmbiguityError):
-            problem |= {"message": error.cause, "option": error.option, "choices": list(error.choices)}
-        return replace(
-            manifest, problem=problem, reading=manifest.reading if manifest.quotes else asdict(reading)
-        ), None
+        return replace(manifest, problem=_problem(error, options, reading)), None
     return replace(manifest.holding(quotes), options=choices.given()), quotes
 
 
-def with_added(quotes: Quotes, given: dict[str, Any], files: Files, wins: str) -> Quotes:
-    """New files are read as the data set was, since one day cannot show its roll or the order of its dates."""
-    options = {name: value for name, value in (quotes.reading | given).items() if name != "trade_date"}
-    if "=" in options.get("unit", ""):  # it may name markets that the new files lack
-        del options["unit"]
-    try:
-        new = read_files(files, ReadOptions.of(**options), ReadingLog())
-    except InputError:
-        new = None
-    if new is None or any("the trade date cannot be read" in reason for reason in new._log.left_out):
-        kept = {name: value for name, value in options.items() if name in _CONVENTIONS}
-        new = read_files(files, ReadOptions.of(**kept), ReadingLog())
-    merged = merge(quotes, new, wins == "new")
-    doubts = [line for line in new.notes if line.startswith(("Warning", "Left out"))]
-    account = " ".join([f"{_LATEST}{some_of([name for name, _ in files], 3)}. {merged.account}", *doubts[:4]])
-    notes = [account, *(note for note in quotes._log.notes if not note.startswith(_LATEST))]
-    return Quotes(merged.markets, replace(quotes._log, notes=notes))
+def _problem(error: InputError, options: dict[str, Any], reading: ReadingLog) -> dict[str, Any]:
+    problem: dict[str, Any] = {"message": str(error), "options": options, "option": None, "choices": [], "others": []}
+    if isinstance(error, AmbiguityError | UnreadError):
+        problem |= {"message": error.cause, "others": list(error.others)}
+    if isinstance(error, AmbiguityError):
+        problem |= {"option": error.option, "choices": list(error.choices)}
+    return problem | {"sheets": reading.sheets, "names": reading.names}

@@ -13,7 +13,7 @@ import re
 import secrets
 import shutil
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -26,16 +26,26 @@ from powerfwd.market.quotes import Quotes, as_inert_text, split_markets
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.market.terms import Terms, merged_terms
 from powerfwd.reading import limits
+from powerfwd.web.additions import Addition, Files, digest_of, read_addition, with_added
 from powerfwd.web.disk import locked, move, write_whole, writing
-from powerfwd.web.manifest import FORMAT, Files, Manifest, quotes_name, read_all, with_added
+from powerfwd.web.manifest import FORMAT, Manifest, quotes_name, read_all
+from powerfwd.web.reading_process import run_here
+from powerfwd.web.trash import Trash
 
 _ID = re.compile(r"[0-9a-f]{12}")
 _ABANDONED_AFTER = 24 * 3600
+_OWN_FILE = re.compile(r"source-\d+|quotes-[0-9a-f]+\.csv|\.[0-9a-f]+\.part|\.lock")
+
+
+class ChangedMeanwhileError(InputError):
+    def __init__(self) -> None:
+        super().__init__("Someone else changed this data set meanwhile, so nothing was stored. Try again.")
 
 
 class Store:
-    def __init__(self, folder: Path) -> None:
-        self._root = folder / "datasets"
+    def __init__(self, folder: Path, run: Callable[..., Any] = run_here) -> None:
+        """`run` calls whatever reads users' files."""
+        self._root, self._locks, self._run, self.trash = folder / "datasets", folder / "locks", run, Trash(folder)
         self._parsed: dict[str, tuple[tuple[int, ...], Manifest]] = {}
 
     def _folder(self, key: str) -> Path:
@@ -88,14 +98,16 @@ class Store:
                 raise ValueError("its quotes do not match their fingerprint")
         return quotes
 
-    def add(self, name: str, files: Sequence[tuple[str, bytes]], key: str | None = None) -> Manifest:
-        """Read and keep files. Those with a table that needs a choice are kept, to be settled later."""
-        key = key or secrets.token_hex(6)
+    def add(self, name: str, files: Files, key: str | None = None) -> Manifest:
+        """Read and keep files. Those whose cells need a choice or a correction are kept, to be settled later."""
+        if not _ID.fullmatch(key := key or secrets.token_hex(6)):
+            raise InputError("A data set's id is twelve of the digits 0 to 9 and the letters a to f.")
         if (self._root / key).is_dir():
             return self.manifest(key)
         created = dt.datetime.now(dt.UTC).isoformat()
-        manifest, quotes = read_all(Manifest(key, tidy_name(name), created, [name for name, _ in files]), files, {})
-        if manifest.problem and not (manifest.reading["tables"] or manifest.problem["option"]):
+        empty = Manifest(key, tidy_name(name), created, [name for name, _ in files])
+        manifest, quotes = self._run(read_all, empty, files, {})
+        if manifest.problem and not (manifest.problem["sheets"] or manifest.problem["option"]):
             raise InputError(manifest.problem["message"])
         with writing():
             self._sweep()
@@ -115,52 +127,100 @@ class Store:
 
     def read_again(self, key: str, options: dict[str, Any]) -> Manifest:
         """Read the originals with other choices. If that fails, the earlier quotes stay."""
-        folder, old = self._folder(key), self.manifest(key)
-        with _damage(key):
-            files = [(name, (folder / f"source-{index}").read_bytes()) for index, name in enumerate(old.files)]
-        manifest, quotes = read_all(old, files, options)
-        with writing(), locked(folder):
-            current = self._unchanged_since(old)
-            if not quotes:
-                manifest = replace(current, problem=manifest.problem, reading=manifest.reading, format=FORMAT)
-            return _replace(folder, current, manifest, quotes)
+        old = self.manifest(key)
+        manifest, quotes = self._run(read_all, old, self._sources(old), options)
+        with self._changing(old) as current:
+            return self._replace(current, replace(manifest, format=FORMAT), quotes)
+
+    def propose(self, key: str, files: Files, wins: str, joins: bool | None = None) -> tuple[Manifest, Addition]:
+        """What adding files would do. Where both sides have a price, that of "new" or "stored" wins."""
+        old = self.manifest(key)
+        quotes = self.quotes(old)
+        new = self._run(read_addition, files, quotes.reading | old.options)
+        return old, Addition.of(quotes, new, files, wins, joins, old.additions)
+
+    def store_addition(self, old: Manifest, addition: Addition) -> Manifest:
+        """Files that would change nothing are not kept, so sending them twice does no harm."""
+        if addition.does_nothing:
+            return old
+        quotes, files = with_added(addition.old, addition.new, addition.merged), addition.files
+        limits.check_shape("The data set", len(quotes))
+        entry = {
+            "first": len(old.files),
+            "wins": "new" if addition.merged.new_wins else "stored",
+            "joined": addition.new.markets[0] if addition.joins else None,
+            "digest": digest_of(files),
+            "added": dt.datetime.now(dt.UTC).isoformat(),
+            "account": addition.account,
+            "left_out": addition.left_out,
+        }
+        names = [*old.files, *(name for name, _ in files)]
+        with self._changing(old) as current:
+            for index, (_, content) in enumerate(files, len(old.files)):
+                write_whole(self._folder(old.id) / f"source-{index}", content)
+            return self._replace(
+                current, replace(old.holding(quotes), files=names, additions=[*old.additions, entry]), quotes
+            )
 
     def append(self, key: str, files: Files, wins: str) -> Manifest:
-        """Add files to the stored quotes. Where both have a price, that of "new" or "stored" wins."""
-        folder, old = self._folder(key), self.manifest(key)
-        quotes = with_added(self.quotes(old), old.options, files, wins)
-        limits.check_shape("The data set", len(quotes))
-        additions = [*old.additions, {"first": len(old.files), "wins": wins}]
-        manifest = replace(old.holding(quotes), files=[*old.files, *(name for name, _ in files)], additions=additions)
-        with writing(), locked(folder):
-            current = self._unchanged_since(old)
-            for index, (_, content) in enumerate(files, len(old.files)):
-                write_whole(folder / f"source-{index}", content)
-            return _replace(folder, current, manifest, quotes)
+        return self.store_addition(*self.propose(key, files, wins))
 
-    def _unchanged_since(self, old: Manifest) -> Manifest:
-        current = self.manifest(old.id)
-        if (current.files, current.quotes) != (old.files, old.quotes):
-            raise InputError("Someone else changed this data set meanwhile, so nothing was stored. Try again.")
-        return current
+    def set_removed(self, key: str, place: int, removed: bool) -> Manifest:
+        """Take an addition out, or put it back. Its files are kept, and the data set is read again without them."""
+        old = self.manifest(key)
+        if not 0 <= place < len(old.additions):
+            raise InputError("This data set has no such addition.")
+        additions = [entry | {"removed": removed} if at == place else entry for at, entry in enumerate(old.additions)]
+        manifest, quotes = self._run(read_all, replace(old, additions=additions), self._sources(old), old.options)
+        if not quotes:
+            raise InputError(f"Nothing was changed, since the files would then not read. {manifest.problem['message']}")
+        with self._changing(old) as current:
+            return self._replace(current, manifest, quotes)
 
     def rename(self, key: str, name: str) -> None:
-        folder = self._folder(key)
-        with writing(), locked(folder):
-            _save(folder, replace(self.manifest(key), name=tidy_name(name), format=FORMAT), None)
+        with self._holding(key) as current:
+            _save(self._folder(key), replace(current, name=tidy_name(name), format=FORMAT), None)
 
     def set_terms(self, key: str, terms: Terms) -> None:
-        folder = self._folder(key)
-        with writing(), locked(folder):
-            current = self.manifest(key)
-            _save(folder, replace(current, terms=merged_terms(current.terms, terms), format=FORMAT), None)
+        with self._holding(key) as current:
+            _save(self._folder(key), replace(current, terms=merged_terms(current.terms, terms), format=FORMAT), None)
 
     def delete(self, key: str) -> None:
-        with writing():
-            doomed = move(self._folder(key), self._root / f".draft-{secrets.token_hex(8)}")
-        shutil.rmtree(doomed, ignore_errors=True)
+        folder = self._folder(key)
+        with writing(), locked(self._locks / key):
+            self.trash.put(folder, self.listing()[key])
+
+    def restore(self, key: str) -> None:
+        self.trash.restore(key, self._root / key)
+
+    def _sources(self, manifest: Manifest) -> Files:
+        folder = self._folder(manifest.id)
+        with _damage(manifest.id):
+            return [(name, (folder / f"source-{index}").read_bytes()) for index, name in enumerate(manifest.files)]
+
+    @contextlib.contextmanager
+    def _holding(self, key: str) -> Iterator[Manifest]:
+        """The data set as it is now, which nobody else can change meanwhile."""
+        folder = self._folder(key)
+        with writing(), locked(self._locks / key):
+            _tidy(folder, current := self.manifest(key))
+            yield current
+
+    @contextlib.contextmanager
+    def _changing(self, old: Manifest) -> Iterator[Manifest]:
+        with self._holding(old.id) as current:
+            if (current.files, current.quotes, current.additions) != (old.files, old.quotes, old.additions):
+                raise ChangedMeanwhileError
+            yield current
+
+    def _replace(self, current: Manifest, manifest: Manifest, quotes: Quotes | None) -> Manifest:
+        manifest = replace(manifest, name=current.name, terms=current.terms)  # these may have changed meanwhile
+        _save(folder := self._folder(manifest.id), manifest, quotes)
+        _tidy(folder, manifest)
+        return manifest
 
     def _sweep(self) -> None:
+        self.trash.listing()
         for draft in self._root.glob(".draft-*"):
             with contextlib.suppress(OSError):
                 if time.time() - draft.stat().st_mtime > _ABANDONED_AFTER:
@@ -173,13 +233,13 @@ def tidy_name(name: str) -> str:
     return name
 
 
-def _replace(folder: Path, current: Manifest, manifest: Manifest, quotes: Quotes | None) -> Manifest:
-    manifest = replace(manifest, name=current.name, terms=current.terms)  # these may have changed meanwhile
-    _save(folder, manifest, quotes)
-    if current.quotes and current.quotes != manifest.quotes:
-        with contextlib.suppress(OSError):
-            (folder / Path(current.quotes).name).unlink()
-    return manifest
+def _tidy(folder: Path, manifest: Manifest) -> None:
+    """Remove what the manifest no longer names, or what a crash left before the manifest came to name it."""
+    needed = {manifest.quotes, *(f"source-{index}" for index in range(len(manifest.files)))}
+    for path in folder.iterdir():
+        if path.name not in needed and _OWN_FILE.fullmatch(path.name):
+            with contextlib.suppress(OSError):
+                path.unlink()
 
 
 def _save(folder: Path, manifest: Manifest, quotes: Quotes | None) -> None:
