@@ -9,7 +9,7 @@ window.powerfwd = (() => {
   const LAPSES = {
     data: ["market", "from", "to", "maturity", "contracts", "on", "jump", "delivery-start", "delivery-end",
       "load", "against", "contract", "minus", "minus-market", "positions", "as-of", "leg", "product",
-      "book", "leave-out", "hedge-with"],
+      "book", "leave-out", "hedge-with", "cells"],
     positions: ["delivery-start", "delivery-end", "leg", "product"],
     book: ["leave-out", "leg", "product"],
     method: ["increments", "carry", "until", "p-values"],
@@ -197,7 +197,8 @@ window.powerfwd = (() => {
   // After a change to the stored data sets, every panel is drawn anew.
   function edited(outcome) {
     if (!outcome) return;
-    if (outcome.error) return window.powerfwd.toast(outcome.error);
+    if (outcome.error || outcome.said) window.powerfwd.toast(outcome.error ?? outcome.said);
+    if (!outcome.set) return;
     edits += 1;
     set(outcome.set);
     if (outcome.go) go(outcome.go);

@@ -18,9 +18,11 @@ from powerfwd.web.guard import protect
 from powerfwd.web.jobs import Jobs
 from powerfwd.web.library import OPENED, Library
 from powerfwd.web.live import live
+from powerfwd.web.reading_process import ReadingProcess
 from powerfwd.web.routes import routes
 from powerfwd.web.serving import PLOTLY, serve_files, without_prefix
 from powerfwd.web.shell import shell
+from powerfwd.web.uploads import uploads
 from powerfwd.web.view import Services
 
 MAX_REQUEST_BYTES = MAX_FILE_BYTES + 400 * MAX_FILES  # with room for the form around the files
@@ -49,7 +51,8 @@ def create_app(
     if config.prefix:
         server.wsgi_app = without_prefix(server.wsgi_app, config.prefix)  # type: ignore[method-assign]
     settings = settings or Settings()
-    library, jobs = Library(config.data_folder, opened, settings.shape), Jobs(SharedCache(server, config.cache))
+    library = Library(config.data_folder, opened, settings.shape, ReadingProcess(config.reading_megabytes))
+    jobs = Jobs(SharedCache(server, config.cache))
     opening = settings.as_text() | ({"shape": OPENED} if settings.shape else {})
     server.extensions["powerfwd"] = Services(library, jobs, opening)
     # Inline, because browsers fetch an icon again at every change of the URL.
@@ -71,7 +74,7 @@ def create_app(
     app.config.external_scripts.append({"src": f"{app.get_relative_path(f'/{PLOTLY}')}?{version('plotly')}"})
     root = app.config.routes_pathname_prefix
     serve_files(server, root)
-    for blueprint in (routes, live):
+    for blueprint in (routes, uploads, live):
         server.register_blueprint(blueprint, url_prefix=root)
     app.layout = shell()
     return app

@@ -38,6 +38,7 @@ def test_a_path_prefix_holds_for_pages_uploads_and_downloads(app, tmp_path):
         app.go("Data")
         app.after(lambda: upload("Choose files", "2021-01-04,Feb-21,40"))
         upload("Add today's file", "2021-01-05,Feb-21,41")
+        app.click("Add it")
         expect(app.page.locator("#data-summary")).to_contain_text("2 quotes")
         assert len(powerfwd.read_quotes(app.download(lambda: app.click("Tidy CSV")).path())) == 2
         assert "/desk/export/" in app.download(lambda: app.click("Download a template", "link")).url
