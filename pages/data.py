@@ -1,34 +1,28 @@
 """Upload, correct and manage data sets, and see what they can be trusted for."""
 
-from collections.abc import Callable
 from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import ALL, ClientsideFunction, Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
+from dash import ALL, ClientsideFunction, Input, State, callback, clientside_callback, ctx, dcc, html, no_update
 
 from powerfwd.days import date_text
-from powerfwd.errors import InputError
-from powerfwd.export.record import command_line
 from powerfwd.figures import quality
 from powerfwd.figures.tables import TextTable
-from powerfwd.market.reading_log import ReadingLog
 from powerfwd.reading import limits
 from powerfwd.settings import Stage
 from powerfwd.text import count
-from powerfwd.web import parts, reading_form, terms_form
+from powerfwd.web import history_card, names_card, parts, reading_form, terms_form
 from powerfwd.web.controls import choices
+from powerfwd.web.edits import EDITED, attempt
 from powerfwd.web.library import DEMO, OPENED
 from powerfwd.web.live import LivePage
+from powerfwd.web.trash import KEPT_DAYS
 from powerfwd.web.view import View, services
 
 dash.register_page(__name__, path="/data", name="Data", title="Data · powerfwd")
 page = LivePage("data")
 _FLAGS_SHOWN = 200
-
-
-def is_stored(view: View) -> bool:
-    return view.data not in (DEMO, OPENED)
 
 
 def current(view: View) -> list[Any]:
@@ -49,7 +43,7 @@ def current(view: View) -> list[Any]:
             parts.button("See the analysis", "go", "button primary", to="/"),
             parts.button("Tidy CSV", "export", "button outlined", file="quotes.csv"),
         ]
-    if is_stored(view):
+    if view.data not in (DEMO, OPENED):
         name = dmc.TextInput(
             id={"name": view.data}, value=view.names[view.data], size="xs", **parts.attributes(aria_label="Name")
         )
@@ -57,7 +51,9 @@ def current(view: View) -> list[Any]:
         remove = html.Button("Delete", className="button outlined")
         actions.append(
             dcc.ConfirmDialogProvider(
-                remove, id={"delete": view.data}, message="Delete this data set and its files for good?"
+                remove,
+                id={"delete": view.data},
+                message=f"Delete this data set? It can be restored for {KEPT_DAYS} days.",
             )
         )
         if view.has("source"):
@@ -76,27 +72,6 @@ def current(view: View) -> list[Any]:
             )
         )
     return [*shown, html.Div(actions, className="line wrap")]
-
-
-def understanding(view: View) -> Any:
-    if view.data == DEMO:
-        return None
-    manifest = view.services.library.store.manifest(view.data) if is_stored(view) else None
-    reading = ReadingLog(**manifest.reading) if manifest else view.source[0]._log
-    body = [*reading_form.preview(reading), parts.notes(reading.lines())]
-    if view.has("source"):
-        quotes, origin = view.source
-        files = origin.files if len(origin.files) < 10 else ["FOLDER"]
-        added = (
-            {"duplicates": "last" if manifest.additions[-1]["wins"] == "new" else "first"}
-            if manifest and manifest.additions
-            else {}
-        )
-        command = command_line("quotes", files, quotes.reading | origin.read_options | added)
-        body.append(html.P(["To repeat this reading: ", html.Code(command, id="reading-command")], className="hint"))
-    if manifest:
-        body = [reading_form.question(manifest), *body, reading_form.form(manifest)]
-    return parts.card("How the files were understood", None, *body)
 
 
 def flagged(view: View) -> Any:
@@ -199,7 +174,24 @@ layout = page.finish(
             className="w7",
         ),
     ),
-    page.block("data-reading", understanding),
+    html.Div(
+        [
+            page.block("data-additions", history_card.additions),
+            page.block("data-reading", reading_form.card),
+            parts.row(
+                parts.card(
+                    "How each contract name was read",
+                    None,
+                    page.block("data-names", names_card.content),
+                    html.Div(id="names-status", role="status"),
+                    className="w7",
+                ),
+                page.chart(quality.last_quotes, lambda v: (v.quotes,), "w5 told"),
+            ),
+        ],
+        id="data-understood",
+        className="section",
+    ),
     page.block("data-terms", terms_form.card),
     parts.card(
         "Seasonal shape",
@@ -208,6 +200,7 @@ layout = page.finish(
         html.Div(id="shape-status", role="status"),
     ),
     page.block("data-books", books),
+    page.block("data-deleted", history_card.deleted),
     parts.row(
         page.chart(quality.timeline, lambda v: (v.curves,), "w8 tall told"),
         parts.card(
@@ -223,17 +216,6 @@ layout = page.finish(
         page.chart(quality.amplification, lambda v: (v.curves, v.maturity), "w4 told"),
     ),
 )
-
-
-def attempt(edit: Callable[[], object], params: dict[str, Any] | None = None) -> dict[str, Any]:
-    try:
-        edit()
-    except InputError as error:
-        return {"error": str(error)}
-    return {"set": params or {}}
-
-
-EDITED = Output("data-edited", "data", allow_duplicate=True)
 
 
 @callback(
@@ -289,36 +271,6 @@ def set_terms(clicks: list[int | None], values: list[str | None]) -> Any:
         library.set_terms(button["data"], {name: {"unit": own["unit"]} for name in others} | {button["market"]: own})
 
     return attempt(edit)
-
-
-@callback(
-    EDITED,
-    Input({"read": ALL}, "value"),
-    Input({"answer": ALL}, "n_clicks"),
-    State({"name": ALL}, "id"),
-    running=[(Output("data-reading", "className"), "reading", "")],
-    prevent_initial_call=True,
-)
-def read_again(values: list[Any], answers: list[int | None], shown: list[dict[str, str]]) -> Any:
-    # Dash also calls this when the form is merely drawn, and then every field counts as changed.
-    if not values or not shown or (len(ctx.triggered_prop_ids) != 1):
-        return no_update
-    key = shown[0]["name"]
-    options = {
-        item["id"]["read"]: value
-        for item, value in zip(ctx.inputs_list[0], values, strict=True)
-        if value not in (None, "", [])
-    }
-
-    def edit() -> None:
-        store = services().library.store
-        manifest = store.manifest(key)
-        if manifest.problem and any(answers):
-            options[manifest.problem["option"]] = manifest.problem["choices"][ctx.triggered_id["answer"]]
-        kept = {"unit": manifest.options.get("unit")}  # the form has no field for it
-        store.read_again(key, kept | options)
-
-    return attempt(edit, {"market": None})
 
 
 clientside_callback(ClientsideFunction("powerfwd", "edited"), Input("data-edited", "data"), prevent_initial_call=True)

@@ -4,11 +4,25 @@ import numpy as np
 
 from powerfwd.arrays import evenly
 from powerfwd.curves.quality import HIGH_AMPLIFICATION, STATES, largest_mismatch, quote_states
-from powerfwd.days import MAX_GAP_DAYS, as_days, date_text, iso
+from powerfwd.days import MAX_GAP_DAYS, TRADE_DATES_A_YEAR, as_days, date_text, iso
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
-from powerfwd.figures.chart import DATE_AXIS, Figure, axis, chart, colour_bar, dated_line, figure, line, packed, rule
-from powerfwd.market.periods import KIND_CODES
+from powerfwd.figures.chart import (
+    DATE_AXIS,
+    Figure,
+    axis,
+    chart,
+    colour_bar,
+    dated_line,
+    figure,
+    line,
+    literal,
+    packed,
+    rule,
+)
+from powerfwd.figures.tables import TextTable
+from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, period_names
+from powerfwd.market.quote_rows import QuoteRows
 from powerfwd.market.quotes import Quotes
 from powerfwd.results.curves import Curves
 from powerfwd.text import count
@@ -26,6 +40,53 @@ def nearest(quotes: Quotes) -> Figure:
         for rank, kind in enumerate(prices)
     ]
     return figure(traces, f"{quotes._headline()}.", DATE_AXIS, axis(quotes.unit), showlegend=True)
+
+
+def _last_full_date(quotes: Quotes) -> QuoteRows:
+    """Files often trail off with a few short contracts, which would show nothing."""
+    rows = quotes._rows
+    days, counts = np.unique(rows.trade, return_counts=True)
+    return rows.where(rows.trade == days[counts >= 0.75 * np.median(counts[-TRADE_DATES_A_YEAR:])][-1])
+
+
+@chart(
+    "last-quotes",
+    "The last date's quotes, as they were read",
+    "Each bar spans a contract's delivery. A quarter should lie amid its months, and winter should be where winter is.",
+)
+def last_quotes(quotes: Quotes) -> Figure:
+    rows, traces = _last_full_date(quotes), []
+    kinds = kind_of(rows.start, rows.end)
+    for rank, kind in enumerate(np.unique(kinds)[::-1].tolist()):
+        own = rows.where(kinds == kind)
+        x = [day for pair in zip(iso(own.start), iso(own.end), strict=True) for day in (*pair, None)]
+        names = [literal(name) for name in period_names(own.start, own.end) for _ in range(3)]
+        look = {"text": names, "hovertemplate": "%{text}: %{y:,.4~g}<extra></extra>", "mode": "lines+markers"}
+        label, colour = (
+            f"{KINDS.get(KIND_CODES[kind], 'other period').capitalize()}s",
+            theme.SERIES[rank % len(theme.SERIES)],
+        )
+        y = np.c_[own.price, own.price, np.full(len(own), np.nan)].ravel()
+        traces.append(line(label, x, y, colour, 3, marker={"size": 4, "color": colour}, **look))
+    span = f"{date_text(rows.start.min())} to {date_text(rows.end.max() - 1)}"
+    takeaway = f"{count(len(rows), 'contract')} on {date_text(rows.trade[0])}, for delivery from {span}."
+    x_axis = DATE_AXIS | {"title": {"text": "Delivery"}}
+    return figure(traces, takeaway, x_axis, axis(quotes.unit), showlegend=True, hovermode="closest")
+
+
+def sample_quotes(quotes: Quotes, most: int = 30) -> TextTable:
+    """A sample to check a reading by."""
+    market = quotes.select(quotes._largest_market)
+    rows = _last_full_date(market).where(slice(most))
+    cells = zip(rows.trade.tolist(), period_names(rows.start, rows.end), rows.price.tolist(), strict=True)
+    name = market.markets[0] or "one market"
+    note = (
+        f"{quotes._headline()}. Shown: the last full date of {name[:60]}."
+        if len(quotes.markets) > 1
+        else f"{quotes._headline()}."
+    )
+    table = [[date_text(day), contract, f"{price:,.10g}"] for day, contract, price in cells]
+    return TextTable(("Trade date", "Contract", "Price"), table, note, (0, 1))
 
 
 @chart(
