@@ -21,7 +21,8 @@ def concerns(old: Quotes, new: Quotes, merged: Merged) -> Iterator[str]:
     if merged.changed:
         yield f"It rewrites history: {count(merged.changed, 'stored price')} would change, such as {merged.example}."
     if merged.new_markets:
-        yield f"The data set has no market {some_of([repr(name) for name in merged.new_markets], 5)} yet."
+        names = some_of([name or "one without a name" for name in merged.new_markets], 5)
+        yield f"It brings {count(len(merged.new_markets), 'market')} that the data set does not have: {names}."
     for stored, added in merged.pairs:
         where = f" of {stored.name}" if len(old.markets) > 1 else ""
         ratio = _price_ratio(stored.rows, added.rows)

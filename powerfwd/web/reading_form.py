@@ -45,7 +45,7 @@ def card(view: View) -> Any:
         cells = [html.Div(_button("Show the cells", manifest, {}, "button outlined"), className="story")]
     body: list[Any] = [html.Div([html.Div(cells), html.Div(_preview(view, manifest))], className="beside")]
     if view.has("source"):
-        body += [parts.sentence(_tally(reading), "story"), parts.notes(reading.lines()), _command(view, manifest)]
+        body += [parts.sentence(_tally(reading, manifest), "story"), parts.notes(reading.lines()), _command(view, manifest)]
     if manifest:
         body = [*_question(manifest), *body, _form(manifest)]
     return parts.card("How the files were understood", _BY_HAND if manifest else None, *body)
@@ -61,12 +61,13 @@ def _button(label: str, manifest: Manifest, changes: dict[str, Any], look: str, 
     return html.Button(label, id=key, className=look, **more)
 
 
-def _tally(reading: ReadingLog) -> str:
+def _tally(reading: ReadingLog, manifest: Manifest | None) -> str:
     if not reading.used:
         return ""
     left = sum(entry["count"] for entry in reading.left_out.values())
     outcome = f"{left:,} more were left out, for the reasons below." if left else "None was left out."
-    return f"{count(reading.used, 'number')} in the first files became quotes. {outcome}"
+    where = "the first upload" if manifest and manifest.additions else "the files"
+    return f"{count(reading.used, 'number')} in {where} became quotes. {outcome}"
 
 
 def _command(view: View, manifest: Manifest | None) -> Any:
