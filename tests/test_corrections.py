@@ -230,3 +230,16 @@ class TestAgainstTheRestOfTheFile:
         for name in ("OIL Peak Mar 2022", "COAL Mar 2022", "OIL Apr 2022 A1"):
             quotes = read_quotes(write(f"date,{name},OIL Apr 2022,OIL May 2022,OIL Jun 2022\n{DAY},1,2,3,4"))
             assert len(quotes.markets) == 2 and "holds only one contract" in " ".join(quotes.notes)
+
+
+def test_a_name_can_be_moved_into_the_unnamed_market(write):
+    path = write("date,contract,price\n2021-01-14,Mar-21,40\n2021-01-14,Apr-21,38\n2021-01-14,Odd Cal-22,45\n")
+    assert len(read_quotes(path).markets) == 2
+    assert read_quotes(path, names=[("Odd Cal-22", "", "Unnamed")]).markets == ("",)
+
+
+def test_a_word_with_a_digit_is_no_ticker_and_a_crossed_quote_is_told(write):
+    quotes = read_quotes(
+        write("date,contract,bid,ask\n2021-01-14,Mar-21,42,40\n2021-01-14,Apr-21,38,39\n2021-01-14,Block1,7,8\n")
+    )
+    assert len(quotes) == 2 and any("bid is above the ask in 1 row" in note for note in quotes.notes)

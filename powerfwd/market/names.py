@@ -171,6 +171,8 @@ def parse_contract(name: str, order: str = "dmy") -> Contract | None:
     if month := _month_of_any_decade(text):
         return month
     if coded := vendor_contract(text):
+        if coded[0].any_decade and re.fullmatch(r"[A-Z][a-z]{3,}\d", name.strip()):
+            return None  # Block1 is a word and a number, and not May of the ticker BLOC
         return replace(coded[0], stem=_without_period(coded[1], coded[0]))
     return _dated(text, order) or _surely_rolling(text) or _named(text) or _rolling(text, _ROLLING)
 

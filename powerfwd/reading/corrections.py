@@ -45,6 +45,8 @@ class Correction(NamedTuple):
             read = replace(own, stem=read.stem if read else "")
         elif read and self.period in _LENGTHS:
             read = read.of_kind(_LENGTHS[self.period])
+        if self.market.casefold() == "unnamed":  # as the dashboard calls the market that has no name
+            return read and replace(read, stem="", corrected=bool(self.period))
         return read and replace(read, market=self.market, corrected=bool(self.period))
 
 

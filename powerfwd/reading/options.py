@@ -74,22 +74,23 @@ class ReadOptions(Options):
         None, choice_rule(("inclusive", "exclusive")), "End dates", "Whether an end date is itself a delivery day.",
     )
     duplicates: str | None = option(
-        None, choice_rule(("first", "last")), "Of two prices, keep",
+        None, choice_rule(("first", "last")), "Of two prices for a day, keep",
         "Which of two prices for one contract on one date to keep.",
     )
     period: str | None = option(
-        None, choice_rule(tuple(KINDS.values())), "Unnamed length", "The length of contracts whose names give none.",
+        None, choice_rule(tuple(KINDS.values())), "Names without a length are",
+        "The length of contracts whose names give none.",
     )
     dates_mark: str | None = option(
         None, choice_rule({"expiry": "Its expiry", "delivery": "A delivery day"}), "A contract's date is",
         "Whether a date that names a contract is its expiry, before delivery, or a day within delivery.",
     )
     sparse_months: str | None = option(
-        None, choice_rule({"longer": "Quarters or years", "months": "Months"}), "Every third month is",
+        None, choice_rule({"longer": "Quarters or years", "months": "Months"}), "Jan, Apr, Jul, Oct alone are",
         "What the contracts are where a market holds only every third month, or only Januaries.",
     )
     expiry_days: int | None = option(
-        None, number_rule(0, 60, whole=True), "Expiry, trade dates early",
+        None, number_rule(0, 60, whole=True), "Expiry: trade dates before delivery",
         "Rolling contracts last trade N trade dates before delivery.",
         unset="as the prices show, or else 1",
     )
@@ -116,7 +117,7 @@ class ReadOptions(Options):
         unset="as the names of the market, the sheet and the file say, or else base",
     )
     checks: str | None = option(
-        None, choice_rule({"refuse": "Refuse", "warn": "Only warn"}), "If it is unlike a market",
+        None, choice_rule({"refuse": "Refuse", "warn": "Only warn"}), "If the prices look misread",
         "What to do with a reading that does not look like a market.", unset="refuse",
     )
 

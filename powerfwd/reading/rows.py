@@ -23,6 +23,7 @@ from powerfwd.reading.roll import Roll, infer_roll
 from powerfwd.reading.sheets import Cell, Column, text_of
 from powerfwd.reading.stated_periods import Stated, stated_periods
 from powerfwd.reading.tables import Table
+from powerfwd.text import count
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +127,10 @@ def _prices(series: Series, file: Conventions) -> Floats:
     if len(sides) == 1:
         return sides[0]
     file.reading.note("Each price is the mid of a bid and an ask. A row that lacks either is left out.")
+    if crossed := int(np.sum((sides[0] > sides[1]) & (sides[1] != 0))):
+        file.reading.note(
+            f"Warning: the bid is above the ask in {count(crossed, 'row')}. Their mid is used all the same."
+        )
     return np.where((sides[0] == 0) | (sides[1] == 0), np.nan, np.round(np.mean(sides, axis=0), 10))
 
 
