@@ -233,11 +233,11 @@ def rename(clicks: list[int | None], submits: list[int | None], names: list[str]
 
 @callback(EDITED, Input({"delete": ALL}, "submit_n_clicks"), prevent_initial_call=True)
 def delete(confirmed: list[int | None]) -> Any:
-    return (
-        attempt(lambda: services().library.store.delete(ctx.triggered_id["delete"]), {"data": None})
-        if any(confirmed)
-        else no_update
-    )
+    def edit() -> str:
+        services().library.store.delete(ctx.triggered_id["delete"])
+        return f"Deleted. It can be restored for {KEPT_DAYS} days, further down this page."
+
+    return attempt(edit, {"data": None}) if any(confirmed) else no_update
 
 
 @callback(EDITED, Input({"delete-shape": ALL}, "submit_n_clicks"), prevent_initial_call=True)

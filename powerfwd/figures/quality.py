@@ -74,17 +74,11 @@ def last_quotes(quotes: Quotes) -> Figure:
     return figure(traces, takeaway, x_axis, axis(quotes.unit), showlegend=True, hovermode="closest")
 
 
-def sample_quotes(quotes: Quotes, most: int = 30) -> TextTable:
-    """A sample to check a reading by."""
-    market = quotes.select(quotes._largest_market)
+def sample_quotes(quotes: Quotes, market: Quotes, most: int = 30) -> TextTable:
+    """A sample of one of the markets, to check a reading by."""
     rows = _last_full_date(market).where(slice(most))
     cells = zip(rows.trade.tolist(), period_names(rows.start, rows.end), rows.price.tolist(), strict=True)
-    name = market.markets[0] or "one market"
-    note = (
-        f"{quotes._headline()}. Shown: the last full date of {name[:60]}."
-        if len(quotes.markets) > 1
-        else f"{quotes._headline()}."
-    )
+    note = f"{quotes._headline()}.{' To see another market, choose it at the top.' * (len(quotes.markets) > 1)}"
     table = [[date_text(day), contract, f"{price:,.10g}"] for day, contract, price in cells]
     return TextTable(("Trade date", "Contract", "Price"), table, note, (0, 1))
 

@@ -1,12 +1,13 @@
 """The Data page's card of contract names: how each was read, and the user's corrections."""
 
+import contextlib
 from collections.abc import Iterable
 from itertools import groupby
 from typing import Any
 
 import dash_ag_grid as dag
 import dash_mantine_components as dmc
-from dash import ALL, Input, State, callback, ctx, html, no_update
+from dash import ALL, Input, State, callback, ctx, html, no_update, set_props
 
 from powerfwd.errors import InputError
 from powerfwd.figures.tables import TextTable
@@ -39,7 +40,6 @@ def content(view: View) -> list[Any]:
         read = view.has("source") and (not manifest or "names" in manifest.reading)
         dated = "These quotes give each delivery period by its dates, so there are no names to check."
         return [parts.sentence(dated if read else "The names appear here once the cells above have been read.")]
-    corrections = read_corrections(manifest.tried.get("names", ())) if manifest else Corrections()
     actions = [parts.button("Download the table", "export", "button outlined", file="names.csv")]
     if manifest:
         alike = dmc.Checkbox(id={"alike": manifest.id}, label="Correct all names of the pattern at once", size="xs")
@@ -49,7 +49,7 @@ def content(view: View) -> list[Any]:
         hint += f" The first {_MOST_SHOWN:,} of {len(names):,} names are shown."
     return [
         html.Div(parts.table(_patterns(names)), className="patterns"),
-        _grid(names[:_MOST_SHOWN], corrections, manifest),
+        _grid(names, manifest),
         parts.sentence(hint, "hint"),
         html.Div(actions, className="line wrap story"),
     ]
@@ -73,15 +73,20 @@ def _market_of(entry: dict[str, Any]) -> str:
     return f"{entry['markets']:,} markets" if entry["markets"] > 1 else entry["market"]
 
 
-def _grid(names: list[dict[str, Any]], corrections: Corrections, manifest: Manifest | None) -> Any:
-    def row(entry: dict[str, Any]) -> dict[str, Any]:
-        return entry | {"market": _market_of(entry), "corrected": "yes" if corrections.find(entry["name"]) else ""}
+def _rows(names: list[dict[str, Any]], manifest: Manifest | None) -> list[dict[str, Any]]:
+    corrections = read_corrections(manifest.tried.get("names", ())) if manifest else Corrections()
+    return [
+        entry | {"market": _market_of(entry), "corrected": "yes" if corrections.find(entry["name"]) else ""}
+        for entry in names[:_MOST_SHOWN]
+    ]
 
+
+def _grid(names: list[dict[str, Any]], manifest: Manifest | None) -> Any:
     editable = {"editable": bool(manifest), "cellClass": "editable" if manifest else ""}
-    unread = {"function": "params.value || (params.data.delivery ? '' : 'Unknown')"}
+    unread = {"function": "params.value || (params.data.delivery ? 'See delivery' : 'Unknown')"}
     return dag.AgGrid(
         id={"names": manifest.id if manifest else ""},
-        rowData=list(map(row, names)),
+        rowData=_rows(names, manifest),
         columnDefs=[
             {"field": "name", "headerName": "Name", "flex": 3, "filter": True},
             {"field": "period", "headerName": "Read as", "flex": 2, "valueFormatter": unread, **editable},
@@ -157,6 +162,10 @@ def _edit(key: str, change: dict[str, Any], alike: bool) -> str | None:
 def correct_name(changes: list[list[dict[str, Any]] | None], alike: list[bool | None]) -> Any:
     if not (changes and changes[0]):
         return no_update
-    change = changes[0][0]
-    # Even after a refusal the card is drawn again, so that the cell does not keep what was not taken.
-    return {"set": {}} | attempt(lambda: _edit(ctx.triggered_id["names"], change, any(alike)), {"market": None})
+    change, key = changes[0][0], ctx.triggered_id["names"]
+    outcome = attempt(lambda: _edit(key, change, any(alike)), {"market": None})
+    # An edit that was refused or changed nothing draws no new card, and must not stay in its cell.
+    with contextlib.suppress(InputError):
+        manifest = services().library.store.manifest(key)
+        set_props({"names": key}, {"rowData": _rows(_names_of(manifest), manifest)})
+    return outcome

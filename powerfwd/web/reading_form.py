@@ -45,7 +45,11 @@ def card(view: View) -> Any:
         cells = [html.Div(_button("Show the cells", manifest, {}, "button outlined"), className="story")]
     body: list[Any] = [html.Div([html.Div(cells), html.Div(_preview(view, manifest))], className="beside")]
     if view.has("source"):
-        body += [parts.sentence(_tally(reading, manifest), "story"), parts.notes(reading.lines()), _command(view, manifest)]
+        body += [
+            parts.sentence(_tally(reading, manifest), "story"),
+            parts.notes(reading.lines()),
+            _command(view, manifest),
+        ]
     if manifest:
         body = [*_question(manifest), *body, _form(manifest)]
     return parts.card("How the files were understood", _BY_HAND if manifest else None, *body)
@@ -66,8 +70,10 @@ def _tally(reading: ReadingLog, manifest: Manifest | None) -> str:
         return ""
     left = sum(entry["count"] for entry in reading.left_out.values())
     outcome = f"{left:,} more were left out, for the reasons below." if left else "None was left out."
-    where = "the first upload" if manifest and manifest.additions else "the files"
-    return f"{count(reading.used, 'number')} in {where} became quotes. {outcome}"
+    used = count(reading.used, "number")
+    if manifest and manifest.additions:
+        return f"{used} in the first upload became quotes. {outcome} Later files are accounted for under Additions."
+    return f"{used} became quotes. {outcome}"
 
 
 def _command(view: View, manifest: Manifest | None) -> Any:
@@ -155,7 +161,11 @@ def _preview(view: View, manifest: Manifest | None) -> list[Any]:
     heading = html.H3("The quotes that this gives")
     if manifest and manifest.problem:
         return [heading, parts.sentence("None yet. They appear here as soon as the choices give a sound reading.")]
-    return [heading, *parts.table(quality.sample_quotes(view.source[0]))]
+    shown = quotes = view.source[0]
+    if view.market is not None:
+        heading = html.H3(f"The quotes that this gives for {view.market[:60] or 'the unnamed market'}")
+        shown = quotes.select(view.market)
+    return [heading, *parts.table(quality.sample_quotes(quotes, shown))]
 
 
 def _form(manifest: Manifest) -> Any:

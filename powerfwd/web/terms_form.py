@@ -72,7 +72,11 @@ def _form(data: str, market: Market, markets: int) -> Any:
             select("money", "Currency", _MONEY, unit.money),
             select("amount", "A price is for one", {name: name for name in AMOUNTS_IN_A_MWH}, unit.amount or "MWh"),
             select("load", "Load", {name: name.capitalize() for name in LOAD_NAMES}, market.stated_load or "base"),
-            save(f"Set for {market_label(market.name)[:40]}" if markets > 1 else "Set", "one", "primary"),
+            save(
+                f"Set for {market_label(market.name)[:40] or 'the unnamed market'}" if markets > 1 else "Set",
+                "one",
+                "primary",
+            ),
             *([save("Use this unit for every market", "all", "outlined")] if markets > 1 else []),
             *([html.P("To set another market, choose it at the top.", className="hint")] if markets > 1 else []),
         ],
