@@ -200,6 +200,7 @@ window.powerfwd = (() => {
     if (outcome.error || outcome.said) window.powerfwd.toast(outcome.error ?? outcome.said);
     if (!outcome.set) return;
     edits += 1;
+    document.dispatchEvent(new CustomEvent("powerfwd:edited"));
     set(outcome.set);
     if (outcome.go) go(outcome.go);
   }

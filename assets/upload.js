@@ -46,7 +46,11 @@
   const picker = element("input", {type: "file", multiple: true, hidden: true, id: "file-picker"});
   document.body.append(picker);
 
+  let proposeAgain = null;  // while a proposal is shown
+  let shownData;
+
   function status(kind, look, ...content) {
+    if (kind.status === KINDS.addition.status) proposeAgain = null;
     const holder = document.getElementById(kind.status);
     if (!holder) return app.toast(content.filter(part => typeof part === "string").join(" "));
     holder.className = look;
@@ -96,17 +100,31 @@
     if (!answer) {
       return status(kind, "warning", "The server did not answer, so the files may or may not be stored. Reload the page to see. Adding a file twice does no harm.");
     }
+    if (answer.ways) return ask(files, fields, answer);
     if (!answer.id) return status(kind, "warning", answer.error);
     if (fields.preview === "yes") return propose(files, fields, answer);
     const [text, set] = kind.done(answer);
-    status(kind, "done", text);
     app.edited({set});
+    status(kind, "done", text);
+  }
+
+  const button = (label, look, onclick) => element("button", {className: `button ${look}`, onclick}, label);
+
+  // A question that an addition leaves open, with a button for each answer.
+  function ask(files, fields, answer) {
+    const kind = KINDS.addition;
+    const again = (option, value) => upload(files, kind, {...fields, [`read_${option}`]: value});
+    const ways = answer.ways.flatMap(({option, value, label}) => {
+      if (value !== null) return [button(label, "primary", () => again(option, value))];
+      const date = element("input", {type: "date"});
+      return [element("label", {}, `${label} `, date), button("Use this date", "primary", () => date.value && again(option, date.value))];
+    });
+    status(kind, "proposal warning", answer.cause, element("div", {className: "line wrap"}, ...ways));
   }
 
   // What an addition would do, with the buttons that store it or drop it.
   function propose(files, fields, answer) {
     const kind = KINDS.addition;
-    const button = (label, look, onclick) => element("button", {className: `button ${look}`, onclick}, label);
     const other = {stored: ["Make it a market of its own", "new"], new: ["These are the stored market's prices", "stored"]}[answer.market];
     const confirmed = {...fields, preview: "no", seen: answer.seen, market: answer.market ?? ""};
     const doubtful = answer.warnings.length > 0;
@@ -118,7 +136,20 @@
     const notes = element("ul", {className: "notes"}, ...[...answer.warnings, ...answer.left_out].map(text => element("li", {}, text)));
     const choice = answer.added || answer.changed ? [element("div", {className: "line wrap"}, ...buttons)] : [];
     status(kind, doubtful ? "proposal warning" : "proposal", answer.account, notes, ...choice);
+    proposeAgain = wins => upload(files, kind, {...fields, wins});
   }
+
+  document.addEventListener("change", event => {
+    if (event.target.closest("#addition-wins")) proposeAgain?.(event.target.value);
+  });
+  // What was said of an upload no longer holds once the data set has been edited, or another has been chosen.
+  const clearStatus = () => document.getElementById(KINDS.quotes.status) && status(KINDS.quotes, "");
+  document.addEventListener("powerfwd:edited", clearStatus);
+  document.addEventListener("powerfwd:answered", () => {
+    const other = shownData !== undefined && shownData !== app.answer().data;
+    if (other && zone()?.querySelector(".proposal, .warning")) clearStatus();
+    shownData = app.answer().data;
+  });
 
   app.actions.choose = button => {
     picking = KINDS[button.dataset.kind ?? "quotes"];

@@ -1,15 +1,18 @@
 """Changes to stored data can be seen first, and undone."""
 
 import datetime as dt
+import io
 import json
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from powerfwd import InputError
+from powerfwd.web.additions import remedies_of
 from powerfwd.web.store import Store
 from tests.helpers import rows_of
 
@@ -57,7 +60,8 @@ def test_an_ordinary_day_raises_no_doubt(store, key):
     ("files", "doubt"),
     [
         (prices("2021-01-15", times=100), "about 100 times the stored ones"),
-        (prices("2021-01-15", times=0.1), "about 1/9.9"),
+        (prices("2021-01-15", times=0.1), "about 10% of the stored ones"),
+        ([("a.csv", prices("2021-01-15")[0][1].replace(b"39.50", b"395"))], "Apr-21 at 395 against 39.4"),
         (prices("2020-01-15"), "long before the stored quotes"),
         (prices("2021-01-15", heading="close"), "come from the column 'close'"),
     ],
@@ -109,6 +113,30 @@ def test_corrected_names_hold_for_later_additions(store):
     store.read_again(key, {"names": [["Spring", "Q2-21"]]})
     store.append(key, [("b.csv", b"date,contract,price\n2021-01-15,Mar-21,41\n2021-01-15,Spring,39\n")], "new")
     assert held(store, key)[-1] == ("2021-01-15", "2021-04-01", "2021-06-30", 39)
+
+
+def test_an_answer_about_one_addition_is_kept_with_it(store, key):
+    undated = [("today.csv", b"contract,price\nMar-21,41.5\nApr-21,39.5\n")]
+    with pytest.raises(InputError) as refusal:
+        store.propose(key, undated, "new")
+    assert ("trade_date", None) in remedies_of(refusal.value)
+    manifest = store.store_addition(*store.propose(key, undated, "new", answers={"trade_date": "2021-01-15"}))
+    assert held(store, key)[-1] == ("2021-01-15", "2021-04-01", "2021-04-30", 39.5)
+    assert store.read_again(key, {}).quotes == manifest.quotes
+
+
+def test_the_next_days_workbook_joins_the_markets_of_its_sheets(store):
+    def workbook(name, day):
+        with pd.ExcelWriter(content := io.BytesIO(), engine="xlsxwriter") as writer:
+            for sheet, times in (("North", 1), ("South", 1.2)):
+                pd.read_csv(io.BytesIO(prices(day, times=times)[0][1])).to_excel(writer, sheet_name=sheet, index=False)
+        return [(name, content.getvalue())]
+
+    first = store.add("two", workbook("desk.xlsx", "2021-01-14"))
+    first = store.read_again(first.id, {"market_columns": "(file name)"})
+    added = store.append(first.id, workbook("desk_next.xlsx", "2021-01-15"), "new")
+    assert (added.markets, len(held(store, first.id))) == (["desk North", "desk South"], 12)
+    assert store.read_again(first.id, first.options).quotes == added.quotes
 
 
 def test_a_server_that_dies_within_an_addition_leaves_no_lock_and_no_debris(store, key, tmp_path):

@@ -7,7 +7,7 @@ import numpy as np
 
 from powerfwd.days import MAX_GAP_DAYS, date_text, to_day
 from powerfwd.market.merging import Merged, stored_rows
-from powerfwd.market.periods import period_code
+from powerfwd.market.periods import period_code, period_name
 from powerfwd.market.quote_rows import QuoteRows
 from powerfwd.market.quotes import Market, Quotes
 from powerfwd.text import count, some_of
@@ -27,8 +27,10 @@ def concerns(old: Quotes, new: Quotes, merged: Merged) -> Iterator[str]:
         where = f" of {stored.name}" if len(old.markets) > 1 else ""
         ratio = _price_ratio(stored.rows, added.rows)
         if ratio > _FAR or ratio < 1 / _FAR:
-            size = f"{ratio:,.3g} times" if ratio > 1 else f"1/{1 / ratio:,.3g} of"
+            size = f"{ratio:,.3g} times" if ratio > 1 else f"{100 * ratio:.2g}% of"
             yield f"Its prices{where} are about {size} the stored ones. Check their unit and their market."
+        elif far := _far_prices(stored.rows, added.rows):
+            yield f"Some prices{where} are far from the nearest stored ones: {some_of(far, 3)}."
     first, last = (to_day(date) for date in new.trade_dates[[0, -1]])
     stored_last = to_day(old.trade_dates[-1])
     if last > to_day(dt.date.today()) + 1:
@@ -47,15 +49,24 @@ def is_the_same_market(stored: Market, new: Market) -> bool:
     if (new.stated_load or "base") != (stored.stated_load or "base"):
         return False
     before, after = _at_the_seam(stored.rows, new.rows)
-    return bool(len(before) and np.median(np.abs(np.log(after / before))) < _USUAL_MOVE)
+    return bool(len(before) and np.median(np.abs(np.log(after.price / before.price))) < _USUAL_MOVE)
 
 
-def _at_the_seam(old: QuoteRows, new: QuoteRows) -> tuple[np.ndarray, np.ndarray]:
-    """The positive prices of the contracts that both sides have, on the two dates where they come closest."""
+def _at_the_seam(old: QuoteRows, new: QuoteRows) -> tuple[QuoteRows, QuoteRows]:
+    """The positive quotes of the contracts that both sides have, on the two dates where they come closest."""
     old, new = _closest_dates(old, new)
     codes = period_code(old.start, old.end), period_code(new.start, new.end)
     _, in_old, in_new = np.intersect1d(*codes, return_indices=True)
-    return old.price[in_old], new.price[in_new]
+    return old.where(in_old), new.where(in_new)
+
+
+def _far_prices(old: QuoteRows, new: QuoteRows) -> list[str]:
+    before, after = _at_the_seam(old, new)
+    far = np.flatnonzero(np.abs(np.log(after.price / before.price)) > np.log(_FAR))
+    return [
+        f"{period_name(after.start[at], after.end[at])} at {after.price[at]:g} against {before.price[at]:g}"
+        for at in far
+    ]
 
 
 def _closest_dates(old: QuoteRows, new: QuoteRows) -> tuple[QuoteRows, QuoteRows]:
@@ -68,6 +79,6 @@ def _price_ratio(old: QuoteRows, new: QuoteRows) -> float:
     """New over stored: contract by contract where they share any, and else of all their prices there."""
     before, after = _at_the_seam(old, new)
     if len(before):
-        return float(np.median(after / before))
+        return float(np.median(after.price / before.price))
     stored, added = _closest_dates(old, new)
     return float(np.median(added.price) / np.median(stored.price)) if len(stored) and len(added) else 1.0

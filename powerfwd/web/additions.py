@@ -2,17 +2,17 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from powerfwd.days import date_text
-from powerfwd.errors import InputError, LimitError
+from powerfwd.errors import AmbiguityError, InputError, LimitError, Remedy, UnreadError
 from powerfwd.market.addition_checks import concerns, is_the_same_market
 from powerfwd.market.merging import Merged, may_be_the_same, merge
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.reading.name_list import MOST_NAMES
-from powerfwd.reading.options import ReadOptions
+from powerfwd.reading.options import FILE_NAME, ReadOptions
 from powerfwd.reading.reader import read_files
 from powerfwd.text import count, listed, some_of
 
@@ -25,26 +25,54 @@ _CONVENTIONS = (
 _LATEST = "The latest addition was "  # a note that releases with stored format 2 kept
 
 
-def read_addition(files: Files, stored: dict[str, Any]) -> Quotes:
-    """With the data set's own options, since one day cannot show its roll or the order of its dates."""
+def read_addition(files: Files, stored: dict[str, Any], answers: dict[str, Any]) -> Quotes:
+    """With the data set's own options, since one day cannot show its roll or the order of its dates.
+
+    `answers` are options for these files alone.
+    """
     # A date that was given for the first files holds for no others, and a unit for each market may name other markets.
     options = stored | {"trade_date": None} | ({"unit": None} if "=" in stored.get("unit", "") else {})
+    first_failure = None
     try:
-        new = read_files(files, ReadOptions.of(**options), ReadingLog())
+        new = read_files(files, ReadOptions.of(**options | answers), ReadingLog())
         if not any("the trade date cannot be read" in reason for reason in new._log.left_out):
             return new
     except LimitError:
         raise
-    except InputError:
-        pass
-    return read_files(files, ReadOptions.of(**{name: options.get(name) for name in _CONVENTIONS}), ReadingLog())
+    except InputError as error:
+        first_failure = error
+    conventions = {name: options.get(name) for name in _CONVENTIONS}
+    try:
+        return read_files(files, ReadOptions.of(**conventions | answers), ReadingLog())
+    except InputError as error:
+        # Of the two failures, one that the user can answer is the more useful.
+        raise first_failure if first_failure and remedies_of(first_failure) else error from None
+
+
+def remedies_of(error: InputError) -> list[Remedy]:
+    if isinstance(error, AmbiguityError):
+        return [*((error.option, choice) for choice in error.choices), *error.others]
+    return list(error.others) if isinstance(error, UnreadError) else []
+
+
+def under_stored_names(new: Quotes, files: Files, old: Quotes, first_files: Sequence[str]) -> Quotes:
+    """Markets that are named after a workbook and its sheets go on in the next day's workbook, whatever its name."""
+    if len(files) > 1 or len(first_files) > 1 or FILE_NAME not in new.reading.get("market_columns", ()):
+        return new
+    own, first = (name.rpartition(".")[0] or name for name in (files[0][0], first_files[0]))
+    names = [first + name.removeprefix(own) for name in new.markets]
+    if not set(names) & set(old.markets):
+        return new
+    return Quotes([replace(market, name=name) for market, name in zip(new._markets, names, strict=True)], new._log)
 
 
 def with_added(old: Quotes, new: Quotes, merged: Merged) -> Quotes:
     """The names of the new files are listed too, so that they can be corrected."""
-    known = {entry["name"] for entry in old._log.names}
-    names = [*old._log.names, *(entry for entry in new._log.names if entry["name"] not in known)]
-    names.sort(key=lambda entry: bool(entry["delivery"]))
+    known = {entry["name"]: entry for entry in old._log.names}
+    for entry in new._log.names:
+        earlier = known.get(entry["name"])
+        known[entry["name"]] = earlier | {"prices": earlier["prices"] + entry["prices"]} if earlier else entry
+    names = sorted(known.values(), key=lambda entry: bool(entry["delivery"]))
     notes = [note for note in old._log.notes if not note.startswith(_LATEST)]
     return Quotes(merged.markets, replace(old._log, names=names[:MOST_NAMES], notes=notes))
 
@@ -64,6 +92,7 @@ class Addition:
     joins: bool
     warnings: list[str]  # reasons to ask first
     stored_before: bool  # whether just these files are in the data set already
+    answers: dict[str, Any] = field(default_factory=dict)  # reading options for these files alone
 
     @classmethod
     def of(

@@ -28,10 +28,16 @@ def stored(view: View) -> Manifest | None:
     return None if view.data in (DEMO, OPENED) else view.services.library.store.manifest(view.data)
 
 
-def change_reading(key: str, changes: dict[str, Any]) -> None:
-    """An empty value goes back to automatic. A browser never sets an option that would read a file of the server's."""
-    store, declared = services().library.store, ReadOptions.declared()
+def allowed(changes: dict[str, Any]) -> dict[str, Any]:
+    """A browser never sets an option that would read a file of the server's."""
+    declared = ReadOptions.declared()
     if refused := [name for name in changes if name not in declared or declared[name].rule.reads_files]:
         raise InputError(f"There is no choice {refused[0][:40]!r} on this page.")
-    options = store.manifest(key).tried | changes
+    return changes
+
+
+def change_reading(key: str, changes: dict[str, Any]) -> None:
+    """An empty value goes back to automatic."""
+    store = services().library.store
+    options = store.manifest(key).tried | allowed(changes)
     store.read_again(key, {name: value for name, value in options.items() if value not in (None, "", [])})

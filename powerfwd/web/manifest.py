@@ -10,7 +10,7 @@ from powerfwd.market.quotes import Quotes
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import read_files
-from powerfwd.web.additions import Files, read_addition, with_added
+from powerfwd.web.additions import Files, read_addition, under_stored_names, with_added
 
 FORMAT = 3
 
@@ -78,7 +78,8 @@ def read_all(manifest: Manifest, files: Files, options: dict[str, Any]) -> tuple
         quotes = read_files(first, choices, reading)
         for batch, entry in zip(later, manifest.additions, strict=True):
             if not entry.get("removed"):
-                new = read_addition(batch, quotes.reading | choices.given())
+                new = read_addition(batch, quotes.reading | choices.given(), entry.get("options", {}))
+                new = under_stored_names(new, batch, quotes, manifest.files[manifest.batches[0]])
                 # Before format 3, a named market always joined an unnamed one.
                 joins = bool(entry["joined"]) if "joined" in entry else not quotes.markets[0]
                 quotes = with_added(quotes, new, merge(quotes, new, entry["wins"] == "new", joins))

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import psutil
 
-from powerfwd.errors import InputError, LimitError
+from powerfwd.errors import AmbiguityError, InputError, LimitError, UnreadError
 from powerfwd.web.worker import Abandoned, Worker
 
 T = TypeVar("T")
@@ -28,6 +28,8 @@ def _refusal_or_result(function: Callable[..., Any], *arguments: Any) -> Any:
         return function(*arguments)
     except LimitError as error:
         return LimitError(str(error))
+    except (AmbiguityError, UnreadError) as error:
+        return error
     except MemoryError:
         return Abandoned()
 

@@ -26,7 +26,7 @@ from powerfwd.market.quotes import Quotes, as_inert_text, split_markets
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.market.terms import Terms, merged_terms
 from powerfwd.reading import limits
-from powerfwd.web.additions import Addition, Files, digest_of, read_addition, with_added
+from powerfwd.web.additions import Addition, Files, digest_of, read_addition, under_stored_names, with_added
 from powerfwd.web.disk import locked, move, write_whole, writing
 from powerfwd.web.manifest import FORMAT, Manifest, quotes_name, read_all
 from powerfwd.web.reading_process import run_here
@@ -132,12 +132,15 @@ class Store:
         with self._changing(old) as current:
             return self._replace(current, replace(manifest, format=FORMAT), quotes)
 
-    def propose(self, key: str, files: Files, wins: str, joins: bool | None = None) -> tuple[Manifest, Addition]:
+    def propose(
+        self, key: str, files: Files, wins: str, joins: bool | None = None, answers: dict[str, Any] | None = None
+    ) -> tuple[Manifest, Addition]:
         """What adding files would do. Where both sides have a price, that of "new" or "stored" wins."""
         old = self.manifest(key)
         quotes = self.quotes(old)
-        new = self._run(read_addition, files, quotes.reading | old.options)
-        return old, Addition.of(quotes, new, files, wins, joins, old.additions)
+        new = self._run(read_addition, files, quotes.reading | old.options, answers or {})
+        new = under_stored_names(new, files, quotes, old.files[old.batches[0]])
+        return old, replace(Addition.of(quotes, new, files, wins, joins, old.additions), answers=answers or {})
 
     def store_addition(self, old: Manifest, addition: Addition) -> Manifest:
         """Files that would change nothing are not kept, so sending them twice does no harm."""
@@ -149,6 +152,7 @@ class Store:
             "first": len(old.files),
             "wins": "new" if addition.merged.new_wins else "stored",
             "joined": addition.new.markets[0] if addition.joins else None,
+            "options": addition.answers,
             "digest": digest_of(files),
             "added": dt.datetime.now(dt.UTC).isoformat(),
             "account": addition.account,

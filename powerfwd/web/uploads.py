@@ -8,15 +8,17 @@ from typing import Any
 from flask import Blueprint, Response, jsonify, request
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from powerfwd.errors import InputError, LimitError
+from powerfwd.errors import AmbiguityError, InputError, LimitError, UnreadError
 from powerfwd.market.merging import may_be_the_same
 from powerfwd.options import choice_rule
 from powerfwd.reading.corrections import corrections_in
 from powerfwd.reading.limits import MAX_FILE_BYTES, MAX_FILES
+from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import is_system_file
 from powerfwd.reading.shape_file import read_shape_file
 from powerfwd.risk.book_file import as_table
-from powerfwd.web.additions import Files
+from powerfwd.web.additions import Files, remedies_of
+from powerfwd.web.edits import allowed
 from powerfwd.web.names_card import correct
 from powerfwd.web.slow_requests import refuse, slow_request
 from powerfwd.web.store import ChangedMeanwhileError
@@ -45,19 +47,35 @@ def _chosen(field: str, *choices: str) -> str | None:
 
 
 @uploads.post("/upload")
-def upload() -> Response:
+def upload() -> Response | tuple[Response, int]:
     """With its own `id`, a client can send a new data set again without making a second one."""
     with slow_request(_slots):
         files = _uploaded()
         if key := request.form.get("data"):
-            return jsonify(id=key, read=True, **_add(key, files))
+            try:
+                return jsonify(id=key, read=True, **_add(key, files))
+            except (AmbiguityError, UnreadError) as error:
+                return jsonify(_question(error)), 400
         manifest = services().library.store.add(_name_for([name for name, _ in files]), files, request.form.get("id"))
     return jsonify(id=manifest.id, read=manifest.quotes is not None)
 
 
+def _question(error: AmbiguityError | UnreadError) -> dict[str, Any]:
+    def way(name: str, value: Any) -> dict[str, Any]:
+        declared = ReadOptions.declared()[name]
+        shown = declared.rule.choices.get(str(value), value)
+        return {"option": name, "value": value, "label": declared.label + (f": {shown}" if value is not None else "")}
+
+    if ways := [way(*remedy) for remedy in remedies_of(error)]:
+        return {"error": str(error), "cause": error.cause, "ways": ways}
+    return {"error": f"{error.cause} Nothing was stored. To see its cells, upload it as a data set of its own."}
+
+
 def _add(key: str, files: Files) -> dict[str, Any]:
     store, market = services().library.store, _chosen("market", "stored", "new")
-    asked = (key, files, _chosen("wins", "new", "stored") or "new", market == "stored" if market else None)
+    answers = {name.removeprefix("read_"): value for name, value in request.form.items() if name.startswith("read_")}
+    joins = market == "stored" if market else None
+    asked = (key, files, _chosen("wins", "new", "stored") or "new", joins, allowed(answers))
     old, addition = store.propose(*asked)
     storing = _chosen("preview", "yes", "no") != "yes"
     if storing and not addition.does_nothing:

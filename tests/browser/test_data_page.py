@@ -36,9 +36,12 @@ def test_a_table_is_read_by_picking_a_columns_role(app):
 def test_an_unknown_name_is_explained_and_holds_for_the_next_file(app):
     open_stored(app, HISTORY + "2021-01-14,Spring,37\n")
     expect(app.page.locator("#data-reading")).to_contain_text("Spring")
-    app.page.locator("#data-names .ag-row", has_text="Spring").locator("[col-id=period]").click()
-    app.page.keyboard.type("Q2-21")
-    app.page.keyboard.press("Enter")
+    cell = app.page.locator("#data-names .ag-row", has_text="Spring").locator("[col-id=period]")
+    for typed, shown in (("nonsense", "Unknown"), ("Q2-21", "Q2-21")):
+        cell.click()
+        app.page.keyboard.type(typed)
+        app.page.keyboard.press("Enter")
+        expect(cell).to_have_text(shown)
     expect(app.page.locator("#data-summary")).to_contain_text("3 quotes")
     choose(app, "Add today's file", "date,contract,price\n2021-01-15,Spring,37.5\n")
     app.click("Add it")
@@ -59,6 +62,25 @@ def test_an_addition_that_rewrites_history_is_asked_about_and_can_be_removed(app
     app.click("Remove")
     expect(app.page.locator("#data-summary")).to_contain_text("2 quotes")
     assert [row[3] for row in stored_rows(app)] == [40, 38]
+
+
+def test_a_proposal_follows_the_choice_of_which_price_wins(app):
+    open_stored(app, HISTORY)
+    choose(app, "Add today's file", "date,contract,price\n2021-01-14,Mar-21,41\n2021-01-15,Mar-21,42\n")
+    expect(app.page.locator("#upload-status")).to_contain_text("change 1 stored price")
+    app.page.get_by_text("Stored prices win").click()
+    app.click("Add it")
+    expect(app.page.locator("#data-summary")).to_contain_text("3 quotes")
+    assert [row[3] for row in stored_rows(app)] == [40, 38, 42]
+
+
+def test_an_addition_without_a_date_is_asked_for_one(app):
+    open_stored(app, HISTORY)
+    choose(app, "Add today's file", "contract,price\nMar-21,41\nApr-21,39\n")
+    app.page.fill("#upload-status input", "2021-01-15")
+    app.click("Use this date")
+    app.click("Add it")
+    expect(app.page.locator("#data-summary")).to_contain_text("4 quotes on 2 trade dates")
 
 
 def test_a_lost_answer_is_asked_for_again_and_nothing_is_stored_twice(app):
