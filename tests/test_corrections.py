@@ -243,3 +243,9 @@ def test_a_word_with_a_digit_is_no_ticker_and_a_crossed_quote_is_told(write):
         write("date,contract,bid,ask\n2021-01-14,Mar-21,42,40\n2021-01-14,Apr-21,38,39\n2021-01-14,Block1,7,8\n")
     )
     assert len(quotes) == 2 and any("bid is above the ask in 1 row" in note for note in quotes.notes)
+
+
+def test_a_table_of_names_may_have_a_title_and_its_columns_in_any_order(write):
+    names = write("Our codes,,\n,,\nmarket,period,name\nNorth,Q2-21,Spring\n", "names.csv")
+    quotes = read_quotes(write("date,contract,price\n2021-01-14,Spring,38\n"), names=names)
+    assert (quotes.markets, rows_of(quotes)) == (("North",), [("2021-01-14", "2021-04-01", "2021-06-30", 38)])

@@ -24,6 +24,7 @@ from powerfwd.reading.sheets import Cell, Sheet, frame_sheet, text_of
 
 NameSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Mapping[str, str] | Sequence[Sequence[str]]
 LEAVE_OUT = "leave out"
+_MOST_TITLE_ROWS = 10
 _LENGTHS = {word: kind for kind, word in KINDS.items()}
 _FORMS = f"Write a period such as Q1-27, M+1 or 2027-01-04 to 2027-02-12, a length such as quarter, or {LEAVE_OUT}."
 
@@ -120,9 +121,14 @@ def corrections_in(name: str, content: bytes) -> Corrections:
 
 
 def _rows_on(sheet: Sheet) -> list[tuple[str, str, str]]:
-    """The name comes first. Without a header the period is second, and the market third."""
+    """The name is under that heading, or else comes first. Without a header, the period and the market follow it."""
     rows = [cells for index in range(len(sheet)) if any(cells := list(map(text_of, sheet.row(index))))]
-    header = [words.plain(cell) for cell in rows[0]] if rows else []
+    tops = [list(map(words.plain, row)) for row in rows[:_MOST_TITLE_ROWS]]
+    top = next((at for at, row in enumerate(tops) if "NAME" in row), 0)
+    rows, header = rows[top:], tops[top] if tops else []
+    name = header.index("NAME") if "NAME" in header else 0
+    # From here on the name is in the first column.
+    rows, header = [_name_first(row, name) for row in rows], header and _name_first(header, name)
 
     def place(*headings: str, role: str = "") -> int | None:
         fits = (at for at, text in enumerate(header) if at and (text in headings or (role and is_headed(text, role))))
@@ -141,6 +147,10 @@ def _rows_on(sheet: Sheet) -> list[tuple[str, str, str]]:
         return " to ".join(iso(days) if len(days) == 2 else [f"{row[start]}?", f"{row[end]}?"])
 
     return [(row[0], meaning(row), row[market] if market else "") for row in rows[1:]]
+
+
+def _name_first(row: list[str], name: int) -> list[str]:
+    return [row[name], *row[:name], *row[name + 1 :]]
 
 
 def _checked(rows: Iterable[Sequence[Any]]) -> Corrections:
