@@ -84,7 +84,8 @@ def test_the_report_opens_offline_and_prints(app, tmp_path):
     app.download(lambda: app.click("Report")).save_as(tmp_path / "report.html")
     app.page.context.set_offline(True)
     app.page.goto((tmp_path / "report.html").as_uri())
-    expect(app.page.locator(".js-plotly-plot")).to_have_count(11)
+    expect(app.page.locator(".js-plotly-plot")).to_have_count(12)
+    assert "Net volume by month" in app.text("main")
     assert "powerfwd report --maturity 200 --replicates 19 --out report.html" in app.text("#record")
     assert app.page.evaluate("document.querySelector('main').scrollWidth") <= 688  # A4 less its margins
 
