@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import TRADE_DATES_A_YEAR, Floats, Ints, date_text, to_date, weekdays_after
+from powerfwd.days import TRADE_DATES_A_YEAR, Floats, Ints, date_text, to_date, usual_spacing, weekdays_after
 from powerfwd.dynamics.factor import Factor
 from powerfwd.dynamics.measure import martingale_under_q, price_of_jump_risk
 from powerfwd.dynamics.paths import FactorCurve, simulate
@@ -54,7 +54,10 @@ class DeskHistory:
     def fitted(self) -> tuple[DeskModel, State]:
         model = fit_markets(self.moves, self.with_weeks)
         factors = joint_factor_moves(model, self.moves, self.days)
-        return model, State.after(model, Surprises.of(model, self.legs, factors, model.surprises(factors)))
+        state = State.after(model, Surprises.of(model, self.legs, factors, model.surprises(factors)))
+        # A path's step is one weekday, however far apart the quotes are.
+        apart = usual_spacing(self.days)
+        return model, State(state.covariance / apart, state.usual / apart, state.surprise / apart)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from itertools import compress
 
 import numpy as np
 
-from powerfwd.days import date_text
+from powerfwd.days import date_text, usual_spacing
 from powerfwd.market.load import without_load
 from powerfwd.option_names import written
 from powerfwd.options import option_text
@@ -67,6 +67,13 @@ def position_warnings(position: Position, options: ForecastOptions) -> Iterator[
     opening = position.opening
     yield from position.warnings
     yield from position.markets.warnings
+    if (apart := usual_spacing(position.markets.days[position.markets.days <= opening.day])) > 1:
+        outcome = (
+            "The risk of one day is scaled down from their moves, so it is only a rough guide"
+            if options.model == "desk"
+            else "The paper's models are made for daily quotes, and may overstate the risk. Use the desk model"
+        )
+        yield f"These quotes are about {apart} weekdays apart. {outcome}. The backtest and the replays need daily quotes."
     if not without_load(position.markets.names[0]) and (area := without_load(position.trades[0].market)):
         yield f"The quotes do not name their market, and are taken to be those of {area[:40]}. Check that they are."
     if far := [str(trade.row) for trade in compress(position.trades, position.far_from_market(_FAR))]:
