@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import pandas as pd
@@ -106,11 +105,7 @@ def read_corrections(source: NameSource) -> Corrections:
     if isinstance(source, pd.DataFrame):
         return _checked(_rows_on(frame_sheet(source, "The table of names")))
     if isinstance(source, str | os.PathLike):
-        try:
-            limits.check_size(str(source), Path(source).stat().st_size)
-            return corrections_in(str(source), Path(source).read_bytes())
-        except OSError as error:
-            raise InputError(f"The table of names {source} cannot be read: {error.strerror}.") from None
+        return corrections_in(str(source), limits.read_within_limit(source, "The table of names"))
     return _checked(source.items() if isinstance(source, Mapping) else source)
 
 

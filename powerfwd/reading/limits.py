@@ -1,6 +1,9 @@
 """What the reader refuses, so that a refusal is quick and memory stays bounded."""
 
-from powerfwd.errors import LimitError
+import os
+from pathlib import Path
+
+from powerfwd.errors import InputError, LimitError
 
 MAX_FILE_BYTES = 200_000_000
 MAX_UNPACKED_BYTES = 600_000_000
@@ -35,3 +38,12 @@ def check_unpacked(name: str, size: int) -> None:
             f"{name} unpacks to {size / 1e6:,.0f} MB, over the limit of {MAX_UNPACKED_BYTES / 1e6:,.0f} MB. "
             "Save the quotes as CSV."
         )
+
+
+def read_within_limit(path: str | os.PathLike[str], what: str) -> bytes:
+    """`what` opens the message about a file that cannot be read, as in "The book"."""
+    try:
+        check_size(str(path), Path(path).stat().st_size)
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"{what} {path} cannot be read: {error.strerror}.") from None

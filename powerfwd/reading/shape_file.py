@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -33,11 +32,7 @@ def read_shape(source: ShapeSource | OwnShape) -> OwnShape:
     if isinstance(source, OwnShape):
         return source
     if isinstance(source, str | os.PathLike):
-        try:
-            limits.check_size(str(source), Path(source).stat().st_size)
-            return read_shape_file(str(source), Path(source).read_bytes())
-        except OSError as error:
-            raise InputError(f"The shape {source} cannot be read: {error.strerror}.") from None
+        return read_shape_file(str(source), limits.read_within_limit(source, "The shape"))
     if isinstance(source, pd.DataFrame):
         frame = source if source.shape[1] > 1 else source.reset_index()
     else:

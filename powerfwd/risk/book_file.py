@@ -3,7 +3,6 @@
 import os
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 
@@ -21,11 +20,7 @@ _TYPED_LINE = re.compile(r"(?m)^(.*?\S)[ :=]+([-+−]?\d[\d.,]*)(?: ?MW)? *\r?$"
 
 
 def book_at(path: str | os.PathLike[str]) -> Book:
-    try:
-        limits.check_size(str(path), Path(path).stat().st_size)
-        return read_book(str(path), Path(path).read_bytes())
-    except OSError as error:
-        raise InputError(f"The book {path} cannot be read: {error.strerror}.") from None
+    return read_book(str(path), limits.read_within_limit(path, "The book"))
 
 
 def read_book(name: str, content: bytes) -> Book:
