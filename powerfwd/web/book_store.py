@@ -3,7 +3,6 @@
 import base64
 import hashlib
 import json
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -12,12 +11,12 @@ from powerfwd.errors import InputError, LimitError
 from powerfwd.memo import Memo
 from powerfwd.risk.book import Book
 from powerfwd.risk.book_file import read_book
-from powerfwd.web.disk import write_whole, writing
+from powerfwd.web.json_folder import JsonFolder
 from powerfwd.web.reading_process import run_here
 from powerfwd.web.store import tidy_name
 
 FORMAT = 1
-_ID = re.compile(r"[0-9a-f]{12}")
+_MISSING = "That book is not stored here; it may have been deleted. Close it, or upload it again."
 _MOST_BYTES = 20_000_000
 
 
@@ -25,8 +24,8 @@ class BookStore:
     """A book's id is the fingerprint of its name and content, so a stored book never changes."""
 
     def __init__(self, folder: Path, run: Callable[..., Any] = run_here) -> None:
-        self._run = run
-        self._root, self._opened, self._names = folder / "books", Memo(8), Memo(1000)
+        self._run, self._files = run, JsonFolder(folder / "books", _MISSING)
+        self._opened, self._names = Memo(8), Memo(1000)
 
     def add(self, name: str, content: bytes) -> str:
         """A file that is no table of trades is refused. One with bad rows is kept, so that they can be shown."""
@@ -37,14 +36,12 @@ class BookStore:
         name = tidy_name(name)
         key, book = _id_of(name, content), self._run(read_book, name, content)
         stored = {"format": FORMAT, "name": name, "content": base64.b64encode(content).decode()}
-        with writing():
-            self._root.mkdir(parents=True, exist_ok=True)
-            write_whole(self._root / f"{key}.json", json.dumps(stored).encode())
+        self._files.write(key, stored)
         self._opened.get(key, lambda: book)
         return key
 
     def open(self, key: str) -> Book:
-        path = self._path(key)
+        path = self._files.path(key)
         return self._opened.get(key, lambda: read_book(*_load(path)))
 
     def listing(self) -> dict[str, str]:
@@ -56,17 +53,11 @@ class BookStore:
             except InputError:
                 return f"Unreadable ({path.stem})"
 
-        paths = [path for path in self._root.glob("*.json") if _ID.fullmatch(path.stem)]
+        paths = self._files.paths()
         return {path.stem: name_in(path) for path in sorted(paths, key=lambda path: -path.stat().st_mtime)}
 
     def delete(self, key: str) -> None:
-        with writing():
-            self._path(key).unlink()
-
-    def _path(self, key: str) -> Path:
-        if not _ID.fullmatch(key) or not (path := self._root / f"{key}.json").is_file():
-            raise InputError("That book is not stored here; it may have been deleted. Close it, or upload it again.")
-        return path
+        self._files.delete(key)
 
 
 def _id_of(name: str, content: bytes) -> str:

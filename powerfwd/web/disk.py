@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import secrets
 import time
 from collections.abc import Iterator
@@ -10,6 +11,8 @@ from pathlib import Path
 from filelock import FileLock
 
 from powerfwd.errors import InputError
+
+ID = re.compile(r"[0-9a-f]{12}")  # only such names become paths
 
 
 def move(source: Path, target: Path) -> Path:

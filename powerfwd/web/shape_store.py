@@ -2,25 +2,24 @@
 
 import hashlib
 import json
-import re
 from dataclasses import replace
 from pathlib import Path
 
 from powerfwd.errors import InputError
 from powerfwd.market.own_shape import OwnShape
 from powerfwd.memo import Memo
-from powerfwd.web.disk import write_whole, writing
+from powerfwd.web.json_folder import JsonFolder
 from powerfwd.web.store import tidy_name
 
 FORMAT = 2
-_ID = re.compile(r"[0-9a-f]{12}")
+_MISSING = "That shape is not stored here; it may have been deleted."
 
 
 class ShapeStore:
     """A shape's id comes from its content, so a stored shape never changes."""
 
     def __init__(self, folder: Path) -> None:
-        self._root, self._opened = folder / "shapes", Memo(32)
+        self._files, self._opened = JsonFolder(folder / "shapes", _MISSING), Memo(32)
 
     def add(self, shape: OwnShape) -> str:
         """The id is the factors' fingerprint. Under a second name, the name goes into it too."""
@@ -33,18 +32,16 @@ class ShapeStore:
             "values": shape.values,
             "name": shape.name,
         }
-        with writing():
-            self._root.mkdir(parents=True, exist_ok=True)
-            write_whole(self._root / f"{_id_of(shape, version)}.json", json.dumps(content).encode())
+        self._files.write(_id_of(shape, version), content)
         return _id_of(shape, version)
 
     def open(self, key: str) -> OwnShape:
-        path = self._path(key)
+        path = self._files.path(key)
         return self._opened.get(key, lambda: _load(path))
 
     def listing(self) -> dict[str, str]:
         names = {}
-        for key in sorted(path.stem for path in self._root.glob("*.json") if _ID.fullmatch(path.stem)):
+        for key in sorted(path.stem for path in self._files.paths()):
             try:
                 names[key] = self.open(key).name
             except InputError:
@@ -52,13 +49,7 @@ class ShapeStore:
         return names
 
     def delete(self, key: str) -> None:
-        with writing():
-            self._path(key).unlink()
-
-    def _path(self, key: str) -> Path:
-        if not _ID.fullmatch(key) or not (path := self._root / f"{key}.json").is_file():
-            raise InputError("That shape is not stored here; it may have been deleted.")
-        return path
+        self._files.delete(key)
 
 
 def _id_of(shape: OwnShape, version: int) -> str:

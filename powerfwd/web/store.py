@@ -27,12 +27,11 @@ from powerfwd.market.reading_log import ReadingLog
 from powerfwd.market.terms import Terms, merged_terms
 from powerfwd.reading import limits
 from powerfwd.web.additions import Addition, Files, digest_of, read_addition, under_stored_names, with_added
-from powerfwd.web.disk import locked, move, write_whole, writing
+from powerfwd.web.disk import ID, locked, move, write_whole, writing
 from powerfwd.web.manifest import FORMAT, Manifest, quotes_name, read_all
 from powerfwd.web.reading_process import run_here
 from powerfwd.web.trash import Trash
 
-_ID = re.compile(r"[0-9a-f]{12}")
 _ABANDONED_AFTER = 24 * 3600
 _OWN_FILE = re.compile(r"source-\d+|quotes-[0-9a-f]+\.csv|\.[0-9a-f]+\.part|\.lock")
 
@@ -50,7 +49,7 @@ class Store:
 
     def _folder(self, key: str) -> Path:
         # Only ids that this class made become paths; names that users chose never do.
-        if not _ID.fullmatch(key) or not (self._root / key).is_dir():
+        if not ID.fullmatch(key) or not (self._root / key).is_dir():
             raise InputError("That data set does not exist here; it may have been deleted. Choose another.")
         return self._root / key
 
@@ -72,7 +71,7 @@ class Store:
         """Each data set's name by its id, the oldest first. One that cannot be opened is listed all the same."""
         found = []
         for key in os.listdir(self._root) if self._root.is_dir() else []:
-            if _ID.fullmatch(key):
+            if ID.fullmatch(key):
                 try:
                     manifest = self.manifest(key)
                     found.append((manifest.created, key, manifest.name))
@@ -100,7 +99,7 @@ class Store:
 
     def add(self, name: str, files: Files, key: str | None = None) -> Manifest:
         """Read and keep files. Those whose cells need a choice or a correction are kept, to be settled later."""
-        if not _ID.fullmatch(key := key or secrets.token_hex(6)):
+        if not ID.fullmatch(key := key or secrets.token_hex(6)):
             raise InputError("A data set's id is twelve of the digits 0 to 9 and the letters a to f.")
         if (self._root / key).is_dir():
             return self.manifest(key)

@@ -3,17 +3,15 @@
 import contextlib
 import datetime as dt
 import json
-import re
 import secrets
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
 from powerfwd.errors import InputError
-from powerfwd.web.disk import move, write_whole, writing
+from powerfwd.web.disk import ID, move, write_whole, writing
 
 KEPT_DAYS = 30
-_ID = re.compile(r"[0-9a-f]{12}")
 _MARK = "deleted.json"
 
 
@@ -44,7 +42,7 @@ class Trash:
         kept = []
         for folder in self._root.iterdir() if self._root.is_dir() else ():
             with contextlib.suppress(OSError, InputError):
-                if not _ID.fullmatch(folder.name):
+                if not ID.fullmatch(folder.name):
                     shutil.rmtree(folder)  # a crash has left it half destroyed
                 elif (entry := _described(folder)).until < dt.datetime.now(dt.UTC):
                     self.destroy(folder.name)
@@ -62,7 +60,7 @@ class Trash:
             (move(self._root / key, target) / _MARK).unlink(missing_ok=True)
 
     def destroy(self, key: str) -> None:
-        if not _ID.fullmatch(key) or not (self._root / key).is_dir():
+        if not ID.fullmatch(key) or not (self._root / key).is_dir():
             raise InputError("That data set is gone already.")
         with writing():
             doomed = move(self._root / key, self._root / f".gone-{secrets.token_hex(8)}")
