@@ -108,7 +108,7 @@ class Addition:
         if joins and may_be_the_same(old, new) and not joined_before:
             warnings.append(f"Its market is called {new.markets[0]!r}, and is taken to be the stored one.")
         warnings += [note.removeprefix("Warning: ") for note in new.notes if note.startswith("Warning: ")]
-        stored_before = any(entry.get("digest") == digest_of(files) for entry in earlier)
+        stored_before = digest_of(files) in {entry.get("digest") for entry in earlier}
         return cls(files, old, new, merged, joins and may_be_the_same(old, new), warnings, stored_before)
 
     @property
