@@ -35,3 +35,8 @@ def number(value: float | None, digits: int = 3) -> str:
 
 def signed(value: float, decimals: int = 2) -> str:
     return "–" if value != value else f"{value:+z,.{decimals}f}"
+
+
+def file_stem(name: str) -> str:
+    """A file's name without its ending."""
+    return name.rpartition(".")[0] or name

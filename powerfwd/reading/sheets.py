@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from powerfwd.days import Bools, Ints
 from powerfwd.reading import limits
+from powerfwd.text import file_stem
 
 Cell = str | float  # dates are turned into ISO text; an empty cell is ""
 
@@ -77,8 +78,7 @@ class Sheet:
 
     @property
     def stem(self) -> str:
-        """The file's name without its ending."""
-        return self.file.rpartition(".")[0] or self.file
+        return file_stem(self.file)
 
     def __len__(self) -> int:
         return len(self.columns[0].codes) if self.columns else 0

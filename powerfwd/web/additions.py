@@ -14,7 +14,7 @@ from powerfwd.market.reading_log import ReadingLog
 from powerfwd.reading.name_list import MOST_NAMES
 from powerfwd.reading.options import FILE_NAME, ReadOptions
 from powerfwd.reading.reader import read_files
-from powerfwd.text import count, listed, some_of
+from powerfwd.text import count, file_stem, listed, some_of
 
 Files = Sequence[tuple[str, bytes]]
 # What still holds for a file in another layout.
@@ -59,7 +59,7 @@ def under_stored_names(new: Quotes, files: Files, old: Quotes, first_files: Sequ
     """Markets that are named after a workbook and its sheets go on in the next day's workbook, whatever its name."""
     if len(files) > 1 or len(first_files) > 1 or FILE_NAME not in new.reading.get("market_columns", ()):
         return new
-    own, first = (name.rpartition(".")[0] or name for name in (files[0][0], first_files[0]))
+    own, first = file_stem(files[0][0]), file_stem(first_files[0])
     names = [first + name.removeprefix(own) for name in new.markets]
     if not set(names) & set(old.markets):
         return new

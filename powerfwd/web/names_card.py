@@ -96,12 +96,7 @@ def _grid(names: list[dict[str, Any]], manifest: Manifest | None) -> Any:
             {"field": "corrected", "headerName": "Corrected", "flex": 1, "minWidth": 80},
         ],
         defaultColDef={"cellDataType": False, "sortable": False},
-        dashGridOptions={
-            "rowHeight": 26,
-            "headerHeight": 30,
-            "singleClickEdit": True,
-            "stopEditingWhenCellsLoseFocus": True,
-        },
+        dashGridOptions=parts.editing_options(26),
         className="grid",
         style={"height": None},
     )

@@ -9,6 +9,11 @@ from dash.development.base_component import Component
 from powerfwd.figures.tables import TextTable
 
 
+def editing_options(row_height: int) -> dict[str, Any]:
+    """For a grid whose cells are typed into."""
+    return {"rowHeight": row_height, "headerHeight": 30, "singleClickEdit": True, "stopEditingWhenCellsLoseFocus": True}
+
+
 def attributes(**names: str) -> dict[str, Any]:
     return {name.replace("_", "-"): value for name, value in names.items()}
 

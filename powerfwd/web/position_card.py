@@ -65,12 +65,7 @@ def _table() -> Any:
             {"field": "mw", "headerName": "MW", "flex": 1, "type": "rightAligned"},
         ],
         defaultColDef={"editable": True, "sortable": False, "resizable": False, "cellDataType": False},
-        dashGridOptions={
-            "rowHeight": 28,
-            "headerHeight": 30,
-            "singleClickEdit": True,
-            "stopEditingWhenCellsLoseFocus": True,
-        },
+        dashGridOptions=parts.editing_options(28),
         className="grid brief",
         style={"height": None},
     )

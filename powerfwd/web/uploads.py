@@ -17,6 +17,7 @@ from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import is_system_file
 from powerfwd.reading.shape_file import read_shape_file
 from powerfwd.risk.book_file import as_table
+from powerfwd.text import file_stem
 from powerfwd.web.additions import Files, remedies_of
 from powerfwd.web.edits import allowed
 from powerfwd.web.names_card import correct
@@ -125,7 +126,7 @@ def upload_book() -> Response:
 
 def _name_for(files: list[str]) -> str:
     """What the files' names have in common, in whole words."""
-    stems = [name.rpartition(".")[0] or name for name in files]
+    stems = list(map(file_stem, files))
     if len(stems) == 1:
         return stems[0]
     shared = commonprefix([re.split(r"([\W_]+)", stem) for stem in stems])  # noqa: RUF071 - words, not paths
