@@ -73,7 +73,7 @@ def position_warnings(position: Position, options: ForecastOptions) -> Iterator[
             if options.model == "desk"
             else "The paper's models are made for daily quotes, and may overstate the risk. Use the desk model"
         )
-        yield f"These quotes are about {apart} weekdays apart. {outcome}. The backtest and the replays need daily quotes."
+        yield f"These quotes are about {apart} weekdays apart. {outcome}. Backtests and replays need daily quotes."
     if not without_load(position.markets.names[0]) and (area := without_load(position.trades[0].market)):
         yield f"The quotes do not name their market, and are taken to be those of {area[:40]}. Check that they are."
     if far := [str(trade.row) for trade in compress(position.trades, position.far_from_market(_FAR))]:
