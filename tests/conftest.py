@@ -63,6 +63,14 @@ def write(tmp_path):
     return write
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.failed and (running := getattr(item, "funcargs", {}).get("server")):
+        report.sections.append(("The end of the server's log", running.log.read_text()[-4000:]))
+    return report
+
+
 def need(found, advice):
     """Skip without a program that a test needs, except in CI, where it must be there."""
     if not found:

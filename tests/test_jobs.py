@@ -3,11 +3,13 @@
 import os
 import socket
 import time
+from dataclasses import replace
 
 import psutil
 import pytest
 from flask import Flask
 
+import powerfwd
 from powerfwd.progress import Progress
 from powerfwd.web import jobs as module
 from powerfwd.web.cache import SharedCache
@@ -31,6 +33,10 @@ def endless(name):
     time.sleep(3600)
 
 
+def day_of(opening):
+    return opening.day
+
+
 def test_a_short_job_passes_long_ones_which_end_when_nobody_asks(jobs):
     def ask():
         assert not any(jobs.poll(endless, name, long=True) for name in range(6))
@@ -47,6 +53,16 @@ def test_a_failed_job_says_so_and_later_ones_run(jobs, caplog):
         with pytest.raises(JobError):
             jobs.wait(*call)
     assert "ZeroDivisionError" in caplog.text and jobs.wait(abs, -3) == 3
+
+
+def test_a_job_runs_though_a_page_fills_in_a_cached_property_while_it_is_sent(jobs, demo):
+    class Interruption:
+        def __reduce__(self):  # stands for the request's thread, which may get its turn at any such point
+            assert opening.made_of.size
+            return tuple, ()
+
+    opening = replace(powerfwd.forecast(demo, paths=100)._study.position.opening, contracts=Interruption())
+    assert jobs.wait(day_of, opening) == opening.day
 
 
 def test_a_process_that_cannot_start_fails_its_job_and_is_tried_again(jobs, monkeypatch):

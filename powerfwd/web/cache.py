@@ -14,6 +14,7 @@ from flask_caching import Cache
 
 from powerfwd.errors import InputError
 from powerfwd.market.own_shape import OwnShape
+from powerfwd.web.pickling import snapshot
 
 _log = logging.getLogger(__name__)
 _REST_SECONDS = 10  # after a failure, so that a dead server does not add its time-out to every request
@@ -69,7 +70,7 @@ class SharedCache:
         return None
 
     def put(self, key: str, value: Any) -> None:
-        content = pickle.dumps(value)
+        content = snapshot(value)
         self._call("set", key, _seal(key, content) + content, _KEEP_SECONDS)
 
     def _call(self, method: str, key: str, *arguments: Any) -> Any:

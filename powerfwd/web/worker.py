@@ -14,6 +14,7 @@ from typing import Any
 from powerfwd.errors import InputError
 from powerfwd.option_names import called_from
 from powerfwd.progress import Progress
+from powerfwd.web.pickling import snapshot
 
 _LOOK_SECONDS = 0.05
 
@@ -49,7 +50,7 @@ class Worker:
     ) -> Any:
         """The function's result, or the exception that it raised or that ended the process."""
         try:
-            self._connection.send((function, arguments))
+            self._connection.send_bytes(snapshot((function, arguments)))
             while wanted():
                 if self._connection.poll(_LOOK_SECONDS):
                     if not isinstance(answer := self._connection.recv(), Progress):
