@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import Bools
+from powerfwd.days import Bools, Floats, Ints
 from powerfwd.market.periods import period_code
 from powerfwd.market.quote_rows import QuoteRows
 
 _PLACEHOLDERS = (0.0, 0.001, 0.01, 0.1, 1.0, 999.0, 999.99, 9999.0, 9999.99, 99999.0, 999999.0)
 STALE_DATES = 5
+_NEIGHBOURS = 3
 
 
 @dataclass(frozen=True)
@@ -61,4 +62,20 @@ def _flag(quotes: QuoteRows) -> Flags:
     unchanged_for = position - np.maximum.accumulate(np.where(up == 0, 0, position))
     back = np.empty_like(order)
     back[order] = position
-    return Flags(placeholder[back], outlier[back], (unchanged_for >= STALE_DATES)[back])
+    outlier = outlier[back]
+    if outlier.any():
+        with np.errstate(divide="ignore", invalid="ignore"):
+            leap = np.where(up * down > 0, np.sign(up) * spike, 0) / np.abs(before + after) * 2
+        outlier &= ~_followed(quotes, np.flatnonzero(outlier), leap[back])
+    return Flags(placeholder[back], outlier, (unchanged_for >= STALE_DATES)[back])
+
+
+def _followed(quotes: QuoteRows, suspects: Ints, leap: Floats) -> Bools:
+    """Whether the contracts nearest in delivery leapt too. `leap` is each price's one-day spike, as a share of it."""
+    followed, centre = np.zeros(len(quotes), bool), quotes.start + quotes.end
+    for row in suspects[(leap[suspects] > -0.7) & (leap[suspects] < 3)]:  # no whole market leaps so far and back
+        others = np.arange(*np.searchsorted(quotes.trade, [quotes.trade[row], quotes.trade[row] + 1]))
+        others = others[(others != row) & np.isfinite(leap[others]) & (quotes.start[others] > quotes.trade[row])]
+        nearest = others[np.argsort(np.abs(centre[others] - centre[row]), kind="stable")[:_NEIGHBOURS]]
+        followed[row] = len(nearest) > 0 and np.median(leap[nearest] / leap[row]) > 0.25
+    return followed
