@@ -12,6 +12,7 @@ _HALF_LIFE_DAYS = {"M": 365, "S": 5 * 365, "Q": 5 * 365, "D": 365}
 _FIRST_MONTH = {"M": 0, "Q": 0, "S": 3}  # summer starts in April
 _DOUBT = 2.0  # each ratio starts as if it had been seen this many times with no shape
 _TREND = 0.05  # even a ratio that is well known takes this share of what is left over in a cycle
+_USUAL_GAP = 0.05  # by which the four ratios of quarters fail to close their cycle in any market
 _WILDEST = 1.5  # a log ratio beyond this is a placeholder or a misprint
 
 
@@ -49,7 +50,7 @@ def monthly_log_factors(evidence: Evidence) -> Floats:
         means, spread = _parts(kind)
         so_far = factors @ means.T
         ratios = (total + _DOUBT * (np.roll(so_far, -1, axis=1) - so_far)) / (count + _DOUBT)
-        steps = _close_cycle(ratios, count)
+        steps = _close_cycle(_without_new_year_step(ratios, count) if kind == "Q" else ratios, count)
         levels = np.cumsum(steps, axis=1) - steps
         factors += (levels - levels.mean(axis=1, keepdims=True) - so_far) @ spread.T
     return factors
@@ -63,12 +64,41 @@ def _neighbour_ratios(evidence: Evidence, kind: str) -> tuple[Floats, Floats]:
     month, trade = month_of(quotes.start[rows] + 15), quotes.trade[rows]
     this = np.flatnonzero((np.diff(month) == months) & (np.diff(trade) == 0))
     ratio = np.diff(np.log(quotes.price[rows]))[this]
+    if kind == "Q":
+        ratio -= _yearly_slope(evidence, rows[this]) / 4
     since_first = month[this] - _FIRST_MONTH[kind]
     usable = (np.abs(ratio) < _WILDEST) & (since_first % months == 0)
     if kind == "M":
         usable &= month[this] > month_of(trade[this]) + 1  # the front month follows the weather, not the calendar
     slot = since_first[usable] % 12 // months
     return evidence.sums(rows[this[usable]], slot, 12 // months, ratio[usable], _HALF_LIFE_DAYS[kind])
+
+
+def _yearly_slope(evidence: Evidence, rows: Ints) -> Floats:
+    """For each quote, ln(next year / its own year) on its date, or that of the nearest such pair of years, or 0."""
+    quotes, years = evidence.quotes, evidence.rows("Y")
+    years = years[quotes.price[years] > 0]
+    pairs = np.flatnonzero((np.diff(quotes.trade[years]) == 0) & (np.abs(np.diff(quotes.start[years]) - 365) < 10))
+    if not len(pairs):
+        return np.zeros(len(rows))
+    slope, years, date = np.diff(np.log(quotes.price[years]))[pairs], years[pairs], quotes.date_index[rows]
+    ends = with_period(quotes.date_index[years], quotes.end[years] - quotes.trade[years])
+    at = np.minimum(
+        np.searchsorted(ends, with_period(date, quotes.start[rows] + 15 - quotes.trade[rows])), len(ends) - 1
+    )
+    at = np.where(quotes.date_index[years[at]] == date, at, np.maximum(at - 1, 0))
+    return np.where((quotes.date_index[years[at]] == date) & (np.abs(slope[at]) < _WILDEST), slope[at], 0.0)
+
+
+def _without_new_year_step(ratios: Floats, count: Floats) -> Floats:
+    """Take a one-off step between two delivery years, such as a new tax, out of the ratio of Q1 to Q4.
+
+    Such a step shows twice, with one sign: in that ratio, and as a cycle that does not close.
+    """
+    gap, new_year = ratios.sum(axis=1), ratios[:, -1]
+    size = np.maximum(np.minimum(np.abs(gap), np.abs(new_year)) - _USUAL_GAP, 0)
+    shows = (gap * new_year > 0) & (count > 10 * _DOUBT).all(axis=1)
+    return np.c_[ratios[:, :-1], new_year - np.sign(gap) * size * shows]
 
 
 @cache
