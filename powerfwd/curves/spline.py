@@ -11,6 +11,7 @@ from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.curves.forest import Forest
 from powerfwd.curves.gaps import Gaps
 from powerfwd.curves.knots import place_knots
+from powerfwd.curves.pieces import Pieces
 from powerfwd.curves.quartic import Quartics
 from powerfwd.curves.taut import Taut
 from powerfwd.days import Bools, Floats, Ints
@@ -50,8 +51,9 @@ class Spline:
         self.blocks = share_blocks(quotes, clock)
         self.knots = place_knots(self.blocks, clock)
         self.forest = Forest(self.blocks.contracts, self.knots)
-        self.pieces = Taut(self.knots) if isinstance(tension, str) else Quartics(self.knots, tension)
-        self.gaps = Gaps(self.knots, self.forest, self.pieces)
+        self.pieces: Pieces = Taut.for_ends(self.knots) if tension == "taut" else Quartics(self.knots, tension)
+        self.energy = Taut.for_means(self.knots) if tension == "taut" else self.pieces  # of the pieces' means
+        self.gaps = Gaps(self.knots, self.forest, self.energy)
         self.volume = clock.volume(self.blocks.contracts.start, self.blocks.contracts.end)
 
     def solve(self, prices: Floats) -> Solution:

@@ -11,13 +11,30 @@ from powerfwd.curves.pieces import Pieces
 from powerfwd.days import Floats, Ints
 
 _MONTH = 24.0  # pieces much shorter than this many days give way, so that the weather in them stays there
+_WEEK = 7
 
 
 class Taut(Pieces):
     per_knot = 1
 
-    def __init__(self, knots: Knots) -> None:
-        stiffness = knots.per_length / (1 + (_MONTH / knots.days) ** 4)
+    @classmethod
+    def for_means(cls, knots: Knots) -> "Taut":
+        """To settle the means that the quotes leave open. A day that gave way more than a week would take up every
+        disagreement between the weeks and their month, as a spike."""
+        return cls(knots, np.maximum(knots.days, _WEEK))
+
+    @classmethod
+    def for_ends(cls, knots: Knots) -> "Taut":
+        """To join pieces whose means are known. An odd day then leaves the days beside it alone.
+
+        A curve's first piece has nothing to hold its near end, which would swing far out if it gave way as much.
+        """
+        opens_curve = np.roll(knots.last, 1) & (knots.days > 1)
+        return cls(knots, np.where(opens_curve, np.maximum(knots.days, _WEEK), knots.days))
+
+    def __init__(self, knots: Knots, days: Floats) -> None:
+        """Each piece gives way as one of so many `days` does."""
+        stiffness = knots.per_length / (1 + np.square(np.square(_MONTH / days)))
         self._own, self._coupling = 12 * stiffness, [-6 * stiffness, -6 * stiffness]
         *self._factors, info = lapack.dpttrf(4 * (stiffness + np.roll(stiffness, 1)), 2 * stiffness[:-1])
         if info:
