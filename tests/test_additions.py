@@ -11,8 +11,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import powerfwd
 from powerfwd import InputError
 from powerfwd.web.additions import remedies_of
+from powerfwd.web.library import Library
 from powerfwd.web.store import Store
 from tests.helpers import rows_of
 
@@ -192,3 +194,12 @@ def test_format_3_opens(store, tmp_path):
     assert store.read_again(manifest.id, manifest.options).quotes == manifest.quotes
     store.set_removed(manifest.id, 1, False)
     assert held(store, manifest.id)[0][3] == 99
+
+
+def test_format_4_opens_with_its_calendar_and_its_bids_and_asks(tmp_path):
+    shutil.copytree(Path(__file__).parent / "stored" / "format-4", tmp_path / "datasets")
+    library = Library(tmp_path, None, None)
+    quotes, origin = library.open(*library.store.listing())
+    assert origin.read_options == {"loads": "peak", "peak_hours": "7-22", "holidays": "PL"}
+    assert quotes.to_frame(bid_ask=True).fillna(0).iloc[:, 3:].to_numpy().tolist() == [[500, 495, 504], [430, 0, 0]]
+    assert len(powerfwd.build_curves(quotes, tolerance="bid-ask").on("2025-10-01")[:"2026-03"]) == 62

@@ -1,16 +1,17 @@
-"""How many hours a contract delivers on each day. Peak is twelve hours on each of Monday to Friday."""
+"""How many hours a contract delivers on each day."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import Floats, Ints, as_dates, weekday
+from powerfwd.days import Bools, Floats, Ints, as_dates, weekday
+from powerfwd.market.calendars import NO_HOLIDAYS, USUAL_PEAK, PeakHours, is_holiday
 from powerfwd.market.words import load_in
 
 LOAD_NAMES = ("base", "peak", "off-peak")
-_HOURS = {"base": [24] * 7, "peak": [12] * 5 + [0] * 2, "off-peak": [12] * 5 + [24] * 2}
 # Exchanges' codes that end in B for base and P for peak: Refinitiv's TRDEP, EEX's DEP and F7P, Nasdaq's ENOFUTPL.
 _CODE = re.compile(r"\b(TR[A-Z]{2}|DE|AT|F[0-9A-Z])([BP])\b|(FUT)([BP])L\b")
 _LOAD_WORD = re.compile(r"(?i)(?<![a-z])(?:base|(?:o(?:ff|n)[- _]?)?peak)(?:[- _]?load)?(?![a-z])")
@@ -20,14 +21,40 @@ _LOAD_WORD = re.compile(r"(?i)(?<![a-z])(?:base|(?:o(?:ff|n)[- _]?)?peak)(?:[- _
 class Load:
     name: str = "base"
     timezone: str | None = None  # with one, the days on which clocks change have an hour more or less
+    peak_hours: str | None = None  # unless they are the usual ones
+    holidays: str | None = None  # the country whose public holidays have no peak hours
 
     @property
     def even(self) -> bool:
         """Whether all days weigh the same."""
         return self.name == "base" and self.timezone is None
 
+    def named(self, name: str) -> "Load":
+        """Another load on the same calendar."""
+        return replace(self, name=name)
+
+    @property
+    def has_holidays(self) -> bool:
+        return self.holidays not in (None, NO_HOLIDAYS)
+
+    @cached_property
+    def week(self) -> Floats:
+        """The hours of each day of an ordinary week, from Monday."""
+        peak = np.array(PeakHours.of(self.peak_hours or USUAL_PEAK).week)
+        return {"base": np.full(7, 24.0), "peak": peak, "off-peak": 24 - peak}[self.name]
+
+    @property
+    def peak_in_words(self) -> str:
+        holidays = f"except on the public holidays of {self.holidays}" if self.has_holidays else "holidays included"
+        return f"{PeakHours.of(self.peak_hours or USUAL_PEAK).in_words}, {holidays}"
+
+    def is_holiday(self, days: Ints) -> Bools:
+        return is_holiday(str(self.holidays), days) if self.has_holidays else np.zeros(np.shape(days), bool)
+
     def hours(self, days: Ints) -> Floats:
-        hours = np.array(_HOURS[self.name], float)[weekday(days)]
+        hours = self.week[weekday(days)]
+        if self.has_holidays and self.name != "base":
+            hours = np.where(self.is_holiday(days), 0.0 if self.name == "peak" else 24.0, hours)
         if self.timezone is None or self.name == "peak" or not days.size:  # clocks change at night
             return hours
         first = int(days.min())
@@ -47,7 +74,13 @@ class Load:
 
     def next_delivering(self, days: Ints) -> Ints:
         """Each day or, if it delivers nothing, the next that does."""
-        return days + np.array([0, 0, 0, 0, 0, 2, 1])[weekday(days)] if self.name == "peak" else days
+        if self.name != "peak":
+            return days
+        wait = np.array([np.argmax(np.roll(self.week, -day) > 0) for day in range(7)])
+        days = days + wait[weekday(days)]
+        while self.has_holidays and (closed := self.is_holiday(days)).any():
+            days = days + closed + wait[weekday(days + closed)]
+        return days
 
 
 def load_named_in(market: str) -> str | None:

@@ -7,9 +7,10 @@ import numpy as np
 from powerfwd.days import date_text
 from powerfwd.errors import InputError
 from powerfwd.market.load import without_load
+from powerfwd.market.market import Market
 from powerfwd.market.periods import period_code, period_name, with_period
-from powerfwd.market.quote_rows import QuoteRows
-from powerfwd.market.quotes import Market, Quotes
+from powerfwd.market.quote_rows import QuoteRows, joined_bid_ask
+from powerfwd.market.quotes import Quotes
 from powerfwd.market.units import UNKNOWN_UNIT
 from powerfwd.text import count, some_of
 
@@ -77,9 +78,7 @@ def merge(old: Quotes, new: Quotes, new_wins: bool, joins: bool) -> Merged:
 
 def stored_rows(old: QuoteRows, new: QuoteRows) -> np.ndarray:
     """For each new quote, the stored row of the same contract and date, or -1."""
-    keys, wanted = (with_period(rows.trade, period_code(rows.start, rows.end)) for rows in (old, new))
-    found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
-    return np.where(keys[found] == wanted, found, -1)
+    return old.find(new.trade, new.start, new.end)
 
 
 def _joined(old: QuoteRows, new: QuoteRows, merged: Merged) -> QuoteRows:
@@ -92,7 +91,8 @@ def _joined(old: QuoteRows, new: QuoteRows, merged: Merged) -> QuoteRows:
         contract = f"{period_name(new.start[at], new.end[at])} on {date_text(new.trade[at])}"
         merged.example = f"{contract}, from {old.price[rows[at]]:g} to {new.price[at]:g}"
     sides = (new, old) if merged.new_wins else (old, new)
-    both = QuoteRows(
-        *(np.concatenate([getattr(side, name) for side in sides]) for name in ("trade", "start", "end", "price"))
+    trade, start, end, price = (
+        np.concatenate([getattr(side, name) for side in sides]) for name in ("trade", "start", "end", "price")
     )
+    both = QuoteRows(trade, start, end, price, joined_bid_ask([(len(side), side.bid_ask) for side in sides]))
     return both.where(np.unique(with_period(both.trade, period_code(both.start, both.end)), return_index=True)[1])

@@ -11,21 +11,21 @@ from powerfwd.market.periods import period_code, with_period
 from powerfwd.market.quote_rows import QuoteRows
 
 
-def off_peak_pairs(loads: Mapping[str, str | None]) -> dict[str, tuple[int, int]]:
-    """The places of the base and the peak market, by the name of each off-peak market that is not quoted itself."""
-    areas: dict[str, dict[str | None, int]] = {}
-    for index, (name, load) in enumerate(loads.items()):
-        areas.setdefault(without_load(name), {})[load] = index
-    return {
-        f"{area} Off-Peak (implied)".strip(): (places["base"], places["peak"])
-        for area, places in areas.items()
-        if "base" in places and "peak" in places and "off-peak" not in places
-    }
+def areas_of(loads: Mapping[str, str | None]) -> dict[str, dict[str, str]]:
+    """For each area with both base and peak, the name of each of its markets by load."""
+    areas: dict[str, dict[str, str]] = {}
+    for name, load in loads.items():
+        if load:
+            areas.setdefault(without_load(name), {})[load] = name
+    return {area: names for area, names in areas.items() if "base" in names and "peak" in names}
 
 
-def implied_off_peak(base: QuoteRows, peak: QuoteRows, timezone: str | None) -> QuoteRows:
+def implied_name(area: str) -> str:
+    return f"{area} Off-Peak (implied)".strip()
+
+
+def implied_off_peak(base: QuoteRows, peak: QuoteRows, peak_load: Load) -> QuoteRows:
     """For each period that both quote on a date. A weekend has no peak hours, so it is off-peak as it stands."""
-    peak_load = Load("peak")
 
     def key(rows: QuoteRows) -> Ints:
         # Exchanges write a peak month with or without the weekends at its edges.
@@ -33,7 +33,7 @@ def implied_off_peak(base: QuoteRows, peak: QuoteRows, timezone: str | None) -> 
 
     order = np.argsort(key(peak))
     match = order[np.minimum(np.searchsorted(key(peak), key(base), sorter=order), len(peak) - 1)]
-    hours, peak_hours = Load("base", timezone).total(base.start, base.end), peak_load.total(base.start, base.end)
+    hours, peak_hours = peak_load.named("base").total(base.start, base.end), peak_load.total(base.start, base.end)
     paired = (key(peak)[match] == key(base)) & (peak_hours > 0)
     if not paired.any():
         raise InputError("Base and peak never quote the same period on the same date, so they imply no off-peak price.")

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from powerfwd.days import Bools, Floats, Ints
+from powerfwd.market.periods import period_code, with_period
 from powerfwd.memo import Memo
 
 
@@ -14,11 +17,27 @@ class QuoteRows:
     start: Ints
     end: Ints
     price: Floats
+    bid_ask: Floats | None = None  # of shape (rows, 2), and NaN where a row has none
     # Flags and curves made from these quotes live as long as the quotes do.
-    derived: Memo = field(default_factory=lambda: Memo(8), init=False)
+    derived: Memo = field(default_factory=lambda: Memo(9), init=False)
 
     def __len__(self) -> int:
         return len(self.price)
 
     def where(self, keep: Bools | Ints | slice) -> "QuoteRows":
-        return QuoteRows(self.trade[keep], self.start[keep], self.end[keep], self.price[keep])
+        bid_ask = None if self.bid_ask is None else self.bid_ask[keep]
+        return QuoteRows(self.trade[keep], self.start[keep], self.end[keep], self.price[keep], bid_ask)
+
+    def find(self, trade: Ints, start: Ints, end: Ints) -> Ints:
+        """The row of each contract on its date, or -1."""
+        keys = with_period(self.trade, period_code(self.start, self.end))
+        wanted = with_period(trade, period_code(start, end))
+        found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+        return np.where(keys[found] == wanted, found, -1)
+
+
+def joined_bid_ask(parts: list[tuple[int, Floats | None]]) -> Floats | None:
+    """Of several sets of rows, each given with its length."""
+    if all(bid_ask is None for _, bid_ask in parts):
+        return None
+    return np.concatenate([np.full((size, 2), np.nan) if bid_ask is None else bid_ask for size, bid_ask in parts])

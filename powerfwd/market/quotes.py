@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -15,12 +15,13 @@ from powerfwd.days import Bools, Floats, Ints, as_dates, as_index, date_text
 from powerfwd.display import SIMULATED, PlotlyFigure, Result
 from powerfwd.errors import InputError
 from powerfwd.market.flags import flag_quotes
-from powerfwd.market.load import load_named_in
-from powerfwd.market.off_peak import implied_off_peak, off_peak_pairs
+from powerfwd.market.market import Market
+from powerfwd.market.off_peak import areas_of, implied_name
 from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, period_name
-from powerfwd.market.quote_rows import QuoteRows
+from powerfwd.market.quote_rows import QuoteRows, joined_bid_ask
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.market.vendors import market_label
+from powerfwd.memo import Memo
 from powerfwd.option_names import written
 from powerfwd.text import count, some_of
 
@@ -32,37 +33,12 @@ _MATCHES: tuple[Callable[[list[str], list[str]], bool], ...] = (
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Market:
-    """One area and load, such as German base."""
-
-    name: str
-    unit: str
-    rows: QuoteRows
-    load: str | None = None  # as the user set it
-
-    @property
-    def stated_load(self) -> str | None:
-        return self.load or load_named_in(self.name)
-
-
-def split_markets(
-    columns: tuple[Ints, Ints, Ints, Floats], codes: Ints, names: Sequence[str], units: Sequence[str]
-) -> list[Market]:
-    """Columns that are sorted by `codes`, cut into a market for each name."""
-    edges = np.searchsorted(codes, np.arange(len(names) + 1))
-    trade, start, end, price = columns
-    return [
-        Market(name, unit, QuoteRows(trade[rows], start[rows], end[rows], price[rows]))
-        for name, unit, rows in zip(names, units, map(slice, edges, edges[1:]), strict=True)
-    ]
-
-
 class Quotes(Result):
     """The futures quotes of one or more markets, from `read_quotes` or `demo_quotes`."""
 
     def __init__(self, markets: Sequence[Market], log: ReadingLog | None = None) -> None:
         self._markets, self._log = tuple(markets), log or ReadingLog()
+        self._selected = Memo(64)
 
     def __len__(self) -> int:
         return sum(len(market.rows) for market in self._markets)
@@ -75,7 +51,7 @@ class Quotes(Result):
     @property
     def implied_markets(self) -> tuple[str, ...]:
         """The off-peak market of each area that has base and peak. `select` and `market=` take these too."""
-        return tuple(self._off_peak_pairs)
+        return tuple(implied_name(area) for area, names in self._areas.items() if "off-peak" not in names)
 
     @property
     def unit(self) -> str:
@@ -140,13 +116,14 @@ class Quotes(Result):
         """One market, quoted or implied, by its name or by words that only its name contains."""
         return self._select(market, None)
 
-    def to_frame(self) -> pd.DataFrame:
-        """The tidy table, with the last delivery day inclusive."""
-        return self._frame(slice(None))
+    def to_frame(self, *, bid_ask: bool = False) -> pd.DataFrame:
+        """The tidy table, with the last delivery day inclusive. `bid_ask` adds the bids and asks, if there are any."""
+        frame, sides = self._frame(slice(None)), self._bid_ask if bid_ask else None
+        return frame if sides is None else frame.assign(bid=sides[:, 0], ask=sides[:, 1])
 
-    def to_csv(self) -> str:
+    def to_csv(self, *, bid_ask: bool = False) -> str:
         """The tidy table as text, which `read_quotes` reads back."""
-        frame = self.to_frame()
+        frame = self.to_frame(bid_ask=bid_ask)
         if "market" in frame:
             frame["market"] = np.array([as_inert_text(name) for name in self.markets], dtype=object)[self._codes()]
         return frame.to_csv(index=False, lineterminator="\n")
@@ -157,14 +134,21 @@ class Quotes(Result):
 
     def _select(self, market: str | None, timezone: str | None) -> "Quotes":
         name = _find(self.markets, self.implied_markets, market)
-        if name in self.markets:
-            return self if len(self._markets) == 1 else self._alone[self.markets.index(name)]
-        base, peak = (self._markets[index] for index in self._off_peak_pairs[name])
+        if len(self._markets) == 1 and not self._markets[0].implied:
+            return self
+        return self._selected.get((name, timezone), lambda: Quotes([self._with_related(name, timezone)], self._log))
 
-        rows = peak.rows.derived.get(
-            ("off-peak", base.name, timezone), lambda: implied_off_peak(base.rows, peak.rows, timezone)
-        )
-        return Quotes([Market(name, base.unit, rows)], self._log)
+    def _with_related(self, name: str, timezone: str | None) -> Market:
+        if len(self._markets) == 1:
+            return self._markets[0].with_implied_prices(timezone)
+        by_name = dict(zip(self.markets, self._markets, strict=True))
+        families = (names for area, names in self._areas.items() if name in (*names.values(), implied_name(area)))
+        family = next(families, {})
+        related = tuple(by_name[other] for other in family.values() if other != name)
+        if name in by_name:
+            return replace(by_name[name], related=related)
+        base = by_name[family["base"]]
+        return Market(name, base.unit, base.rows, related=related, implied=True).with_implied_prices(timezone)
 
     def _only_market_of(self, load: str | None) -> str | None:
         """The one market with this load in its name, if there is just one."""
@@ -173,22 +157,23 @@ class Quotes(Result):
         return found[0] if len(found) == 1 else None
 
     @cached_property
-    def _off_peak_pairs(self) -> dict[str, tuple[int, int]]:
-        return off_peak_pairs({market.name: market.stated_load for market in self._markets})
+    def _areas(self) -> dict[str, dict[str, str]]:
+        return areas_of({market.name: market.stated_load for market in self._markets})
 
-    @cached_property
-    def _alone(self) -> list["Quotes"]:
-        return [Quotes([market], self._log) for market in self._markets]
+    @property
+    def _bid_ask(self) -> Floats | None:
+        return joined_bid_ask([(len(market.rows), market.rows.bid_ask) for market in self._markets])
 
     @cached_property
     def _terms(self) -> str:
-        """A digest of the units and loads, which the fingerprint leaves out."""
-        return hashlib.sha256(repr([(market.unit, market.load) for market in self._markets]).encode()).hexdigest()[:12]
+        """A digest of what the fingerprint leaves out: units, loads, calendars, bids and asks."""
+        terms = [(market.unit, market.load, market.peak_hours, market.holidays) for market in self._markets]
+        return hashlib.sha256(repr(terms).encode() + np.array(self._bid_ask, float).tobytes()).hexdigest()[:12]
 
     @property
     def _market(self) -> Market:
         """The one market."""
-        return self.select()._markets[0]
+        return self._markets[0] if len(self._markets) == 1 else self.select()._markets[0]
 
     @property
     def _rows(self) -> QuoteRows:

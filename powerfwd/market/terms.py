@@ -1,27 +1,66 @@
-"""A market's terms, its unit and its load, as the user sets them."""
+"""A market's terms, as the user sets them: its unit, its load and its calendar."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from powerfwd.market.load import LOAD_NAMES
-from powerfwd.market.quotes import Market, Quotes
+from powerfwd.market.calendars import holidays_text, peak_hours_text
+from powerfwd.market.load import LOAD_NAMES, without_load
+from powerfwd.market.market import CALENDAR, Market
+from powerfwd.market.quotes import Quotes
+from powerfwd.market.vendors import market_label
 from powerfwd.market.words import currency_in, unit_in
+from powerfwd.options import Rule
 
-Terms = Mapping[str, Mapping[str, str]]  # by the market's name: its "unit", its "load", or both
+Terms = Mapping[str, Mapping[str, str]]  # by the market's name: any of the keys of `_OPTIONS`
+_OPTIONS = {"unit": "unit", "load": "loads", "peak_hours": "peak_hours", "holidays": "holidays"}  # that set each term
 
 
 def with_terms(quotes: Quotes, terms: Terms) -> Quotes:
     """The terms of a market that is not among the quotes are passed over."""
-    if not terms:
-        return quotes
 
-    def term(market: Market, name: str) -> Any:
-        return terms.get(market.name, {}).get(name, getattr(market, name))
+    def changed(market: Market) -> Market:
+        own: dict[str, Any] = {
+            name: value or None for name, value in terms.get(market.name, {}).items() if name in _OPTIONS
+        }
+        return replace(market, **own, related=tuple(map(changed, market.related)))
 
-    markets = [replace(market, unit=term(market, "unit"), load=term(market, "load")) for market in quotes._markets]
-    return Quotes(markets, quotes._log)
+    return Quotes(list(map(changed, quotes._markets)), quotes._log) if terms else quotes
+
+
+def with_calendars(quotes: Quotes, peak_hours: str | None, holidays: str | None) -> Quotes:
+    """Each is one value for every market, or one for each market or area, as "PL=7-22,DE=8-20"."""
+    terms: dict[str, dict[str, str]] = {}
+    for term, text in zip(CALENDAR, (peak_hours, holidays), strict=True):
+        for words, _, value in (part.rpartition("=") for part in (text.split(",") if text else ())):
+            for name in _markets_called(quotes, words):
+                terms.setdefault(name, {})[term] = value
+    return with_terms(quotes, terms)
+
+
+def _markets_called(quotes: Quotes, words: str) -> list[str]:
+    names = [other.name for market in quotes._markets for other in (market, *market.related)]
+
+    def spellings(name: str) -> set[str]:
+        return {"", *(text.casefold() for text in (name, without_load(name), without_load(market_label(name))))}
+
+    return [name for name in names if words.casefold() in spellings(name)] or list(quotes.select(words).markets)
+
+
+def _for_each_market(parse: Callable[[Any], str]) -> Callable[[Any], str]:
+    def parse_all(value: Any) -> str:
+        if isinstance(value, str) and "=" in value:
+            value = dict(part.rpartition("=")[::2] for part in value.split(","))
+        if isinstance(value, Mapping):
+            return per_market_text({str(market).strip(): parse(own) for market, own in value.items()})
+        return parse(value)
+
+    return parse_all
+
+
+PEAK_HOURS = Rule(_for_each_market(peak_hours_text), "hours such as 7-22, 07:00-22:00 or Mon-Sat 6-22", "FROM-TO")
+HOLIDAYS = Rule(_for_each_market(holidays_text), "a country's code, such as PL", "COUNTRY")
 
 
 def merged_terms(old: Terms, new: Terms) -> dict[str, dict[str, str]]:
@@ -39,10 +78,10 @@ def terms_in(quotes: Quotes, unit: str | None, loads: str | None) -> dict[str, d
 
 
 def as_options(quotes: Quotes, terms: Terms) -> dict[str, str]:
-    """The reading options that give these quotes the terms that they have, where any were set."""
+    """The options that give these quotes the terms that they have, where any were set."""
     options = {}
-    for name, option in (("unit", "unit"), ("load", "loads")):
-        if not any(name in own for own in terms.values()):
+    for name, option in _OPTIONS.items():
+        if not any(own.get(name) for own in terms.values()):
             continue
         values = {market.name: getattr(market, name) for market in quotes._markets}
         each = per_market_text({market: value for market, value in values.items() if value})

@@ -6,8 +6,11 @@ import numpy as np
 
 from powerfwd.days import Ints, date_text
 from powerfwd.errors import AmbiguityError, InputError
+from powerfwd.market import padding
+from powerfwd.market.market import split_markets
 from powerfwd.market.periods import period_code, period_name, with_period
-from powerfwd.market.quotes import Quotes, split_markets
+from powerfwd.market.quote_rows import QuoteRows, joined_bid_ask
+from powerfwd.market.quotes import Quotes
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.market.terms import terms_in, with_terms
 from powerfwd.market.units import SIMULATED_UNIT, UNKNOWN_UNIT
@@ -17,6 +20,8 @@ from powerfwd.reading.markets import sheets_load, source_label, with_loads, with
 from powerfwd.reading.misread_markets import mend_markets
 from powerfwd.reading.options import FILE_NAME, ReadOptions
 from powerfwd.reading.rows import Rows
+
+_SAME, _OTHER, _PADDED = 1, 2, 3  # why a row is dropped
 
 
 def _market_codes(parts: list[Rows], options: ReadOptions) -> tuple[list[Rows], list[str], list[str | None]]:
@@ -61,6 +66,7 @@ def assemble(parts: list[Rows], options: ReadOptions, reading: ReadingLog) -> As
         np.concatenate([getattr(rows, name) for rows in parts])
         for name in ("trade", "start", "end", "price", "row", "market")
     )
+    bid_ask = joined_bid_ask([(len(rows.row), rows.bid_ask) for rows in parts])
     owner = np.repeat(np.arange(len(parts)), [len(rows.row) for rows in parts])
     key = with_period(trade, period_code(start, end))
     order = np.lexsort((key, market))
@@ -90,12 +96,14 @@ def assemble(parts: list[Rows], options: ReadOptions, reading: ReadingLog) -> As
     gone = np.zeros(len(order), np.int8)
     gone[order] = np.roll(repeat.astype(np.int8) + clash, shift)
     keep = order[gone[order] == 0]
+    for own in np.split(keep, np.flatnonzero(np.diff(market[keep])) + 1):
+        gone[own[padding.padded_rows(trade[own], price[own])]] = _PADDED
+    keep = keep[gone[keep] == 0]
     if len(keep) < len(order):
         pieces = np.split(gone, np.cumsum([len(rows.row) for rows in parts])[:-1])
         parts = [_without_repeats(rows, own, options) for rows, own in zip(parts, pieces, strict=True)]
-    markets = split_markets(
-        (trade[keep], start[keep], end[keep], price[keep]), market[keep], names, [UNKNOWN_UNIT] * len(names)
-    )
+    kept = QuoteRows(trade, start, end, price, bid_ask).where(keep)
+    markets = split_markets(kept, market[keep], names, [UNKNOWN_UNIT] * len(names))
     quotes = Quotes([one for one in markets if len(one.rows)], reading)
     terms, held = terms_in(quotes, options.unit, options.loads), set(quotes.markets)
     for name, unit in zip(names, units, strict=True):
@@ -105,9 +113,10 @@ def assemble(parts: list[Rows], options: ReadOptions, reading: ReadingLog) -> As
 
 
 def _without_repeats(rows: Rows, gone: Ints, options: ReadOptions) -> Rows:
-    """`gone` is 1 for a row that has the same price as the one that is kept, and 2 for one that has another."""
-    rows = rows.without(gone == 1, "the quote is a duplicate")
-    return rows.without(gone[gone != 1] == 2, f"another price came {options.duplicates}")
+    reasons = {_SAME: "the quote is a duplicate", _OTHER: f"another price came {options.duplicates}"}
+    for code, reason in (reasons | {_PADDED: padding.REASON}).items():
+        rows, gone = rows.without(gone == code, reason), gone[gone != code]
+    return rows
 
 
 def _unit(market: str, stated: str | None, reading: ReadingLog) -> str:

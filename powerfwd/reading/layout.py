@@ -13,7 +13,7 @@ from powerfwd.reading import contract_roles, date_roles
 from powerfwd.reading.cells import holds_dates, holds_numbers, is_number, parse_number
 from powerfwd.reading.headings import CLOSE, PRICE, SETTLEMENT, heading_rank, is_headed, is_price_heading
 from powerfwd.reading.options import COLUMN_ROLES, EACH_A_MARKET, FILE_NAME, ReadOptions
-from powerfwd.reading.price_roles import Series, as_markets, long_series, wide_series
+from powerfwd.reading.price_roles import Series, as_markets, long_series, wide_series, with_bids_and_asks
 from powerfwd.reading.sheets import Cell, Column, combine, text_of
 from powerfwd.reading.tables import SECTION, RoleError, Table, column_called, column_names, named_column, no_column
 
@@ -105,6 +105,7 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
             layout.sure.add("price")
     priced = {id(column) for one in layout.series for column in (one.column, one.ask)}
     layout.spare = [column for column in free if id(column) not in priced]
+    layout.series = with_bids_and_asks(layout.series, layout.spare)
     layout.identifiers = [
         column
         for column in layout.spare

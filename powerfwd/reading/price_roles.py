@@ -1,7 +1,7 @@
 """Which columns hold the prices: one, one for each contract or market, or a bid and an ask."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,7 @@ class Series:
     contract: str = ""
     market: str = ""
     note: str = ""
+    beside: tuple[Column, Column] | None = None  # a bid and an ask beside a price of its own
 
 
 def _spaced(name: str) -> str:
@@ -38,6 +39,24 @@ def _bids_and_asks(columns: list[Column]) -> list[tuple[Column, Column, str]]:
     asks = {_ASK.sub(" ", _spaced(c.name)).strip(" _"): c for c in priced if _ASK.search(_spaced(c.name))}
     bids = {_BID.sub(" ", _spaced(c.name)).strip(" _"): c for c in priced if _BID.search(_spaced(c.name))}
     return [(bid, asks[rest], rest) for rest, bid in bids.items() if rest in asks and holds_numbers(bid)]
+
+
+def with_bids_and_asks(series: list[Series], spare: list[Column]) -> list[Series]:
+    """Each price with the one bid and ask that are for the same contract or market, if there are such."""
+    pairs = _bids_and_asks(spare)
+
+    def period(name: str) -> object:
+        found = parse_contract(name)
+        return found and (found.kind, found.start, found.rank, found.stem)
+
+    def paired(one: Series) -> Series:
+        if one.contract:
+            own = [pair for pair in pairs if period(pair[2]) == period(one.contract)]
+        else:
+            own = [pair for pair in pairs if len(series) == 1 or _market_in(pair[2]) == one.market]
+        return replace(one, beside=own[0][:2]) if len(own) == 1 and not one.ask else one
+
+    return list(map(paired, series)) if pairs else series
 
 
 def wide_series(columns: list[Column], queues: bool) -> list[Series]:

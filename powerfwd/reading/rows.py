@@ -45,9 +45,11 @@ class Rows:
     unread_names: dict[int, int]  # how many prices each name lost that gave no period
     guessed: bool  # whether its periods rest on a convention, such as a roll, that the file does not state
     expires_at_month_ends: bool
+    bid_ask: Floats | None
 
     def without(self, dropped: Bools, reason: str) -> "Rows":
         kept = {name: getattr(self, name)[~dropped] for name in ("row", "trade", "start", "end", "price", "market")}
+        kept |= {} if self.bid_ask is None else {"bid_ask": self.bid_ask[~dropped]}
         return replace(self, **kept, left_out=[*self.left_out, (reason, self.row[dropped])])
 
 
@@ -82,6 +84,7 @@ def read_rows(layout: Layout, file: Conventions) -> list[Rows]:
                 unread_names=Counter(unread),
                 guessed=guessed and not (stated and stated.whole and not stated.by_expiry),
                 expires_at_month_ends=bool(stated and stated.at_month_ends),
+                bid_ask=_bid_ask(one, keep, file),
             )
         )  # fmt: skip
     return parts
@@ -132,6 +135,16 @@ def _prices(series: Series, file: Conventions) -> Floats:
             f"Warning: the bid is above the ask in {count(crossed, 'row')}. Their mid is used all the same."
         )
     return np.where((sides[0] == 0) | (sides[1] == 0), np.nan, np.round(np.mean(sides, axis=0), 10))
+
+
+def _bid_ask(series: Series, rows: Ints, file: Conventions) -> Floats | None:
+    if not (columns := (series.column, series.ask) if series.ask else series.beside):
+        return None
+    sides = np.column_stack([column.map(lambda cell: parse_number(cell, file.mark), float)[rows] for column in columns])
+    sides[~(sides[:, 0] <= sides[:, 1]) | (sides == 0).any(axis=1)] = np.nan
+    if series.beside:
+        file.reading.note(f"The bids and asks beside the prices are used only with {written('tolerance', 'bid-ask')}.")
+    return sides
 
 
 def _rolls(named: list[Names], trade: Ints, prices: list[Floats], calendar: Ints, file: Conventions) -> dict[str, int]:

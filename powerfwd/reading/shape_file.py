@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -26,11 +27,14 @@ _TOTAL = re.compile(
     r"(?:GRAND |YEAR |ANNUAL )?(?:TOTAL|SUM|SUMME|GESAMT|AVERAGE|AVG|MEAN|MITTEL\w*)|YEAR|ANNUAL|JAHR|CAL"
 )
 _MOST_ROWS = 40_000
+FLAT = "flat"
 
 
 def read_shape(source: ShapeSource | OwnShape) -> OwnShape:
     if isinstance(source, OwnShape):
         return source
+    if isinstance(source, str) and (shape := listed_shape(source)):
+        return shape
     if isinstance(source, str | os.PathLike):
         return read_shape_file(str(source), limits.read_within_limit(source, "The shape"))
     if isinstance(source, pd.DataFrame):
@@ -39,6 +43,14 @@ def read_shape(source: ShapeSource | OwnShape) -> OwnShape:
         series = pd.Series(source)
         frame = (series.set_axis(series.index + 1) if series.index.equals(pd.RangeIndex(12)) else series).reset_index()
     return _shape_on(frame_sheet(frame.set_axis([""] * frame.shape[1], axis=1), "own shape"))
+
+
+def listed_shape(text: str) -> OwnShape | None:
+    """A shape that is written out, and names no file: "flat", or twelve factors with commas between them."""
+    factors = ["1"] * 12 if text == FLAT else text.split(",")
+    if len(factors) != 12 or not all(re.fullmatch(r"\s*\d+(\.\d+)?\s*", factor) for factor in factors):
+        return None
+    return replace(read_shape(list(map(float, factors))), name=text)
 
 
 def read_shape_file(name: str, content: bytes) -> OwnShape:

@@ -12,7 +12,7 @@ from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import read_files
 from powerfwd.web.additions import Files, read_addition, under_stored_names, with_added
 
-FORMAT = 3
+FORMAT = 4
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Manifest:
     reading: dict[str, Any] = field(default_factory=dict)
     problem: dict[str, Any] | None = None  # the last reading that failed
     additions: list[dict[str, Any]] = field(default_factory=list)
-    terms: dict[str, dict[str, str]] = field(default_factory=dict)  # the `unit` and `load` set for each market
+    terms: dict[str, dict[str, str]] = field(default_factory=dict)  # the unit, load and calendar set for each market
     format: int = FORMAT
 
     def __post_init__(self) -> None:

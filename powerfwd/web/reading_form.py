@@ -9,6 +9,7 @@ from dash import ALL, Input, callback, ctx, html, no_update
 from powerfwd.errors import Remedy
 from powerfwd.export.record import command_line
 from powerfwd.figures import quality
+from powerfwd.market.market import CALENDAR
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.options import Option, number_rule
 from powerfwd.reading.options import FILE_NAME, ReadOptions
@@ -81,7 +82,8 @@ def _command(view: View, manifest: Manifest | None) -> Any:
     files = origin.files if len(origin.files) < 10 else ["FOLDER"]
     wins = [entry["wins"] for entry in manifest.additions if not entry.get("removed")] if manifest else []
     added = {"duplicates": "last" if wins[-1] == "new" else "first"} if wins else {}
-    command = command_line("quotes", files, quotes.reading | origin.read_options | added)
+    reading = {name: value for name, value in origin.read_options.items() if name not in CALENDAR}
+    command = command_line("quotes", files, quotes.reading | reading | added)
     return html.P(["To repeat this reading: ", html.Code(command, id="reading-command")], className="hint")
 
 
@@ -165,7 +167,7 @@ def _preview(view: View, manifest: Manifest | None) -> list[Any]:
     if view.market is not None:
         heading = html.H3(f"The quotes that this gives for {view.market[:60] or 'the unnamed market'}")
         shown = quotes.select(view.market)
-    return [heading, *parts.table(quality.sample_quotes(quotes, shown))]
+    return [heading, *parts.table(quality.sample_quotes(quotes, shown, view.today if view.has("today") else None))]
 
 
 def _form(manifest: Manifest) -> Any:

@@ -22,7 +22,9 @@ import numpy as np
 import pandas as pd
 
 from powerfwd.errors import InputError
-from powerfwd.market.quotes import Quotes, as_inert_text, split_markets
+from powerfwd.market.market import split_markets
+from powerfwd.market.quote_rows import QuoteRows
+from powerfwd.market.quotes import Quotes, as_inert_text
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.market.terms import Terms, merged_terms
 from powerfwd.reading import limits
@@ -91,7 +93,9 @@ class Store:
             names = pd.Index([as_inert_text(name) for name in manifest.markets])
             market = names.get_indexer(frame["market"]) if "market" in frame else np.zeros(len(frame), np.intp)
             price = frame["price"].to_numpy(object).astype(float)
-            markets = split_markets((trade, start, last + 1, price), market, manifest.markets, manifest.units)
+            sides = frame[["bid", "ask"]].replace("", "nan").to_numpy(object).astype(float) if "bid" in frame else None
+            rows = QuoteRows(trade, start, last + 1, price, sides)
+            markets = split_markets(rows, market, manifest.markets, manifest.units)
             quotes = Quotes(markets, ReadingLog(**manifest.reading))
             if manifest.quotes != quotes_name(quotes):
                 raise ValueError("its quotes do not match their fingerprint")
@@ -247,7 +251,7 @@ def _tidy(folder: Path, manifest: Manifest) -> None:
 
 def _save(folder: Path, manifest: Manifest, quotes: Quotes | None) -> None:
     if quotes:
-        write_whole(folder / quotes_name(quotes), quotes.to_csv().encode())
+        write_whole(folder / quotes_name(quotes), quotes.to_csv(bid_ask=True).encode())
     write_whole(folder / "manifest.json", json.dumps(asdict(manifest), indent=1).encode())
 
 

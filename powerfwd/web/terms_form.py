@@ -1,5 +1,6 @@
-"""The Data page's card for each market's unit, currency and load."""
+"""The Data page's card for each market's unit, currency, load and calendar."""
 
+from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -7,8 +8,10 @@ from dash import html
 
 from powerfwd.errors import InputError
 from powerfwd.figures.tables import TextTable
-from powerfwd.market.load import LOAD_NAMES
-from powerfwd.market.quotes import Market
+from powerfwd.market.calendars import USUAL_PEAK, holidays_text, peak_hours_text
+from powerfwd.market.load import LOAD_NAMES, Load
+from powerfwd.market.market import Market
+from powerfwd.market.terms import PEAK_HOURS
 from powerfwd.market.units import AMOUNTS_IN_A_MWH, HUNDREDTHS, Unit
 from powerfwd.market.vendors import market_label
 from powerfwd.market.words import CURRENCIES
@@ -34,6 +37,7 @@ def _row(market: Market) -> list[str]:
         unit.money_name if unit.money else "Not stated",
         hourly,
         f"{load}, {why}",
+        Load(load, None, market.peak_hours, market.holidays).peak_in_words if load != "base" else market.holidays or "",
     ]
 
 
@@ -42,8 +46,8 @@ def card(view: View) -> Any:
         return None
     markets = view.source[0]._markets
     note = f"The first {_SHOWN} of {len(markets):,} markets." if len(markets) > _SHOWN else ""
-    columns = ("Market", "Prices are in", "1 MW delivers each hour", "Load")
-    table = TextTable(columns, [_row(market) for market in markets[:_SHOWN]], note, (0, 1, 2, 3))
+    columns = ("Market", "Prices are in", "1 MW delivers each hour", "Load", "Peak hours and holidays")
+    table = TextTable(columns, [_row(market) for market in markets[:_SHOWN]], note, (0, 1, 2, 3, 4))
     hint = "These turn prices into money. No price is converted when you change them."
     if view.data == OPENED:
         hint += " A change lasts until the server stops; the command above repeats it."
@@ -52,7 +56,7 @@ def card(view: View) -> Any:
         if view.quotes.markets[0] in view.source[0].markets
         else None
     )
-    return parts.card("Unit, currency and load", hint, *parts.table(table), form)
+    return parts.card("Unit, load and calendar", hint, *parts.table(table), form)
 
 
 def _form(data: str, market: Market, markets: int) -> Any:
@@ -64,6 +68,9 @@ def _form(data: str, market: Market, markets: int) -> Any:
             id={"term": name}, label=label, data=data, value=value or None, placeholder="Choose", size="xs"
         )
 
+    def box(name: str, label: str, value: str | None, hint: str) -> Any:
+        return dmc.TextInput(id={"term": name}, label=label, value=value or "", placeholder=hint, size="xs")
+
     def save(label: str, scope: str, look: str) -> Any:
         return html.Button(label, id={"terms": scope, "data": data, "market": market.name}, className=f"button {look}")
 
@@ -72,6 +79,8 @@ def _form(data: str, market: Market, markets: int) -> Any:
             select("money", "Currency", _MONEY, unit.money),
             select("amount", "A price is for one", {name: name for name in AMOUNTS_IN_A_MWH}, unit.amount or "MWh"),
             select("load", "Load", {name: name.capitalize() for name in LOAD_NAMES}, market.stated_load or "base"),
+            box("peak_hours", "Peak hours", market.peak_hours, USUAL_PEAK),
+            box("holidays", "Holidays of the country", market.holidays, "None; or PL, DE-BY…"),
             save(
                 f"Set for {market_label(market.name)[:40] or 'the unnamed market'}" if markets > 1 else "Set",
                 "one",
@@ -84,8 +93,19 @@ def _form(data: str, market: Market, markets: int) -> Any:
     )
 
 
-def chosen_terms(money: str | None, amount: str | None, load: str | None) -> dict[str, str]:
+def chosen_terms(
+    money: str | None, amount: str | None, load: str | None, peak_hours: str | None, holidays: str | None
+) -> dict[str, str]:
+    """An empty box of the calendar stands for the usual."""
     if not (money or load):
         raise InputError("Choose a currency or a load first.")
     unit = {"unit": Unit(str(money)[:20], str(amount or "MWh")[:20]).label} if money else {}
-    return unit | ({"load": choice_rule(LOAD_NAMES).check("load", load)} if load else {})
+    calendar = {
+        "peak_hours": peak_hours and replace(PEAK_HOURS, parse=peak_hours_text).check("Peak hours", peak_hours),
+        "holidays": holidays and holidays_text(holidays),
+    }
+    return (
+        unit
+        | {name: value or "" for name, value in calendar.items()}
+        | ({"load": choice_rule(LOAD_NAMES).check("load", load)} if load else {})
+    )
