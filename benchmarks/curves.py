@@ -71,6 +71,16 @@ def main() -> None:
         fast = seconds(lambda options=options: ours(**options), 15)
         print(f"powerfwd, {name}: {fast * 1e3:.0f} ms, {slow / fast:.0f} times faster")
 
+    date = powerfwd.build_curves(quotes).today
+    exact, within = (
+        seconds(lambda size=size: powerfwd.build_curves(repeated(quotes, 1), tolerance=size).on(date), 15)
+        for size in (None, "1%")
+    )
+    whole = seconds(lambda: ours(tolerance="1%"), 3)
+    print(
+        f"with a tolerance of 1%: one date takes {within / exact:.2f} times as long as without, and all {whole:.1f} s"
+    )
+
     def analysis(source: powerfwd.Quotes) -> None:
         powerfwd.analyse(repeated(source, 1), maturity=MATURITY, replicates=0)
 

@@ -16,8 +16,10 @@ from powerfwd.intensity.events import Sample, numbers
 from powerfwd.intensity.hawkes import HawkesFit, fit_events
 from powerfwd.intensity.model_result import Models, fit_models
 from powerfwd.intensity.window import Moment, Times, observe
+from powerfwd.market.market import CALENDAR
 from powerfwd.market.products import Period
 from powerfwd.market.quotes import Quotes
+from powerfwd.market.terms import with_calendars
 from powerfwd.progress import finish
 from powerfwd.reading.corrections import NameSource
 from powerfwd.reading.options import ReadOptions
@@ -35,6 +37,7 @@ from powerfwd.settings import TIME, Settings
 from powerfwd.signatures import options_in, takes
 
 Date = str | dt.date
+PeakHours = str | tuple[int, int] | Mapping[str, str]
 
 
 @takes(ReadOptions)
@@ -60,6 +63,8 @@ def read_quotes(
     encoding: str | None = None,
     unit: str | Mapping[str, str] | None = None,
     loads: str | Mapping[str, str] | None = None,
+    peak_hours: PeakHours | None = None,
+    holidays: str | Mapping[str, str] | None = None,
     sheet: str | None = None,
     header_row: int | None = None,
     names: NameSource | None = None,
@@ -80,8 +85,15 @@ def read_quotes(
         CSV, JSON, XML or Parquet files or workbooks, folders of them, open files or DataFrames.
     market
         Keep only the market with this name, or with these words in its name. Default: keep all.
+    peak_hours
+        The peak hours to keep with the markets, such as "7-22", or a dictionary of them by market.
+    holidays
+        The country whose public holidays to keep with the markets, such as "PL", or a dictionary by market.
     """
-    quotes = read_sources((path, *more_paths), options_in(locals(), ReadOptions))
+    arguments = locals()
+    calendar = options_in({name: arguments[name] for name in CALENDAR}, Settings)
+    quotes = read_sources((path, *more_paths), options_in(arguments, ReadOptions))
+    quotes = with_calendars(quotes, calendar.peak_hours, calendar.holidays)
     return quotes if market is None else quotes.select(market)
 
 
@@ -104,8 +116,11 @@ def build_curves(
     shape: ShapeSource | None = None,
     load: Literal["base", "peak", "off-peak"] | None = None,
     timezone: str | None = None,
+    peak_hours: PeakHours | None = None,
+    holidays: str | Mapping[str, str] | None = None,
     carry: int | None = None,
     tension: float | str | None = None,
+    tolerance: float | str | None = None,
     exclude: Literal["none", "placeholders", "outliers", "flagged"] = "none",
 ) -> Curves:
     """Build the smooth forward curve of every trade date.
@@ -137,8 +152,11 @@ def analyse(
     shape: ShapeSource | None = None,
     load: Literal["base", "peak", "off-peak"] | None = None,
     timezone: str | None = None,
+    peak_hours: PeakHours | None = None,
+    holidays: str | Mapping[str, str] | None = None,
     carry: int | None = None,
     tension: float | str | None = None,
+    tolerance: float | str | None = None,
     exclude: Literal["none", "placeholders", "outliers", "flagged"] = "none",
     scale: Literal["garch", "global", "local"] | None = None,
     until: Literal["last-step", "last-jump"] | None = None,
@@ -185,8 +203,11 @@ def forecast(
     shape: ShapeSource | None = None,
     load: Literal["base", "peak", "off-peak"] | None = None,
     timezone: str | None = None,
+    peak_hours: PeakHours | None = None,
+    holidays: str | Mapping[str, str] | None = None,
     carry: int | None = None,
     tension: float | str | None = None,
+    tolerance: float | str | None = None,
     exclude: Literal["none", "placeholders", "outliers", "flagged"] = "none",
     scale: Literal["garch", "global", "local"] | None = None,
     until: Literal["last-step", "last-jump"] | None = None,
@@ -224,6 +245,8 @@ def backtest(
     depth: int | None = None,
     load: Literal["base", "peak", "off-peak"] | None = None,
     timezone: str | None = None,
+    peak_hours: PeakHours | None = None,
+    holidays: str | Mapping[str, str] | None = None,
     exclude: Literal["none", "placeholders", "outliers", "flagged"] = "none",
 ) -> Backtest:
     """Walk forward with no look-ahead, and score the desk model against EWMA and filtered historical simulation.

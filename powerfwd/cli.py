@@ -35,6 +35,7 @@ from powerfwd.risk.reporting import reported_risk
 from powerfwd.risk.study import Study
 from powerfwd.settings import Settings, Stage
 from powerfwd.signatures import options_in
+from powerfwd.text import count
 from powerfwd.version import __version__
 
 Command = Callable[..., None]
@@ -199,7 +200,7 @@ def curves(files: tuple[str, ...], on: str | None, freq: str, out: str | None, *
         worst = np.abs(built._range.mismatch).max()
         _note(f"{redundant:,} quotes are redundant: the others imply them, and they are at most {worst:.4f} off.")
     if warnings := [warning for at in positions.tolist() if (warning := day_warning(built._range, at))]:
-        more = f" So do {len(warnings) - 1:,} more curves." if len(warnings) > 1 else ""
+        more = f" There are odd prices on {count(len(warnings) - 1, 'more date')}." if len(warnings) > 1 else ""
         _note(f"Warning: {warnings[0]}{more}")
     with _output(out, files) as stream:
         for first in range(0, len(positions), 100):

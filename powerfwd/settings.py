@@ -11,12 +11,14 @@ from zoneinfo import ZoneInfo
 from powerfwd.market.load import LOAD_NAMES
 from powerfwd.market.own_shape import OwnShape
 from powerfwd.market.periods import KINDS
+from powerfwd.market.terms import HOLIDAYS, PEAK_HOURS
 from powerfwd.option_names import url_name
 from powerfwd.options import DATE, TEXT, Options, Rule, choice_rule, number_rule, option, option_text
 from powerfwd.reading.shape_file import read_shape
 
 USUAL_THRESHOLD = 3.0
 MAX_MATURITY = 18_263  # fifty years, the longest delivery span that a file may have
+BID_ASK = "bid-ask"
 
 Tension = float | Literal["taut"] | None
 
@@ -72,6 +74,19 @@ def _timezone(value: Any) -> str | None:
         return ZoneInfo(str(value)).key
     except (KeyError, OSError):
         raise ValueError(value) from None
+
+
+def _tolerance(value: Any) -> float | str | None:
+    text = option_text(value).lower().replace(" ", "")
+    if re.sub("[-_/]", "", text) == "bidask":
+        return BID_ASK
+    size = 0.0 if text in ("off", "none") else float(text.removesuffix("%"))
+    if not 0 <= size <= (50 if text.endswith("%") else 1e9):
+        raise ValueError(value)
+    return (f"{option_text(size)}%" if text.endswith("%") else size) if size else None
+
+
+TOLERANCE = Rule(_tolerance, f"a price such as 0.25, a percentage up to 50%, {BID_ASK} or off", f"PRICE|N%|{BID_ASK}")
 
 
 def product_days(product: str) -> int | None:
@@ -140,7 +155,8 @@ class Settings(Options):
     )
     shape: OwnShape | None = option(
         None, Rule(read_shape, "a file, a Series or 12 factors", "FILE", reads_files=True), "Shape",
-        "Your own monthly or daily factors, in place of the learnt ones.", stage=Stage.CURVES,
+        "Your own monthly or daily factors, in place of the learnt ones: a file, 12 numbers with commas, or flat.",
+        stage=Stage.CURVES,
     )
     load: str | None = option(
         None, choice_rule(LOAD_NAMES), "Load", "The hours that weigh each delivery day.",
@@ -149,6 +165,15 @@ class Settings(Options):
     timezone: str | None = option(
         None, Rule(_timezone, "a time zone such as Europe/Berlin, or off", "ZONE"), "Time zone",
         "Count the hour that is lost or gained when this zone's clocks change.", unset="off", stage=Stage.CURVES,
+    )
+    peak_hours: str | None = option(
+        None, PEAK_HOURS, "Peak hours",
+        "When peak load delivers, such as 7-22 or Mon-Sat 6-22. For several markets, write PL=7-22,DE=8-20.",
+        unset="as stored with the market, or else 8-20", stage=Stage.CURVES,
+    )
+    holidays: str | None = option(
+        None, HOLIDAYS, "Holidays", "The country whose public holidays have no peak hours, such as PL or DE-BY.",
+        unset="as stored with the market, or else none", stage=Stage.CURVES,
     )
     carry: int = option(
         10, number_rule(0, 60, whole=True), "Carry", "Carry a missing quote for up to N trade dates.",
@@ -159,6 +184,11 @@ class Settings(Options):
         number_rule(0.1, 100_000, words={"taut": "taut", "off": None, "none": None, "0": None}, metavar="DAYS|off"),
         "Tension", "Tames overshoot between sparse quotes; fewer days are tauter.",
         unset="taut where the curve is shaped, and otherwise off", stage=Stage.CURVES,
+    )
+    tolerance: float | str | None = option(
+        None, TOLERANCE, "Tolerance",
+        "How far the curve may miss a quote: so many price units, a percentage such as 1%, or the file's bid-ask.",
+        unset="off, so that every quote is matched exactly", stage=Stage.CURVES,
     )
     exclude: str = option(
         "none",

@@ -31,3 +31,7 @@ def only(quotes, condition):
     frame = quotes.to_frame()
     days = (frame.delivery_end - frame.delivery_start).dt.days + 1
     return powerfwd.read_quotes(frame.assign(days=days).query(condition).drop(columns="days"))
+
+
+def four_weeks(monday, price):
+    return [(first, first + pd.Timedelta(days=6), price) for first in pd.date_range(monday, periods=4, freq="7D")]

@@ -90,8 +90,8 @@ def test_volatility_correlation_and_components_recover_two_known_factors():
         (lambda curves: curves.price("Cal-21"), "covers all of Cal-21"),
         (lambda curves: curves.price(("2021-01-20", "2021-01-10")), "Swap"),
         (lambda curves: curves.on(TODAY, freq="H"), "freq must be"),
-        (lambda curves: curves.volatility(), "20 daily returns"),
-        (lambda curves: curves.score(), "years of history"),
+        (lambda curves: curves.volatility(), "20 returns"),
+        (lambda curves: curves.score(), "18 months"),
     ],
 )
 def test_bad_questions_say_what_to_change(call, message):

@@ -6,5 +6,7 @@ clock        how much each delivery day weighs, by its hours and its factor
 spline       the solution, in five steps: blocks, knots, forest, gaps, and pieces that are `taut` or `quartic`
 positive     a taut curve is kept above zero
 history      every date of a market, solved once
+surface      the same, led through other prices by a tolerance (`bands`, `smoothest`) or by the `related_loads`
 curve_range  the dates that were asked for, with the paper's wave from `seasonality` if it is used
+today        which of them is shown by default
 """

@@ -17,7 +17,7 @@ class Clock:
 
     def __init__(self, quotes: CurveQuotes, load: Load, shape: Shape | None) -> None:
         self.load, self.shape = load, shape
-        self._mean_hours = float(Load(load.name).hours(np.arange(7)).mean())
+        self._mean_hours = float(load.week.mean())
         self._first = first = shape.updates if shape else quotes.dates[:1]
         self._readings = None
         if load.even and not shape:

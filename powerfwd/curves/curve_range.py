@@ -1,14 +1,18 @@
 """The curves of a range of trade dates, as arrays. Methods take dates as positions in that range."""
 
+import datetime as dt
 from functools import cached_property
 
 import numpy as np
 
 from powerfwd.curves import seasonality
+from powerfwd.curves.bands import Bands
 from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.curves.history import history_of
 from powerfwd.curves.shape import Shape
-from powerfwd.days import TRADE_DATES_A_YEAR, Bools, Floats, Ints, date_text, to_day
+from powerfwd.curves.surface import Related, Surface
+from powerfwd.curves.today import latest_of
+from powerfwd.days import Bools, Floats, Ints, date_text, to_day
 from powerfwd.errors import InputError
 from powerfwd.market.load import Load
 from powerfwd.market.quote_rows import QuoteRows
@@ -18,13 +22,21 @@ USUAL_MATURITY = 200
 
 
 class CurveRange:
-    def __init__(self, rows: QuoteRows, settings: Settings) -> None:
+    def __init__(self, rows: QuoteRows, settings: Settings, related: Related | None = None) -> None:
         self.source, self.history = rows, history_of(rows, settings)
         everything = self.history.quotes
         first, stop = _range(everything.dates, settings)
         self.indices, self.days = np.arange(first, stop), everything.dates[first:stop]
         self._rows = slice(*everything.offsets[[first, stop]])
-        self.seasonality = self._season(settings.seasonality)
+        self.seasonality = season = self._season(settings.seasonality)
+        # An off-peak that base and peak imply has no bands of its own.
+        tolerance = None if related and related.implied else settings.tolerance
+
+        def surface() -> Surface:
+            bands = Bands(self.history, rows, tolerance, season) if tolerance else None
+            return Surface(self.history, season, bands, related)
+
+        self.surface = self.history.surfaces.get((season, tolerance, related), surface)
 
     def __len__(self) -> int:
         return len(self.days)
@@ -39,17 +51,17 @@ class CurveRange:
     def prices(self, positions: Ints | int, days: Ints, deseasonalised: bool = False) -> Floats:
         """The price of each delivery day, and NaN off the curve."""
         dates = np.broadcast_to(self.indices[positions], days.shape)
-        without_season = self.history.deseasonalised(dates, days, self.seasonality)
+        without_season = self.surface.deseasonalised(dates, days)
         if deseasonalised:
             return without_season
         return without_season * self.history.spline.factor(dates, days) + self.seasonality.daily(days)
 
     def period_prices(self, positions: Ints, start: Ints, end: Ints) -> Floats:
         """The curve's mean over each period `[start, end)`, and NaN unless the curve covers all of it."""
-        return self.history.period_prices(self.indices[positions], start, end, self.seasonality)
+        return self.surface.period_prices(self.indices[positions], start, end)
 
     def at_maturity(self, maturity: int, deseasonalised: bool = False) -> Floats:
-        key = (self.indices[0], self.indices[-1], self.seasonality, maturity, deseasonalised)
+        key = (self.indices[0], self.indices[-1], self.surface, maturity, deseasonalised)
         return self.history.recent.get(
             key, lambda: self.prices(np.arange(len(self)), self.days + maturity, deseasonalised)
         ).copy()
@@ -96,25 +108,23 @@ class CurveRange:
         shortest, longest = self.reach
         return len(self) - 1 - int(np.argmax(((shortest <= maturity) & (maturity <= longest))[::-1]))
 
-    def latest(self) -> int:
-        """The last curve that is no stub of the near end. Files often trail off with a few short quotes."""
-        longest = self.reach[1]
-        return int(np.flatnonzero(longest >= min(np.median(longest) / 2, USUAL_MATURITY))[-1])
+    @cached_property
+    def today(self) -> int:
+        """For the curve as a whole, the contracts in question are those that reach the default maturity."""
+        trading, delivery = self.history.trading, self.days + self.default_maturity()
+        reached = (trading.first[self.indices] <= delivery) & (delivery < trading.end[self.indices])
+        found = latest_of(reached & (trading.share[self.indices] >= 0.5), trading.moved[self.indices])
+        return len(self) - 1 if found is None else found
+
+    def as_of(self, date: dt.date | None) -> int:
+        """The last curve by a date, or the first of all. With no date it is today's."""
+        return self.today if date is None else max(int(np.searchsorted(self.days, to_day(date), side="right")) - 1, 0)
 
     def season(self, position: int, days: Ints) -> Floats:
         """For consecutive days: the shape's factors without those of weekdays, or else the yearly wave."""
         if not self.shape:
             return self.seasonality.daily(days)
         return self.shape.table(self.shape.era_of(self.days[[position]]), days[:1], len(days), weekdays=False)[0]
-
-    @cached_property
-    def well_quoted(self) -> Bools:
-        """Whether each date has about as many real quotes as was usual in the range's last year."""
-        counts = np.add.reduceat(1 - self.quotes.carried, self.quotes.offsets[:-1])
-        return counts >= 0.75 * np.median(counts[-TRADE_DATES_A_YEAR:])
-
-    def last_well_quoted(self) -> int:
-        return int(np.flatnonzero(self.well_quoted)[-1])
 
     @cached_property
     def coverage(self) -> Floats:

@@ -9,23 +9,27 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from powerfwd.caution import Caution
 from powerfwd.curves.curve_range import CurveRange
 from powerfwd.days import month_of, month_start
 from powerfwd.errors import InputError
 from powerfwd.market.periods import KIND_CODES, MONTHS_IN, kind_of
 from powerfwd.market.quote_rows import QuoteRows
+from powerfwd.reading.shape_file import FLAT, listed_shape
 from powerfwd.settings import Settings
 
 TESTS = {"months in a quarter": ("M", "Q"), "quarters in a year": ("Q", "Y")}
-WARM_UP_YEARS = 3
+_WARM_UP_YEARS, _SHORT_WARM_UP_YEARS = 3, 1  # the second for histories that the first would mostly use up
+_BASELINES = {"flat_parent": "a flat line", "past_ratios": "the mean of past ratios"}
 _EVERY = 10
 
 
-def score_hidden(rows: QuoteRows, settings: Settings, warm_up_years: float = WARM_UP_YEARS) -> pd.DataFrame:
+def score_hidden(rows: QuoteRows, settings: Settings) -> pd.DataFrame:
     """Mean absolute errors in % of the quote, with a row for each test that the quotes allow."""
     rows = rows.where((rows.start > rows.trade) & (rows.price > 0))
     settings = replace(settings, start=None, end=None)
-    scores = {}
+    years = np.ptp(rows.trade) / 365.25 if len(rows) else 0
+    warm_up_years, scores = _WARM_UP_YEARS if years > 2 * _WARM_UP_YEARS else _SHORT_WARM_UP_YEARS, {}
     for name, (child, parent) in TESTS.items():
         cases = _cases(rows, settings, child, parent, warm_up_years) if len(rows) else pd.DataFrame()
         if len(cases):
@@ -33,10 +37,47 @@ def score_hidden(rows: QuoteRows, settings: Settings, warm_up_years: float = WAR
             scores[name] = {**(100 * errors.mean()), "cases": len(cases)}
     if not scores:
         raise InputError(
-            f"Scoring takes over {warm_up_years:g} years of history, with all three months of a quarter or all four "
-            "quarters of a year quoted beside it. These quotes have none."
+            "Scoring needs about 18 months of quotes, in which a quarter is quoted beside all its months, or a year "
+            "beside all its quarters. These quotes have none after their first year."
         )
     return pd.DataFrame.from_dict(scores, orient="index").rename_axis("hidden")
+
+
+def score_with_advice(rows: QuoteRows, settings: Settings) -> tuple[pd.DataFrame, str | None]:
+    scores = score_hidden(rows, settings)
+    return scores, _advice(scores, rows, settings)
+
+
+def _advice(scores: pd.DataFrame, rows: QuoteRows, settings: Settings) -> str | None:
+    """Where a baseline wins: which, by how much, and what to do."""
+    baselines = scores[list(_BASELINES)]
+    margins = scores.curve - baselines.min(axis=1)
+    if margins.max() < 0.005:
+        return None
+    test = margins.idxmax()
+    winner = str(baselines.loc[test].idxmin())
+    fact = (
+        f"On these quotes {_BASELINES[winner]} prices the {test} better than the curve does: it misses by "
+        f"{scores[winner][test]:.2f}%, and the curve by {scores.curve[test]:.2f}%."
+    )
+    if settings.seasonality != "shaped":
+        return Caution(fact, ("Use the learnt seasonal shape", "seasonality", "shaped"))
+    remedy = ("Use no seasonal shape", "shape", FLAT)
+    if winner == "past_ratios":
+        remedy = ("Use those ratios as the seasonal shape", "shape", ",".join(f"{f:.3f}" for f in _usual_ratios(rows)))
+    if settings.shape == listed_shape(remedy[2]):
+        return f"{fact} No shape mends that, so take the curve's prices for unquoted periods as a rough guide."
+    return Caution(fact, remedy)
+
+
+def _usual_ratios(rows: QuoteRows) -> np.ndarray:
+    """For each month: its mean ratio to its quarter, times that quarter's to its year."""
+    factors, rows = np.ones(12), rows.where((rows.start > rows.trade) & (rows.price > 0))
+    for child, parent in TESTS.values():
+        pairs = _families(rows, child, parent)
+        ratios = (pairs.price / pairs.flat_parent).groupby(pairs.month % 12).mean()
+        factors *= ratios.reindex(np.arange(12) // MONTHS_IN[child] * MONTHS_IN[child]).fillna(1).to_numpy()
+    return factors
 
 
 def _families(rows: QuoteRows, child: str, parent: str) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from powerfwd.curves.positive import kept_positive
 from powerfwd.curves.selection import choose_contracts
 from powerfwd.curves.shape import shape_of
 from powerfwd.curves.spline import Probe, Solution, Spline
+from powerfwd.curves.today import Trading
 from powerfwd.days import Bools, Floats, Ints
 from powerfwd.market.load import Load
 from powerfwd.market.quote_rows import QuoteRows
@@ -24,7 +25,8 @@ from powerfwd.settings import Settings, Tension
 
 
 def history_of(rows: QuoteRows, settings: Settings) -> "History":
-    load, shaped = Load(settings.load or "base", settings.timezone), settings.seasonality == "shaped"
+    load = Load(settings.load or "base", settings.timezone, settings.peak_hours, settings.holidays)
+    shaped = settings.seasonality == "shaped"
 
     def solve() -> History:
         quotes = choose_contracts(rows, settings, load)
@@ -42,7 +44,7 @@ class History:
     """Methods take dates as indices into `quotes.dates`."""
 
     def __init__(self, quotes: CurveQuotes, clock: Clock, tension: Tension, of_changes: bool = False) -> None:
-        self.quotes, self.clock, self._tension = quotes, clock, tension
+        self.quotes, self.clock, self.tension = quotes, clock, tension
         self.spline = Spline(quotes, clock, tension)
         self.taut = tension == "taut"
         prices = self.spline.blocks.in_slots(quotes.price)
@@ -50,6 +52,7 @@ class History:
         if self.taut and not of_changes:
             self._solution = kept_positive(self.spline, self._linear, prices)
         self.recent = Memo(16)  # of small results, for the last few ranges and maturities
+        self.surfaces = Memo(4)
 
     def carried_below_zero(self) -> Bools:
         """The carried quotes of dates on which positive real quotes give a curve that is not positive."""
@@ -90,9 +93,13 @@ class History:
         return np.where(moves.quotes.dates[at] == trade, move, np.nan)
 
     @cached_property
+    def trading(self) -> Trading:
+        return Trading.of(self.quotes)
+
+    @cached_property
     def _moves(self) -> "History | None":
         changes = self.quotes.changes()
-        return History(changes, self.clock, self._tension, of_changes=True) if len(changes.price) else None
+        return History(changes, self.clock, self.tension, of_changes=True) if len(changes.price) else None
 
     @cached_property
     def _harmonics(self) -> Floats:
@@ -135,5 +142,5 @@ class History:
         suspects = dates[rough >= max(rough.max(), floor) / 2]
         if not len(suspects):
             return float(rough.max())
-        close = Spline(self.quotes.where(self.quotes.on_dates(suspects)), self.clock, self._tension)
+        close = Spline(self.quotes.where(self.quotes.on_dates(suspects)), self.clock, self.tension)
         return float(np.nan_to_num(amplification(close, np.arange(len(suspects)), delivery[suspects])).max())

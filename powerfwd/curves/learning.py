@@ -6,6 +6,7 @@ import numpy as np
 
 from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.days import Floats, Ints, month_table, weekday
+from powerfwd.market.load import Load
 from powerfwd.market.periods import KIND_CODES, MONTHS_IN, kind_of, with_period
 
 _HALF_LIFE_DAYS = {"M": 365, "S": 5 * 365, "Q": 5 * 365, "D": 365}
@@ -117,8 +118,11 @@ def _close_cycle(values: Floats, count: Floats) -> Floats:
     return values - values.sum(axis=1, keepdims=True) * share / share.sum(axis=1, keepdims=True)
 
 
-def weekday_factors(evidence: Evidence, delivers: Floats) -> Floats | None:
-    """Of shape (updates, 7), from day and weekend contracts over the week, or the month, that is nearest to them."""
+def day_factors(evidence: Evidence, load: Load) -> Floats | None:
+    """Of shape (updates, 12): Monday to Sunday, and then Monday to Friday when they are holidays.
+
+    They come from day and weekend contracts, over the week or the month that is nearest to them.
+    """
     quotes, short, longer = evidence.quotes, evidence.rows("D", "WE"), evidence.rows("W", "M", "Q")
     if not len(short) or not len(longer):
         return None
@@ -128,17 +132,24 @@ def weekday_factors(evidence: Evidence, delivers: Floats) -> Floats | None:
 
     longer = longer[np.argsort(by_end(longer), kind="stable")]
     beside = longer[np.minimum(np.searchsorted(by_end(longer), by_end(short)), len(longer) - 1)]
-    day, days = weekday(quotes.start[short]), quotes.end[short] - quotes.start[short]
+    day, days = day_type(quotes.start[short], load), quotes.end[short] - quotes.start[short]
     usable = (quotes.trade[beside] == quotes.trade[short]) & (quotes.price[beside] > 0) & ((days == 1) | (day == 5))
-    short, beside, slot = short[usable], beside[usable], np.where(days == 1, day, 7)[usable]
+    short, beside, slot = short[usable], beside[usable], np.where(days == 1, np.where(day < 7, day, 8), 7)[usable]
     above = np.clip(quotes.price[short] / quotes.price[beside], 0, 2.5) - 1
-    count, total = evidence.sums(short, slot, 8, above, _HALF_LIFE_DAYS["D"])
+    count, total = evidence.sums(short, slot, 9, above, _HALF_LIFE_DAYS["D"])
 
-    doubt = 5 * _DOUBT  # one day's price is mostly weather
+    doubt, delivers = 5 * _DOUBT, load.week > 0  # one day's price is mostly weather
     single = total[:, :7] / (count[:, :7] + doubt)
-    weekends = count[:, 5:].sum(axis=1, keepdims=True)
-    weekend = total[:, 5:].sum(axis=1, keepdims=True) / (weekends + doubt)
+    weekends = count[:, 5:8].sum(axis=1, keepdims=True)
+    weekend = total[:, 5:8].sum(axis=1, keepdims=True) / (weekends + doubt)
     single[:, 5:] += weekend - single[:, 5:].mean(axis=1, keepdims=True)
     known = np.hstack([count[:, :5], weekends, weekends])
-    single[:, delivers > 0] = _close_cycle(single[:, delivers > 0], known[:, delivers > 0])
-    return np.maximum(1 + single * (delivers > 0), 0.1)
+    single[:, delivers] = _close_cycle(single[:, delivers], known[:, delivers])
+    holidays = (total[:, 8:] + 2 * _DOUBT * single[:, :5]) / (count[:, 8:] + 2 * _DOUBT)
+    return np.maximum(1 + np.c_[single * delivers, holidays], 0.1)
+
+
+def day_type(days: Ints, load: Load) -> Ints:
+    """Each day's column among the `day_factors`."""
+    day = weekday(days)
+    return day + 7 * ((day < 5) & load.is_holiday(days))

@@ -5,14 +5,17 @@ import pandas as pd
 
 from powerfwd.caution import Caution, Remedy
 from powerfwd.curves.curve_range import CurveRange
+from powerfwd.curves.odd_days import odd_days
 from powerfwd.days import Bools, Floats, Ints, as_dates, as_index, date_text
+from powerfwd.market import padding
 from powerfwd.market.flags import flag_quotes
-from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, period_code, queue_place, with_period
-from powerfwd.market.quotes import Market
+from powerfwd.market.market import Market
+from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, queue_place
 from powerfwd.settings import Settings
 from powerfwd.text import count
 
 _CARRY, _TENSION = ("Carry missing quotes forward", "carry", 10), ("Tighten the curve", "tension", 10)
+_TOLERANCE = ("Let the curve miss each quote by up to 2%", "tolerance", "2%")
 HIGH_AMPLIFICATION = 20
 STATES = ("quoted", "stale", "carried", "flagged")
 
@@ -20,9 +23,8 @@ STATES = ("quoted", "stale", "carried", "flagged")
 def quote_states(curves: CurveRange) -> pd.DataFrame:
     """Each price in use, with its kind, its place in the queue and its state."""
     used, source, flags = curves.quotes, curves.source, flag_quotes(curves.source)
-    keys = with_period(source.trade, period_code(source.start, source.end))
     # Carried quotes have no row of their own, so their match is arbitrary and is overruled below.
-    row = np.minimum(np.searchsorted(keys, with_period(used.trade, used.contract)), len(source) - 1)
+    row = source.find(used.trade, used.start, used.end)
     state = np.select([used.carried, (flags.placeholder | flags.outlier)[row], flags.stale[row]], [2, 3, 1], 0)
     kind = kind_of(used.start, used.end)
     return pd.DataFrame(
@@ -59,9 +61,23 @@ def weighing_notes(curves: CurveRange, settings: Settings, market: Market) -> li
         fact = f"{source} {named}, but its days are weighed as {load}."
         notes.append(Caution(fact, (f"Weigh them as {named}", "load", named)))
     elif load == "peak":
-        notes.append("Peak is weighed over Monday to Friday. Weekends have no price, and their contracts are left out.")
+        notes.append(f"Peak hours are {curves.load.peak_in_words}. Days without them have no price.")
     elif load == "off-peak":
-        notes.append("Off-peak is weighed as 12 hours on Monday to Friday, and 24 at weekends.")
+        notes.append(f"Off-peak is every hour outside the peak, which is {curves.load.peak_in_words}.")
+    if load == named == "off-peak" and market.relative("peak") and not market.implied:
+        notes.append(
+            "Off-peak has quotes of its own. Where they differ from what base and peak imply, so do the curves."
+        )
+    if load == "base" and settings.peak_hours and not market.relative("peak"):
+        notes.append(
+            Caution("The peak hours have no effect on a base load.", ("Weigh the days as peak", "load", "peak"))
+        )
+    if market.implied and settings.tolerance:
+        notes.append("The tolerance applies to base and to peak, and off-peak is what their curves leave.")
+    if len(padded := np.unique(curves.source.trade[padding.padded_in(curves.source)])):
+        notes.append(
+            f"Left out: {count(len(padded), 'date')} on which {padding.REASON} (first: {date_text(padded[0])})."
+        )
     if settings.shape and settings.shape.note:
         notes.append(settings.shape.note)
     if settings.shape and not curves.shape:
@@ -70,6 +86,9 @@ def weighing_notes(curves: CurveRange, settings: Settings, market: Market) -> li
 
 
 def day_warning(curves: CurveRange, position: int) -> str | None:
+    if odd := odd_days(curves, position):
+        fact = f"On {date_text(curves.days[position])} {odd}"
+        return Caution(fact) if curves.surface.bands else Caution(fact, _TOLERANCE)
     prices = curves.prices(position, curves.delivery_days(position))
     if not _overshoots(curves, np.array([position]), prices.min(), prices.max())[0]:
         return None

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from powerfwd.curves.curve_quotes import CurveQuotes
-from powerfwd.days import MAX_GAP_DAYS, TRADE_DATES_A_YEAR, Floats, Ints, as_index
+from powerfwd.days import MAX_GAP_DAYS, Floats, Ints, as_days, as_index
 from powerfwd.errors import InputError
 from powerfwd.market.periods import KIND_CODES, kind_of, queue_place
+from powerfwd.spacing import Spacing
 
 _FEWEST = 20  # returns, for a volatility or a correlation
 _WILDEST = np.log(8)  # a larger move in one day is to or from a placeholder
@@ -41,6 +42,7 @@ def own_returns(quotes: CurveQuotes) -> Returns:
 
 def by_product(quotes: CurveQuotes) -> tuple[pd.DataFrame, pd.Series]:
     """A column of log returns for each rolling product, and its mean days to the middle of delivery."""
+    Spacing.of(quotes.dates).check()
     found = own_returns(quotes)
     rows = np.isin(found.kind, [KIND_CODES.index(kind) for kind in ("W", "M", "Q", "S", "Y")])
     code, date = (found.kind * _PLACES + np.minimum(found.place, _PLACES - 1))[rows], found.date[rows]
@@ -50,7 +52,7 @@ def by_product(quotes: CurveQuotes) -> tuple[pd.DataFrame, pd.Series]:
     days = np.bincount(column, (found.start + found.end)[rows] / 2 - quotes.dates[date], len(codes)) / counts
     names = pd.Index([f"{KIND_CODES[code // _PLACES]}+{code % _PLACES}" for code in codes.tolist()], name="product")
     if not (enough := counts >= _FEWEST).any():
-        raise InputError(f"No product has {_FEWEST} daily returns in this range. Widen it, or bring a longer history.")
+        raise InputError(f"No product has {_FEWEST} returns in this range. Widen it, or bring a longer history.")
     returns = pd.DataFrame(table[:, enough], as_index(quotes.dates, "trade_date"), names[enough])
     return returns, pd.Series(days[enough], names[enough], name="days_to_delivery")
 
@@ -61,7 +63,7 @@ def _usual(returns: pd.DataFrame) -> pd.Series:
 
 
 def volatility(returns: pd.DataFrame, days: pd.Series) -> pd.DataFrame:
-    annual = returns.std() * TRADE_DATES_A_YEAR**0.5
+    annual = returns.std() * Spacing.of(as_days(returns.index)).dates_a_year ** 0.5
     return pd.DataFrame(
         {"days_to_delivery": days, "volatility": annual, "returns": returns.count(), "usual": _usual(returns)}
     )

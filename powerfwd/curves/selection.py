@@ -7,6 +7,7 @@ from powerfwd.days import Floats, Ints
 from powerfwd.errors import InputError
 from powerfwd.market.flags import flag_quotes
 from powerfwd.market.load import Load
+from powerfwd.market.padding import padded_in
 from powerfwd.market.periods import KIND_CODES, kind_of, period_code, with_period
 from powerfwd.market.quote_rows import QuoteRows
 from powerfwd.option_names import written
@@ -17,6 +18,7 @@ def choose_contracts(quotes: QuoteRows, settings: Settings, load: Load) -> Curve
     keep = quotes.start > quotes.trade
     if not keep.any():
         raise InputError("Every contract is already in delivery on its trade date, so there is no forward curve.")
+    keep &= ~padded_in(quotes)
     if settings.exclude != "none":
         keep &= ~flag_quotes(quotes).excluded(settings.exclude)
     if settings.contracts:
@@ -43,7 +45,8 @@ def _with_peak_hours(chosen: CurveQuotes, load: Load) -> CurveQuotes:
     start, end = load.next_delivering(chosen.start), load.next_delivering(chosen.end)
     if not (end > start).any():
         raise InputError(
-            f"These contracts deliver only at weekends, which have no peak hours. Try {written('load', 'base')}."
+            f"These contracts deliver only at weekends or on holidays, which have no peak hours. "
+            f"Try {written('load', 'base')}."
         )
     rows = np.flatnonzero(end > start)
     rows = rows[np.argsort(chosen.carried[rows], kind="stable")]

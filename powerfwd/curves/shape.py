@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from powerfwd.curves import learning
 from powerfwd.curves.curve_quotes import CurveQuotes
-from powerfwd.days import Floats, Ints, as_dates, month_of, month_start, weekday
+from powerfwd.days import Floats, Ints, as_dates, month_of, month_start
 from powerfwd.market.load import Load
 from powerfwd.market.own_shape import OwnShape
 
@@ -24,7 +24,8 @@ class Shape:
     updates: Ints  # the trade date on which each era opens
     learnt: Floats | None  # (eras, the 365 days of a common year and then the 366 of a leap year)
     own: OwnShape | None
-    weekdays: Floats | None  # (eras, 7)
+    weekdays: Floats | None  # (eras, types of day)
+    load: Load
 
     def era_of(self, trade: Ints) -> Ints:
         return np.searchsorted(self.updates, trade, side="right") - 1
@@ -44,20 +45,21 @@ class Shape:
             places += self.learnt.shape[1] * eras[:, None]
             factors = self.learnt.take(places)
         if weekdays and self.weekdays is not None:
-            factors *= self.weekdays.take(rows(weekday(days)) + 7 * eras[:, None])
+            types = rows(learning.day_type(days, self.load))
+            factors *= self.weekdays.take(types + self.weekdays.shape[1] * eras[:, None])
         return factors
 
 
 def shape_of(quotes: CurveQuotes, load: Load, own: OwnShape | None) -> Shape:
     if own and own.kind == "daily":
-        return Shape(quotes.dates[:1], None, own, None)
+        return Shape(quotes.dates[:1], None, own, None, load)
     updates = quotes.dates[np.diff(month_of(quotes.dates), prepend=-(2**31)) > 0]
     evidence = learning.Evidence(quotes, updates)
-    weekdays = learning.weekday_factors(evidence, Load(load.name).hours(np.arange(4, 11)))  # a Monday to a Sunday
+    weekdays = learning.day_factors(evidence, load)
     if own:
-        return Shape(updates if weekdays is not None else updates[:1], None, own, weekdays)
+        return Shape(updates if weekdays is not None else updates[:1], None, own, weekdays, load)
     daily = np.exp(np.einsum("em,md->ed", learning.monthly_log_factors(evidence), _days_from_months()))
-    return Shape(updates, daily / daily.mean(axis=1, keepdims=True), None, weekdays)
+    return Shape(updates, daily / daily.mean(axis=1, keepdims=True), None, weekdays, load)
 
 
 def _smooth_days(month_edges: Ints, means: Floats, periodic: bool = False) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from powerfwd.curves.curve_range import CurveRange
 from powerfwd.days import MAX_GAP_DAYS, Bools, Floats, Ints, date_text
 from powerfwd.errors import InputError
+from powerfwd.spacing import Spacing
 
 MIN_STEPS = 3
 
@@ -38,6 +39,7 @@ def make_steps(curves: CurveRange, maturity: int, increments: str) -> Steps:
             f"Jumps need more trade dates: there {'is' if len(curves) == 1 else 'are'} only {len(curves)} here, "
             f"from {date_text(curves.days[0])}. Widen the date range or bring a longer history."
         )
+    Spacing.of(curves.days).check()
     series = curves.at_maturity(maturity, deseasonalised=True)
     level = series[:-1]
     if increments == "level":

@@ -8,6 +8,7 @@ from powerfwd.intensity.events import MIN_JUMPS
 from powerfwd.jumps.detect import WANTED_JUMPS
 from powerfwd.results.findings import Findings
 from powerfwd.settings import USUAL_THRESHOLD
+from powerfwd.spacing import Spacing
 from powerfwd.text import count
 
 
@@ -26,6 +27,11 @@ def cautions(found: Findings, price: Floats) -> list[str]:
         )
         notes.append(Caution(fact, ("Count only moves of quoted prices", "increments", "market")))
     notes += maturity_warnings(found.curves._range, found.settings, found.maturity, price)
+    if not (spacing := Spacing.of(found.curves._range.days)).daily:
+        notes.append(
+            f"These quotes are {spacing.in_words}, so moves, rates and half-lives count from one quote to the next."
+            + ("" if spacing.even else " A move across a long gap is more likely to pass for a jump.")
+        )
     notes += found.curves.notes
     notes += jumps.volatility.notes
     if found.asked.threshold is None and jumps.threshold < USUAL_THRESHOLD:

@@ -1,7 +1,6 @@
 """The forward curves, as users hold them."""
 
 import datetime as dt
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -9,8 +8,8 @@ import pandas as pd
 
 from powerfwd.arrays import evenly, join_ranges
 from powerfwd.curves import period_prices, returns
-from powerfwd.curves.curve_range import CurveRange
 from powerfwd.curves.hidden import score_hidden
+from powerfwd.curves.market_curves import curves_of, settings_for
 from powerfwd.curves.quality import weighing_notes
 from powerfwd.days import Floats, Ints, as_dates, as_days, as_index, date_text, to_day
 from powerfwd.display import SIMULATED, PlotlyFigure, Result
@@ -18,6 +17,7 @@ from powerfwd.errors import InputError
 from powerfwd.market.periods import period_name
 from powerfwd.market.products import Period, parse_product
 from powerfwd.market.quotes import Quotes
+from powerfwd.market.terms import with_calendars
 from powerfwd.options import choice_rule, parse_date
 from powerfwd.settings import Settings
 from powerfwd.text import count
@@ -30,10 +30,10 @@ class Curves(Result):
     """A smooth forward curve for each trade date, from `build_curves`."""
 
     def __init__(self, quotes: Quotes, settings: Settings) -> None:
+        quotes = with_calendars(quotes, settings.peak_hours, settings.holidays)
         self._quotes = quotes._select(settings.market or quotes._only_market_of(settings.load), settings.timezone)
-        load = settings.load or self._quotes._market.stated_load or "base"
-        self._settings = replace(settings, load=load)
-        self._range = CurveRange(self._quotes._rows, self._settings)
+        self._settings = settings_for(self._quotes._market, settings)
+        self._range = curves_of(self._quotes._market, settings)
 
     def __len__(self) -> int:
         return len(self._range)
@@ -52,6 +52,11 @@ class Curves(Result):
     def trade_dates(self) -> pd.DatetimeIndex:
         """The dates that have a curve."""
         return as_index(self._range.days, "trade_date")
+
+    @property
+    def today(self) -> pd.Timestamp:
+        """The date that is shown by default: the latest on which the contracts behind the curve were really quoted."""
+        return self.trade_dates[self._range.today]
 
     def at_maturity(self, maturity: int, *, deseasonalised: bool = False) -> pd.Series:
         """On each trade date, the price of the day `maturity` days ahead; NaN where no contract reaches."""
@@ -99,14 +104,14 @@ class Curves(Result):
         return difference.rename(f"{first.name} − {second.name}")
 
     def overlay(self, *dates: Date) -> pd.DataFrame:
-        """Curves side by side, by delivery date. By default: the latest, and a day, a week and a month before it."""
-        positions = [self._position(date) for date in dates] or self._with_earlier(self._range.latest())
+        """Curves side by side, by delivery date. By default: `today`, and a day, a week and a month before it."""
+        positions = [self._position(date) for date in dates] or self._with_earlier(self._range.today)
         table = pd.concat({date: self.on(date) for date in self.trade_dates[positions]}, axis=1, sort=True)
         return table.rename_axis(columns="trade_date")
 
     def strip(self, date: Date | None = None) -> pd.DataFrame:
         """The next months, quarters and years, with their changes over a day, a week and a month."""
-        return period_prices.strip(self._range, self._range.latest() if date is None else self._position(date))
+        return period_prices.strip(self._range, self._range.today if date is None else self._position(date))
 
     def returns(self) -> pd.DataFrame:
         """Daily log returns, with a column for each rolling product. Each is one contract's, never across a roll."""
@@ -134,12 +139,16 @@ class Curves(Result):
         return pd.Series(values[self._range.indices], self.trade_dates, name="amplification")
 
     def contracts(self, date: Date) -> pd.DataFrame:
-        """One trade date's quotes, each beside the mean of the daily curve over its delivery."""
+        """One trade date's quotes, each beside the mean of the daily curve over its delivery.
+
+        With a tolerance there are also the `low` and the `high` end of each band, and whether the quote `binds`: the
+        curve lies at an end of that band, and would be smoother without it.
+        """
         position, used = self._position(date), self._range.quotes
         rows = slice(*used.offsets[position : position + 2])
         start, end = used.start[rows], used.end[rows]
         repriced = self._means(self.on(date), start, end)
-        return pd.DataFrame(
+        table = pd.DataFrame(
             {
                 "contract": list(map(period_name, start, end)),
                 "delivery_start": as_dates(start),
@@ -151,6 +160,15 @@ class Curves(Result):
                 "carried": used.carried[rows],
             }
         )
+        if not (bands := self._range.surface.bands):
+            return table
+        own = self._range.history.quotes.on_dates(self._range.indices[[position]])
+        low, high = bands.low[own], bands.high[own]
+        near = 1e-6 * np.abs(table.price).max()
+        binds = (np.minimum(np.abs(repriced - low), np.abs(repriced - high)) <= near) & ~(
+            table.redundant & table.carried
+        )
+        return table.assign(low=low, high=high, binds=binds)
 
     def season(self, date: Date) -> pd.Series:
         """That trade date's seasonality, for each day of its year: a "factor" if shaped, or else a "wave" in money."""
@@ -161,8 +179,8 @@ class Curves(Result):
         return pd.Series(self._range.season(position, days), as_index(days, "delivery_date"), name=name)
 
     def plot(self, date: Date | None = None) -> PlotlyFigure:
-        """One trade date's curve over its quotes. By default it is the last well-quoted one."""
-        return self._plot(self._example_date() if date is None else self.trade_dates[self._position(date)])
+        """One trade date's curve over its quotes. By default it is that of `today`."""
+        return self._plot(self.today if date is None else self.trade_dates[self._position(date)])
 
     @cached_property
     def _returns(self) -> tuple[pd.DataFrame, pd.Series]:
@@ -178,8 +196,8 @@ class Curves(Result):
     def _with_earlier(self, position: int) -> list[int]:
         return [position, *period_prices.looking_back(self._range, position).values()]
 
-    def _example_date(self) -> pd.Timestamp:
-        return self.trade_dates[self._range.last_well_quoted()]
+    def _as_of(self, date: dt.date | None) -> pd.Timestamp:
+        return self.trade_dates[self._range.as_of(date)]
 
     def _position(self, date: Date) -> int:
         try:
@@ -217,7 +235,7 @@ class Curves(Result):
         return f"{count(len(self), 'trade date')}, {date_text(days[0])} to {date_text(days[-1])}"
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        date = self._example_date()
+        date = self.today
         return {f'contracts("{date:%Y-%m-%d}")': self.contracts(date).round({"mismatch": 6})}
 
     def _notes(self) -> list[str]:
