@@ -76,9 +76,3 @@ def starts_month(days: Ints) -> Bools:
 
 def weekdays_after(days: Ints | int, count: Ints | int) -> Ints:
     return np.busday_offset(as_dates(np.asarray(days)), count, roll="backward").astype(np.int64)
-
-
-def usual_spacing(days: Ints, latest: int = 60) -> int:
-    """The median number of weekdays between the latest of some rising days: 1 for daily quotes, and 5 for weekly."""
-    dates = days[-latest:].astype("datetime64[D]")
-    return max(int(np.median(np.busday_count(dates[:-1], dates[1:]))), 1) if len(dates) > 1 else 1

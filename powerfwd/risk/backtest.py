@@ -15,6 +15,7 @@ from powerfwd.options import choice_rule
 from powerfwd.risk.coverage import christoffersen, kupiec, loss_difference, pinball
 from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.quantiles import LEVELS, PROBABILITIES
+from powerfwd.spacing import Spacing
 from powerfwd.text import count, listed
 
 ALL = "all"
@@ -41,9 +42,11 @@ class Backtest(Result):
         simulated: bool,
         currency: str = UNKNOWN_MONEY,
         notes: Sequence[str] = (),
+        spacing: Spacing | None = None,
     ) -> None:
         self._forecasts, self._horizon, self._unit, self._simulated = forecasts, horizon, unit, simulated
         self._currency, self._remarks = currency, list(notes)
+        self._span = (spacing or Spacing()).span(horizon)
 
     @property
     def forecasts(self) -> pd.DataFrame:
@@ -111,7 +114,7 @@ class Backtest(Result):
         share = passed / cases
         # Products are passed on the same days, so a pool of them holds no more evidence than its dates do.
         too_many, too_few = bdtrc(round(share * dates) - 1, dates, _DUE), bdtr(round(share * dates), dates, _DUE)
-        ahead = f"Over {count(self.horizon, 'trade date')},"
+        ahead = f"Over {self._span},"
         passes = f"{share:.1%} of past moves passed its 99% levels, and 2% should."
         if share > 1.5 * _DUE and too_many < _SIGNIFICANT:
             return f"{ahead} the model has understated this risk: {passes}"
@@ -127,7 +130,7 @@ class Backtest(Result):
         if not (record := self._breaches()):
             return None
         passed, cases, _ = record
-        return f"{passed / cases:.1%} of {count(cases, 'past move')} over {count(self.horizon, 'trade date')}"
+        return f"{passed / cases:.1%} of {count(cases, 'past move')} over {self._span}"
 
     @property
     def verdict(self) -> str:
@@ -192,7 +195,7 @@ class Backtest(Result):
 
     def _headline(self) -> str:
         dates = self._record(self.products[0]).index if self.subject == TOTAL else self._forecasts.trade_date.array
-        return f"{count(self.horizon, 'trade date')} ahead, from {date_text(dates[0])} to {date_text(dates[-1])}"
+        return f"{self._span} ahead, from {date_text(dates[0])} to {date_text(dates[-1])}"
 
     def _sentences(self) -> list[str]:
         return [*filter(None, [self.warning]), self.verdict]

@@ -67,7 +67,7 @@ def _plan(markets: Markets, position: Sequence[Leg], products: Sequence[Leg], op
 
 def walk_forward(plan: Plan) -> Work[Backtest]:
     markets, horizon, since = Markets(plan.sources), plan.horizon, plan.since
-    days = markets.days
+    days, spacing = markets.days, markets.spacing.check()
     first = int(np.searchsorted(days, to_day(since))) if since else min(TRADE_DATES_A_YEAR, len(days) // 2)
     if first >= len(days):
         raise InputError(f"The quotes end on {date_text(days[-1])}, so start the backtest before that.")
@@ -77,19 +77,24 @@ def walk_forward(plan: Plan) -> Work[Backtest]:
     holdings = _holdings(markets, plan, wanted)
     desk = yield from desk_quantiles(markets, holdings, wanted, horizon)
     tables = [table for pair in zip(holdings, desk, strict=True) for table in _tables(days, wanted, horizon, *pair)]
-    if np.isnan(desk[0] if plan.position else desk).all():
+    scored = [~np.isnan(own[:, 0] * held.change) for own, held in zip(desk, holdings, strict=True)]
+    if not np.any(scored[0] if plan.position else scored):
         raise InputError(
             f"A backtest needs over {FEWEST_DATES} trade dates with positive prices, and then dates on which "
             f"{'every leg has a price' if plan.position else 'the products are quoted'}."
         )
     notes = list(plan.notes)
+    if not spacing.daily:
+        notes.append(f"These quotes are {spacing.in_words}, so each move that is scored spans {spacing.span(horizon)}.")
     if holdings[0].interpolated:
         notes.append(
             "The legs were seldom all quoted, so the prices and moves of the others are read off the curve. "
             "Real prices may have moved further apart, which this record cannot show."
         )
     forecasts = pd.concat(tables).sort_values("trade_date", kind="stable", ignore_index=True)
-    return Backtest(forecasts, horizon, plan.sources[0].market.unit, markets.simulated, markets.currency, notes)
+    return Backtest(
+        forecasts, horizon, plan.sources[0].market.unit, markets.simulated, markets.currency, notes, spacing
+    )
 
 
 def _holdings(markets: Markets, plan: Plan, wanted: Ints) -> list[Holding]:

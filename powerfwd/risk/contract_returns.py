@@ -14,6 +14,7 @@ from powerfwd.days import Bools, Floats, Ints
 from powerfwd.market.load import Load
 from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, period_code, queue_place, rolling_period, with_period
 from powerfwd.risk.factors import Moves, moves_of
+from powerfwd.spacing import Spacing
 
 Queue = tuple[str, int]  # a kind of contract and a place in its queue, as in M+2
 
@@ -42,7 +43,7 @@ class ContractReturns:
 
     def __init__(self, quotes: CurveQuotes, load: Load) -> None:
         self.quotes, self.load, found = quotes, load, own_returns(quotes)
-        carried = np.zeros(len(found.date), bool)
+        self.spacing, carried = Spacing.of(quotes.dates), np.zeros(len(found.date), bool)
         self._rows = CurveQuotes(quotes.dates[found.date], found.start, found.end, found.log_return, carried)
         self.price = _Table(quotes.where(~quotes.carried & (quotes.price > 0)), load)
         self.quoted = _Table(self._rows, load)
@@ -83,7 +84,8 @@ class ContractReturns:
         if not quoted.all():
             change[~quoted] = self._added_up(dates[~quoted], later[~quoted], start[~quoted], end[~quoted])
         # Across a hole in the history it is no longer that horizon.
-        whole = (later == dates + horizon) & (days[later] - days[dates] <= 1.4 * horizon + 5) & (start > days[dates])
+        longest = 1.4 * horizon * self.spacing.weekdays * (1 if self.spacing.even else 1.5) + 5
+        whole = (later == dates + horizon) & (days[later] - days[dates] <= longest) & (start > days[dates])
         return np.where(whole, change, np.nan), quoted & whole
 
     def _added_up(self, first: Ints, last: Ints, start: Ints, end: Ints) -> Floats:

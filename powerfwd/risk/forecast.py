@@ -13,7 +13,6 @@ from powerfwd.market.products import Period
 from powerfwd.market.units import money_text
 from powerfwd.options import choice_rule
 from powerfwd.risk.holding import TOTAL
-from powerfwd.text import count
 
 if TYPE_CHECKING:
     from powerfwd.risk.hedge import Hedge
@@ -52,6 +51,7 @@ class Forecast(Result):
     expiry: pd.Timestamp | None
     params: pd.Series
     warnings: list[str]
+    _span: str  # the horizon in words
     _label: str
     _main: str
     _samples: pd.DataFrame  # a few paths of the main leg
@@ -123,7 +123,7 @@ class Forecast(Result):
 
     def _headline(self) -> str:
         loss, dates = money_text(self.risk.var_99[TOTAL], self.currency), self.dates
-        return f"99% value at risk of {loss} over {count(len(dates) - 1, 'trade date')} from {date_text(dates[0])}"
+        return f"99% value at risk of {loss} over {self._span} from {date_text(dates[0])}"
 
     def _sentences(self) -> list[str]:
         said = [f"{self._label}, from {len(self.outcomes):,} simulated paths."]

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import TRADE_DATES_A_YEAR, Floats, Ints, date_text, to_date, usual_spacing, weekdays_after
+from powerfwd.days import Floats, Ints, date_text, to_date
 from powerfwd.dynamics.factor import Factor
 from powerfwd.dynamics.measure import martingale_under_q, price_of_jump_risk
 from powerfwd.dynamics.paths import FactorCurve, simulate
@@ -25,6 +25,7 @@ from powerfwd.risk.paper_factor import PaperFactor, fit_paper_factor
 from powerfwd.risk.path_tables import option_table, summarise_paths
 from powerfwd.risk.position import Position
 from powerfwd.settings import Settings
+from powerfwd.spacing import Spacing
 
 _MOST_WORK = 400_000_000  # steps × paths × legs
 
@@ -54,10 +55,7 @@ class DeskHistory:
     def fitted(self) -> tuple[DeskModel, State]:
         model = fit_markets(self.moves, self.with_weeks)
         factors = joint_factor_moves(model, self.moves, self.days)
-        state = State.after(model, Surprises.of(model, self.legs, factors, model.surprises(factors)))
-        # A path's step is one weekday, however far apart the quotes are.
-        apart = usual_spacing(self.days)
-        return model, State(state.covariance / apart, state.usual / apart, state.surprise / apart)
+        return model, State.after(model, Surprises.of(model, self.legs, factors, model.surprises(factors)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,12 +70,13 @@ class Setup:
     currency: str
     simulated: bool
     seed: int
+    spacing: Spacing
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
     @property
     def days(self) -> Ints:
-        return np.r_[self.opening.day, weekdays_after(self.opening.day, np.arange(1, self.options.horizon + 1))]
+        return np.r_[self.opening.day, self.spacing.dates_after(self.opening.day, self.options.horizon)]
 
     @property
     def work(self) -> int:
@@ -91,6 +90,7 @@ class Setup:
 
 
 def prepare(position: Position, options: ForecastOptions, settings: Settings) -> Setup:
+    spacing = position.spacing.check()
     markets, history = position.markets, DeskHistory.of(position) if options.model == "desk" else None
     if not history and len(markets) > 1:
         raise InputError("The paper's models describe one market. For a position across markets, use the desk model.")
@@ -103,6 +103,7 @@ def prepare(position: Position, options: ForecastOptions, settings: Settings) ->
         markets.currency,
         markets.simulated,
         settings.seed,
+        spacing,
     )
     if setup.work > _MOST_WORK:
         raise InputError("That is too much to simulate at once. Shorten the horizon, or use fewer paths or periods.")
@@ -122,14 +123,16 @@ def run_forecast(setup: Setup, strikes: Floats | None = None) -> Forecast:
     notes = [*setup.notes, *model.notes, *filter(None, [obstacle])]
     if not obstacle and life < options.horizon:
         notes.append(f"Options on {contract} expire on {date_text(setup.days[life])}, before its delivery starts.")
+    years = life / setup.spacing.dates_a_year
     return Forecast(
         model=options.model,
         unit=setup.units[opening.market[opening.main]],
         currency=setup.currency,
-        options=option_table(final, float(opening.prices[opening.main]), life, options.interest, strikes),
+        options=option_table(final, float(opening.prices[opening.main]), years, options.interest, strikes),
         expiry=None if obstacle else pd.Timestamp(to_date(setup.days[life])),
         params=pd.Series(model.params, name="value", dtype=float).rename_axis("parameter"),
         warnings=list(dict.fromkeys([*setup.warnings, *model.warnings])),
+        _span=setup.spacing.span(options.horizon),
         _label=model.label,
         _remarks=tuple(notes),
         _simulated=setup.simulated,
@@ -210,5 +213,5 @@ class _Paper:
     def params(self) -> dict[str, float]:
         fitted, factor = self._fitted, self._fitted.factor
         own = {"sigma": factor.sigma, "delta": factor.delta, "least_jump": factor.floor, **vars(factor.arrivals)}
-        drift = -factor.mean_reversion * TRADE_DATES_A_YEAR + 0.0
+        drift = -factor.mean_reversion * self._setup.spacing.dates_a_year + 0.0
         return {"maturity": fitted.maturity, "level": fitted.level, **own, "yearly_drift": drift, "xi": self._xi}

@@ -10,13 +10,16 @@ from powerfwd.curves.curve_range import CurveRange
 from powerfwd.days import Floats, Ints
 from powerfwd.errors import InputError
 from powerfwd.market.load import load_named_in, without_load
-from powerfwd.market.quotes import Market, Quotes
+from powerfwd.market.market import Market
+from powerfwd.market.quotes import Quotes
+from powerfwd.market.terms import with_calendars
 from powerfwd.market.units import HUNDREDTHS, Unit
 from powerfwd.market.vendors import market_label
 from powerfwd.option_names import written
 from powerfwd.results.curves import Curves
 from powerfwd.risk.contract_returns import ContractReturns
 from powerfwd.settings import Settings
+from powerfwd.spacing import Spacing
 from powerfwd.text import listed
 
 
@@ -46,6 +49,8 @@ class Markets:
     @classmethod
     def of(cls, quotes: Quotes, settings: Settings, names: Sequence[str]) -> "Markets":
         """In a position across markets, a chosen load or shape holds only for the market that was chosen with it."""
+        quotes = with_calendars(quotes, settings.peak_hours, settings.holidays)
+        settings = replace(settings, peak_hours=None, holidays=None)
         chosen = quotes._select(settings.market, settings.timezone).markets[0] if settings.market else None
 
         def source(name: str) -> MarketSource:
@@ -66,6 +71,10 @@ class Markets:
             return curves.history.recent.get(("returns", self.days.tobytes()), build)
 
         return [of(curves) for curves in self.ranges]
+
+    @cached_property
+    def spacing(self) -> Spacing:
+        return Spacing.of(self.days)
 
     @property
     def simulated(self) -> bool:
@@ -102,6 +111,8 @@ class Markets:
             subject = label if len(self) > 1 else "The market"
             priced = f"priced in {unit.label}" if unit.money else "priced per MWh in a currency that is not stated"
             text = f"{subject} is taken to be {curves.load.name} load, {priced}."
+            if curves.load.name != "base":
+                text += f" Its peak hours are {curves.load.peak_in_words}."
             if unit.is_energy and unit.in_a_mwh != 1:
                 text += f" 1 MW delivers {unit.in_a_mwh:,.4g} {unit.amount} an hour."
             elif unit.money and not unit.amount:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import TRADE_DATES_A_YEAR, Floats, Ints, as_dates, as_index
+from powerfwd.days import Floats, Ints, as_dates, as_index
 from powerfwd.dynamics.pricing import Option, price_option, value_at_risk
 from powerfwd.market.units import Unit
 from powerfwd.risk.holding import TOTAL
@@ -79,11 +79,11 @@ def _risk(opening: Opening, losses: Floats, markets: Sequence[str], units: Seque
     )
 
 
-def option_table(final: Floats, forward: float, steps: int, interest: float, strikes: Floats | None) -> pd.DataFrame:
+def option_table(final: Floats, forward: float, years: float, interest: float, strikes: Floats | None) -> pd.DataFrame:
     """From prices under Q, of which there may be none. By default the strikes span those prices."""
     options = []
     if len(final):
         spread = np.clip(final.std() / forward, 1e-4, 0.5)
         for strike in forward * np.exp(spread * _MONEYNESS) if strikes is None else strikes:
-            options.append(vars(price_option(final, forward, float(strike), steps / TRADE_DATES_A_YEAR, interest)))
+            options.append(vars(price_option(final, forward, float(strike), years, interest)))
     return pd.DataFrame(options, columns=[member.name for member in fields(Option)], dtype=float).set_index("strike")

@@ -11,7 +11,7 @@ import pandas as pd
 
 from powerfwd.curves.curve_range import CurveRange
 from powerfwd.curves.period_prices import quoted_prices
-from powerfwd.days import Bools, Floats, Ints, as_dates, date_text
+from powerfwd.days import Bools, Floats, Ints, as_dates, date_text, to_date
 from powerfwd.errors import InputError
 from powerfwd.market.periods import period_names
 from powerfwd.market.products import Product, fixed_product, rolling_product
@@ -23,13 +23,16 @@ from powerfwd.risk.factors import SHORTEST_MONTH
 from powerfwd.risk.markets import Markets, find_markets
 from powerfwd.risk.netting import energy_between, into_buckets, month_edges
 from powerfwd.risk.opening import Leg, Opening, opening_of, periods_of
-from powerfwd.risk.starting_date import RECENT_DATES, candidate_days, last_sound_day, undelivered
+from powerfwd.risk.starting_date import asked_day, last_quoted_day, undelivered
 from powerfwd.settings import Settings
+from powerfwd.spacing import Spacing
 from powerfwd.text import count, some_of
 
 MOST_LEGS = 40
 _MISTYPED = 20  # times the market; a year bought at the top of the 2022 crisis later cost a twelfth of its price
 _DEFAULTS = [rolling_product(kind, place) for place in (1, 2, 3) for kind in "YQSMW"]
+_BOOK_DATES = 20  # trade dates that a book may go back from today, to find real quotes
+_LATELY = 63  # trade dates, or a quarter of a year
 LeaveOut = tuple[int, ...] | str | None
 
 
@@ -49,6 +52,11 @@ class Position:
     ] = ()  # products without a real price on the latest date, for which an earlier one was taken
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def spacing(self) -> Spacing:
+        """Of the latest trade dates. A horizon counts dates that go on in the same way."""
+        return Spacing.of(self.markets.days[self.markets.days <= self.day][-_LATELY:])
 
     @cached_property
     def megawatts(self) -> Floats:
@@ -169,7 +177,8 @@ def open_position(
     quotes: Quotes, settings: Settings, book: Book | None, as_of: dt.date | None, leave_out: LeaveOut = None
 ) -> Position:
     """Nothing is priced while the book has a bad row that was not left out. All bad rows are named at once."""
-    book = book or _default_book(quotes, settings, as_of)
+    if not book:
+        book, as_of = _default_book(quotes, settings, as_of)
     chosen = set(leave_out) if isinstance(leave_out, tuple) else set()
     rows = {trade.row for trade in book.trades} | {row for row, _ in book.bad_rows}
     if unknown := sorted(chosen - rows):
@@ -190,20 +199,22 @@ def open_position(
     return replace(position, notes=book.notes, warnings=(*warnings, *book.warnings))
 
 
-def _default_book(quotes: Quotes, settings: Settings, as_of: dt.date | None) -> Book:
-    """1 MW of the nearest year that has a real quote, or failing that of a shorter contract."""
+def _default_book(quotes: Quotes, settings: Settings, as_of: dt.date | None) -> tuple[Book, dt.date]:
+    """1 MW of the nearest year that has a real quote, or failing that of a shorter contract, and the date of that."""
     if isinstance(name := find_markets(quotes, settings, [""])[""], InputError):
         raise name
     markets = Markets.of(quotes, settings, [name])
-    curves, day = markets.ranges[0], candidate_days(markets, as_of)[-1:]
+    curves, day = markets.ranges[0], np.array([asked_day(markets, as_of)])
     position = np.searchsorted(curves.days, day)
     start, end = periods_of(_DEFAULTS, day)[:, :, 0]
     quoted = np.flatnonzero(quoted_prices(curves, position.repeat(len(start)), start, end) > 0)
     if len(quoted):
-        return Book((Trade(_DEFAULTS[quoted[0]], 1.0),))
+        return Book((Trade(_DEFAULTS[quoted[0]], 1.0),)), to_date(day[0])
     rows = curves.quotes.on_dates(position)
     row = rows[np.argmin(curves.quotes.carried[rows])]
-    return Book((Trade(fixed_product(int(curves.quotes.start[row]), int(curves.quotes.end[row])), 1.0),))
+    return Book((Trade(fixed_product(int(curves.quotes.start[row]), int(curves.quotes.end[row])), 1.0),)), to_date(
+        day[0]
+    )
 
 
 def _refuse(book: Book, faults: list[tuple[Trade, str]]) -> None:
@@ -233,7 +244,7 @@ def _priced(quotes: Quotes, settings: Settings, book: Book, trades: list[Trade],
             if (why := _unit_fault(t.unit, markets.units[i]))
         ],
     )
-    days = candidate_days(markets, as_of)
+    today = asked_day(markets, as_of)
     rows = [np.flatnonzero(market == index) for index in range(len(markets))]
     products = [[trades[row].product for row in own.tolist()] for own in rows]
 
@@ -243,11 +254,18 @@ def _priced(quotes: Quotes, settings: Settings, book: Book, trades: list[Trade],
             periods[:, own] = undelivered(curves, listed, np.array([day]))[:, :, 0]
         return periods
 
-    over = np.flatnonzero(np.greater_equal(*periods_on(days[-1])))
-    _refuse(book, [(trades[row], _in_delivery(trades[row].product.name, days[-1])) for row in over])
-    # One trade that is beyond today's curve must not send a whole book years back.
+    def refuse_delivered(by: int) -> None:
+        over = np.flatnonzero(np.greater_equal(*periods_on(by)))
+        _refuse(book, [(trades[row], _in_delivery(trades[row].product.name, today)) for row in over])
+
+    # A typed leg may have gone into delivery lately. But one trade that is delivered, or beyond
+    # today's curve, must not send a whole book months back.
+    place, days = int(np.searchsorted(markets.days, today)), markets.days
+    refuse_delivered(today if as_of or book.source else days[max(place - _LATELY, 0)])
+    days = days[max(place - _BOOK_DATES, 0) :] if book.source else days
     distinct = [list(dict.fromkeys(own)) for own in products]
-    day, lacking = last_sound_day(markets, distinct, days[-RECENT_DATES:] if book.source else days)
+    found, lacking = (None, ()) if as_of else last_quoted_day(markets, distinct, days, today)
+    refuse_delivered(day := found or today)
     (start, end), price, faults = periods_on(day), np.empty(len(trades)), []
     for curves, own in zip(markets.ranges, rows, strict=True):
         price[own] = _prices(curves, day, start[own], end[own])

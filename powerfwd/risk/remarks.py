@@ -5,7 +5,7 @@ from itertools import compress
 
 import numpy as np
 
-from powerfwd.days import date_text, usual_spacing
+from powerfwd.days import date_text
 from powerfwd.market.load import without_load
 from powerfwd.option_names import written
 from powerfwd.options import option_text
@@ -13,12 +13,15 @@ from powerfwd.risk.desk_model import FEWEST_DATES, FEWEST_TO_FIT, DeskModel
 from powerfwd.risk.factors import DECAYS, SHORTEST_MONTH, Moves
 from powerfwd.risk.opening import Opening
 from powerfwd.risk.options import ForecastOptions
-from powerfwd.risk.own_risk import LegHistory
+from powerfwd.risk.own_risk import MEMORY, LegHistory
 from powerfwd.risk.position import Position
+from powerfwd.risk.starting_date import asked_day
 from powerfwd.settings import Settings
+from powerfwd.spacing import Spacing
 from powerfwd.text import count, listed
 
 _STALE_DATES, _LATELY = 10, 60
+_OLD_DATES = 5
 _FAR, _MOST_MW = 3, 10_000
 _ONLY_FOR_JUMPS = ("threshold", "iterations", "increments", "scale", "until")
 
@@ -35,14 +38,26 @@ def _has_spread(opening: Opening) -> bool:
     return bool(opening.megawatts.min() < 0 < opening.megawatts.max())
 
 
+def _is_old(position: Position, options: ForecastOptions) -> bool:
+    days = position.markets.days
+    later = (position.day < days) & (days <= asked_day(position.markets, None))
+    return not options.as_of and int(later.sum()) > _OLD_DATES
+
+
+def _why_earlier(position: Position) -> str:
+    what = _some(list(position.lacking)) if position.lacking else "its contracts"
+    return (
+        f"It starts on {date_text(position.day)}, the latest date with real quotes for {what}. "
+        f"The quotes go on to {date_text(position.markets.days[-1])}."
+    )
+
+
 def position_notes(position: Position, options: ForecastOptions, last_day: int) -> Iterator[str]:
     opening, markets = position.opening, position.markets
     yield from markets.terms
     yield from position.notes
-    if not options.as_of and opening.day < markets.days[-1]:
-        last = date_text(markets.days[-1])
-        why = f"lack a real price for {_some(list(position.lacking))}" if position.lacking else "are thinly quoted"
-        yield f"It starts on {date_text(opening.day)}, because the dates up to {last} {why}."
+    if not options.as_of and opening.day < markets.days[-1] and not _is_old(position, options):
+        yield _why_earlier(position)
     for leg in np.flatnonzero(np.abs(opening.quotes / opening.prices - 1) > 0.001)[:3]:
         yield (
             f"{opening.contracts[leg]} is quoted at {opening.quotes[leg]:,.2f}, but the shorter legs within it imply "
@@ -67,13 +82,9 @@ def position_warnings(position: Position, options: ForecastOptions) -> Iterator[
     opening = position.opening
     yield from position.warnings
     yield from position.markets.warnings
-    if (apart := usual_spacing(position.markets.days[position.markets.days <= opening.day])) > 1:
-        outcome = (
-            "The risk of one day is scaled down from their moves, so it is only a rough guide"
-            if options.model == "desk"
-            else "The paper's models are made for daily quotes, and may overstate the risk. Use the desk model"
-        )
-        yield f"These quotes are about {apart} weekdays apart. {outcome}. Backtests and replays need daily quotes."
+    if _is_old(position, options):
+        yield _why_earlier(position)
+    yield from _uneven_dates(position, options.horizon)
     if not without_load(position.markets.names[0]) and (area := without_load(position.trades[0].market)):
         yield f"The quotes do not name their market, and are taken to be those of {area[:40]}. Check that they are."
     if far := [str(trade.row) for trade in compress(position.trades, position.far_from_market(_FAR))]:
@@ -92,6 +103,21 @@ def position_warnings(position: Position, options: ForecastOptions) -> Iterator[
         yield (
             "The paper's models move every contract together, so they understate the risk of this spread. "
             "Use the desk model for it."
+        )
+
+
+def _uneven_dates(position: Position, horizon: int) -> Iterator[str]:
+    spacing, earlier = (
+        position.spacing,
+        Spacing.of(position.markets.days[position.markets.days <= position.day][-MEMORY:]),
+    )
+    if not spacing.daily:
+        rough = "" if spacing.even else " The risk is that of an average gap between them, so it is a rough guide."
+        yield f"These quotes are {spacing.in_words}, so a horizon of {horizon:,} covers {spacing.span(horizon)}.{rough}"
+    if not 0.7 < earlier.weekdays / spacing.weekdays < 1.4:
+        yield (
+            f"The latest quotes are {spacing.in_words}, but earlier ones are not, and the model takes all their moves "
+            "for alike. Start the date range where the spacing changes."
         )
 
 

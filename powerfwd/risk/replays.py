@@ -54,7 +54,7 @@ def worst_episodes(markets: Markets, opening: Opening, horizon: int) -> Replays:
         pd.RangeIndex(1, len(first) + 1, name="episode"),
     )
     known = int(np.sum(~np.isnan(gains)))
-    note = f"The episodes are the worst of {count(known, 'past span')} of {count(horizon, 'trade date')}."
+    note = f"The episodes are the worst of {count(known, 'past span')} of {markets.spacing.span(horizon)}."
     if known < 0.9 * len(dates):
         note += f" In {len(dates) - known:,} more, the quotes did not reach every leg, so a worse one may be missing."
     if worst.spike.any():

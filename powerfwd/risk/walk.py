@@ -71,7 +71,7 @@ def _exposure(markets: Markets, fit: _Fit, held: Holding, dates: Ints, horizon: 
     rows = slice(max(last[0] + 1 - MEMORY, 0), last[-1] + 1)
     history = leg_history(markets.returns, held.market, start, end, today[0], fit.days[rows])
     surprises = Surprises.of(fit.model, history, fit.moves[rows], fit.surprises[rows])
-    middle = (today + 0.7 * (horizon + 1))[:, None]  # in calendar days
+    middle = (today + 0.7 * (horizon + 1) * markets.spacing.weekdays)[:, None]  # in calendar days
     loadings = fit.model.loadings(held.market, start - middle, end - middle)
     shares = held.money[dates] / held.gross[dates, None]
     return exposure_of(fit.model, surprises, last - rows.start, shares, loadings, horizon)
