@@ -9,8 +9,9 @@ window.powerfwd = (() => {
   const LAPSES = {
     data: ["market", "from", "to", "maturity", "contracts", "on", "jump", "delivery-start", "delivery-end",
       "load", "against", "contract", "minus", "minus-market", "positions", "as-of", "leg", "product",
-      "book", "leave-out", "hedge-with", "cells"],
+      "book", "leave-out", "hedge-with", "cells", "peak-hours", "holidays"],
     positions: ["delivery-start", "delivery-end", "leg", "product"],
+    "as-of": ["on"],
     book: ["leave-out", "leg", "product"],
     method: ["increments", "carry", "until", "p-values"],
   };

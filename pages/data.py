@@ -10,6 +10,7 @@ from powerfwd.days import date_text
 from powerfwd.figures import quality
 from powerfwd.figures.tables import TextTable
 from powerfwd.reading import limits
+from powerfwd.reading.shape_file import FLAT
 from powerfwd.settings import Stage
 from powerfwd.text import count
 from powerfwd.web import history_card, names_card, parts, reading_form, terms_form
@@ -106,6 +107,8 @@ def flagged(view: View) -> Any:
 
 def shapes(view: View) -> list[Any]:
     names, chosen = view.services.library.shape_names(), view.param("shape")
+    if chosen and view.asked(Stage.CURVES).shape and chosen not in names:
+        names[chosen] = "No seasonal shape" if chosen == FLAT else "Twelve factors from the link"
     buttons = [
         parts.button(
             name,
@@ -116,7 +119,7 @@ def shapes(view: View) -> list[Any]:
         for key, name in {"none": "Learnt from the quotes", **names}.items()
     ]
     buttons.append(parts.button("Upload a shape", "choose", "button outlined", kind="shape"))
-    if chosen in names and chosen != OPENED:
+    if chosen in view.services.library.shapes.listing():
         remove = html.Button("Delete this shape", className="button outlined")
         buttons.append(
             dcc.ConfirmDialogProvider(remove, id={"delete-shape": chosen}, message="Delete this shape for good?")
@@ -186,7 +189,7 @@ layout = page.finish(
                     html.Div(id="names-status", role="status"),
                     className="w7",
                 ),
-                page.chart(quality.last_quotes, lambda v: (v.quotes,), "w5 told"),
+                page.chart(quality.last_quotes, lambda v: (v.quotes, v.today if v.has("today") else None), "w5 told"),
             ),
         ],
         id="data-understood",

@@ -153,7 +153,7 @@ def lab_state(view: View) -> Controls:
 pictures = [
     page.chart(
         curves.day,
-        lambda v: (v.curves, v.curves._example_date(), v.maturity),
+        lambda v: (v.curves, v.today, v.maturity),
         "w7 short",
     ),
     page.chart(jumps.price, lambda v: (v.estimate,), "w7 short"),

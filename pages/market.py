@@ -14,7 +14,7 @@ from powerfwd.errors import InputError
 from powerfwd.figures import market, tables
 from powerfwd.market.periods import KIND_CODES, kind_of
 from powerfwd.market.products import parse_product
-from powerfwd.options import DATE, Rule, parse_date
+from powerfwd.options import Rule, parse_date
 from powerfwd.results.curves import Curves
 from powerfwd.settings import Stage
 from powerfwd.web import controls, parts
@@ -30,34 +30,31 @@ DATES = Rule(
 SUGGESTED = [f"{kind}+{place}" for kind in "MQY" for place in (1, 2, 3)]
 
 
-@once
-def today(view: View) -> int:
-    date = view.option("on", DATE)
-    return view.curves._range.nearest(to_day(date)) if date else view.curves._range.latest()
-
-
 def overlay(view: View) -> tuple[Any, ...]:
-    curves, dates = view.curves, view.option("against", DATES)
-    positions = [today(view), *(curves._range.nearest(to_day(date)) for date in dates or ())]
-    return curves.overlay(
-        *curves.trade_dates[positions if dates else curves._with_earlier(today(view))]
-    ), view.quotes.unit
+    curves, dates = view.curves_by_date, view.option("against", DATES)
+    today = curves._position(view.today)
+    positions = (
+        [today, *(curves._range.nearest(to_day(date)) for date in dates)] if dates else curves._with_earlier(today)
+    )
+    return curves.overlay(*curves.trade_dates[positions]), view.quotes.unit
 
 
 def strip(view: View) -> Any:
-    dates = view.curves.trade_dates
-    table, note = view.curves.strip(dates[today(view)]), f"In {view.quotes.unit}, on {date_text(dates[today(view)])}."
+    curves = view.curves_by_date
+    table, note = curves.strip(view.today), f"In {view.quotes.unit}, on {date_text(view.today)}."
     if table.empty:
-        raise InputError("This curve covers no whole month, quarter or year. Choose another trade date.")
-    if not view.param("on") and today(view) < len(dates) - 1:
-        note += f" Later dates, up to {date_text(dates[-1])}, quote only the near end."
+        raise InputError("This curve covers no whole month, quarter or year. Choose another date for today.")
+    if not view.as_of and view.today < (last := curves.trade_dates[-1]):
+        note += (
+            f" That is the latest date on which this curve was really quoted; the quotes go on to {date_text(last)}."
+        )
     return parts.table(tables.strip(table, note))
 
 
 @once
 def contracts(view: View) -> tuple[str, str]:
     """The URL's two periods, or else the first two of the longest kind that is usually quoted."""
-    quotes = view.curves._range.quotes
+    quotes = view.curves_by_date._range.quotes
     shares = pd.Series(kind_of(quotes.start, quotes.end)).value_counts(normalize=True)
     kind = next((kind for kind in ("Y", "S", "Q", "M", "W") if shares.get(KIND_CODES.index(kind), 0) > 0.05), "D")
     first = view.param("contract") or f"{kind}+1"
@@ -72,7 +69,7 @@ def other_market(view: View) -> str | None:
 def other_curves(view: View) -> Curves:
     if not (name := other_market(view)):
         return view.curves
-    return Curves(view.source[0], replace(view.settings(Stage.CURVES), market=name))
+    return view.on_every_date(Curves(view.source[0], replace(view.settings(Stage.CURVES), market=name)))
 
 
 def label(curves: Curves, period: str, view: View) -> str:
@@ -86,21 +83,19 @@ def histories(view: View) -> tuple[Any, ...]:
     with contextlib.suppress(InputError):  # the spread's panel says what is wrong with the second
         if (other := other_curves(view)).quotes.unit == view.quotes.unit:
             found[label(other, second, view)] = other.history(second)
-    return found, view.quotes.unit
+    return found, view.quotes.unit, view.today
 
 
 def spread(view: View) -> tuple[Any, ...]:
     (first, second), other = contracts(view), other_curves(view)
     name = f"{label(view.curves, first, view)} − {label(other, second, view)}"
-    return view.curves.spread(first, second, other).rename(name), view.quotes.unit
+    return view.curves.spread(first, second, other).rename(name), view.quotes.unit, view.today
 
 
 def form_state(view: View) -> Controls:
-    curves, (first, second) = view.curves, contracts(view)
-    date = curves.trade_dates[today(view)]
-    suggested = list(dict.fromkeys([*SUGGESTED, *curves.contracts(date).contract]))
+    curves, (first, second) = view.curves_by_date, contracts(view)
+    suggested = list(dict.fromkeys([*SUGGESTED, *curves.contracts(view.today).contract]))
     return {
-        "market-date": {"value": f"{date:%Y-%m-%d}"},
         "market-against": {"value": view.param("against") or ""},
         "market-contract": {"data": suggested, "value": view.param("contract") or "", "placeholder": first},
         "market-minus": {"data": suggested, "value": view.param("minus") or "", "placeholder": second},
@@ -116,13 +111,7 @@ against = dmc.TextInput(
     id="market-against", size="xs", debounce=True, label="Against other dates", className="broad",
     placeholder="A day, a week and a month before",
 )  # fmt: skip
-dates_form = html.Div(
-    [
-        controls.field("Trade date", controls.date("market-date", "on", "Trade date")),
-        controls.bound(against, "against"),
-    ],
-    className="form",
-)
+dates_form = html.Div(controls.bound(against, "against"), className="form")
 periods_form = html.Div(
     [
         period_box("market-contract", "contract", "Contract or period"),
@@ -140,7 +129,7 @@ PERIODS = ["contract", "minus", "minus-market"]
 
 layout = page.finish(
     parts.row(
-        page.chart(market.overlay, overlay, "w8 tall", extra=dates_form, zoom_ends_with=["on", "against"]),
+        page.chart(market.overlay, overlay, "w8 tall", extra=dates_form, zoom_ends_with=["as-of", "on", "against"]),
         parts.card(
             "Months, quarters and years", None, page.block("market-strip", strip, className="fill"), className="w4"
         ),

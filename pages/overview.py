@@ -22,6 +22,8 @@ def pinned(view: View) -> View | None:
     if (search := view.param("pin")) is None:
         return None
     other = View(search)
+    if other.has("curves_by_date"):
+        view.on_every_date(other.curves_by_date)
     if other.has("estimate") and not other.notices:
         return other
     raise InputError("The pinned result cannot be worked out any more. Unpin it.")
@@ -93,7 +95,7 @@ layout = page.finish(
     page.block("warnings", panels.cautions),
     page.block("comparison", comparison),
     parts.row(
-        page.chart(curves.fan, lambda view: (view.curves, view.maturity), "w4"),
+        page.chart(curves.fan, lambda view: (view.curves, view.maturity, view.today), "w4"),
         page.chart(jumps.price, lambda view: (view.estimate, pinned_result(view)), "w8"),
     ),
     parts.row(

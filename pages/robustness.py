@@ -85,6 +85,7 @@ def progress(view: View) -> list[Any]:
 
 @once
 def contrasts(view: View) -> list[robustness.Contrast]:
+    view.on_every_date(view.curves_by_date)
     found = view.remember(robustness.contrasts, replace(view.settings(), maturity=view.maturity))
 
     mapped = view.param("map") == "off" or not view.has("curves") or all(verdicts(view).values())  # the map goes first

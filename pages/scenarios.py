@@ -18,7 +18,6 @@ from powerfwd.risk.forecasting import Setup, run_side_by_side
 from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.options import ForecastOptions
 from powerfwd.risk.paper_factor import PaperFactor
-from powerfwd.text import count
 from powerfwd.web import controls, hedge_card, parts, position_card, record_card
 from powerfwd.web.controls import Controls
 from powerfwd.web.live import LivePage
@@ -27,7 +26,7 @@ from powerfwd.web.view import View, once
 
 dash.register_page(__name__, path="/scenarios", name="Scenarios", title="Scenarios · powerfwd")
 page = LivePage("scenarios")
-_ZOOM = ("horizon", "positions", "book", "delivery-start", "as-of", "leg", "model")
+_ZOOM = ("horizon", "positions", "book", "delivery-start", "as-of", "on", "leg", "model")
 
 
 @once
@@ -64,7 +63,7 @@ def premise(view: View) -> list[Any]:
     shown = answered(view)
     first, losses = shown[0], sorted(forecast.risk.var_99[TOTAL] for forecast in shown)
     lowest = f"{losses[0]:z,.0f} to " if round(losses[0]) != round(losses[-1]) else ""
-    span = count(len(first.dates) - 1, "trade date")
+    span = first._span
     headline = f"99% value at risk: {lowest}{money_text(losses[-1], first.currency)} over {span}."
     doubt, record = (None, None) if shows_paper(view) else record_card.beside_the_risk(view, len(first.dates) - 1)
     model = "The paper's three models" if shows_paper(view) else first._label
@@ -108,15 +107,13 @@ def replayed_jump(view: View) -> list[Any]:
 
 def form_state(view: View) -> Controls:
     numbers = ("horizon", "interest", "jump_risk", "diffusion_risk")
-    given = {
-        name: view.option(name.replace("_", "-"), ForecastOptions.declared()[name].rule) for name in (*numbers, "as_of")
-    }
+    given = {name: view.option(name.replace("_", "-"), ForecastOptions.declared()[name].rule) for name in numbers}
     asked = ForecastOptions.of(**given)
     state: Controls = {
         f"scenario-{name.replace('_', '-')}": {
             "value": controls.control_value(ForecastOptions, name, getattr(asked, name))
         }
-        for name in (*numbers, "as_of")
+        for name in numbers
     }
     state |= {
         "scenario-model": {"value": "paper" if shows_paper(view) else "desk"},
@@ -126,7 +123,7 @@ def form_state(view: View) -> Controls:
         opening = ready(view)[0].opening
         names = dict(zip(opening.names, opening.contracts, strict=True))
         state["scenario-leg"] = {"data": controls.choices(names), "value": leg(view)}
-        state["scenario-as-of"] = {"value": str(asked.as_of or to_date(opening.day))}
+        state["as-of"] = {"value": str(to_date(opening.day))}
         if not shows_paper(view):
             state |= hedge_card.state(view) | record_card.state(view)
     return state | position_card.state(view)
@@ -244,7 +241,6 @@ def paper() -> list[Any]:
 form = [
     controls.switch("scenario-model", "Model", {"desk": "Desk", "paper": "The paper's three"}, "model"),
     number("horizon", 5),
-    controls.field("As of", controls.date("scenario-as-of", "as-of", "As of")),
     number("interest", 0.01),
     number("jump_risk", 0.05),
 ]

@@ -14,9 +14,10 @@ from powerfwd.dynamics.factor import Factor
 from powerfwd.dynamics.paths import FactorCurve, simulate
 from powerfwd.intensity.arrivals import CBI, Hawkes
 from powerfwd.intensity.models import MODELS, PAPER_MODELS
+from powerfwd.market.market import Market
 from powerfwd.market.periods import period_code, rolling_period
 from powerfwd.market.quote_rows import QuoteRows
-from powerfwd.market.quotes import Market, Quotes
+from powerfwd.market.quotes import Quotes
 from powerfwd.market.units import SIMULATED_UNIT
 from powerfwd.options import Options, choice_rule, number_rule, option
 

@@ -58,6 +58,7 @@ def record(result: Analysis, origin: Origin, forecast: ForecastOptions) -> list[
         ("Market", quotes.markets[0] or "–"),
         ("Simulated", "Yes: these are not market prices" if quotes.simulated else "No"),
         ("Trade dates", f"{len(days):,}, from {date_text(days[0])} to {date_text(days[-1])}"),
+        ("Today", date_text(result.curves._as_of(forecast.as_of))),
         ("Unit", quotes.unit),
         ("Fingerprint (SHA-256)", quotes.fingerprint),
         ("Version", f"powerfwd {__version__}"),

@@ -65,7 +65,7 @@ def render_report(result: Analysis, origin: Origin, risk: ReportedRisk) -> str:
         "<ul>" + "".join(f"<li>{escape(note)}</li>" for note in result._cautions) + "</ul>",
         "<h2>Curves and jumps</h2>",
         plot(jumps.price, result),
-        plot(curves.fan, result.curves, result.maturity),
+        plot(curves.fan, result.curves, result.maturity, result.curves._as_of(risk.options.as_of)),
         plot(jumps.increments, result),
         plot(jumps.sizes, result),
         "<h2>Models</h2>",

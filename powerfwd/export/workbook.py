@@ -13,6 +13,7 @@ from powerfwd.risk.reporting import ReportedRisk
 
 def render_workbook(result: Analysis, origin: Origin, risk: ReportedRisk) -> bytes:
     curves, data, forecast = result.curves, result.to_dict(), risk.forecast
+    today = curves._as_of(risk.options.as_of)
     summary = [
         ("Verdict", str(result.verdict)),
         *(("Warning", note) for note in result.warnings),
@@ -36,9 +37,9 @@ def render_workbook(result: Analysis, origin: Origin, risk: ReportedRisk) -> byt
         "Parameters": result.params.reset_index(),
         "Jumps": result.jumps,
         "Series": _series(result),
-        "Last curve": curves.on(curves.trade_dates[-1]).reset_index(),
-        "Strip": curves.strip().reset_index().assign(trade_date=curves.trade_dates[curves._range.latest()]),
-        "Last quotes": curves.contracts(curves.trade_dates[-1]),
+        "Last curve": curves.on(today).reset_index().assign(trade_date=today),
+        "Strip": curves.strip(today).reset_index().assign(trade_date=today),
+        "Last quotes": curves.contracts(today).assign(trade_date=today),
     }
     if not isinstance(forecast, str):
         tables = {

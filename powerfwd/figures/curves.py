@@ -26,18 +26,19 @@ from powerfwd.figures.chart import (
 )  # fmt: skip
 from powerfwd.figures.scales import as_prices
 from powerfwd.results.curves import Curves
-from powerfwd.text import count, number
+from powerfwd.text import count, number, some_of
 
 MATURITY_AXIS = "Days to delivery"
+_BINDS = "#009E73"
 
 
 def _mark(maturity: int, maturities: pd.Index, across: str, colour: str | None = None) -> list[dict[str, Any]]:
     return [rule(maturity, f"{maturity:,} days", across, colour)] if maturity <= maturities[-1] else []
 
 
-@chart("fan", "Forward curves", "The latest curve, over the middle 50% and 90% of all in the range.")
-def fan(curves: Curves, maturity: int) -> Figure:
-    surface, date, unit = curves._surface(maturity, 100, 37), curves._example_date(), curves.quotes.unit
+@chart("fan", "Forward curves", "Today's curve, over the middle 50% and 90% of all in the range.")
+def fan(curves: Curves, maturity: int, date: pd.Timestamp) -> Figure:
+    surface, unit = curves._surface(maturity, 100, 37), curves.quotes.unit
     engine, position = curves._range, curves._position(date)
     known = surface.count().to_numpy()
     usual = np.flatnonzero(known >= known.max() / 2)
@@ -57,7 +58,7 @@ def fan(curves: Curves, maturity: int) -> Figure:
         markers(f"{maturity:,} days", [maturity], latest[-1:], theme.JUMP, size=11, showlegend=False),
     ]
     takeaway = (
-        f"{count(len(curves), 'smooth curve')}, each matching its day's quotes. "
+        f"The curve of {date_text(date)}, among the {count(len(curves), 'curve')} of the date range. "
         f"The analysis follows the price {maturity:,} days ahead."
     )
     x, said = axis(MATURITY_AXIS, range=[0, int(surface.columns[-1])]), f"{maturity:,} days: {number(latest[-1], 4)}"
@@ -116,10 +117,40 @@ def delivery_bars(name: str, quotes: pd.DataFrame, colour: str, **more: Any) -> 
     return line(name, x, y, colour, 4, text=text, hovertemplate="%{text}: %{y:,.2f}<extra></extra>", **more)
 
 
+def _bands(quotes: pd.DataFrame) -> list[Trace]:
+    """A box over each quote's delivery, from the low end of its band to the high."""
+    traces = []
+    for name, binds, colour in (("Band", False, theme.NEUTRAL), ("Band that binds", True, _BINDS)):
+        x: list[str | None] = []
+        y: list[float | None] = []
+        for start, end, low, high in quotes.loc[
+            quotes.binds == binds, ["delivery_start", "delivery_end", "low", "high"]
+        ].to_numpy():
+            opens, closes = f"{start:%Y-%m-%d}", f"{end:%Y-%m-%d} 23:59"
+            x += [opens, closes, closes, opens, opens, None]
+            y += [low, low, high, high, low, None]
+        look = {"fill": "toself", "fillcolor": theme.faint(colour, 0.22), "hoverinfo": "skip"}
+        traces += [line(name, x, y, theme.faint(colour, 0.6), 0.8, **look)] if x else []
+    return traces
+
+
+def _unmet(quotes: pd.DataFrame) -> pd.Series:
+    return ~quotes.binds & ~quotes.curve.between(quotes.low, quotes.high) & ~quotes.carried
+
+
+def _within_bands(quotes: pd.DataFrame, date: pd.Timestamp) -> str:
+    unmet, binding = list(quotes.contract[_unmet(quotes)]), list(quotes.contract[quotes.binds])
+    said = f"On {date_text(date)} the curve is the smoothest within the bands. "
+    said += f"{len(binding)} of the {len(quotes)} bind{'s' if len(binding) == 1 else ''}"
+    said += f": {some_of(binding, 6)}." if binding else "."
+    return f"{said} The other quotes contradict {some_of(unmet, 4)} by more than the tolerance." if unmet else said
+
+
 @chart(
     "day",
     "One day's curve over its quotes",
-    "Each bar is a quote across its delivery period. The curve's average under a bar equals that quote.",
+    "Each bar is a quote across its delivery period. The curve's average under a bar equals that quote, or with a "
+    "tolerance lies within its band.",
 )
 def day(curves: Curves, date: pd.Timestamp, maturity: int | None = None) -> Figure:
     quotes = curves.contracts(date)
@@ -131,6 +162,8 @@ def day(curves: Curves, date: pd.Timestamp, maturity: int | None = None) -> Figu
     traces = [
         delivery_bars(name, quotes[rows], theme.faint(colour, 0.65)) for name, rows, colour in groups if rows.any()
     ]
+    if "binds" in quotes:
+        traces = [*_bands(quotes), *traces]
     prices, plain = curves.on(date), curves.on(date, deseasonalised=True)
     if not prices.equals(plain):
         traces.append(daily_curve(plain, "Without the season", theme.NEUTRAL, line={"dash": "dot"}))
@@ -138,6 +171,7 @@ def day(curves: Curves, date: pd.Timestamp, maturity: int | None = None) -> Figu
     covered = maturity and prices.index[0] <= date + pd.Timedelta(days=maturity) <= prices.index[-1]
     shapes = [maturity_rule(date, maturity)] if maturity and covered else []
     takeaway = f"On {date_text(date)} the curve matches {count(int((~quotes.redundant).sum()), 'quote')} exactly."
+    takeaway = _within_bands(quotes, date) if "binds" in quotes else takeaway
     return figure(traces, takeaway, DATE_AXIS | axis("Delivery date"), axis(curves.quotes.unit), shapes=shapes)
 
 
@@ -161,10 +195,22 @@ def season(curves: Curves, date: pd.Timestamp) -> Figure:
 @chart(
     "repricing",
     "Repricing errors",
-    "Quote less the curve's average. A bar is a no-arbitrage mismatch.",
+    "Each quote less the curve's average over its delivery. Without a tolerance, a bar means that quotes disagree.",
 )
 def repricing(curves: Curves, date: pd.Timestamp) -> Figure:
     quotes = curves.contracts(date)
+    x = {"type": "category", "categoryarray": list(quotes.contract), "tickangle": -45, "automargin": True}
+    if "binds" in quotes:
+        groups = (
+            ("Binds", quotes.binds, _BINDS),
+            ("Does not bind", ~quotes.binds & ~_unmet(quotes), theme.NEUTRAL),
+            ("Cannot be met", _unmet(quotes), theme.JUMP),
+        )
+        traces = [
+            bars(name, quotes.contract[rows], quotes.mismatch[rows], hue) for name, rows, hue in groups if rows.any()
+        ]
+        takeaway = f"The curve misses a quote by at most {quotes.mismatch.abs().max():,.2f} {curves.quotes.unit}."
+        return figure(traces, takeaway, x, axis(curves.quotes.unit, nticks=4), showlegend=True)
     worst = float(quotes.mismatch[~quotes.redundant].abs().max())
     reach = max(float(quotes.mismatch.abs().max()) * 1.2, 0.01)
     kept = quotes[~quotes.redundant]
@@ -180,5 +226,4 @@ def repricing(curves: Curves, date: pd.Timestamp) -> Figure:
     takeaway = (
         f"Kept quotes reprice to {worst:.0e}. The largest no-arbitrage mismatch is {quotes.mismatch.abs().max():,.3f}."
     )
-    x = {"type": "category", "categoryarray": list(quotes.contract), "tickangle": -45, "automargin": True}
     return figure(traces, takeaway, x, axis(curves.quotes.unit, range=[-reach, reach], nticks=4), showlegend=True)

@@ -56,16 +56,22 @@ def _broken(name: str, prices: pd.Series, colour: str | None, look: dict[str, st
     return line(name, kept.index, kept, colour, 1.5, line=look, mode="lines" if known.sum() > 30 else "lines+markers")
 
 
+def _up_to(prices: pd.Series, today: pd.Timestamp) -> pd.Series:
+    """Or the first price, if it came later."""
+    return prices.iloc[: max(prices.index.searchsorted(today, side="right"), 1)]
+
+
 @chart("history", "Price history", "Solid where the contract was quoted, and dotted where the curve implies its price.")
-def history(histories: dict[str, pd.DataFrame], unit: str) -> Figure:
+def history(histories: dict[str, pd.DataFrame], unit: str, today: pd.Timestamp) -> Figure:
     traces = [
         trace
         for (name, found), colour in zip(histories.items(), (None, theme.ACCENT), strict=False)
         for trace in _quoted_and_implied(name, found, colour)
     ]
     name, found = next(iter(histories.items()))
+    known = _up_to(found.price, today)
     takeaway = (
-        f"{name} was last at {found.price.iloc[-1]:,.2f} {unit}, on {date_text(found.index[-1])}. "
+        f"{name} was at {known.iloc[-1]:,.2f} {unit} on {date_text(known.index[-1])}. "
         f"It was quoted on {found.quoted.sum():,} of {len(found):,} dates."
     )
     drawn = figure(traces, takeaway, DATE_AXIS | {"trade_dates": True}, axis(unit), showlegend=True)
@@ -73,9 +79,13 @@ def history(histories: dict[str, pd.DataFrame], unit: str) -> Figure:
 
 
 @chart("spread", "Spread", "The first price less the second, on the dates that have both.")
-def spread(prices: pd.Series, unit: str) -> Figure:
+def spread(prices: pd.Series, unit: str, today: pd.Timestamp) -> Figure:
     look = {"mode": "lines" if len(prices) > 30 else "lines+markers"}
-    takeaway = f"{prices.name} was last at {prices.iloc[-1]:+,.2f} {unit}, against a median of {prices.median():+,.2f}."
+    known = _up_to(prices, today)
+    takeaway = (
+        f"{prices.name} was at {known.iloc[-1]:+,.2f} {unit} on {date_text(known.index[-1])}, against a median of "
+        f"{prices.median():+,.2f}."
+    )
     trace = dated_line(str(prices.name), prices, theme.JUMP, 1.3, **look)
     return figure([trace], takeaway, DATE_AXIS | {"trade_dates": True}, axis(unit), shapes=[rule(0, "", "y")])
 

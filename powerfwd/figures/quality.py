@@ -1,10 +1,11 @@
 """Charts of what a data set can be trusted for."""
 
 import numpy as np
+import pandas as pd
 
 from powerfwd.arrays import evenly
 from powerfwd.curves.quality import HIGH_AMPLIFICATION, STATES, largest_mismatch, quote_states
-from powerfwd.days import MAX_GAP_DAYS, TRADE_DATES_A_YEAR, as_days, date_text, iso
+from powerfwd.days import MAX_GAP_DAYS, as_days, date_text, iso, to_day
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
 from powerfwd.figures.chart import (
@@ -42,20 +43,19 @@ def nearest(quotes: Quotes) -> Figure:
     return figure(traces, f"{quotes._headline()}.", DATE_AXIS, axis(quotes.unit), showlegend=True)
 
 
-def _last_full_date(quotes: Quotes) -> QuoteRows:
-    """Files often trail off with a few short contracts, which would show nothing."""
+def _quotes_of(quotes: Quotes, date: pd.Timestamp | None) -> QuoteRows:
+    """With no date, those of the last."""
     rows = quotes._rows
-    days, counts = np.unique(rows.trade, return_counts=True)
-    return rows.where(rows.trade == days[counts >= 0.75 * np.median(counts[-TRADE_DATES_A_YEAR:])][-1])
+    return rows.where(rows.trade == (to_day(date) if date else rows.trade[-1]))
 
 
 @chart(
     "last-quotes",
-    "The last date's quotes, as they were read",
+    "Today's quotes, as they were read",
     "Each bar spans a contract's delivery. A quarter should lie amid its months, and winter should be where winter is.",
 )
-def last_quotes(quotes: Quotes) -> Figure:
-    rows, traces = _last_full_date(quotes), []
+def last_quotes(quotes: Quotes, date: pd.Timestamp | None) -> Figure:
+    rows, traces = _quotes_of(quotes, date), []
     kinds = kind_of(rows.start, rows.end)
     for rank, kind in enumerate(np.unique(kinds)[::-1].tolist()):
         own = rows.where(kinds == kind)
@@ -74,9 +74,9 @@ def last_quotes(quotes: Quotes) -> Figure:
     return figure(traces, takeaway, x_axis, axis(quotes.unit), showlegend=True, hovermode="closest")
 
 
-def sample_quotes(quotes: Quotes, market: Quotes, most: int = 30) -> TextTable:
+def sample_quotes(quotes: Quotes, market: Quotes, date: pd.Timestamp | None, most: int = 30) -> TextTable:
     """A sample of one of the markets, to check a reading by."""
-    rows = _last_full_date(market).where(slice(most))
+    rows = _quotes_of(market, date).where(slice(most))
     cells = zip(rows.trade.tolist(), period_names(rows.start, rows.end), rows.price.tolist(), strict=True)
     note = f"{quotes._headline()}.{' To see another market, choose it at the top.' * (len(quotes.markets) > 1)}"
     table = [[date_text(day), contract, f"{price:,.10g}"] for day, contract, price in cells]

@@ -11,7 +11,7 @@ from powerfwd.risk.hedge import Hedge
 from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.options import FORECAST_MODELS
 from powerfwd.risk.study import Study
-from powerfwd.text import count, p_text
+from powerfwd.text import p_text
 
 _MEASURES = {"var_95": "VaR 95%", "es_95": "ES 95%", "var_99": "VaR 99%", "es_99": "ES 99%"}
 _MEANING = (
@@ -95,7 +95,7 @@ def scores(backtest: Backtest, product: str) -> TextTable:
 def episodes(study: Study) -> TextTable:
     opening, replays = study.position.opening, study.replays
     if replays.worst.empty:
-        span = count(study.options.horizon, "trade date")
+        span = study.position.markets.spacing.span(study.options.horizon)
         raise InputError(f"No past span of {span} in these quotes gives this position a loss. {replays.note}")
     shown = {name: text for name, text in zip(opening.names, opening.contracts, strict=True) if name in replays.worst}
     rows = [

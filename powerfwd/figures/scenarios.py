@@ -162,7 +162,7 @@ def record(backtest: Backtest, product: str) -> Figure:
         f"{'The position' if whole else product} passed a 99% level {count(len(passed), 'time')} in "
         f"{count(cases, 'case')}. A right model would be passed about {count(round(0.02 * cases), 'time')}."
     )
-    span = count(backtest.horizon, "trade date")
+    span = backtest._span
     y = axis(f"Change in {span}{', of gross value' if whole else ''}", tickformat="+.0%")
     return figure(traces, takeaway, time_axis(rows.index), y)
 

@@ -11,7 +11,7 @@ from powerfwd.figures.models import fitted
 from powerfwd.intensity.models import MODELS, PAPER_MODELS
 from powerfwd.results import diagnostics
 from powerfwd.results.analysis import Analysis, quantity
-from powerfwd.text import count, listed, number, p_phrase, p_text, signed
+from powerfwd.text import count, number, p_phrase, p_text, signed
 
 
 @dataclass(frozen=True)
@@ -159,6 +159,5 @@ def hidden_scores(scores: pd.DataFrame) -> TextTable:
         [str(name).capitalize(), *(f"{error:.2f}%" for error in row), f"{scores.cases[name]:,}"]
         for name, row in errors.iterrows()
     ]
-    beaten = list(errors.index[errors.curve > errors.min(axis=1)])
-    note = f"A baseline does better on {listed(beaten)}." if beaten else "The curve beats both baselines."
+    note = "The curve beats both baselines." if (errors.curve <= errors.min(axis=1)).all() else ""
     return TextTable(("Hidden", "The curve", "Flat at the parent", "Parent × past ratios", "Cases"), rows, note)

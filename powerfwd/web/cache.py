@@ -12,6 +12,7 @@ import numpy as np
 from flask import Flask
 from flask_caching import Cache
 
+from powerfwd.curves.clock import Clock
 from powerfwd.errors import InputError
 from powerfwd.market.own_shape import OwnShape
 from powerfwd.web.pickling import snapshot
@@ -31,6 +32,8 @@ def content_key(value: Any) -> str:
             digest.update(f"{part.dtype}{part.shape}".encode() + part.tobytes())
         elif isinstance(part, OwnShape):
             digest.update(part.fingerprint.encode())
+        elif isinstance(part, Clock):
+            feed([part.load, part.shape])
         elif dataclasses.is_dataclass(part):
             feed([getattr(part, field.name) for field in dataclasses.fields(part) if field.init])
         elif isinstance(part, dict | list | tuple):

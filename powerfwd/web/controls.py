@@ -125,6 +125,8 @@ def control_bar() -> Component:
         )
         for name in ("M+1", "Q+1", "Y+1", "Y+2")
     ]
+    rule = "The latest date on which the contracts in question were really quoted"
+    latest = parts.button("Latest", "set", "chip", rule, query="as-of=")
     wide = {"width": 280, "position": "bottom-start"}
     return html.Section(
         [
@@ -135,6 +137,7 @@ def control_bar() -> Component:
                 className="pick market",
             ),
             field("Date range", html.Div(ends, className="line"), className="grow wide", presets=spans),
+            field("Today", date("as-of", "as-of", "Today"), className="today", presets=[latest]),
             _slider(
                 "maturity",
                 "Maturity, days",
@@ -160,7 +163,7 @@ def control(family: type[Options], name: str, key: str, prefix: str = "", **more
         automatic = {"": "Auto"} if getattr(family, name) is None else {}
         return switch(key, declared.label, automatic | dict(declared.rule.choices), param)
     if not declared.rule.bounds:
-        hint = (declared.unset or "").capitalize()
+        hint = (declared.unset or "").partition(",")[0].capitalize()
         return bound(
             dmc.TextInput(id=key, size="xs", label=declared.label, placeholder=hint, debounce=True, **more), param
         )
@@ -231,6 +234,7 @@ def shell_state(view: View) -> ShellState:
         "set-wave": {"value": option_text(asked.seasonality) if isinstance(asked.seasonality, tuple) else ""},
         "set-contracts": {"value": list(asked.contracts or KINDS)},
         "data-set": {"data": choices(view.names), "value": view.data},
+        "as-of": {"value": str(view.as_of or "")},
         "method": {"value": asked.method},
         "threshold": {"min": min(1.5, threshold), "max": max(6, threshold), "value": threshold},
         "threshold-input": {"value": threshold},
@@ -254,10 +258,11 @@ def shell_state(view: View) -> ShellState:
             "date-from": {"value": str(to_date(start))},
             "date-to": {"value": str(to_date(end))},
         }
+        controls["as-of"] = {"value": f"{view.today:%Y-%m-%d}"}
         maturity = view.maturity
     shortest, longest = 1, 1000
     with contextlib.suppress(InputError):
-        shortest, longest = view.curves._range.history.quotes.usual_reach
+        shortest, longest = view.curves_by_date._range.history.quotes.usual_reach
     shortest, longest = min(shortest, maturity), max(longest, maturity, shortest + 1)
     stretch = max(math.ceil((longest - _NEAR_DAYS) / (_NEAR_DAYS / 5)), 1)
 

@@ -11,9 +11,9 @@ from dash import html
 
 from powerfwd.errors import InputError
 from powerfwd.figures import risk_tables
+from powerfwd.market.market import Market
 from powerfwd.market.periods import period_name
 from powerfwd.market.products import rolling_product
-from powerfwd.market.quotes import Market
 from powerfwd.market.units import Unit
 from powerfwd.market.vendors import market_label
 from powerfwd.risk.book import Book, escaped

@@ -10,6 +10,7 @@ from functools import partial
 from flask import Blueprint, Response, jsonify, request, send_file
 
 from powerfwd.analysis import gather_evidence
+from powerfwd.curves.bands import match
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.errors import InputError
 from powerfwd.export.report import render_report
@@ -41,7 +42,7 @@ def template() -> Response:
 @routes.get("/export/quotes.csv")
 def quotes() -> Response:
     view = _exact_view()
-    return _attachment(view.source[0].to_csv().encode(), f"{_slug(view)}-quotes.csv")
+    return _attachment(view.source[0].to_csv(bid_ask=True).encode(), f"{_slug(view)}-quotes.csv")
 
 
 @routes.get("/export/names.csv")
@@ -56,10 +57,12 @@ def names() -> Response:
 @routes.get("/export/<any('report.html', 'analysis.xlsx'):file>")
 def export(file: str) -> Response:
     view = _exact_view()
-    result, asked, origin = view.estimate, forecast_options(view), view.source[1]
-    _refuse_if_corrected(view)
     wait = partial(view.services.jobs.wait, gone=_client_has_gone)
     with slow_request(_exports):
+        for bands in view.curves_by_date._range.surface.unmatched:
+            bands.take(wait(match, bands.matching(), long=True))
+        result, asked, origin = view.estimate, forecast_options(view), view.source[1]
+        _refuse_if_corrected(view)
         risk = reported_risk(
             view.source[0], view.settings(), asked, lambda setup: wait(run_forecast, setup, long=setup.is_long)
         )

@@ -57,7 +57,7 @@ def forecast_options(view: View) -> ForecastOptions:
     rules = {
         name: found.rule for name, found in ForecastOptions.declared().items() if name not in ("model", "positions")
     }
-    given = {name: view.option(url_name(name), rule) for name, rule in rules.items()}
+    given = {name: view.option(url_name(name), rule) for name, rule in rules.items()} | {"as_of": view.as_of}
     model = view.param("model") if view.param("model") in ("poisson", "cbi") else excitation(view)
     return ForecastOptions.of(**given, positions=book_of(view), model=model if shows_paper(view) else "desk")
 
@@ -69,6 +69,7 @@ def study_of(view: View, model: str) -> Study:
         seed = view.option("seed", Settings.declared()["seed"].rule) or 0
         settings, options = replace(view.settings(Stage.CURVES), seed=seed), replace(options, diffusion_risk=None)
     else:
+        view.on_every_date(view.curves_by_date)
         settings = settings_read_by(model, view.settings())
     return view.remember(Study, settings, options)
 

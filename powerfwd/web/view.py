@@ -4,6 +4,7 @@ A view notes what each panel reads. A panel is drawn again when one of those thi
 dependencies is kept by hand.
 """
 
+import datetime as dt
 import hashlib
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
@@ -11,17 +12,21 @@ from functools import wraps
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl
 
+import pandas as pd
 from flask import current_app
 
 from powerfwd.analysis import estimate, gather_evidence
+from powerfwd.curves.bands import match
+from powerfwd.days import date_text
 from powerfwd.errors import InputError
 from powerfwd.export.record import Origin
 from powerfwd.market.own_shape import OwnShape
 from powerfwd.market.quotes import Quotes
 from powerfwd.memo import Memo
 from powerfwd.option_names import url_name
-from powerfwd.options import Options, Rule
+from powerfwd.options import DATE, Options, Rule
 from powerfwd.progress import Progress
+from powerfwd.reading.shape_file import listed_shape
 from powerfwd.results.analysis import Analysis
 from powerfwd.results.curves import Curves
 from powerfwd.settings import Settings, Stage
@@ -118,10 +123,10 @@ class View:
         return {name: self._sensible(prefix + url_name(name), rule) for name, rule in rules.items()}
 
     def _shape(self) -> OwnShape | None:
-        """A URL names a stored shape by its id, and never a file."""
+        """A URL names a stored shape by its id or writes one out, and never names a file."""
         key = self.param("shape")
         try:
-            return self.services.library.shape(key) if key and key != "none" else None
+            return (listed_shape(key) or self.services.library.shape(key)) if key and key != "none" else None
         except InputError as error:
             self.notice(f"{error} The learnt shape is used.")
             return None
@@ -170,13 +175,41 @@ class View:
 
     @property
     @once
-    def curves(self) -> Curves:
+    def curves_by_date(self) -> Curves:
+        """For panels that read a few dates, and so need not wait for a tolerance to be worked out on all."""
         return Curves(self.source[0], self.settings(Stage.CURVES))
 
     @property
     @once
+    def curves(self) -> Curves:
+        return self.on_every_date(self.curves_by_date)
+
+    def on_every_date(self, curves: Curves) -> Curves:
+        """With a tolerance, the whole history is a job."""
+        for bands in curves._range.surface.unmatched:
+            if isinstance(found := self.work(match, bands.matching(), long=True), Progress):
+                raise InputError(f"Fitting every date's curve within the tolerance: {found.share:.0%} done…")
+            bands.take(found)
+        return curves
+
+    @property
+    @once
+    def as_of(self) -> dt.date | None:
+        """The date that the user chose for today. `on` is another name for it."""
+        return self.option("as-of", DATE) or self.option("on", DATE)
+
+    @property
+    @once
+    def today(self) -> pd.Timestamp:
+        today = self.curves_by_date._as_of(self.as_of)
+        if self.as_of and self.as_of < today.date():
+            self.notice(f"There is no curve by {date_text(self.as_of)}, so the first is shown: {date_text(today)}.")
+        return today
+
+    @property
+    @once
     def maturity(self) -> int:
-        return self.asked(Stage.MATURITY).maturity or self.curves._range.default_maturity()
+        return self.asked(Stage.MATURITY).maturity or self.curves_by_date._range.default_maturity()
 
     def remember(self, compute: Callable[..., T], settings: Settings, *more: Hashable) -> T:
         """A result that later requests may want again."""
@@ -188,6 +221,7 @@ class View:
     @once
     def estimate(self) -> Analysis:
         """The analysis without its bootstrap."""
+        self.on_every_date(self.curves_by_date)
         return self.remember(estimate, self.settings())
 
     @property

@@ -13,22 +13,22 @@ def test_the_scrubber_moves_the_days_curve(app):
     last = app.plot("curves-day", "plot.data")
     app.after(lambda: app.drag("#curve-date", -300))
     assert app.plot("curves-day", "plot.data") != last
-    app.type("#curve-date-input", "2014-01-17")
+    app.type("#as-of", "2014-01-17")
     assert "17 Jan 2014" in app.page.text_content("#curves-day-takeaway")
     app.go("Jumps")
     app.go("Curves")
-    assert app.page.input_value("#curve-date-input") == app.params["on"] == "2014-01-17"
+    assert app.page.input_value("#as-of") == app.params["as-of"] == "2014-01-17"
 
 
 def test_the_market_page_follows_its_boxes(app, demo):
     curves = powerfwd.build_curves(demo)
     app.open("/market")
     assert app.plot("market-overlay", "plot.data.length") == 4
-    app.type("#market-date", "2014-01-17")
+    app.type("#as-of", "2014-01-17")
     assert f"{curves.price('Cal-15')['2014-01-17']:.2f}" in app.text("#market-strip")
     app.type("#market-contract", "Q1-15")
     app.type("#market-minus", "M+1")
-    assert f"Q1-15 − M+1 was last at {curves.spread('Q1-15', 'M+1').iloc[-1]:+.2f}" in app.text(
+    assert f"Q1-15 − M+1 was at {curves.spread('Q1-15', 'M+1')['2014-01-17']:+.2f}" in app.text(
         "#market-spread-takeaway"
     )
     assert app.plot("market-history", "plot.data.map(trace => trace.name)")[:2] == [
