@@ -38,8 +38,8 @@ def scores(view: View) -> Any:
     found = view.job(score_with_advice, curves._range.source, replace(curves._settings, start=None, end=None))
     if found is None:
         return parts.sentence("Scoring…")
-    table, advice = parts.table(tables.hidden_scores(found[0])), found[1]
-    return [html.P(panels.with_remedies(advice), className="warning"), *table] if advice else table
+    warnings = [html.P(panels.with_remedies(text), className="warning") for text in found[1]]
+    return [*warnings, *parts.table(tables.hidden_scores(found[0]))]
 
 
 slider = dmc.Slider(

@@ -78,6 +78,7 @@ def _timezone(value: Any) -> str | None:
 
 def _tolerance(value: Any) -> float | str | None:
     text = option_text(value).lower().replace(" ", "")
+    text = text if re.fullmatch(r"[1-9]\d*,\d{3}%?", text) else text.replace(",", ".")  # 1,000 could be either
     if re.sub("[-_/]", "", text) == "bidask":
         return BID_ASK
     size = 0.0 if text in ("off", "none") else float(text.removesuffix("%"))

@@ -39,6 +39,11 @@ def test_the_polish_first_quarter_has_62_working_days_of_15_hours(table):
     assert hours(powerfwd.read_quotes(table, **POLISH), legs, holidays="none")[0] == 64 * 15
 
 
+def test_an_implied_off_peak_beside_its_own_base_gets_a_warning(table):
+    found = powerfwd.forecast(table, {"Q1-26@PL Base": 1, "Q1-26@PL off-peak": -1}, paths=100)
+    assert any("only roughly" in warning for warning in found.warnings)
+
+
 def test_each_area_may_have_its_own(table):
     legs = {"Q1-26@PL Peak": 1, "Q1-26@DE Peak": -1}
     assert hours(table, legs, peak_hours="PL=7-22", holidays={"PL": "Poland"}) == [930, -768]

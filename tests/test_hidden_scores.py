@@ -32,7 +32,8 @@ def test_where_a_baseline_wins_its_remedy_helps(seasonal):
     flat = table.assign(price=table.groupby("trade_date").price.transform("first"))
     wrong = 1 + 0.2 * np.cos(np.arange(12) + 3)
     for quotes, winner in ((flat, "a flat line"), (table, "past ratios")):
-        scores, advice = scored(quotes, shape=wrong)
+        scores, (advice, flattery) = scored(quotes, shape=wrong)
+        assert "flatters" in flattery
         ((_, setting, value),) = advice.remedies
         assert winner in advice and (scored(quotes, **{setting: value})[0].curve < scores.curve / 4).all()
 

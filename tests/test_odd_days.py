@@ -45,3 +45,8 @@ def test_few_german_dates_are_wild_and_each_of_those_is_explained(german):
         wild += [position] if front.max() > 1.25 * near.max() or front.min() < near.min() / 2 else []
     assert 0 < len(wild) < 0.02 * dates
     assert all("force an odd price" in day_warning(curves._range, position) for position in wild)
+
+
+def test_a_sunday_below_zero_is_traced_to_its_weekend_and_saturday():
+    said = warning(("2021-01-09", "2021-01-09", 4.7), ("2021-01-09", "2021-01-10", 1), ("2021-01-11", "2021-01-17", 44))
+    assert "-2.70 for delivery on 10 Jan 2021" in said and "Weekend 9 Jan 2021 at 1.00" in said

@@ -80,3 +80,9 @@ def test_the_exchanges_areas_agree(real_data):
         curves = {load: powerfwd.build_curves(quotes, market=f"{area} {name}") for load, name in names.items()}
         months = pd.DataFrame({load: own.on(own.today, freq="M") for load, own in curves.items()}).dropna()
         np.testing.assert_allclose(put_together(months), months.base)
+
+
+def test_an_areas_name_finds_its_own_off_peak_and_not_a_neighbours():
+    year = [(*CAL_21, 50)]
+    quotes = markets(**dict.fromkeys(("DE_Base", "DE_Peak", "DE_AT_Off-Peak"), year))
+    assert quotes.select("DE Off-Peak").markets == ("DE Off-Peak (implied)",)

@@ -61,6 +61,23 @@ def test_dates_too_far_apart_are_named_as_the_cause(ask, every, words):
         ask(history(slice(None, None, every)))
 
 
+def test_replays_are_as_long_as_the_horizon_where_the_spacing_has_changed():
+    worst = powerfwd.forecast(history(np.r_[0:1000, 1000:1501:5]), {"Y+2": 1}, horizon=2, paths=100).replays
+    assert len(worst) and ((worst.end - worst.start).dt.days == 14).all()
+
+
+def test_a_strip_of_weekly_quotes_shows_no_change_over_a_day():
+    strip = powerfwd.build_curves(history(slice(None, None, 5))).strip()
+    assert strip.change_day.isna().all() and strip.change_week.notna().all()
+
+
+def test_weekly_prices_that_are_repeated_daily_get_a_warning():
+    filled = (
+        history(slice(None, None, 5)).pivot(index="date", columns="contract", values="price").asfreq("B").ffill(limit=4)
+    )
+    assert any("changed on only 20%" in text for text in powerfwd.forecast(filled.reset_index(), paths=100).warnings)
+
+
 class TestPaddedDates:
     real = history(np.delete(np.arange(120), 58))  # one holiday
     padded = real.pivot(index="date", columns="contract", values="price").asfreq("D").ffill().reset_index()

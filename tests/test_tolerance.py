@@ -121,7 +121,11 @@ class TestBidsAndAsks:
             powerfwd.build_curves(demo, tolerance="bid-ask")
 
 
-@pytest.mark.parametrize("value", [-1, "80%", "wide", float("nan")])
+def test_a_decimal_comma_is_taken():
+    assert one_day((*JAN, 50), tolerance="0,25").contracts(TODAY).high[0] == 50.25
+
+
+@pytest.mark.parametrize("value", ["1,000", -1, "80%", "wide", float("nan")])
 def test_a_tolerance_that_makes_no_sense_is_refused(demo, value):
     with pytest.raises(powerfwd.InputError, match="tolerance must be a price"):
         powerfwd.build_curves(demo, tolerance=value)

@@ -43,9 +43,14 @@ def score_hidden(rows: QuoteRows, settings: Settings) -> pd.DataFrame:
     return pd.DataFrame.from_dict(scores, orient="index").rename_axis("hidden")
 
 
-def score_with_advice(rows: QuoteRows, settings: Settings) -> tuple[pd.DataFrame, str | None]:
+def score_with_advice(rows: QuoteRows, settings: Settings) -> tuple[pd.DataFrame, list[str]]:
     scores = score_hidden(rows, settings)
-    return scores, _advice(scores, rows, settings)
+    said = [_advice(scores, rows, settings)]
+    if settings.shape and settings.seasonality == "shaped" and len(set(settings.shape.values)) > 1:
+        said.append(
+            "If the chosen shape was made from these quotes, it has seen the hidden ones and flatters the curve."
+        )
+    return scores, [text for text in said if text]
 
 
 def _advice(scores: pd.DataFrame, rows: QuoteRows, settings: Settings) -> str | None:
@@ -66,7 +71,7 @@ def _advice(scores: pd.DataFrame, rows: QuoteRows, settings: Settings) -> str | 
     if winner == "past_ratios":
         remedy = ("Use those ratios as the seasonal shape", "shape", ",".join(f"{f:.3f}" for f in _usual_ratios(rows)))
     if settings.shape == listed_shape(remedy[2]):
-        return f"{fact} No shape mends that, so take the curve's prices for unquoted periods as a rough guide."
+        return f"{fact} The shape that comes nearest to it is in use, so take unquoted prices as a rough guide."
     return Caution(fact, remedy)
 
 

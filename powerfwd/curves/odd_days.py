@@ -46,6 +46,7 @@ def odd_days(curves: CurveRange, position: int) -> OddDays | None:
     near = np.where((start < closes + _NEAR_DAYS) & (end > opens - _NEAR_DAYS), quoted, np.nan)
     usual = np.maximum(np.nanmean(np.abs(near), axis=1), 1e-9)
     excess = np.maximum((own - np.nanmax(near, axis=1)) / _ABOVE, (np.nanmin(near, axis=1) - own) / _BELOW) / usual
+    excess[(own < 0) & (np.nanmin(near, axis=1) > 0)] += 2
     if excess.max() <= 1:
         return None
     first, last = opens[np.argmax(excess)], closes[np.argmax(excess)]

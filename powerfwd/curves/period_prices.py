@@ -19,6 +19,7 @@ SHORTEST = {
     "Y": 365,
 }  # days in each kind of period that a curve is cut into
 LOOK_BACK = {"day": 1, "week": 7, "month": 30}
+_FURTHEST_BACK = (6, 13, 62)  # or a week's change would pass for a day's
 _STRIP = {"M": 6, "Q": 6, "Y": 4}
 
 
@@ -72,9 +73,10 @@ def whole_periods(curves: CurveRange, positions: Ints, kind: str) -> pd.DataFram
 
 
 def looking_back(curves: CurveRange, position: int) -> dict[str, int]:
-    """The last trade date that is at least a day, a week and a month earlier, where the range has one."""
+    """The last trade date that is at least a day, a week and a month earlier, where the range has one near that."""
     found = np.searchsorted(curves.days, curves.days[position] - np.array(list(LOOK_BACK.values())), side="right") - 1
-    return {name: at for name, at in zip(LOOK_BACK, found.tolist(), strict=True) if at >= 0}
+    near = (found >= 0) & (curves.days[position] - curves.days[found] <= _FURTHEST_BACK)
+    return {name: at for name, at, fits in zip(LOOK_BACK, found.tolist(), near, strict=True) if fits}
 
 
 def strip(curves: CurveRange, position: int) -> pd.DataFrame:

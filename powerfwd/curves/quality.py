@@ -97,7 +97,7 @@ def day_warning(curves: CurveRange, position: int) -> str | None:
         "far outside its quotes."
     )
     if curves.history.taut:
-        return f"{fact} Overlapping quotes imply that for the days that they leave over, or a shape does."
+        return f"{fact} A strong seasonal shape, or a large step between two quotes, does that."
     return Caution(f"{fact} Tension tames the overshoot and still matches every quote.", _TENSION)
 
 

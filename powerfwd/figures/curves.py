@@ -171,6 +171,8 @@ def day(curves: Curves, date: pd.Timestamp, maturity: int | None = None) -> Figu
     covered = maturity and prices.index[0] <= date + pd.Timedelta(days=maturity) <= prices.index[-1]
     shapes = [maturity_rule(date, maturity)] if maturity and covered else []
     takeaway = f"On {date_text(date)} the curve matches {count(int((~quotes.redundant).sum()), 'quote')} exactly."
+    if curves.quotes._market.implied:
+        takeaway = f"On {date_text(date)}, this is what the base and the peak curve leave for the off-peak hours."
     takeaway = _within_bands(quotes, date) if "binds" in quotes else takeaway
     return figure(traces, takeaway, DATE_AXIS | axis("Delivery date"), axis(curves.quotes.unit), shapes=shapes)
 

@@ -95,7 +95,7 @@ def scores(backtest: Backtest, product: str) -> TextTable:
 def episodes(study: Study) -> TextTable:
     opening, replays = study.position.opening, study.replays
     if replays.worst.empty:
-        span = study.position.markets.spacing.span(study.options.horizon)
+        span = study.position.spacing.span(study.options.horizon)
         raise InputError(f"No past span of {span} in these quotes gives this position a loss. {replays.note}")
     shown = {name: text for name, text in zip(opening.names, opening.contracts, strict=True) if name in replays.worst}
     rows = [

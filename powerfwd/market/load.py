@@ -45,7 +45,9 @@ class Load:
 
     @property
     def peak_in_words(self) -> str:
-        holidays = f"except on the public holidays of {self.holidays}" if self.has_holidays else "holidays included"
+        holidays = (
+            f"except on the public holidays of {self.holidays}" if self.has_holidays else "also on public holidays"
+        )
         return f"{PeakHours.of(self.peak_hours or USUAL_PEAK).in_words}, {holidays}"
 
     def is_holiday(self, days: Ints) -> Bools:

@@ -235,6 +235,9 @@ def _find(names: Sequence[str], implied: Sequence[str], market: str | None) -> s
     if market in (*names, *implied):
         return market
     wanted = re.findall(r"[\w-]+", market.casefold())
+    # "German Off-Peak" is that area's own, and not the German-Austrian one that also has those words.
+    if own := [name for name in implied if re.findall(r"[\w-]+", name.casefold())[:-1] == wanted]:
+        return own[0]
     labels: list[Callable[[str], str]] = [str, market_label]
     for label, group, matches in product(labels, (names, implied), _MATCHES):
         found = [name for name in group if matches(wanted, re.findall(r"[\w-]+", label(name).casefold()))]

@@ -149,7 +149,7 @@ class Backtest(Result):
             beaten = f"beat {listed(worse)}, and " if worse else ""
             text = f"The desk model {beaten}tied with {listed(tied)}: that difference could be chance."
         text = (
-            f"{text[0].upper()}{text[1:]} Its error score was {desk.loss_over_ewma:.2f} times EWMA's. In "
+            f"{text[0].upper()}{text[1:]} The desk model's error score was {desk.loss_over_ewma:.2f} times EWMA's. In "
             f"{count(record[1], 'case')}, {desk.q01:.1f}% fell below its lower 99% level and {desk.q99:.1f}% rose "
             "above its upper one, where 1% each is right."
         )

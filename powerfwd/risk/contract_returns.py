@@ -10,7 +10,7 @@ from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.curves.history import History
 from powerfwd.curves.returns import own_returns
 from powerfwd.curves.seasonality import Seasonality
-from powerfwd.days import Bools, Floats, Ints
+from powerfwd.days import MAX_GAP_DAYS, Bools, Floats, Ints
 from powerfwd.market.load import Load
 from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, period_code, queue_place, rolling_period, with_period
 from powerfwd.risk.factors import Moves, moves_of
@@ -84,7 +84,7 @@ class ContractReturns:
         if not quoted.all():
             change[~quoted] = self._added_up(dates[~quoted], later[~quoted], start[~quoted], end[~quoted])
         # Across a hole in the history it is no longer that horizon.
-        longest = 1.4 * horizon * self.spacing.weekdays * (1 if self.spacing.even else 1.5) + 5
+        longest = 1.4 * horizon * self.spacing.weekdays + 5 if self.spacing.even else MAX_GAP_DAYS * horizon
         whole = (later == dates + horizon) & (days[later] - days[dates] <= longest) & (start > days[dates])
         return np.where(whole, change, np.nan), quoted & whole
 

@@ -118,7 +118,9 @@ def run_forecast(setup: Setup, strikes: Floats | None = None) -> Forecast:
     tables = summarise_paths(opening, setup.days, model.prices(), setup.markets, setup.units)
     # An option on a future expires before the future starts to deliver.
     life, contract = int(np.sum(setup.days[1:] < opening.start[opening.main])), opening.contracts[opening.main]
-    obstacle = model.bars_options or ("" if life else f"Delivery of {contract} starts at once, so it has no options.")
+    obstacle = model.bars_options or (
+        "" if life else f"Delivery of {contract} starts by the next trade date, so it has no options."
+    )
     final = np.empty(0) if obstacle else next(islice(model.main_price_under_q(), life - 1, None))
     notes = [*setup.notes, *model.notes, *filter(None, [obstacle])]
     if not obstacle and life < options.horizon:

@@ -119,7 +119,7 @@ def opening_of(markets: Markets, legs: tuple[Leg, ...], day: int) -> Opening:
         quotes[own] = quoted_prices(curves, np.full(own.sum(), position), start[own], end[own])
         parts.append(_cut(curves, position, start[own], end[own], quotes[own]))
         hours[own], prices[own] = curves.load.total(start[own], end[own]), parts[-1].weights @ parts[-1].prices
-    labels = [f", {label}" if len(markets) > 1 else "" for label in markets.labels]
+    labels = [f" of {label}" if len(markets) > 1 else "" for label in markets.labels]
     contracts = tuple(period_name(*period) + labels[index] for *period, index in zip(start, end, market, strict=True))
     money, basis = markets.money_per_mwh[market], basis_in(markets, market, start, end)
     return Opening(day, legs, contracts, start, end, hours, prices, quotes, money, basis, tuple(parts))

@@ -82,6 +82,15 @@ def position_warnings(position: Position, options: ForecastOptions) -> Iterator[
     opening = position.opening
     yield from position.warnings
     yield from position.markets.warnings
+    areas = [without_load(name.removesuffix("(implied)")) for name in position.markets.names]
+    if any(
+        source.market.implied and areas.count(area) > 1
+        for source, area in zip(position.markets.sources, areas, strict=True)
+    ):
+        yield (
+            "The implied off-peak is modelled as a market of its own, so it offsets base and peak only roughly. For "
+            "the exact risk, enter each MW of off-peak as 1 MW of base and -1 MW of peak."
+        )
     if _is_old(position, options):
         yield _why_earlier(position)
     yield from _uneven_dates(position, options.horizon)
@@ -154,6 +163,12 @@ def model_warnings(model: DeskModel, opening: Opening, moves: tuple[Moves, ...],
         yield (
             f"The quotes reached {_some(thin)} on few of the last {len(known)} trade dates, so its risk is mostly "
             "inferred from other contracts."
+        )
+    recent = moves[0].up_to(opening.day, _LATELY)
+    if 0 < (share := len(np.unique(recent.step[recent.log_return != 0])) / len(recent)) < 0.5:
+        yield (
+            f"These prices changed on only {share:.0%} of the last {len(recent)} dates, as when weekly prices are "
+            "repeated daily. That distorts the risk of a few days. If so, keep only the dates with new prices."
         )
     if not model.fitted:
         yield (

@@ -18,6 +18,7 @@ from powerfwd.risk.contract_returns import Queue
 from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.markets import Markets
 from powerfwd.risk.opening import Opening
+from powerfwd.spacing import Spacing
 from powerfwd.text import count
 
 _EPISODES, _LEGS_SHOWN = 5, 3
@@ -30,12 +31,16 @@ class Replays:
     note: str
 
 
-def worst_episodes(markets: Markets, opening: Opening, horizon: int) -> Replays:
+def worst_episodes(markets: Markets, opening: Opening, horizon: int, spacing: Spacing) -> Replays:
     """Episodes that ended by the opening date. No two of those listed overlap."""
     dates = np.arange(max(int(np.searchsorted(markets.days, opening.day)) + 1 - horizon, 0))
     values, moves = opening.sensitivity * opening.prices, _Moves(markets, opening)
     changes = moves.over(dates, horizon)
     gains = values @ changes
+    if spacing != markets.spacing:  # where the spacing has changed, so many dates were another length of time
+        weekdays = np.busday_count(as_dates(markets.days[dates]), as_dates(markets.days[dates + horizon]))
+        expected = horizon * spacing.weekdays
+        gains[(weekdays < expected / 2) | (weekdays > 2 * expected + 1)] = np.nan
     chosen: list[int] = []
     rounding = 1e-9 * np.abs(values).sum()
     free = gains < -rounding
@@ -54,9 +59,12 @@ def worst_episodes(markets: Markets, opening: Opening, horizon: int) -> Replays:
         pd.RangeIndex(1, len(first) + 1, name="episode"),
     )
     known = int(np.sum(~np.isnan(gains)))
-    note = f"The episodes are the worst of {count(known, 'past span')} of {markets.spacing.span(horizon)}."
+    note = f"The episodes are the worst of {count(known, 'past span')} of {spacing.span(horizon)}."
     if known < 0.9 * len(dates):
-        note += f" In {len(dates) - known:,} more, the quotes did not reach every leg, so a worse one may be missing."
+        note += (
+            f" In {len(dates) - known:,} more, the quotes were spaced otherwise or did not reach every leg, so a worse "
+        )
+        note += "one may be missing."
     if worst.spike.any():
         note += " A spike is a loss that rests on one date's prices, and is gone a day later. It may be a misprint."
     return Replays(worst, f"{note} {moves.rule}")

@@ -50,7 +50,7 @@ class Study:
 
     @cached_property
     def replays(self) -> Replays:
-        return worst_episodes(self.position.markets, self.position.opening, self.options.horizon)
+        return worst_episodes(self.position.markets, self.position.opening, self.options.horizon, self.position.spacing)
 
     def replay(self, date: str | dt.date) -> pd.DataFrame:
         return one_day(self.position.markets, self.position.opening, to_day(DATE.check("date", date)))

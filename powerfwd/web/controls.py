@@ -79,6 +79,7 @@ def number(key: str, param: str, kind: str = "text", **more: Any) -> Component:
 def date(key: str, param: str, label: str) -> Component:
     # A browser's own date box writes 07/01/2002, which readers take in two ways.
     typed = {"aria-label": label, "placeholder": "YYYY-MM-DD", "inputMode": "numeric", "maxLength": 10}
+    typed |= {"pattern": r"\d{4}-\d\d-\d\d", "title": "Write the date year first, as 2024-06-14"}
     return bound(
         dmc.TextInput(id=key, size="xs", debounce=TYPING_PAUSE, inputProps=typed, className="date"), param, "date"
     )
