@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from powerfwd.errors import InputError
 from powerfwd.intensity.bootstrap import calibrate, calibrate_tests, exponential_test, with_likelihood_ratio
-from powerfwd.intensity.clustering import check_clustering
 from powerfwd.intensity.events import MIN_JUMPS, Events, Sample, Window
 from powerfwd.intensity.model_result import Models, fit_models
 from powerfwd.jumps.detect import Jumps, detect
@@ -13,7 +13,7 @@ from powerfwd.jumps.steps import Steps, make_steps
 from powerfwd.market.quotes import Quotes
 from powerfwd.results.analysis import Analysis
 from powerfwd.results.curves import Curves
-from powerfwd.results.findings import Evidence, Findings, Trial
+from powerfwd.results.findings import ClusterEvidence, Evidence, Findings, Trial
 from powerfwd.settings import Settings
 
 PLACEMENTS = 999  # random placements are cheap, so the headline gets at least this many
@@ -32,6 +32,13 @@ def estimate(quotes: Quotes, asked: Settings) -> Analysis:
     one_sigma = sample_of(steps, detect(steps, as_paper), as_paper) if asked.scale == "garch" else None
     settings = replace(curves._settings, maturity=maturity, threshold=jumps.threshold)
     return Analysis(Findings(asked, settings, curves, steps, jumps, sample, models, one_sigma))
+
+
+def estimate_or_reason(quotes: Quotes, asked: Settings) -> Analysis | str:
+    try:
+        return estimate(quotes, asked)
+    except InputError as error:
+        return str(error)
 
 
 def sample_of(steps: Steps, jumps: Jumps, settings: Settings, simulated: bool = False) -> Sample | None:
@@ -56,7 +63,7 @@ def gather_evidence(trial: Trial) -> Evidence:
     return Evidence(
         models=calibrate(fit_models(trial.sample), *chance),
         size_test=exponential_test(trial.beyond_threshold, *chance),
-        clustering=check_clustering(*trial.placed, placements, trial.seed, with_power=True) if trial.placed else None,
+        clustering=ClusterEvidence.of(trial.placed, placements, trial.seed) if trial.placed else None,
         one_sigma=bunching,
     )
 

@@ -15,6 +15,7 @@ class Truth:
     branching: float = 0.0
     size: float = 4.0  # the mean jump, in standard deviations of a typical day
     jumps_feed: bool = False
+    half_life: float = 12
 
 
 WITHOUT_CLUSTERING = {
@@ -32,6 +33,10 @@ WITH_CLUSTERING = {
     "GARCH, Hawkes jumps": Truth("garch", rate=0.025, branching=0.6),
     "GARCH fed by Hawkes jumps": Truth("garch", rate=0.025, branching=0.6, jumps_feed=True),
     "GARCH, Hawkes jumps of half the size": Truth("garch", rate=0.025, branching=0.6, size=2),
+    "GARCH, Hawkes jumps, half-life 3": Truth("garch", rate=0.025, branching=0.6, half_life=3),
+    "GARCH, Hawkes jumps, half-life 40": Truth("garch", rate=0.025, branching=0.6, half_life=40),
+    "GARCH, Hawkes jumps, half-life 100": Truth("garch", rate=0.025, branching=0.6, half_life=100),
+    "GARCH, Hawkes jumps, branching ratio 0.3": Truth("garch", rate=0.025, branching=0.3),
 }
 
 
@@ -40,7 +45,7 @@ def prices(truth, seed, steps=4233):
     noise = (
         rng.standard_t(truth.tails, steps) * math.sqrt(1 - 2 / truth.tails) if truth.tails else rng.normal(size=steps)
     )
-    leap, keep = rng.integers(steps // 4, 3 * steps // 4), 0.5 ** (1 / 12)
+    leap, keep = rng.integers(steps // 4, 3 * steps // 4), 0.5 ** (1 / truth.half_life)
     path, variance, wander, excess = [50.0], 1.0, 0.0, 0.0
     draws = (noise, rng.random(steps), rng.exponential(size=steps), rng.normal(size=steps))
     for step, (error, chance, size, shock) in enumerate(zip(*(values.tolist() for values in draws), strict=True)):

@@ -8,11 +8,13 @@ from click.testing import CliRunner
 import powerfwd
 from powerfwd.cli import main
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
+from powerfwd.intensity.clustering import branching_ratios
 from powerfwd.jumps.volatility import local_scale
 from powerfwd.progress import finish
 from powerfwd.settings import Settings
 from powerfwd.studies import robustness
 from tests.helpers import quotes_of
+from tests.known_markets import jump_times
 
 PAPER_YEARS = {"start": "2002-07-01", "end": "2019-03-15", "depth": 4, "seasonality": "none", "carry": 0}
 
@@ -188,14 +190,21 @@ def test_a_cell_of_the_map_is_the_analysis_at_its_settings(demo):
     }
 
 
-def test_a_moving_window_is_a_fit_on_that_window(demo):
+def test_a_moving_window_uses_its_own_jumps_and_does_not_flip(demo):
     result = powerfwd.analyse(demo, replicates=0)
-    moving = robustness.moving_branching(result)
-    opening = len(result._findings.steps) - moving.width
-    fit = powerfwd.fit_hawkes(
-        result._findings.jumps.times[result._findings.jumps.times > opening] - opening, moving.width
-    )
-    assert moving.ratio[-1] == pytest.approx(fit.branching_ratio, abs=0.01)
+    moving, times = robustness.moving_branching(result), result._findings.jumps.index + 1
+    inside = times[times > (opening := len(result._findings.steps) - moving.width)][:, None] - opening
+    assert moving.ratio[-1] == pytest.approx(branching_ratios(inside, inside > 0, moving.width)[0, 0], abs=1e-4)
+    assert np.nanmax(np.abs(np.diff(moving.ratio))) < 0.15
+
+
+@pytest.mark.parametrize(("branching", "rate", "expected"), [(0, 25 / 3000, 0.15), (0.6, 0.03, 0.6)])
+def test_the_mean_branching_ratio_on_known_jumps(branching, rate, expected):
+    rng = np.random.default_rng(0)
+    samples = (np.array(jump_times(rng, 3000, rate, branching))[:, None] for _ in range(60))
+    found = np.array([branching_ratios(times, times > 0, 3000)[:, 0] for times in samples])
+    assert found[:, 0].mean() == pytest.approx(expected, abs=0.07)
+    assert not branching or np.mean((found[:, 1] <= branching) & (branching <= found[:, 2])) > 0.65
 
 
 @pytest.mark.parametrize(

@@ -11,12 +11,12 @@ import pytest
 from scipy import optimize, stats
 
 import powerfwd
-from powerfwd.figures import tables
 from powerfwd.figures.models import KS
 from powerfwd.intensity import clustering, ks
 from powerfwd.intensity.daily import daily_loglik
 from powerfwd.intensity.events import Events
 from powerfwd.jumps import garch
+from powerfwd.jumps.volatility import two_sided_volatility
 from powerfwd.text import p_phrase
 from tests.known_markets import MATURITY, WITH_CLUSTERING, WITHOUT_CLUSTERING, Truth, as_quotes, jump_times, prices
 
@@ -53,9 +53,16 @@ class TestGarch:
         assert fit.plain[1:4] == pytest.approx([0.16, 0.06, 0.88], abs=0.025)
         assert fit.degrees_of_freedom == pytest.approx(6, abs=1.2)
 
-    def test_the_tails_predict_the_count_where_nothing_jumps(self):
-        found = run(prices(Truth("garch", 5), 3, 5000), threshold=2.5, direction="both").to_dict()
-        assert len(found["jumps"]) == pytest.approx(found["expected_by_chance"], rel=0.2)
+    def test_the_count_by_chance_is_that_of_normal_noise_and_does_not_grow_with_the_jumps(self):
+        calm, jumpy = (run(prices(Truth("garch", rate=rate), 3, 5000), threshold=2.5).to_dict() for rate in (0, 0.025))
+        assert len(calm["jumps"]) == pytest.approx(calm["expected_by_chance"], rel=0.3)
+        assert jumpy["expected_by_chance"] == pytest.approx(calm["expected_by_chance"], rel=0.02)
+
+    def test_the_first_move_of_a_volatile_spell_is_not_sharp_and_a_lone_jump_is(self):
+        moves = np.random.default_rng(0).normal(size=2000) * np.repeat([1, 6, 1, 6, 1], 400)
+        moves[[200, 400]] = 6
+        sharpness = moves / two_sided_volatility(moves)
+        assert sharpness[200] > 4 and sharpness[400] < 1.5
 
     def test_a_days_volatility_does_not_use_that_days_move(self):
         moves = np.random.default_rng(0).standard_t(5, 500)
@@ -104,22 +111,38 @@ class TestAnswers:
 
     def test_yes(self):
         verdict = run(with_jumps([first + gap for first in range(200, 3000, 420) for gap in (0, 5, 9, 16)])).verdict
-        assert (verdict.answer, verdict.clustered, verdict.episode) == ("yes", True, None)
+        assert (verdict.answer, verdict.clustered, verdict.episode, verdict.stretch) == ("yes", True, None, None)
 
-    def test_one_episode_comes_with_its_dates(self):
-        result = run(with_jumps([*self.SPREAD, *range(1520, 1548, 3)]))
-        dates = pd.bdate_range("2000-01-03", periods=3001)
-        assert (result.verdict.answer, result.verdict.clustered) == ("one episode", False)
-        assert (
-            result.verdict.episode == (dates[1512], dates[1548])
-            and "19 Oct 2005 to 8 Dec 2005" in result.verdict.headline
-        )
-        assert tables.key_figures(result)["Branching ratio"] == "–"
+    def test_a_leap_in_volatility_is_at_most_one_episode_and_comes_with_its_dates(self):
+        verdicts = [run(prices(Truth("leap", 6), seed)).verdict for seed in range(20)]
+        episodes = [verdict for verdict in verdicts if verdict.answer == "one episode"]
+        assert episodes and not any(verdict.clustered for verdict in episodes)
+        for verdict in episodes:
+            first, last = verdict.episode
+            assert last - first < pd.Timedelta(days=60) and f"to {last.day} {last:%b %Y}" in verdict.headline
 
-    def test_no_evidence_says_what_would_have_shown(self):
+    def test_a_yes_that_rests_on_one_stretch_names_it(self):
+        bursts = [first + gap for first in (1400, 1530, 1660) for gap in (0, 2, 5, 9, 14)]
+        verdict = run(with_jumps([*self.SPREAD[:9], *self.SPREAD[14:], *bursts]), replicates=19).verdict
+        first, last = pd.bdate_range("2000-01-03", periods=3001).get_indexer(list(verdict.stretch))
+        assert verdict.clustered and "but the evidence rests on May 2005 to" in verdict.headline
+        assert 1400 < first < 1416 and 1660 < last < 1676
+
+    def test_no_evidence_says_what_the_test_could_miss(self):
         result = run(with_jumps(self.SPREAD), replicates=19)
-        assert result.verdict.answer == "no evidence" and "a branching ratio of 0." in result.verdict.detail
-        assert tables.key_figures(result)["Branching ratio"] == "–"
+        assert result.verdict.answer == "no evidence" and "only strong clustering" in result.verdict.detail
+        assert result.verdict.headline.startswith("No evidence")
+
+    @pytest.mark.parametrize("at", [range(30, 1000, 60), [100, 500, 900], [50, 300, 800, 950, *range(520, 548, 3)]])
+    def test_a_short_history_says_so_first(self, at):
+        verdict = run(with_jumps(list(at), 1000), threshold=3).verdict
+        assert verdict.clustered or verdict.headline.startswith("This history is too short to tell")
+        assert bool(verdict.clustered) <= (520 in at)
+
+    def test_the_german_yes_rests_on_the_crisis(self, german):
+        verdict = powerfwd.analyse(german, replicates=199).verdict
+        assert verdict.clustered and "December 2021 to August 2022" in verdict.headline
+        assert not powerfwd.analyse(german, end="2021-08-31", replicates=199).verdict.clustered
 
     def test_too_few_jumps(self):
         for count in (3, 8):
@@ -140,7 +163,7 @@ def test_volatility_alone_is_seldom_called_clustering_and_hawkes_mostly_is():
         )
 
     assert claims(WITHOUT_CLUSTERING, range(8)) <= 0.07
-    assert claims(dict(list(WITH_CLUSTERING.items())[:3]), range(10)) >= 0.55
+    assert claims(dict(list(WITH_CLUSTERING.items())[:3]), range(10)) >= 0.7
 
 
 def test_the_statistic_is_the_mean_of_naive_likelihood_ratios():
@@ -158,14 +181,6 @@ def test_random_placement_gives_uniform_p_values():
     samples = (np.sort(rng.choice(300, 25, replace=False)) + 1 for _ in range(300))
     p = [clustering.check_clustering(times, 300, 99, seed).all_jumps.p_value for seed, times in enumerate(samples)]
     assert stats.kstest(p, "uniform").pvalue > 0.01
-
-
-def test_the_stated_power_is_that_against_a_true_hawkes_process():
-    rng = np.random.default_rng(0)
-    stated = clustering.check_clustering(np.arange(1, 31) * 130, 4000, 999, 0, with_power=True).power[0.4]
-    samples = (np.array(jump_times(rng, 4000, 30 / 4000, 0.4, np.log(2) / 12)) for _ in range(400))
-    found = [clustering.check_clustering(t, 4000, 199, 0).p_value <= 0.05 for t in samples if 26 <= len(t) <= 34]
-    assert stated == pytest.approx(np.mean(found), abs=0.12)
 
 
 class TestDailyGrid:

@@ -4,58 +4,112 @@ The statistic is the likelihood ratio of Hawkes to Poisson, averaged over a few 
 That has more power than the largest ratio, which chance inflates, and it needs no fit.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logsumexp
+from scipy.special import logsumexp, softmax
 
 from powerfwd.days import Bools, Floats, Ints
 from powerfwd.intensity.bootstrap import rank
+from powerfwd.intensity.events import MIN_JUMPS
 from powerfwd.intensity.model_result import BootstrapTest
 from powerfwd.intensity.profile import decayed, excitation
 
 SIGNIFICANCE = 0.05
-EPISODE_STEPS = 40
-POWER_HALF_LIFE, WANTED_POWER = 12, 0.8
-_BETAS = (np.log(2) / np.array([3, 6, 12, 24, 48]))[:, None].astype(np.float32)
+EPISODE_STEPS, STRETCH_DAYS = 40, 548
+HALF_LIVES = np.array([3, 6, 12, 24, 48])
+_SHARPEST_LEVEL = 0.075  # at 0.2, a leap in volatility passes for clustering in 9% of long histories
+_BETAS = (np.log(2) / HALF_LIVES)[:, None].astype(np.float32)
 _BRANCHING = (0.25, 0.45, 0.65)
-_POWER_RATIOS, _POWER_HISTORIES = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8), 200
 _STREAM, _BATCH_EVENTS = 6, 100_000
+Sharpness = Callable[[], Floats]  # of each step's move; it takes a second fit, and is seldom needed
 
 
 @dataclass(frozen=True)
 class Clustering:
+    """One leap in volatility also makes a burst of jumps. So a second test must agree with that of all the jumps."""
+
     all_jumps: BootstrapTest
     without_episode: BootstrapTest  # with the densest episode cut to its first jump
     episode: tuple[int, int]  # its first and its last jump, by index
-    power: dict[float, float] | None = None  # by branching ratio, the chance that both tests would reject
+    sharpest: BootstrapTest | None = None  # of as many moves that stand out from the days before and after them
 
     @property
     def p_value(self) -> float:
-        return max(self.all_jumps.p_value, self.without_episode.p_value)
+        """At most 5% where the jumps cluster."""
+        sharpest = self.sharpest.p_value / _SHARPEST_LEVEL * SIGNIFICANCE if self.sharpest else 1.0
+        return max(self.all_jumps.p_value, min(self.without_episode.p_value, round(sharpest, 12)))
 
 
-def check_clustering(times: Ints, steps: int, placements: int, seed: int, with_power: bool = False) -> Clustering:
+def check_clustering(
+    times: Ints, steps: int, placements: int, seed: int, sharpness: Sharpness | None = None
+) -> Clustering:
     """`times` are distinct steps from 1 to `steps`."""
     rng, sample = np.random.default_rng([seed, _STREAM]), times[:, None]
     kept, first, last = _without_densest(sample)
-    tests = [
-        rank(float(statistic(sample, counted, steps)[0]), _by_chance(rng, int(counted.sum()), steps, placements))
-        for counted in (np.ones_like(kept), kept)
-    ]
-    unsure = with_power and tests[0].p_value > SIGNIFICANCE
-    power = _power(rng, len(times), steps, tests[0].critical) if unsure else None
-    return Clustering(tests[0], tests[1], (int(first[0]), int(last[0])), power)
+    every, by_chance = np.ones_like(kept), _by_chance(rng, len(times), steps, placements)
+    all_jumps = rank(float(statistic(sample, every, steps)[0]), by_chance)
+    rest = rank(float(statistic(sample, kept, steps)[0]), _by_chance(rng, int(kept.sum()), steps, placements))
+    sharpest = None
+    if sharpness and all_jumps.p_value <= SIGNIFICANCE < rest.p_value:
+        largest = np.sort(np.argsort(-sharpness())[: len(times)]) + 1
+        sharpest = rank(float(statistic(largest[:, None], every, steps)[0]), by_chance)
+    return Clustering(all_jumps, rest, (int(first[0]), int(last[0])), sharpest)
+
+
+def deciding_stretch(
+    times: Ints, days: Ints, placements: int, seed: int, sharpness: Sharpness
+) -> tuple[int, int] | None:
+    """The first and the last jump, by index, of 18 months without which they would not cluster. Each step has a day."""
+
+    def most_telling(first: Ints, last: Ints) -> tuple[int, int]:
+        index = np.arange(len(times))[:, None]
+        counted = (index < first) | (index > last)
+        best = np.argmin(statistic(np.broadcast_to(times[:, None], counted.shape), counted, len(days)))
+        return int(first[best]), int(last[best])
+
+    dates, stride = days[times - 1], len(times) // 200 + 1
+    opens = np.arange(0, len(times), stride)
+    first, last = most_telling(opens, np.searchsorted(dates, dates[opens] + STRETCH_DAYS) - 1)
+    # The jumps at either end may be no part of the burst.
+    inside = np.unique(np.linspace(first, last, 20).round().astype(int))
+    first, last = most_telling(*(inside[side] for side in np.triu_indices(len(inside))))
+
+    steps = np.arange(1, len(days) + 1)
+    kept = (steps < times[first]) | (steps > times[last])
+    others = np.flatnonzero(np.isin(steps, times)[kept]) + 1
+    if len(others) >= MIN_JUMPS:
+        test = check_clustering(others, int(kept.sum()), placements, seed, lambda: sharpness()[kept])
+        if test.p_value <= SIGNIFICANCE:
+            return None
+    return first, last
 
 
 def statistic(times: Ints, counted: Bools, steps: int) -> Floats:
     """For each column of sorted times, the log of the mean likelihood ratio of the counted ones."""
+    gains = _gains(times, counted, steps, _BRANCHING).reshape(-1, times.shape[1])
+    return logsumexp(gains, axis=0).astype(float) - np.log(len(gains))
+
+
+def branching_ratios(times: Ints, counted: Bools, steps: int) -> Floats:
+    """For each column: the mean of the branching ratios from 0 to 1 weighed by likelihood, and their middle 80%.
+
+    The best single fit would flip between a short half-life and a long one. This averages over them.
+    """
+    ratios = (np.arange(50) + 0.5) / 50
+    weights = softmax(logsumexp(_gains(times, counted, steps, ratios.tolist()), axis=1), axis=0).astype(float)
+    low, high = (ratios[np.argmax(np.cumsum(weights, axis=0) >= share, axis=0)] for share in (0.1, 0.9))
+    return np.array([ratios @ weights, low, high])
+
+
+def _gains(times: Ints, counted: Bools, steps: int, branching: Sequence[float]) -> Floats:
+    """The log likelihood ratios of Hawkes to Poisson, of shape (branching ratios, half-lives, columns)."""
     at, weight = times[:, None].astype(np.float32), counted[:, None].astype(np.float32)
     exposure = np.einsum("ijk,ilk->jk", 1 - decayed((at - steps) * _BETAS), weight) / np.expm1(_BETAS)
     ratio = excitation(np.diff(at, axis=0, prepend=np.float32(0)), weight, _BETAS)
     ratio = (ratio * (steps / np.maximum(exposure, 1e-9)) - 1) * weight
-    gains = np.concatenate([np.log1p(share * ratio).sum(axis=0) for share in _BRANCHING])
-    return logsumexp(gains, axis=0).astype(float) - np.log(len(gains))
+    return np.array([np.log1p(share * ratio).sum(axis=0) for share in branching])
 
 
 def _by_chance(rng: np.random.Generator, count: int, steps: int, placements: int) -> Floats:
@@ -76,35 +130,3 @@ def _without_densest(times: Ints) -> tuple[Bools, Ints, Ints]:
     first, index = within.argmax(axis=0), np.arange(count)[:, None]
     last = first + within.max(axis=0) - 1
     return (index <= first) | (index > last), first, last
-
-
-def _power(rng: np.random.Generator, count: int, steps: int, critical: float) -> dict[float, float]:
-    power, histories = {}, max(min(_POWER_HISTORIES, _BATCH_EVENTS // count), 20)
-    for ratio in _POWER_RATIOS:
-        times = _clustered(rng, count, steps, ratio, histories)
-        both = (statistic(times, kept, steps) for kept in (np.ones(times.shape, bool), _without_densest(times)[0]))
-        power[ratio] = float(np.mean(np.minimum(*both) > critical))
-        if power[ratio] >= WANTED_POWER:
-            break
-    return power
-
-
-def _clustered(rng: np.random.Generator, count: int, steps: int, ratio: float, samples: int) -> Ints:
-    """Exactly `count` jumps in each column, from Hawkes families: each jump begets a Poisson number more."""
-    times = rng.random((count, samples)) * steps
-    delay = rng.exponential(POWER_HALF_LIFE / np.log(2), (count, samples))
-    # Jumps take their turns as parents, and their children fill the next free rows. Other rows start new families.
-    children, columns = rng.poisson(ratio, (count, samples)), np.arange(samples)
-    parent, owed = np.zeros(samples, int), children[0].copy()
-    for row in range(1, count):
-        while (done := (owed == 0) & (parent < row - 1)).any():
-            parent[done] += 1
-            owed[done] = children[parent[done], columns[done]]
-        born = owed > 0
-        times[row, born] = (times[parent, columns] + delay[row])[born] % steps
-        owed -= born
-    # A step holds one jump, so a second moves on to the next free step.
-    index = np.arange(count)[:, None]
-    return (
-        np.minimum(np.maximum.accumulate(np.sort(times, axis=0).astype(int) - index, axis=0), steps - count) + index + 1
-    )

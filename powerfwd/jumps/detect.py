@@ -7,10 +7,23 @@ import numpy as np
 
 from powerfwd.days import Bools, Floats, Ints
 from powerfwd.jumps.steps import Steps
-from powerfwd.jumps.volatility import Volatility, garch_volatility, local_volatility
+from powerfwd.jumps.volatility import Volatility, garch_volatility, local_volatility, two_sided_volatility
 from powerfwd.settings import USUAL_THRESHOLD, Settings
 
 WANTED_JUMPS, LOWEST_THRESHOLD = 15, 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """The jumps among the steps on which the price moved. Only there could one have been seen."""
+
+    times: Ints
+    days: Ints  # of each such step
+    moves: Floats  # as the volatility was fitted to them
+    direction: str
+
+    def sharpness(self) -> Floats:
+        return directed(self.moves, self.direction) / two_sided_volatility(self.moves)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +38,8 @@ class Jumps:
     cutoff: Floats  # for each step, the scaled move that makes a jump
     beyond_threshold: Floats  # how far each jump passed it; exponential sizes leave this exponential too
     mean_reversion: float | None
-    expected_by_chance: float
+    expected_by_chance: float  # if the moves were normal
+    placed: Placed | None  # on the GARCH scale
 
     def __len__(self) -> int:
         return len(self.index)
@@ -33,12 +47,6 @@ class Jumps:
     @property
     def times(self) -> Floats:
         return self.index + 1.0
-
-    @property
-    def among_moving(self) -> tuple[Ints, int]:
-        """The jumps' places among the steps on which the price moved, and the number of those."""
-        clock = np.cumsum(self.volatility.moving.astype(np.int64))
-        return clock[self.index], int(clock[-1])
 
     @property
     def mean_size(self) -> float | None:
@@ -58,7 +66,7 @@ def detect(steps: Steps, settings: Settings) -> Jumps:
     moves, height = steps.scaled, directed(steps.scaled, settings.direction)
     threshold = settings.threshold or USUAL_THRESHOLD
     if settings.scale == "global":
-        found_in, sigma = _iterate(moves, height, threshold, settings.iterations)
+        found_in, sigma = iterate(moves, height, threshold, settings.iterations)
         volatility = Volatility(np.full(len(moves), sigma), np.ones(len(moves), bool))
     else:
         # These scales are robust to jumps as they are, so they need no second pass.
@@ -68,7 +76,12 @@ def detect(steps: Steps, settings: Settings) -> Jumps:
         found_in = passes(height, threshold * volatility.daily).astype(np.int64)
         sigma = math.sqrt(float(np.mean(np.square(moves if found_in.all() else moves[found_in == 0]))))
     index, quiet, cutoff = np.flatnonzero(found_in), found_in == 0, threshold * volatility.daily
-    tail = volatility.model.tail(threshold) if volatility.model else math.erfc(threshold / math.sqrt(2)) / 2
+    tail = math.erfc(threshold / math.sqrt(2)) / 2
+    placed, moving = None, volatility.moving
+    if settings.scale == "garch":
+        placed = Placed(
+            np.cumsum(moving.astype(np.int64))[index], steps.days[moving], volatility.moves, settings.direction
+        )
     return Jumps(
         index=index,
         size=steps.increment[index],
@@ -80,7 +93,8 @@ def detect(steps: Steps, settings: Settings) -> Jumps:
         cutoff=cutoff,
         beyond_threshold=np.abs(steps.increment[index]) - cutoff[index] * np.sqrt(steps.level[index]),
         mean_reversion=float(np.mean(-steps.increment[quiet] / steps.level[quiet])) if quiet.any() else None,
-        expected_by_chance=int(volatility.moving.sum()) * (2 if settings.direction == "both" else 1) * tail,
+        expected_by_chance=int(moving.sum()) * (2 if settings.direction == "both" else 1) * tail,
+        placed=placed,
     )
 
 
@@ -88,7 +102,7 @@ def passes(height: Floats, cutoff: Floats | float) -> Bools:
     return (height >= cutoff) & (cutoff > 0)
 
 
-def _iterate(moves: Floats, height: Floats, threshold: float, iterations: int) -> tuple[Ints, float]:
+def iterate(moves: Floats, height: Floats, threshold: float, iterations: int) -> tuple[Ints, float]:
     """The paper's detection with one σ: the pass in which each move became a jump, or 0, and the last σ."""
     found_in = np.zeros(len(moves), np.int64)
     for iteration in range(1, (iterations or len(moves)) + 1):

@@ -5,11 +5,11 @@ and where it does not, one jump no longer hides the next.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import digamma, gammaln, stdtr
+from scipy.special import digamma, gammaln
 
 from powerfwd.days import Floats
 
@@ -38,11 +38,6 @@ class Garch:
             variance = _variance(self.split, _drivers(x, variance), self.opening)
         return self.unit * np.sqrt(variance)
 
-    def tail(self, threshold: float) -> float:
-        """The chance that a move passes so many standard deviations upward."""
-        nu = self.degrees_of_freedom
-        return float(stdtr(nu, -threshold * math.sqrt(nu / (nu - 2))))
-
 
 def fit_garch(moves: Floats) -> Garch:
     """No move may be zero. A fit is remembered, so that a new threshold does not repeat it."""
@@ -52,16 +47,22 @@ def fit_garch(moves: Floats) -> Garch:
 @lru_cache(maxsize=64)
 def _fit_garch(content: bytes) -> Garch:
     moves = np.frombuffer(content)
+    model = fit_plain_garch(moves)
+    if len(moves) < FEWEST_MOVES:
+        return model
+    x = moves / model.unit
+    drivers = _drivers(x, _variance(model.plain, _drivers(x), model.opening))
+    return replace(model, split=_maximise(x, drivers, model.opening, model.plain[[0, 1, 2, 1, 2, 3, 4]]))
+
+
+def fit_plain_garch(moves: Floats, near: Garch | None = None) -> Garch:
+    """Without the second fit, for extremes. The search starts from a fit that is `near`, if one is known."""
     unit = _typical_size(moves)
     x = moves / unit
     opening = max(_typical_size(x[:_OPENING]) ** 2, 0.05)
-    if len(x) < FEWEST_MOVES:
-        return Garch(
-            unit, 1.5 * opening, _TYPICAL * [1.5, 1, 1, 1, 1], None
-        )  # a t's variance is above its typical size
-    plain = _maximise(x, _drivers(x), opening, _TYPICAL)
-    drivers = _drivers(x, _variance(plain, _drivers(x), opening))
-    return Garch(unit, opening, plain, _maximise(x, drivers, opening, plain[[0, 1, 2, 1, 2, 3, 4]]))
+    if len(x) < FEWEST_MOVES:  # a t's variance is above its typical size
+        return Garch(unit, 1.5 * opening, _TYPICAL * [1.5, 1, 1, 1, 1], None)
+    return Garch(unit, opening, _maximise(x, _drivers(x), opening, near.plain if near else _TYPICAL), None)
 
 
 def _typical_size(moves: Floats) -> float:
@@ -76,14 +77,14 @@ def _drivers(x: Floats, variance: Floats | None = None) -> Floats:
     return np.array([np.ones(len(x)), *(part * side for part in parts for side in (up, ~up))])[:, :-1]
 
 
-def _fade(inflow: Floats, keep: float) -> Floats:
+def fade(inflow: Floats, keep: float) -> Floats:
     from scipy.signal import lfilter  # imported late, to keep it out of the start-up
 
     return lfilter([1], [1, -keep], inflow)
 
 
 def _variance(params: Floats, drivers: Floats, opening: float) -> Floats:
-    return _fade(np.r_[opening, params[:-2] @ drivers], params[-2])
+    return fade(np.r_[opening, params[:-2] @ drivers], params[-2])
 
 
 def loglik(params: Floats, x: Floats, drivers: Floats, opening: float) -> tuple[float, Floats]:
@@ -95,7 +96,7 @@ def loglik(params: Floats, x: Floats, drivers: Floats, opening: float) -> tuple[
         gammaln((nu + 1) / 2) - gammaln(nu / 2) - (math.log(nu - 2) + np.log(variance).mean() + (nu + 1) * penalty) / 2
     )
     # The recursion, run backwards, carries each variance's effect to the parameters.
-    effect = _fade(((pull - 1) / (2 * len(x) * variance))[:0:-1], params[-2])[::-1]
+    effect = fade(((pull - 1) / (2 * len(x) * variance))[:0:-1], params[-2])[::-1]
     by_nu = (digamma((nu + 1) / 2) - digamma(nu / 2) - penalty + (pull.mean() - 1) / (nu - 2)) / 2
     return float(value), np.r_[drivers @ effect, effect @ variance[:-1], -nu * nu * by_nu]
 

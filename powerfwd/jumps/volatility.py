@@ -1,7 +1,7 @@
 """The volatility that each move is measured against, where that is not one σ."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -22,6 +22,7 @@ class Volatility:
     moving: Bools  # the steps on which a jump could have been seen
     model: Garch | None = None
     notes: tuple[str, ...] = ()
+    moves: Floats = field(default_factory=lambda: np.empty(0))  # those that the model was given
 
 
 def local_volatility(steps: Steps) -> Volatility:
@@ -56,7 +57,16 @@ def garch_volatility(steps: Steps, fitted_on: int | None = None) -> Volatility:
         )
     if low := int((steps.level < floor).sum()):
         notes.append(f"On {count(low, 'date')} the price is near zero, so its moves are judged as at {floor:,.2f}.")
-    return Volatility(model.volatility(moves)[next_move] * allowance, moving, model, tuple(notes))
+    return Volatility(model.volatility(moves)[next_move] * allowance, moving, model, tuple(notes), moves)
+
+
+def two_sided_volatility(moves: Floats) -> Floats:
+    """The larger of what the moves before each one, and those after it, would suggest.
+
+    The first move of a volatile spell is large against the past alone. A jump stands out against both.
+    """
+    forward, backward = (fit_garch(side).volatility(side) for side in (moves, moves[::-1]))
+    return np.maximum(forward, backward[::-1])
 
 
 def local_scale(moves: Floats) -> Floats:

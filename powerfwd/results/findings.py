@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 
 from powerfwd.curves.curve_range import USUAL_MATURITY
-from powerfwd.days import Floats, Ints
-from powerfwd.intensity.clustering import Clustering
+from powerfwd.days import Floats
+from powerfwd.intensity.clustering import SIGNIFICANCE, Clustering, check_clustering, deciding_stretch
 from powerfwd.intensity.events import Sample
 from powerfwd.intensity.model_result import BootstrapTest, Models
-from powerfwd.jumps.detect import Jumps
+from powerfwd.jumps.detect import Jumps, Placed
 from powerfwd.jumps.steps import Steps
 from powerfwd.results.curves import Curves
 from powerfwd.settings import Settings
@@ -19,17 +19,30 @@ class Trial:
 
     sample: Sample
     beyond_threshold: Floats
-    placed: tuple[Ints, int] | None
+    placed: Placed | None
     one_sigma: Sample | None
     replicates: int
     seed: int
+
+
+@dataclass(frozen=True)
+class ClusterEvidence:
+    tests: Clustering
+    stretch: tuple[int, int] | None = None  # the first and the last jump of the 18 months that a "yes" rests on
+
+    @classmethod
+    def of(cls, placed: Placed, placements: int, seed: int, with_stretch: bool = True) -> "ClusterEvidence":
+        tests = check_clustering(placed.times, len(placed.days), placements, seed, placed.sharpness)
+        if not with_stretch or tests.p_value > SIGNIFICANCE:
+            return cls(tests)
+        return cls(tests, deciding_stretch(placed.times, placed.days, placements, seed, placed.sharpness))
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
     models: Models
     size_test: BootstrapTest
-    clustering: Clustering | None
+    clustering: ClusterEvidence | None
     one_sigma: Models | None
 
 
@@ -50,9 +63,9 @@ class Findings:
         return self.evidence.size_test if self.evidence else None
 
     @property
-    def placed(self) -> tuple[Ints, int] | None:
+    def placed(self) -> Placed | None:
         """For the test of clustering beyond volatility, on the GARCH scale."""
-        return self.jumps.among_moving if self.settings.scale == "garch" else None
+        return self.jumps.placed
 
     @property
     def maturity(self) -> int:

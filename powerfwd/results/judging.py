@@ -6,16 +6,22 @@ from dataclasses import replace
 import pandas as pd
 
 from powerfwd.days import Floats, as_dates, date_text
-from powerfwd.intensity.clustering import POWER_HALF_LIFE, SIGNIFICANCE, WANTED_POWER, Clustering, check_clustering
+from powerfwd.intensity.clustering import SIGNIFICANCE, Clustering
 from powerfwd.intensity.events import MIN_JUMPS
-from powerfwd.intensity.model_result import ModelResult, Models, fit_models
+from powerfwd.intensity.model_result import Models, fit_models
 from powerfwd.intensity.models import MODELS, PAPER_MODELS
-from powerfwd.results.findings import Findings
+from powerfwd.results.findings import ClusterEvidence, Findings
+from powerfwd.results.model_choice import FEW_JUMPS, p_of, which_model
 from powerfwd.results.verdict import Verdict
 from powerfwd.text import count, listed, p_phrase
 
-FEW_JUMPS = 30
-TEST_LABELS = {"clustering": "Random placement", "without_episode": "Without the densest episode"}
+TEST_LABELS = {
+    "clustering": "Random placement",
+    "without_episode": "Without the densest episode",
+    "sharpest": "The sharpest moves",
+}
+ENOUGH_MOVES = 2000  # with fewer, simulated markets with strong clustering are mostly missed
+_TOO_SHORT = "This history is too short to tell whether the jumps cluster."
 _FEWEST_FOR_NO = 10  # with fewer jumps, finding no clustering says nothing at all
 _QUICK_PLACEMENTS = 199
 _SPELL_JUMPS, _SPELL_STEPS = 0.8, 0.2
@@ -25,10 +31,6 @@ def outcome(p: float) -> str:
     return "rejected" if p <= SIGNIFICANCE else "not rejected"
 
 
-def p_of(model: ModelResult, basis: str | None) -> float:
-    return model.p_calibrated if basis == "calibrated" and model.p_calibrated is not None else model.p_value
-
-
 def judge(found: Findings) -> Verdict:
     jumps = len(found.jumps)
     if not found.models:
@@ -36,9 +38,12 @@ def judge(found: Findings) -> Verdict:
             f"{count(jumps, 'jump')} {'is' if jumps == 1 else 'are'} too few to fit a model, which takes {MIN_JUMPS}. "
             "Lower the threshold or widen the date range."
         )
-        verdict = Verdict("Too few jumps for a verdict.", detail, answer="too few jumps" if found.placed else None)
+        verdict = Verdict(_too_few(found), detail, answer="too few jumps" if found.placed else None)
     else:
         verdict = _beyond_volatility(found) if found.placed else _as_the_paper_asks(found)
+    if found.models:
+        best, comparison = which_model(found, verdict)
+        verdict = replace(verdict, best_model=best, comparison=comparison)
     if found.placed:
         bunched, bunching = _bunching(found)
         verdict = replace(verdict, bunched=bunched, bunching=bunching)
@@ -70,54 +75,95 @@ def _model_tests(models: Models, basis: str) -> tuple[dict[str, float], str]:
 
 def _beyond_volatility(found: Findings) -> Verdict:
     assert found.placed is not None
-    jumps, basis = len(found.jumps), _basis(found.models, found)
-    test = found.evidence.clustering if found.evidence else None
-    test = test or check_clustering(*found.placed, _QUICK_PLACEMENTS, found.settings.seed, with_power=not found.trial)
+    jumps, basis, seed = len(found.jumps), _basis(found.models, found), found.settings.seed
+    evidence = found.evidence.clustering if found.evidence else None
+    evidence = evidence or ClusterEvidence.of(found.placed, _QUICK_PLACEMENTS, seed, with_stretch=not found.trial)
+    test = evidence.tests
     p_all, p_rest = test.all_jumps.p_value, test.without_episode.p_value
     cited = {"clustering": p_all, "without_episode": p_rest}
+    cited |= {"sharpest": test.sharpest.p_value} if test.sharpest else {}
     if not found.trial or found.settings.p_values == "textbook":
         cited |= {name: p_of(found.models[name], basis) for name in PAPER_MODELS}
-    closer = f"The {jumps:,} jumps follow one another more closely than chance allows ({p_phrase(p_all)})"
     verdict = Verdict("", "", False, basis, _p_values=cited)
 
     if test.p_value <= SIGNIFICANCE:
-        detail = f"{closer}, also without their densest episode ({p_phrase(p_rest)})."
-        headline = "The jumps cluster, beyond what volatility explains."
-        verdict = replace(verdict, headline=headline, detail=detail, clustered=True, answer="yes", _excited=True)
+        verdict = _yes(verdict, found, evidence)
     elif p_all <= SIGNIFICANCE:
-        first, last = pd.DatetimeIndex(as_dates(found.steps.days[found.jumps.index[list(test.episode)]]))
+        first, last = _dates_of(found, test.episode)
         headline = f"The jumps cluster in one episode only: {date_text(first)} to {date_text(last)}."
-        detail = f"{closer}, but not without that episode ({p_phrase(p_rest)}). One leap in volatility can do this."
+        if _is_short(found):
+            headline = f"{_TOO_SHORT} They do in one episode, {date_text(first)} to {date_text(last)}."
+        detail = f"{_closer(found, test)}, but not without that episode ({p_phrase(p_rest)})."
+        detail += " One leap in volatility can do this."
         verdict = replace(verdict, headline=headline, detail=detail, answer="one episode", episode=(first, last))
     elif jumps < _FEWEST_FOR_NO:
         detail = f"{jumps} jumps could hardly show any clustering. Widen the date range, or lower the threshold."
-        return replace(
-            verdict, headline="Too few jumps for a verdict.", detail=detail, clustered=None, answer="too few jumps"
-        )
+        return replace(verdict, headline=_too_few(found), detail=detail, clustered=None, answer="too few jumps")
     else:
-        headline = "No evidence that the jumps cluster beyond what volatility explains."
-        detail = f"The {jumps:,} jumps could have fallen at random ({p_phrase(p_all)}).{_what_would_show(test)}"
-        verdict = replace(verdict, headline=headline, detail=detail, answer="no evidence")
+        verdict = _no_evidence(verdict, found, p_all)
     deciding = test.all_jumps if p_all > SIGNIFICANCE or p_all > p_rest else test.without_episode
-    if not found.trial and abs(deciding.p_value - SIGNIFICANCE) < 2 * deciding.error:
+    if not found.trial and abs(test.p_value - SIGNIFICANCE) < 2 * deciding.error:
         return replace(verdict, detail=f"{verdict.detail} This is a close call.")
     return verdict
 
 
-def _what_would_show(test: Clustering) -> str:
-    if not test.power:
-        return ""
-    ratio = max(test.power, key=lambda ratio: test.power[ratio] if test.power else 0)
-    clustering = f"a branching ratio of {ratio:g} with a half-life of {POWER_HALF_LIFE} dates"
-    if test.power[ratio] >= WANTED_POWER:
-        return f" So many would show {clustering} four times in five; a weaker one may be there."
-    return f" That says little: so few would show even {clustering} only {test.power[ratio]:.0%} of the time."
+def _is_short(found: Findings) -> bool:
+    return found.placed is not None and len(found.placed.days) < ENOUGH_MOVES
+
+
+def _too_few(found: Findings) -> str:
+    return f"{_TOO_SHORT} It has too few of them." if _is_short(found) else "Too few jumps for a verdict."
+
+
+def _dates_of(found: Findings, jumps: tuple[int, int]) -> tuple[pd.Timestamp, pd.Timestamp]:
+    first, last = pd.DatetimeIndex(as_dates(found.steps.days[found.jumps.index[list(jumps)]]))
+    return first, last
+
+
+def _closer(found: Findings, test: Clustering) -> str:
+    p = p_phrase(test.all_jumps.p_value)
+    return f"The {len(found.jumps):,} jumps follow one another more closely than chance allows ({p})"
+
+
+def _yes(verdict: Verdict, found: Findings, evidence: ClusterEvidence) -> Verdict:
+    test, headline = evidence.tests, "The jumps cluster, beyond what volatility explains."
+    detail = f"{_closer(found, test)}, also without their densest episode ({p_phrase(test.without_episode.p_value)})."
+    if test.sharpest:
+        p = p_phrase(test.sharpest.p_value)
+        detail = (
+            f"{_closer(found, test)}. So do the moves that stand out from the days both before and after them ({p})."
+        )
+    stretch = evidence.stretch and _dates_of(found, evidence.stretch)
+    if stretch:
+        months = " to ".join(dict.fromkeys(f"{date:%B %Y}" for date in stretch))
+        headline = f"The jumps cluster, but the evidence rests on {months}."
+        detail = f"{_closer(found, test)}. Without those months, the test would not say so."
+    return replace(
+        verdict, headline=headline, detail=detail, clustered=True, answer="yes", stretch=stretch, _excited=True
+    )
+
+
+def _no_evidence(verdict: Verdict, found: Findings, p: float) -> Verdict:
+    assert found.placed is not None
+    jumps, headline = len(found.jumps), "No evidence that the jumps cluster beyond what volatility explains."
+    detail = f"The {jumps:,} jumps could have fallen at random ({p_phrase(p)})."
+    if _is_short(found):
+        headline = _TOO_SHORT
+        detail += (
+            f" But with {len(found.placed.days):,} price moves the test misses even strong clustering more often than "
+            f"not. It needs at least {ENOUGH_MOVES:,}, or eight years of daily quotes."
+        )
+    elif jumps < FEW_JUMPS:
+        detail += " With so few, the test can detect only strong clustering."
+    else:
+        detail += " Clustering that is weak, or slow to fade, would often be missed."
+    return replace(verdict, headline=headline, detail=detail, answer="no evidence")
 
 
 def _bunching(found: Findings) -> tuple[bool | None, str]:
     """The paper's question, by the rule of `_as_the_paper_asks`."""
     if found.one_sigma is None:
-        return None, "Against one σ, too few of them pass the threshold to tell."
+        return None, "There are too few of them to tell."
     if found.trial:
         return None, "That is being tested."
     models = found.evidence.one_sigma if found.evidence else None
@@ -127,14 +173,14 @@ def _bunching(found: Findings) -> tuple[bool | None, str]:
     if p <= SIGNIFICANCE and _excited(models, basis):
         return (
             True,
-            f"Yes: against one σ, {moves:,} come in bunches ({p_phrase(p)}), as any changing volatility makes them.",
+            f"Yes, the {moves:,} largest came in bunches ({p_phrase(p)}). Changing volatility alone can cause that.",
         )
     if p <= SIGNIFICANCE:
         return (
             False,
-            f"Against one σ, {moves:,} are not spread at random ({p_phrase(p)}), but form no bunches that fade.",
+            f"The {moves:,} largest are not spread at random ({p_phrase(p)}), but form no bunches that fade.",
         )
-    return False, f"No evidence: against one σ, {moves:,} could have fallen at random ({p_phrase(p)})."
+    return False, f"No evidence: the {moves:,} largest could have fallen at random ({p_phrase(p)})."
 
 
 def _as_the_paper_asks(found: Findings) -> Verdict:

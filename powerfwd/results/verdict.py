@@ -24,6 +24,10 @@ class Verdict(Result):
     episode : The first and the last date of that one episode.
     bunched : Whether large moves bunch when they are measured against one σ, as the paper asks.
     bunching : The same in words.
+    stretch : The first and the last jump of at most 18 months without which a "yes" would not stand.
+    best_model : The name of the model that describes the jumps, by the KS tests and the likelihoods together.
+        None if every model is rejected.
+    comparison : That answer in words, and then its reasons.
     """
 
     headline: str
@@ -34,6 +38,9 @@ class Verdict(Result):
     episode: tuple[pd.Timestamp, pd.Timestamp] | None = None
     bunched: bool | None = None
     bunching: str = ""
+    stretch: tuple[pd.Timestamp, pd.Timestamp] | None = None
+    best_model: str | None = None
+    comparison: tuple[str, str] | None = None
     _p_values: dict[str, float] = field(default_factory=dict)
     _excited: bool = False  # whether the branching ratio can be told from zero
     _simulated: bool = False
@@ -50,7 +57,9 @@ class Verdict(Result):
         """Plain data, ready for JSON."""
         return {
             "text": str(self),
-            **{name: getattr(self, name) for name in ("clustered", "basis", "answer", "bunched")},
+            **{name: getattr(self, name) for name in ("clustered", "basis", "answer", "bunched", "best_model")},
+            "comparison": self.comparison and " ".join(self.comparison),
+            "stretch": self.stretch and [f"{date:%Y-%m-%d}" for date in self.stretch],
             "episode": self.episode and [f"{date:%Y-%m-%d}" for date in self.episode],
             "p_values": dict(self._p_values),
         }
@@ -63,7 +72,9 @@ class Verdict(Result):
         return self.headline
 
     def _sentences(self) -> list[str]:
-        return [self.detail, f"Do large moves bunch? {self.bunching}"] if self.bunching else [self.detail]
+        bunching = [f"Do large moves bunch? {self.bunching}"] if self.bunching else []
+        model = [f"Which model describes the jumps? {' '.join(self.comparison)}".strip()] if self.comparison else []
+        return [self.detail, *bunching, *model]
 
     def _notes(self) -> list[str]:
         return [SIMULATED] if self._simulated else []

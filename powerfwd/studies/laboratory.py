@@ -24,8 +24,8 @@ class Lesson:
 LESSONS = {
     "clustering": Lesson(
         "What clustering looks like",
-        "Each jump begets 0.7 more, so jumps come in bursts with long calms between. Switch the true model to "
-        "Poisson: about as many jumps now spread evenly.",
+        "Each jump triggers 0.7 further jumps on average, so jumps come in bursts with long calms between. "
+        "Switch the true model to Poisson: about as many jumps now spread evenly.",
         MarketDesign(branching=0.7, seed=1),
     ),
     "volatility": Lesson(
@@ -84,7 +84,11 @@ class Experiment:
             ("Jump rate, per step", design.rate, len(jumps) / len(self.result._findings.steps)),
             ("Mean jump size, EUR/MWh", design.jump_size if design.rate else None, jumps.mean_size),
             ("Volatility σ at this maturity", design.sigma_at(self.result.maturity), jumps.sigma),
-            ("Branching ratio", design.branching if excited else 0.0, fit.branching_ratio if fit else None),
+            (
+                "Branching ratio (fitted on the detected jumps)",
+                design.branching if excited else 0.0,
+                fit.branching_ratio if fit else None,
+            ),
             ("Half-life, steps", design.half_life if excited else None, fit.half_life if fit else None),
         ]
         if isinstance(arrivals := design.factor.arrivals, CBI):

@@ -1,22 +1,19 @@
 """How the verdict changes with the maturity, the threshold, the method and the period."""
 
 import contextlib
-import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from powerfwd.analysis import estimate, sample_of
+from powerfwd.analysis import estimate, estimate_or_reason, sample_of
 from powerfwd.days import Floats, Ints, date_text
 from powerfwd.errors import InputError
 from powerfwd.intensity.bootstrap import calibrate_tests
-from powerfwd.intensity.clustering import check_clustering
-from powerfwd.intensity.events import Events
+from powerfwd.intensity.clustering import branching_ratios
 from powerfwd.intensity.model_result import fit_models
 from powerfwd.intensity.models import PAPER_MODELS
-from powerfwd.intensity.profile import maximise
 from powerfwd.jumps.detect import detect
 from powerfwd.jumps.steps import Steps, make_steps
 from powerfwd.market.periods import KINDS
@@ -25,14 +22,14 @@ from powerfwd.progress import Progress, Work
 from powerfwd.results.analysis import Analysis
 from powerfwd.results.cautions import mostly_rolls
 from powerfwd.results.curves import Curves
-from powerfwd.results.judging import p_of
+from powerfwd.results.findings import ClusterEvidence
+from powerfwd.results.model_choice import p_of
 from powerfwd.settings import Settings
+from powerfwd.studies.paper import PAPER_END, PAPER_START
 
 THRESHOLDS = (2.0, 2.5, 3.0, 3.5, 4.0, 4.5)
 MAP_REPLICATES, MAP_PLACEMENTS = 99, 199
 WINDOW_JUMPS = 10
-PAPER_MATURITIES = (200, 400, 700)
-PAPER_START, PAPER_END = dt.date(2002, 7, 1), dt.date(2019, 3, 15)
 CONTRASTS = {
     "method": "Paper against desk",
     "quarters": "With and without quarters",
@@ -92,8 +89,8 @@ def _verdict(steps: Steps, settings: Settings) -> MapPoint:
         return MapPoint(len(jumps), {}, None)
     fit = fit_models(sample, ("hawkes",))["hawkes"]._fit.hawkes
     p_values = {}
-    if settings.scale == "garch":
-        p_values["clustering"] = check_clustering(*jumps.among_moving, MAP_PLACEMENTS, settings.seed).p_value
+    if jumps.placed:
+        p_values["clustering"] = ClusterEvidence.of(jumps.placed, MAP_PLACEMENTS, settings.seed, False).tests.p_value
     return MapPoint(len(jumps), p_values, fit.branching_ratio if fit and not (fit.on_bound and fit.alpha) else None)
 
 
@@ -105,20 +102,6 @@ def _tests(steps: Steps, settings: Settings) -> MapPoint:
     if settings.replicates:
         models = calibrate_tests(models, settings.replicates, settings.seed)
     return MapPoint(len(jumps), {name: p_of(model, "calibrated") for name, model in models.items()}, None)
-
-
-def _attempt(quotes: Quotes, settings: Settings) -> Analysis | str:
-    try:
-        return estimate(quotes, settings)
-    except InputError as error:
-        return str(error)
-
-
-def at_paper_maturities(quotes: Quotes, settings: Settings) -> dict[int, Analysis | str]:
-    results = {days: _attempt(quotes, replace(settings, maturity=days)) for days in PAPER_MATURITIES}
-    if all(isinstance(result, str) for result in results.values()):
-        raise InputError(str(results[PAPER_MATURITIES[0]]))
-    return results
 
 
 @dataclass(frozen=True)
@@ -141,7 +124,7 @@ class Contrast:
 
 
 def contrasts(quotes: Quotes, settings: Settings) -> list[Contrast]:
-    attempt = partial(_attempt, quotes)
+    attempt = partial(estimate_or_reason, quotes)
     kinds = settings.contracts or tuple(KINDS)
     with_quarters = settings.contracts and tuple(kind for kind in KINDS if kind in (*kinds, "Q"))
     without = tuple(kind for kind in kinds if kind != "Q")
@@ -169,7 +152,7 @@ def contrasts(quotes: Quotes, settings: Settings) -> list[Contrast]:
 
 
 def as_the_paper_did(quotes: Quotes, settings: Settings) -> str | None:
-    """A sentence on the paper's own recipe, where most of its jumps are rolls."""
+    """A sentence on the paper's own contracts, where most of its jumps are rolls."""
     recipe = settings.with_method("paper").but(
         contracts="W,M,Y", depth=4, seasonality="none", tension="off", scale=None
     )
@@ -182,8 +165,8 @@ def as_the_paper_did(quotes: Quotes, settings: Settings) -> str | None:
             if mostly_rolls((result := estimate(quotes, variant))._findings):
                 days = result.curves.trade_dates
                 return (
-                    f"With the paper's own recipe, the jumps at {result.maturity:,} days are "
-                    f"{_how_many(result)} rolls: "
+                    f"With the paper's method and contracts, and no season, the jumps at {result.maturity:,} days "
+                    f"are {_how_many(result)} rolls: "
                     f"{_rolls(result)}. The spline moved because a contract came or went. (Four each of weeks, "
                     f"months and years, from {date_text(days[0])} to {date_text(days[-1])}.)"
                 )
@@ -244,23 +227,22 @@ def _why_scale(one_sigma: Analysis, garch: Analysis) -> str:
 class MovingBranching:
     width: int
     days: Ints  # the end of each window
-    ratio: Floats  # NaN where a window has too few jumps, or its β is on a bound
+    ratio: Floats  # NaN where a window has too few jumps
+    low: Floats
+    high: Floats
     jumps: Ints
+    whole: float  # the same estimate over the whole range
 
 
 def moving_branching(result: Analysis, windows: int = 120) -> MovingBranching:
-    steps, times = len(result._findings.steps), result._findings.jumps.times
+    steps, times = len(result._findings.steps), result._findings.jumps.index + 1
     # Wide enough to hold about 25 jumps, within a fifth and a half of the range.
     width = max(int(np.clip(25 * steps / max(len(times), 1), steps / 5, steps / 2)), 1)
     ends = np.unique(np.linspace(width, steps, windows).astype(int))
-    first, stop = np.searchsorted(times, ends - width, side="right"), np.searchsorted(times, ends, side="right")
-    counts, ratio = stop - first, np.full(len(ends), np.nan)
-    if len(enough := np.flatnonzero(counts >= WINDOW_JUMPS)):
-        rows = np.arange(counts.max())[:, None]
-        real = rows < counts[enough]
-        inside = times[np.minimum(first[enough] + rows, len(times) - 1)] - (ends[enough] - width)
-        fit = maximise(
-            Events(np.where(real, inside, width), real * 1.0, counts[enough], np.full(len(enough), float(width)))
-        )
-        ratio[enough] = np.where(fit.on_bound, np.nan, fit.alpha / fit.beta)
-    return MovingBranching(width, result._findings.steps.days[ends - 1], ratio, counts)
+    within = times[:, None] - (ends - width)
+    counted = (within > 0) & (within <= width)
+    if not (enough := counted.sum(axis=0) >= WINDOW_JUMPS).any():
+        raise InputError(f"No window holds {WINDOW_JUMPS} jumps. Lower the threshold or widen the date range.")
+    ratio, low, high = np.where(enough, branching_ratios(within.clip(0, width), counted, width), np.nan)
+    whole = branching_ratios(times[:, None], np.ones((len(times), 1), bool), steps)[0, 0]
+    return MovingBranching(width, result._findings.steps.days[ends - 1], ratio, low, high, counted.sum(axis=0), whole)
