@@ -16,6 +16,7 @@ from powerfwd.intensity.hawkes import HawkesFit
 from powerfwd.intensity.model_result import ModelResult, Models
 from powerfwd.market.quotes import Quotes
 from powerfwd.results.analysis import Analysis
+from powerfwd.results.chances import Chances
 from powerfwd.results.curves import Curves
 from powerfwd.results.verdict import Verdict
 from powerfwd.risk.backtest import Backtest
@@ -26,6 +27,7 @@ from powerfwd.version import __version__
 __all__ = [
     "Analysis",
     "Backtest",
+    "Chances",
     "Curves",
     "Forecast",
     "ForwardModel",

@@ -27,7 +27,7 @@ FUNCTIONS = [found for name in powerfwd.__all__ if inspect.isfunction(found := g
 TWO_MARKETS = "date,area,contract,price\n2021-01-04,DE,Feb-21,40\n2021-01-04,FR,Feb-21,42\n"
 DEPENDENT = {*METHODS["desk"], "tension", "time"}  # their defaults follow from other settings
 KINDS = ("Quotes", "Curves", "Analysis", "Verdict", "Models", "ModelResult", "HawkesFit", "Forecast", "Backtest")
-KINDS += ("Hedge",)
+KINDS += ("Hedge", "Chances")
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +38,7 @@ def result(demo):
 @pytest.fixture(scope="module", params=KINDS)
 def anything(request, demo, result):
     hawkes = result.models["hawkes"]
-    found = [demo, result.curves, result, result.verdict, result.models, hawkes, hawkes.hawkes]
+    found = [demo, result.curves, result, result.verdict, result.models, hawkes, hawkes.hawkes, result.chances]
     if request.param == "Hedge":
         return powerfwd.forecast(demo, end="2005-01-01").hedge("Q+1")
     if request.param in ("Forecast", "Backtest"):

@@ -1,6 +1,7 @@
 """One HTML file that opens offline and prints well."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from html import escape
 from importlib.resources import files
 
@@ -10,7 +11,7 @@ from powerfwd.days import date_text
 from powerfwd.display import SIMULATED
 from powerfwd.errors import InputError
 from powerfwd.export.record import Origin, record
-from powerfwd.figures import curves, jumps, models, risk_tables, scenarios, tables
+from powerfwd.figures import chances, curves, jumps, models, risk_tables, scenarios, tables
 from powerfwd.figures.chart import Chart, with_theme
 from powerfwd.figures.tables import TextTable
 from powerfwd.intensity.models import MODELS
@@ -18,6 +19,7 @@ from powerfwd.results.analysis import Analysis
 from powerfwd.risk.forecast import Forecast
 from powerfwd.risk.reporting import ReportedRisk
 
+_RECORDS = {10: "Track record over ten moves", 1: "Track record over one move"}
 _DRAW = """
 for (const holder of document.querySelectorAll("[data-figure]")) {
   const figure = JSON.parse(holder.dataset.figure);
@@ -54,6 +56,7 @@ def render_report(result: Analysis, origin: Origin, risk: ReportedRisk) -> str:
         ]
 
     days, settings = result.curves.trade_dates, result._findings.settings
+    odds = result.chances.as_of(risk.options.as_of)
     title = escape(f"Do the jumps cluster? {origin.name}")
     body = [
         f"<h1>{title}</h1>",
@@ -63,6 +66,14 @@ def render_report(result: Analysis, origin: Origin, risk: ReportedRisk) -> str:
         f'<div class="verdict"><strong>{escape(result.verdict.headline)}</strong> ',
         f"{'<br>'.join(map(escape, result.verdict._sentences()))}</div>",
         "<ul>" + "".join(f"<li>{escape(note)}</li>" for note in result._cautions) + "</ul>",
+        f"<h2>The chance of a large move</h2><p><strong>{escape(odds.headline)}</strong> ",
+        f"{escape(' '.join(odds._sentences()))}</p>",
+        *([plot(chances.history, odds), plot(chances.reliability, odds)] if len(odds.scores) else []),
+        *(
+            _section(title, partial(chances.record, odds, steps))
+            for steps, title in _RECORDS.items()
+            if len(odds.scores)
+        ),
         "<h2>Curves and jumps</h2>",
         plot(jumps.price, result),
         plot(curves.fan, result.curves, result.maturity, result.curves._as_of(risk.options.as_of)),
@@ -104,6 +115,7 @@ def _section(title: str, build: Callable[[], TextTable]) -> str:
 
     rows = "".join(row("td", cells) for cells in table.rows)
     return (
-        f'<section id="{title.lower()}"><h2>{title}</h2><table><thead>{row("th", table.columns)}</thead>'
+        f'<section id="{title.lower().replace(" ", "-")}"><h2>{title}</h2>'
+        f"<table><thead>{row('th', table.columns)}</thead>"
         f'<tbody>{rows}</tbody></table><p class="note">{escape(table.note)}</p></section>'
     )

@@ -8,14 +8,17 @@ import pandas as pd
 from powerfwd.export.record import Origin, record
 from powerfwd.intensity.models import MODELS
 from powerfwd.results.analysis import Analysis
+from powerfwd.results.chances import Chances
 from powerfwd.risk.reporting import ReportedRisk
 
 
 def render_workbook(result: Analysis, origin: Origin, risk: ReportedRisk) -> bytes:
     curves, data, forecast = result.curves, result.to_dict(), risk.forecast
     today = curves._as_of(risk.options.as_of)
+    chances = result.chances.as_of(risk.options.as_of)
     summary = [
         ("Verdict", str(result.verdict)),
+        ("Chance of a large move", " ".join([chances.headline, *chances._sentences()])),
         *(("Warning", note) for note in result.warnings),
         (
             "Forecast",
@@ -37,6 +40,10 @@ def render_workbook(result: Analysis, origin: Origin, risk: ReportedRisk) -> byt
         "Parameters": result.params.reset_index(),
         "Jumps": result.jumps,
         "Series": _series(result),
+        "Chances today": chances.today.reset_index(),
+        "Track record": chances.scores.reset_index(),
+        "Reliability": chances.reliability,
+        "Chances": _by_date(chances),
         "Last curve": curves.on(today).reset_index().assign(trade_date=today),
         "Strip": curves.strip(today).reset_index().assign(trade_date=today),
         "Last quotes": curves.contracts(today).assign(trade_date=today),
@@ -71,6 +78,11 @@ def render_workbook(result: Analysis, origin: Origin, risk: ReportedRisk) -> byt
 def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> int:
     # Left to itself, the writer still takes "{=...}" for an array formula.
     return sheet.write_string(row, column, text, *style) if text else sheet.write_blank(row, column, None, *style)
+
+
+def _by_date(chances: Chances) -> pd.DataFrame:
+    table = chances.forecasts.set_index(["trade_date", "line", "model"]).unstack()
+    return table.set_axis([f"{model}_{horizon}" for horizon, model in table.columns], axis=1).reset_index()
 
 
 def _series(result: Analysis) -> pd.DataFrame:

@@ -7,12 +7,13 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from powerfwd.dynamics.theory import ForwardModel
-from powerfwd.figures import curves, jumps, models, quality, scenarios
+from powerfwd.figures import chances, curves, jumps, models, quality, scenarios
 from powerfwd.figures.chart import Chart, literal, with_theme
 from powerfwd.intensity.hawkes import HawkesFit
 from powerfwd.intensity.model_result import ModelResult, Models
 from powerfwd.market.quotes import Quotes
 from powerfwd.results.analysis import Analysis
+from powerfwd.results.chances import Chances
 from powerfwd.results.curves import Curves
 from powerfwd.results.verdict import Verdict
 from powerfwd.risk.backtest import Backtest
@@ -50,6 +51,11 @@ def _(result: Analysis, name: str) -> go.Figure:
         return _titled(models.qq, result.models, simulated=simulated)
     charts = {"price": jumps.price, "increments": jumps.increments, "sizes": jumps.sizes}
     return _titled(charts.get(name, models.intensities), result, simulated=simulated)
+
+
+@plot.register
+def _(result: Chances, name: str, horizon: int) -> go.Figure:
+    return _titled(getattr(chances, name), result, horizon, simulated=result._found.curves.quotes.simulated)
 
 
 @plot.register

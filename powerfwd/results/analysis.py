@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from powerfwd.chances.walk import walk_forward
 from powerfwd.days import as_dates, date_text
 from powerfwd.display import SIMULATED, PlotlyFigure, Result
 from powerfwd.intensity.estimates import estimates_table
@@ -15,6 +16,7 @@ from powerfwd.intensity.model_result import Models
 from powerfwd.intensity.models import MODELS
 from powerfwd.options import choice_rule
 from powerfwd.results.cautions import cautions
+from powerfwd.results.chances import Chances, moves_of
 from powerfwd.results.curves import Curves
 from powerfwd.results.findings import Evidence, Findings
 from powerfwd.results.judging import judge
@@ -64,6 +66,11 @@ class Analysis(Result):
     def verdict(self) -> Verdict:
         """Whether the jumps cluster, in words and as `verdict.clustered`."""
         return judge(self._findings)
+
+    @cached_property
+    def chances(self) -> Chances:
+        """The chance of a large move in the next ten trade dates, by each model, and their track record."""
+        return Chances(self._findings, walk_forward(moves_of(self._findings)))
 
     @cached_property
     def jumps(self) -> pd.DataFrame:
@@ -177,16 +184,16 @@ class Analysis(Result):
             "size_test": found.size_test and asdict(found.size_test),
             "out_of_sample": holdout and asdict(holdout) | {"split": holdout.split.isoformat()},
             "verdict": self.verdict.to_dict(),
+            "chances": self.chances.to_dict(),
             "warnings": self.warnings,
         }
 
     @property
     def _by_chance(self) -> str:
         jumps = self._findings.jumps
-        cause = "the fitted tails" if jumps.volatility.model else "pure noise"
         return (
-            f"{len(jumps):,} of {count(len(self._findings.steps), 'move')} pass {jumps.threshold:g} σ; "
-            f"{cause} would give about {jumps.expected_by_chance:,.0f} by chance."
+            f"{len(jumps):,} of {count(len(self._findings.steps), 'move')} pass {jumps.threshold:g} σ. "
+            f"Normally distributed moves would give about {jumps.expected_by_chance:,.0f}."
         )
 
     def _shape(self) -> list[float] | None:
@@ -215,6 +222,7 @@ class Analysis(Result):
         found, dates = self._findings, self.curves.trade_dates
         return [
             *self.verdict._sentences(),
+            f"{self.chances.headline} {self.chances.detail}".strip(),
             f"{self.curves.quotes.markets[0] or 'Quotes'}: {count(len(dates), 'trade date')}, {date_text(dates[0])} to "
             f"{date_text(dates[-1])}. Method {found.settings.method}, threshold {self.threshold:g} σ.",
             f"{self._by_chance} {found.jumps.on_roll.sum()} of the jumps fell on rolls.",
