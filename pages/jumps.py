@@ -56,7 +56,7 @@ def grid_state(view: View) -> Controls:
         rows = frame.assign(
             date=frame.date.dt.strftime("%Y-%m-%d"), on_roll=np.where(frame.on_roll, "yes", "")
         ).to_dict("records")
-    return {"jump-table": {"rowData": rows}}
+    return {"jump-table": {"rowData": rows, "columnDefs": columns(view.asked().scale == "global")}}
 
 
 def column(field: str, title: str, style: str | None = None) -> dict[str, Any]:
@@ -64,17 +64,21 @@ def column(field: str, title: str, style: str | None = None) -> dict[str, Any]:
     return {"field": field, "headerName": title, **(numeric if style else {})}
 
 
-grid = dag.AgGrid(
-    id="jump-table",
-    rowData=[],
-    columnDefs=[
+def columns(passes: bool) -> list[dict[str, Any]]:
+    return [
         column("date", "Date"),
         column("size", "Size", "+,.2f"),
         column("price_before", "Price before", ",.2f"),
         column("sigmas", "In σ", ".1f"),
-        column("iteration", "Pass", "d"),
+        *([column("iteration", "Pass", "d")] if passes else []),
         column("on_roll", "On a roll"),
-    ],
+    ]
+
+
+grid = dag.AgGrid(
+    id="jump-table",
+    rowData=[],
+    columnDefs=columns(passes=False),
     defaultColDef={"flex": 1, "minWidth": 70, "resizable": False},
     getRowId="params.data.date",
     dashGridOptions={
@@ -90,7 +94,7 @@ grid = dag.AgGrid(
 
 layout = page.finish(
     parts.row(
-        page.chart(jumps.iterations, lambda v: (v.estimate,), "w7", click={"jump": "x"}),
+        page.chart(jumps.iterations, lambda v: (v.estimate,), "w7 told", click={"jump": "x"}),
         parts.card("Every jump", "Sort by any column. Select a row to open that jump below.", grid, className="w5"),
     ),
     parts.row(

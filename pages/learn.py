@@ -190,7 +190,7 @@ layout = page.finish(
                 [
                     "After Callegaro, Mazzoran and Sgarra, ",
                     html.Cite("A Self-Exciting Modelling Framework for Forward Prices in Power Markets"),
-                    ". The pictures follow your controls.",
+                    " (arXiv:1910.13286). The pictures follow your controls.",
                 ]
             ),
             parts.button("Go to the laboratory", "scroll", "button outlined", to="laboratory"),

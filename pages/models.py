@@ -1,17 +1,16 @@
-"""The fitted intensities, their tests and their parameters."""
+"""The models as forecasts, and then as descriptions of the jumps: their tests and their parameters."""
 
-from dataclasses import replace
 from typing import Any
 
 import dash
 from dash import html
 
-from powerfwd.figures import models, tables
+from powerfwd.chances.intensities import AHEAD
+from powerfwd.chances.walk import HORIZONS
+from powerfwd.figures import chances, models, tables
 from powerfwd.intensity.ks import TESTS
 from powerfwd.intensity.models import MODELS
 from powerfwd.options import choice_rule
-from powerfwd.studies.robustness import at_paper_maturities
-from powerfwd.text import listed
 from powerfwd.web import controls, panels, parts
 from powerfwd.web.live import LivePage
 from powerfwd.web.view import View
@@ -28,10 +27,21 @@ def ks_inputs(view: View) -> tuple[Any, ...]:
     return view.calibrated, None if test_kind(view) == "paper" else test_kind(view)
 
 
-def paper_tables(view: View) -> Any:
-    return parts.table(tables.paper_tables(view.remember(at_paper_maturities, replace(view.settings(), maturity=None))))
+def horizon(view: View) -> int:
+    return int(view.option("ahead", choice_rule(map(str, HORIZONS))) or AHEAD)
 
 
+def chance_inputs(view: View) -> tuple[Any, ...]:
+    return view.chances, horizon(view)
+
+
+def track_record(view: View) -> list[Any]:
+    return panels.answer(view.chances.headline, *view.chances._sentences())
+
+
+which_horizon = controls.switch(
+    "chance-ahead", "Forecasts of", {"10": "The next ten moves", "1": "The next move"}, "ahead"
+)
 TEST = ("test",)
 which_test = controls.switch(
     "ks-test",
@@ -43,15 +53,12 @@ which_test = controls.switch(
 
 def answer(view: View) -> list[Any]:
     result = view.calibrated
-    fits = result.fits.loc[list(models.fitted(result))].sort_values("aic")
-    best, *close = (MODELS[name].label for name in fits.index[fits.delta_aic < 2])
-    headline = f"{listed([best, *close])} fit about equally well." if close else f"{best} fits the jumps best."
-    ranking = ", ".join(f"{MODELS[name].label} {gap:+.1f}" for name, gap in fits.delta_aic.iloc[1:].items())
-    return [
-        html.P([html.Strong(headline), panels.provisional_badge(view, result)], className="headline"),
-        html.P(f"By AIC against {best}, where lower is better and under 2 is a tie: {ranking}."),
-        html.P([html.Strong(f"{result.verdict.headline} "), result.verdict.detail]),
+    clustering: list[Any] = [
+        html.Strong(f"{result.verdict.headline} "),
+        result.verdict.detail,
+        panels.provisional_badge(view, result),
     ]
+    return [*panels.model_choice(view), html.P(clustering)]
 
 
 def folded(title: str, hint: str, *body: Any) -> Any:
@@ -61,9 +68,22 @@ def folded(title: str, hint: str, *body: Any) -> Any:
 
 
 layout = page.finish(
+    html.Section(
+        [page.block("models-chance", track_record, className="verdict"), which_horizon], className="card summary"
+    ),
+    parts.row(
+        page.chart(chances.history, chance_inputs, "w8 tall told", zoom_ends_with=["ahead", "direction"]),
+        page.chart(chances.reliability, chance_inputs, "w4 tall told", zoom_ends_with=["ahead", "direction"]),
+    ),
+    parts.card(
+        "Each model's track record",
+        None,
+        page.block("chance-record", lambda v: parts.table(chances.record(*chance_inputs(v)))),
+    ),
+    html.Div([html.H2("Which model describes the jumps?")], className="heading"),
     html.Section([page.block("models-verdict", answer, className="verdict"), which_test], className="card summary"),
     parts.row(*(page.chart(models.KS[name], ks_inputs, f"w3 told {name}", zoom_ends_with=TEST) for name in MODELS)),
-    parts.row(page.chart(models.intensities, lambda v: (v.estimate, tuple(MODELS)), "w12 short")),
+    parts.row(page.chart(models.intensities, lambda v: (v.estimate, tuple(MODELS)), "w12 short told")),
     folded(
         "Like for like",
         "Every test of every model. A p-value under 0.05 rejects the model.",
@@ -74,10 +94,9 @@ layout = page.finish(
         "With their errors and intervals.",
         page.block("parameters", lambda v: parts.table(tables.parameters(v.estimate))),
     ),
-    folded("The paper's tables", "Its three maturities, on these data.", page.block("paper-tables", paper_tables)),
     parts.row(
         page.chart(models.qq, lambda v: (models.fitted(v.estimate),), "w6"),
         page.chart(models.memory, lambda v: (models.fitted(v.estimate),), "w6"),
     ),
-    controls=lambda view: {"ks-test": {"value": test_kind(view)}},
+    controls=lambda view: {"ks-test": {"value": test_kind(view)}, "chance-ahead": {"value": str(horizon(view))}},
 )

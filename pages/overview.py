@@ -66,6 +66,15 @@ def comparison(view: View) -> Any:
     )
 
 
+def verdict(view: View) -> list[Any]:
+    models = view.calibrated.verdict.comparison
+    return [*panels.verdict(view), *([html.P([html.Strong("Which model? "), models[0]])] if models else [])]
+
+
+def chance(view: View) -> Any:
+    return html.P([html.Strong(view.chances.headline), f" {view.chances.detail}"])
+
+
 @once
 def key_figures(view: View) -> dict[str, str]:
     return tables.key_figures(view.calibrated)
@@ -83,15 +92,15 @@ def stat(key: str, label: str) -> Any:
 layout = page.finish(
     html.Section(
         [
-            page.block("verdict", panels.verdict, className="verdict", role="status"),
+            page.block("verdict", verdict, className="verdict", role="status"),
             stat("jump-count", "Jumps"),
-            stat("by-chance", "By chance"),
             stat("roll-count", "On rolls"),
             stat("typical-size", "Typical size"),
-            stat("branching-ratio", "Branching ratio"),
+            stat("branching-ratio", tables.BRANCHING),
         ],
         className="card summary",
     ),
+    page.block("chance", chance, className="card chance", role="status"),
     page.block("warnings", panels.cautions),
     page.block("comparison", comparison),
     parts.row(

@@ -21,6 +21,7 @@ from powerfwd.display import SIMULATED
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.errors import InputError
 from powerfwd.export.record import Origin, command_line
+from powerfwd.figures.paper import beside, findings
 from powerfwd.market.quotes import Quotes
 from powerfwd.option_names import called_from, url_name
 from powerfwd.options import Options
@@ -35,6 +36,7 @@ from powerfwd.risk.reporting import reported_risk
 from powerfwd.risk.study import Study
 from powerfwd.settings import Settings, Stage
 from powerfwd.signatures import options_in
+from powerfwd.studies.paper import CITATION, PUBLISHED, RECIPE_IN_WORDS, as_in_the_paper, recipe_for
 from powerfwd.text import count
 from powerfwd.version import __version__
 
@@ -220,6 +222,19 @@ def analyse(files: tuple[str, ...], as_json: bool, out: str | None, **options: A
     found, _, settings = _load(files, options)
     result = calibrated(estimate(found, settings))
     _print(_as_json(result.to_dict()) if as_json else result.summary(), out, files)
+
+
+@main.command()
+@_files
+@_options(Settings, ["market", "start", "end"])
+@_options(ReadOptions)
+@_out
+def paper(files: tuple[str, ...], out: str | None, **options: Any) -> None:
+    """Run the paper's whole recipe, and print its published figures beside yours."""
+    found, _, settings = _load(files, options)
+    results = as_in_the_paper(found, recipe_for(settings))
+    tables = [f"{table.title}\n{beside(table, results)}" for table in PUBLISHED]
+    _print("\n\n".join([RECIPE_IN_WORDS, "\n".join(findings(results)), *tables, CITATION]), out, files)
 
 
 def _as_json(data: dict[str, Any]) -> str:

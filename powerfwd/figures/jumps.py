@@ -80,10 +80,12 @@ def price(result: Analysis, pinned: Analysis | None = None) -> Figure:
 
 @chart(
     "iterations",
-    "Jumps by iteration",
-    "Each pass removes the jumps found so far, so σ shrinks and smaller ones appear. Click a jump to open it.",
+    "The jumps that were found",
+    "Hollow marks fell on a contract roll. Click a jump to open it.",
 )
 def iterations(result: Analysis) -> Figure:
+    if result._findings.settings.scale != "global":  # only one σ is found in passes
+        return price.build(result)
     found, rolled = np.minimum(result.jumps.iteration.to_numpy(), 3), result.jumps.on_roll.to_numpy()
     passes = ((1, "Pass 1", theme.JUMP), (2, "Pass 2", theme.ACCENT), (3, "Later", theme.NEUTRAL))
     groups = [
@@ -91,7 +93,9 @@ def iterations(result: Analysis) -> Figure:
         for number, name, colour in passes
         for on_roll, suffix, symbol in ((False, "", "circle"), (True, ", on a roll", "diamond-open"))
     ]
-    return _price_figure(result, groups)
+    drawn = _price_figure(result, groups)
+    drawn["layout"]["meta"]["takeaway"] += " Each pass leaves out the jumps found so far, so σ shrinks and more appear."
+    return drawn
 
 
 @chart(

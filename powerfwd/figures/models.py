@@ -35,7 +35,12 @@ from powerfwd.results import diagnostics
 from powerfwd.results.analysis import Analysis
 from powerfwd.results.judging import TEST_LABELS, outcome
 from powerfwd.results.verdict import Verdict
-from powerfwd.text import p_phrase, p_text
+from powerfwd.text import count, p_phrase, p_text
+
+DETECTED_ONLY = (
+    "The branching ratio is that of the detected jumps. Small jumps go unseen, so in simulated markets it is about "
+    "half the true one."
+)
 
 
 def fitted(result: Analysis) -> Models:
@@ -56,28 +61,33 @@ def intensities(result: Analysis, names: Sequence[str] = PAPER_MODELS) -> Figure
     # A Hawkes intensity is smooth between jumps, so it needs close points only just after each one.
     near_jumps = (jumps[:, None] + [-1, 0, 1, 2, 4, 7, 11, 16, 24]).clip(0, len(dates) - 1)
     places = {"poisson": evenly(len(dates), 2), "cbi": evenly(len(dates), 500)}
-    traces, top = [], 0.0
+    traces, peaks = [], {}
     for name in reversed(names):
         at = places.get(name, np.union1d(evenly(len(dates), 250), near_jumps))
         rate = series[f"intensity_{name}"].to_numpy()[observed][at]
-        top = max(top, float(rate.max()))
+        peaks[name] = float(rate.max())
         width = 1.8 if name == "poisson" else 1.3
         traces.append(
             line(MODELS[name].label, dates[at], rate, theme.model_colour(name), width, legendrank=names.index(name))
         )
-    top = round_up(top)
+    # One very large jump makes a spike in marked Hawkes that would flatten every other line.
+    top = round_up(max(peak for name, peak in peaks.items() if name != "marked_hawkes"))
+    cut = (
+        [caption(f"Marked Hawkes runs off the top, to {peak:.2g}")]
+        if (peak := peaks.get("marked_hawkes", 0)) > top
+        else []
+    )
     traces.append(_ticks("Jumps", dates[jumps], top))
     takeaway = "The Hawkes fit finds no excitation: it is the Poisson line."
     if fit and fit.half_life and fit.on_bound:
         takeaway = "The Hawkes fit finds only a drift in the rate, and no excitation that fades."
     elif fit and fit.half_life:
         takeaway = (
-            f"Under Hawkes each jump begets {fit.branching_ratio:.2f} more, "
-            f"and its effect halves in {fit.half_life:,.0f} trade dates. The verdict says whether that is chance."
+            f"In the Hawkes model, each detected jump triggers {fit.branching_ratio:.2f} further ones on average. The "
+            f"effect halves in {count(max(round(fit.half_life), 1), 'trade date')}."
         )
-    return figure(
-        traces, takeaway, time_axis(series.index), axis("Jumps per trade date", range=[-0.1 * top, 1.02 * top])
-    )
+    y = axis("Jumps per trade date", range=[-0.1 * top, 1.02 * top])
+    return figure(traces, takeaway, time_axis(series.index), y, annotations=cut)
 
 
 def _ticks(name: str, at: Any, top: float) -> dict[str, Any]:
@@ -94,7 +104,7 @@ def hawkes_fit(fit: HawkesFit) -> Figure:
     rate, events = fit.intensity, fit._window.on_callers_clock(fit._events.times[:, 0])
     traces = [line("Intensity", _exact(rate.index), rate, theme.model_colour("hawkes"))]
     traces.append(_ticks("Events", _exact(events), rate.max()))
-    takeaway = f"Each event begets {fit.branching_ratio:.2f} more."
+    takeaway = f"Each event triggers {fit.branching_ratio:.2f} further ones on average."
     return figure(traces, takeaway, axis("Time"), axis("Events per unit of time"))
 
 

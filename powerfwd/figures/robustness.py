@@ -4,14 +4,14 @@ from functools import partial
 
 import numpy as np
 
-from powerfwd.days import iso
+from powerfwd.days import as_dates, iso
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
-from powerfwd.figures.chart import DATE_AXIS, Chart, Figure, axis, chart, figure, line, markers, rule
+from powerfwd.figures.chart import DATE_AXIS, Chart, Figure, axis, band, chart, figure, line, rule
 from powerfwd.intensity.clustering import SIGNIFICANCE
 from powerfwd.intensity.models import MODELS, PAPER_MODELS
 from powerfwd.results.analysis import Analysis
-from powerfwd.studies.robustness import THRESHOLDS, WINDOW_JUMPS, MapPoint, moving_branching
+from powerfwd.studies.robustness import THRESHOLDS, MapPoint, moving_branching
 from powerfwd.text import p_text
 
 Columns = dict[int, list[MapPoint] | None]  # by maturity; None until it has been worked out
@@ -96,8 +96,8 @@ MAPS = [
     ),
     Chart(
         "map-branching",
-        "Branching ratio",
-        "Jumps that each jump begets. It means little where they do not cluster, and is blank where it never fades.",
+        "Branching ratio of the detected jumps",
+        "Further jumps that each triggers. It means little without clustering, and is blank if it never fades.",
         partial(_map, "branching"),
     ),
     *(
@@ -109,32 +109,23 @@ MAPS = [
 
 @chart(
     "moving",
-    "Branching ratio over a moving window",
-    "Hawkes refitted on the window that ends at each date. It is blank where a window is too sparse to fix β.",
+    "Branching ratio of the detected jumps, over a moving window",
+    "For the window that ends at each date, averaged over half-lives. The band holds the likeliest 80% of the values.",
 )
 def moving(result: Analysis) -> Figure:
-    found = moving_branching(result)
-    if np.isnan(found.ratio).all():
-        raise InputError(
-            f"No window holds {WINDOW_JUMPS} jumps that fix a Hawkes fit. Lower the threshold or widen the date range."
-        )
-    colour, dates = theme.model_colour("hawkes"), iso(found.days)
+    found, colour = moving_branching(result), theme.model_colour("hawkes")
+    known = np.flatnonzero(~np.isnan(found.ratio))
     traces = [
-        line(f"Window of {found.width:,} trade dates", dates, found.ratio, colour, 2),
-        markers("Windows", dates, found.ratio, colour, size=4, showlegend=False),
+        band("Middle 80%", as_dates(found.days[run]), found.low[run], found.high[run], colour, 0.15, showlegend=False)
+        for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
     ]
-    fit = result.models["hawkes"].hawkes
-    whole = fit.branching_ratio if fit and not fit.on_bound else None  # excitation that never fades is only a drift
+    name, look = f"Window of {found.width:,} trade dates", {"mode": "lines+markers", "marker": {"size": 4}}
+    traces.append(line(name, iso(found.days), found.ratio, colour, 2, **look))
     takeaway = (
-        f"Over windows of {found.width:,} trade dates the branching ratio runs from {np.nanmin(found.ratio):.2f} "
-        f"to {np.nanmax(found.ratio):.2f}" + ("." if whole is None else f"; over the whole range it is {whole:.2f}.")
+        f"It runs from {np.nanmin(found.ratio):.2f} to {np.nanmax(found.ratio):.2f}, and over the whole range it is "
+        f"{found.whole:.2f}. Even jumps that fall at random give about 0.15 in such a window."
     )
-    y = axis("Branching ratio", range=[-0.03, max(1.05, float(np.nanmax(found.ratio)) * 1.05, (whole or 0) * 1.1)])
+    shapes = [rule(found.whole, f"whole range: {found.whole:.2f}", "y")]
     return figure(
-        traces,
-        takeaway,
-        DATE_AXIS,
-        y,
-        shapes=[] if whole is None else [rule(whole, f"whole range: {whole:.2f}", "y")],
-        showlegend=True,
+        traces, takeaway, DATE_AXIS, axis("Branching ratio", range=[-0.03, 1.03]), shapes=shapes, showlegend=True
     )

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from powerfwd.days import date_text
-from powerfwd.figures.models import fitted
+from powerfwd.figures.models import DETECTED_ONLY, fitted
 from powerfwd.intensity.models import MODELS, PAPER_MODELS
 from powerfwd.results import diagnostics
 from powerfwd.results.analysis import Analysis, quantity
 from powerfwd.text import count, number, p_phrase, p_text, signed
+
+BRANCHING = "Branching ratio of detected jumps"
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,10 @@ class TextTable:
     rows: Sequence[Sequence[str]]
     note: str = ""
     text_columns: tuple[int, ...] = (0,)  # the rest hold numbers, and align right
+
+    def __str__(self) -> str:
+        grid = pd.DataFrame(list(self.rows), columns=list(self.columns)).set_index(self.columns[0]).rename_axis(None)
+        return f"{grid.to_string()}\n{self.note}".rstrip()
 
 
 def parameters(result: Analysis) -> TextTable:
@@ -33,7 +39,7 @@ def parameters(result: Analysis) -> TextTable:
         rows.append([heading, quantity(model, name)[0], *shown, unit])
         previous = model
     columns = ("Model", "Parameter", "Estimate", "Std error", "95% interval", "Unit")
-    return TextTable(columns, rows, " ".join(["A step is one trade date.", *models._notes()]), (0, 1, 5))
+    return TextTable(columns, rows, " ".join(["A step is one trade date.", DETECTED_ONLY, *models._notes()]), (0, 1, 5))
 
 
 def comparison(result: Analysis) -> TextTable:
@@ -69,43 +75,16 @@ def comparison(result: Analysis) -> TextTable:
     return TextTable(("Model", "Log-lik", "AIC", "ΔAIC", *tests, "Out of sample"), rows, " ".join(notes))
 
 
-def paper_tables(results: dict[int, Analysis | str]) -> TextTable:
-    """The paper's tables as one, with a column for each maturity. A maturity with no result has the reason."""
-    columns = [{} if isinstance(result, str) else _paper_column(result) for result in results.values()]
-    rows = [[name, *(column.get(name, "–") for column in columns)] for name in max(columns, key=len)]
-    reasons = dict.fromkeys(result for result in results.values() if isinstance(result, str))
-    return TextTable(("", *(f"{days} days" for days in results)), rows, " ".join(reasons))
-
-
-def _paper_column(result: Analysis) -> dict[str, str]:
-    passes = result.jumps.iteration
-    column = {
-        "Jumps in the first pass": f"{(passes == 1).sum():,}",
-        "Jumps in later passes": f"{(passes > 1).sum():,}",
-        "Jumps in all": f"{len(passes):,}",
-    }
-    models = {name: result.models[name] for name in PAPER_MODELS if result.models}
-    for (model, name), estimate in result.params.estimate.items():
-        label = quantity(model, name)[0]
-        if model == "price":
-            column[label] = number(estimate)
-        elif model in models and name in models[model].params:
-            column[f"{MODELS[model].label} {label.split()[-1].lower()}"] = number(estimate)
-    column |= {f"{MODELS[name].label} KS distance": f"{model.ks_statistic:.3f}" for name, model in models.items()}
-    return column | {f"{MODELS[name].label} textbook p": p_text(model.p_value) for name, model in models.items()}
-
-
 def key_figures(result: Analysis) -> dict[str, str]:
     found = result._findings.jumps
     fit = result.models["hawkes"]._fit.hawkes if result.verdict._excited else None
     return {
         "Jumps": f"{len(found):,}",
-        "By chance": f"{found.expected_by_chance:,.0f}",
         "On rolls": f"{found.on_roll.sum():,}",
         "Typical size": f"{np.median(np.abs(result.jumps['size'] / result.jumps.price_before)):.1%}"
         if len(found)
         else "–",
-        "Branching ratio": f"{fit.branching_ratio:.2f}" if fit else "–",
+        BRANCHING: f"{fit.branching_ratio:.2f}" if fit else "–",
     }
 
 
@@ -128,11 +107,15 @@ def side_by_side(labels: Sequence[str], sides: Sequence[Analysis | str]) -> Text
 
 
 def jumps(result: Analysis) -> TextTable:
+    passes = result._findings.settings.scale == "global"
     rows = [
-        [f"{date:%Y-%m-%d}", f"{size:+,.2f}", f"{before:,.2f}", f"{sigmas:.1f}", str(found_in), "yes" if rolled else ""]
+        [f"{date:%Y-%m-%d}", f"{size:+,.2f}", f"{before:,.2f}", f"{sigmas:.1f}", "yes" if rolled else ""]
+        + ([str(found_in)] if passes else [])
         for date, size, before, sigmas, found_in, rolled in result.jumps.itertuples(index=False)
     ]
-    return TextTable(("Date", f"Size, {result.unit}", "Price before", "In σ", "Pass", "On a roll"), rows)
+    return TextTable(
+        ("Date", f"Size, {result.unit}", "Price before", "In σ", "On a roll", *(["Pass"] if passes else [])), rows
+    )
 
 
 def contract_moves(result: Analysis, date: pd.Timestamp) -> TextTable:

@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 from dash import html
 
 from powerfwd.caution import Caution
+from powerfwd.errors import InputError
 from powerfwd.option_names import url_name
 from powerfwd.results.analysis import Analysis
 from powerfwd.web import parts
@@ -34,6 +35,19 @@ def verdict_of(view: View, result: Analysis) -> list[Any]:
             html.P([verdict.detail, parts.button("Allow for volatility", "set", "link", query="scale=garch")]),
         ]
     return [headline, html.P(verdict.detail), html.P([html.Strong("Do large moves bunch? "), verdict.bunching])]
+
+
+def answer(headline: str, *details: str) -> list[Any]:
+    return [html.P(html.Strong(headline), className="headline"), *(html.P(text) for text in details if text)]
+
+
+def model_choice(view: View) -> list[Any]:
+    verdict = view.calibrated.verdict
+    if not verdict.comparison:
+        raise InputError("There are too few jumps to compare the models.")
+    if view.calibrated._findings.provisional and not view.waiting:
+        raise JobError
+    return answer(*verdict.comparison)
 
 
 def with_remedies(warning: str) -> list[Any]:

@@ -27,7 +27,7 @@ _DARKS = ["#e3e8ef", "#c3cbd7", "#aab4c3", "#8792a2", "#434c5e", "#323a49", "#23
 _PAGES = {
     "Start": ("Overview", "Data", "Learn"),
     "Prices": ("Market", "Curves"),
-    "Clustering": ("Jumps", "Models", "Robustness"),
+    "Clustering": ("Jumps", "Models", "Robustness", "Paper"),
     "Risk": ("Scenarios",),
 }
 _THEME = {

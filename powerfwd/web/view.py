@@ -16,6 +16,7 @@ import pandas as pd
 from flask import current_app
 
 from powerfwd.analysis import estimate, gather_evidence
+from powerfwd.chances.walk import walk_forward
 from powerfwd.curves.bands import match
 from powerfwd.days import date_text
 from powerfwd.errors import InputError
@@ -28,12 +29,15 @@ from powerfwd.options import DATE, Options, Rule
 from powerfwd.progress import Progress
 from powerfwd.reading.shape_file import listed_shape
 from powerfwd.results.analysis import Analysis
+from powerfwd.results.chances import Chances, moves_of
 from powerfwd.results.curves import Curves
 from powerfwd.settings import Settings, Stage
 from powerfwd.web.jobs import JobError, Jobs, job_key
 from powerfwd.web.library import Library
 
 T = TypeVar("T")
+_LONG_WEEKEND = 3  # days
+_LONG_WALK = 20_000  # steps, which take a few seconds
 WAITING = ":waiting"  # among what a panel read: a job that has not finished
 
 
@@ -204,6 +208,8 @@ class View:
         today = self.curves_by_date._as_of(self.as_of)
         if self.as_of and self.as_of < today.date():
             self.notice(f"There is no curve by {date_text(self.as_of)}, so the first is shown: {date_text(today)}.")
+        elif self.as_of and (self.as_of - today.date()).days > _LONG_WEEKEND:
+            self.notice(f"The last curve by {date_text(self.as_of)} is that of {date_text(today)}, so that is shown.")
         return today
 
     @property
@@ -229,6 +235,15 @@ class View:
     def calibrated(self) -> Analysis:
         """The analysis, with its calibrated p-values once they are ready."""
         return self.calibrate(self.estimate)
+
+    @property
+    @once
+    def chances(self) -> Chances:
+        """A job, so that it never delays the charts."""
+        found = self.estimate._findings
+        if (walk := self.job(walk_forward, moves_of(found), long=len(found.steps) > _LONG_WALK)) is None:
+            raise InputError("Working out the chance of a large move…")
+        return Chances(found, walk, self.as_of)
 
     def has(self, name: str) -> bool:
         """Whether these settings can give the named property."""

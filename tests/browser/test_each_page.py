@@ -62,12 +62,30 @@ def test_a_click_on_a_jump_opens_it(app):
     assert "rolled off" in app.text("#contract-moves") and "on a roll" in app.text("#jumps-before-after-takeaway")
 
 
-def test_models_offers_both_tests_and_the_papers_tables(app):
+def test_the_paper_page_sets_its_figures_beside_these_and_applies_its_recipe(app):
+    app.open("/paper?scale=local&replicates=19")
+    assert "86" in app.text("#paper-table-0") and "Simulated, 200" in app.text("#paper-table-0")
+    jumps = app.page.locator("#paper-table-0 tbody tr:last-child td").nth(4).inner_text()
+    app.after(lambda: app.click("Open at 400 days"))
+    expect(app.page.locator("#jump-count")).to_have_text(jumps)
+    assert "scale" not in app.params and app.params["contracts"] == "W,M,Y"
+
+
+def test_the_overviews_chance_follows_the_controls(app, demo):
+    app.open("/?replicates=19&direction=down&as-of=2012-03-01")
+    app.type("#threshold-input", "2.5")
+    chances = powerfwd.analyse(demo, threshold=2.5, direction="down", replicates=0).chances.as_of("2012-03-01")
+    assert app.text("#chance") == f"{chances.headline} {chances.detail}" and "daily fall" in chances.headline
+
+
+def test_models_leads_with_the_track_record_and_offers_both_tests(app):
     app.open("/models?replicates=99")
-    assert "By AIC" in app.text("#models-verdict") and not app.page.is_visible("#model-comparison")
-    for title in ("Like for like", "The paper's tables"):
-        app.page.get_by_text(title, exact=True).click()
-    assert "±" in app.text("#model-comparison") and "700 days" in app.text("#paper-tables")
+    ten = app.text("#chance-record")
+    app.after(lambda: app.page.get_by_text("The next move", exact=True).click())
+    assert "GARCH" in ten and app.text("#chance-record") != ten
+    assert "describes the jumps" in app.text("#models-verdict") and not app.page.is_visible("#model-comparison")
+    app.page.get_by_text("Like for like", exact=True).click()
+    assert "±" in app.text("#model-comparison")
     app.after(lambda: app.page.get_by_text("On times", exact=True).click())
     assert app.plot("models-ks-hawkes", "plot.layout.xaxis.type") == "date"
 
