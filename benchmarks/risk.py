@@ -8,7 +8,7 @@ import pandas as pd
 
 import powerfwd
 from benchmarks.tools import file_argument, quotes_in, seconds
-from powerfwd.memo import Memo
+from powerfwd._core.memo import Memo
 from powerfwd.risk import desk_model
 from powerfwd.risk.desk_paths import growth_paths
 from powerfwd.risk.forecasting import DeskHistory

@@ -7,9 +7,9 @@ import dash
 import dash_mantine_components as dmc
 from dash import html
 
+from powerfwd._core.days import to_day
 from powerfwd.curves.hidden import score_with_advice
 from powerfwd.curves.quality import day_warning
-from powerfwd.days import to_day
 from powerfwd.figures import curves, tables
 from powerfwd.web import controls, panels, parts
 from powerfwd.web.controls import Controls

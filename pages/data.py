@@ -6,13 +6,13 @@ import dash
 import dash_mantine_components as dmc
 from dash import ALL, ClientsideFunction, Input, State, callback, clientside_callback, ctx, dcc, html, no_update
 
-from powerfwd.days import date_text
+from powerfwd._core.days import date_text
+from powerfwd._core.text import count
 from powerfwd.figures import quality
 from powerfwd.figures.tables import TextTable
 from powerfwd.reading import limits
 from powerfwd.reading.shape_file import FLAT
 from powerfwd.settings import Stage
-from powerfwd.text import count
 from powerfwd.web import history_card, names_card, parts, reading_form, terms_form
 from powerfwd.web.controls import choices
 from powerfwd.web.edits import EDITED, attempt

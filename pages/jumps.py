@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from dash import Input, clientside_callback, html
 
-from powerfwd.days import date_text
+from powerfwd._core.days import date_text
+from powerfwd._core.options import DATE
 from powerfwd.errors import InputError
 from powerfwd.figures import jumps, risk_tables, tables
 from powerfwd.market.units import money_text
-from powerfwd.options import DATE
 from powerfwd.risk.holding import TOTAL
 from powerfwd.web import parts
 from powerfwd.web.controls import Controls

@@ -7,17 +7,17 @@ from urllib.parse import urlencode
 import dash
 from dash import ClientsideFunction, Input, Output, callback, clientside_callback, dcc, html
 
+from powerfwd._core.option_names import url_name
+from powerfwd._core.options import option_text
+from powerfwd._core.text import number
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.errors import InputError
 from powerfwd.figures import curves, jumps, models
 from powerfwd.figures.laboratory import truth
 from powerfwd.figures.tables import TextTable
 from powerfwd.intensity.models import MODELS
-from powerfwd.option_names import url_name
-from powerfwd.options import option_text
 from powerfwd.settings import Settings
 from powerfwd.studies.laboratory import LESSONS, Experiment
-from powerfwd.text import number
 from powerfwd.web import controls, panels, parts
 from powerfwd.web.cache import content_key
 from powerfwd.web.controls import Controls

@@ -9,12 +9,12 @@ import dash_mantine_components as dmc
 import pandas as pd
 from dash import html
 
-from powerfwd.days import date_text, to_day
+from powerfwd._core.days import date_text, to_day
+from powerfwd._core.options import Rule, parse_date
 from powerfwd.errors import InputError
 from powerfwd.figures import market, tables
 from powerfwd.market.periods import KIND_CODES, kind_of
 from powerfwd.market.products import parse_product
-from powerfwd.options import Rule, parse_date
 from powerfwd.results.curves import Curves
 from powerfwd.settings import Stage
 from powerfwd.web import controls, parts

@@ -5,12 +5,12 @@ from typing import Any
 import dash
 from dash import html
 
+from powerfwd._core.options import choice_rule
 from powerfwd.chances.intensities import AHEAD
 from powerfwd.chances.walk import HORIZONS
 from powerfwd.figures import chances, models, tables
 from powerfwd.intensity.ks import TESTS
 from powerfwd.intensity.models import MODELS
-from powerfwd.options import choice_rule
 from powerfwd.web import controls, panels, parts
 from powerfwd.web.live import LivePage
 from powerfwd.web.view import View

@@ -5,7 +5,7 @@ from typing import Any
 import dash
 from dash import html
 
-from powerfwd.days import date_text
+from powerfwd._core.days import date_text
 from powerfwd.errors import InputError
 from powerfwd.figures import curves, jumps, models, tables
 from powerfwd.intensity.models import PAPER_MODELS

@@ -7,8 +7,8 @@ from urllib.parse import urlencode
 import dash
 from dash import html
 
+from powerfwd._core.option_names import url_name
 from powerfwd.figures import paper as tables
-from powerfwd.option_names import url_name
 from powerfwd.settings import Settings, Stage
 from powerfwd.studies import paper
 from powerfwd.web import parts

@@ -8,11 +8,11 @@ from typing import Any
 import dash
 from dash import html
 
+from powerfwd._core.progress import Progress
 from powerfwd.errors import InputError
 from powerfwd.figures import tables
 from powerfwd.figures.robustness import MAPS, Columns, moving
 from powerfwd.jumps.steps import Steps
-from powerfwd.progress import Progress
 from powerfwd.settings import Settings, Stage
 from powerfwd.studies import robustness
 from powerfwd.web import panels, parts

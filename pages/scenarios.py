@@ -7,12 +7,12 @@ from typing import Any
 import dash
 from dash import html
 
-from powerfwd.days import date_text, to_date
+from powerfwd._core.days import date_text, to_date
+from powerfwd._core.options import DATE
 from powerfwd.errors import InputError
 from powerfwd.figures import risk_tables
 from powerfwd.figures import scenarios as charts
 from powerfwd.market.units import UNKNOWN_MONEY, money_text
-from powerfwd.options import DATE
 from powerfwd.risk.forecast import Forecast
 from powerfwd.risk.forecasting import Setup, run_side_by_side
 from powerfwd.risk.holding import TOTAL

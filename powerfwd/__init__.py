@@ -9,6 +9,7 @@
 The names in `__all__` are the public interface. Every submodule is internal and may change.
 """
 
+from powerfwd._core.version import __version__
 from powerfwd.api import analyse, backtest, build_curves, compare_models, demo_quotes, fit_hawkes, forecast, read_quotes
 from powerfwd.dynamics.theory import ForwardModel, cbi_factor, hawkes_factor
 from powerfwd.errors import InputError
@@ -22,7 +23,6 @@ from powerfwd.results.verdict import Verdict
 from powerfwd.risk.backtest import Backtest
 from powerfwd.risk.forecast import Forecast
 from powerfwd.risk.hedge import Hedge
-from powerfwd.version import __version__
 
 __all__ = [
     "Analysis",

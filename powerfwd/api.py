@@ -8,6 +8,8 @@ from typing import Literal
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from powerfwd._core.progress import finish
+from powerfwd._core.signatures import options_in, takes
 from powerfwd.analysis import calibrated, estimate
 from powerfwd.dynamics.simulated_market import demo_market
 from powerfwd.errors import InputError
@@ -20,7 +22,6 @@ from powerfwd.market.market import CALENDAR
 from powerfwd.market.products import Period
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.terms import with_calendars
-from powerfwd.progress import finish
 from powerfwd.reading.corrections import NameSource
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import Source, read_sources
@@ -34,7 +35,6 @@ from powerfwd.risk.options import BacktestOptions, ForecastOptions
 from powerfwd.risk.positions import Holdings
 from powerfwd.risk.study import Study
 from powerfwd.settings import TIME, Settings
-from powerfwd.signatures import options_in, takes
 
 Date = str | dt.date
 PeakHours = str | tuple[int, int] | Mapping[str, str]

@@ -14,18 +14,21 @@ import click
 import numpy as np
 
 from powerfwd import api
+from powerfwd._core.display import SIMULATED
+from powerfwd._core.option_names import called_from, url_name
+from powerfwd._core.options import Options
+from powerfwd._core.progress import finish
+from powerfwd._core.signatures import options_in
+from powerfwd._core.text import count
+from powerfwd._core.version import __version__
 from powerfwd.analysis import calibrated, estimate
 from powerfwd.curves.period_prices import whole_periods
 from powerfwd.curves.quality import day_warning
-from powerfwd.display import SIMULATED
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.errors import InputError
 from powerfwd.export.record import Origin, command_line
 from powerfwd.figures.paper import beside, findings
 from powerfwd.market.quotes import Quotes
-from powerfwd.option_names import called_from, url_name
-from powerfwd.options import Options
-from powerfwd.progress import finish
 from powerfwd.reading.name_list import names_csv
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import read_names, read_sources
@@ -35,10 +38,7 @@ from powerfwd.risk.options import BacktestOptions, ForecastOptions
 from powerfwd.risk.reporting import reported_risk
 from powerfwd.risk.study import Study
 from powerfwd.settings import Settings, Stage
-from powerfwd.signatures import options_in
 from powerfwd.studies.paper import CITATION, PUBLISHED, RECIPE_IN_WORDS, as_in_the_paper, recipe_for
-from powerfwd.text import count
-from powerfwd.version import __version__
 
 Command = Callable[..., None]
 

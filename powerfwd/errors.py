@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from powerfwd.option_names import written
+from powerfwd._core.option_names import written
 
 
 class InputError(ValueError):

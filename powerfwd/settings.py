@@ -8,12 +8,12 @@ from enum import IntEnum
 from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo
 
+from powerfwd._core.option_names import url_name
+from powerfwd._core.options import DATE, TEXT, Options, Rule, choice_rule, number_rule, option, option_text
 from powerfwd.market.load import LOAD_NAMES
 from powerfwd.market.own_shape import OwnShape
 from powerfwd.market.periods import KINDS
 from powerfwd.market.terms import HOLIDAYS, PEAK_HOURS
-from powerfwd.option_names import url_name
-from powerfwd.options import DATE, TEXT, Options, Rule, choice_rule, number_rule, option, option_text
 from powerfwd.reading.shape_file import read_shape
 
 USUAL_THRESHOLD = 3.0

@@ -6,11 +6,11 @@ import pytest
 from click.testing import CliRunner
 
 import powerfwd
+from powerfwd._core.progress import finish
 from powerfwd.cli import main
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.intensity.clustering import branching_ratios
 from powerfwd.jumps.volatility import local_scale
-from powerfwd.progress import finish
 from powerfwd.settings import Settings
 from powerfwd.studies import robustness
 from tests.helpers import quotes_of

@@ -6,8 +6,8 @@ import runpy
 import pandas as pd
 
 import powerfwd
+from powerfwd._core.option_names import url_name
 from powerfwd.market.names import parse_contract
-from powerfwd.option_names import url_name
 from powerfwd.reading.options import ReadOptions
 from powerfwd.settings import Settings
 from tests.servers import ROOT

@@ -10,7 +10,7 @@ import pytest
 from flask import Flask
 
 import powerfwd
-from powerfwd.progress import Progress
+from powerfwd._core.progress import Progress
 from powerfwd.web import jobs as module
 from powerfwd.web.cache import SharedCache
 from powerfwd.web.jobs import JobError, Jobs, job_key

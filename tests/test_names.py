@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from powerfwd.days import iso
+from powerfwd._core.days import iso
 from powerfwd.market import names
 from powerfwd.market.names import parse_contract
 

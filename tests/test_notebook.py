@@ -14,12 +14,12 @@ import pytest
 from click.testing import CliRunner
 
 import powerfwd
+from powerfwd._core.text import number
 from powerfwd.cli import main
 from powerfwd.figures import tables
 from powerfwd.intensity import models
 from powerfwd.reading.options import ReadOptions
 from powerfwd.settings import METHODS, Settings, Stage
-from powerfwd.text import number
 from tests.helpers import HEADER, first_of, rows_of
 from tests.servers import ROOT
 

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 import pytest
 
 import powerfwd
-from powerfwd.option_names import url_name
+from powerfwd._core.option_names import url_name
 from powerfwd.settings import Settings
 from tests.helpers import HEADER, only
 from tests.servers import form, words

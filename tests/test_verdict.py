@@ -11,13 +11,13 @@ import pytest
 from scipy import optimize, stats
 
 import powerfwd
+from powerfwd._core.text import p_phrase
 from powerfwd.figures.models import KS
 from powerfwd.intensity import clustering, ks
 from powerfwd.intensity.daily import daily_loglik
 from powerfwd.intensity.events import Events
 from powerfwd.jumps import garch
 from powerfwd.jumps.volatility import two_sided_volatility
-from powerfwd.text import p_phrase
 from tests.known_markets import MATURITY, WITH_CLUSTERING, WITHOUT_CLUSTERING, Truth, as_quotes, jump_times, prices
 
 

@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from powerfwd.days import Bools, Floats, Ints
+from powerfwd._core.days import Bools, Floats, Ints
 from powerfwd.intensity.clustering import HALF_LIVES
 from powerfwd.jumps.garch import fade
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
+from powerfwd._core.days import Floats
 from powerfwd.chances.walk import FORECASTERS, HORIZONS, Walk
-from powerfwd.days import Floats
 
 _BATCHES = 12
 FEWEST_CASES = 5 * _BATCHES

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
+from powerfwd._core.days import Floats, Ints
 from powerfwd.chances.intensities import AHEAD
-from powerfwd.days import Floats, Ints
 from powerfwd.jumps.detect import directed
 from powerfwd.jumps.garch import Garch
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from powerfwd._core.days import Floats, Ints
 from powerfwd.curves.spline import Probe, Spline
-from powerfwd.days import Floats, Ints
 
 
 def amplification(spline: Spline, dates: Ints, days: Ints) -> Floats:

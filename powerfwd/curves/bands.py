@@ -4,17 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from powerfwd._core.days import Floats, Ints
+from powerfwd._core.option_names import written
+from powerfwd._core.progress import Progress, Work, finish
 from powerfwd.curves.clock import Clock
 from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.curves.history import History
 from powerfwd.curves.seasonality import Seasonality
 from powerfwd.curves.smoothest import smoothest_prices
 from powerfwd.curves.spline import Spline
-from powerfwd.days import Floats, Ints
 from powerfwd.errors import InputError, LimitError
 from powerfwd.market.quote_rows import QuoteRows
-from powerfwd.option_names import written
-from powerfwd.progress import Progress, Work, finish
 from powerfwd.settings import BID_ASK, Tension
 
 _MOST_CONTRACTS = 400  # on one date

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from powerfwd.arrays import join_ranges
+from powerfwd._core.arrays import join_ranges
+from powerfwd._core.days import Bools, Floats, Ints
 from powerfwd.curves.clock import Clock
 from powerfwd.curves.curve_quotes import CurveQuotes
-from powerfwd.days import Bools, Floats, Ints
 
 _BLOCK_COST = 8  # setting a block up costs about as much as this many slots
 

@@ -6,9 +6,9 @@ On that clock a quote is a plain mean of ε, whatever the load and the shape, si
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from powerfwd._core.days import Floats, Ints
 from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.curves.shape import Shape
-from powerfwd.days import Floats, Ints
 from powerfwd.market.load import Load
 
 

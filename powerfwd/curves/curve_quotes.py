@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from powerfwd.arrays import join_ranges
-from powerfwd.days import Bools, Floats, Ints
+from powerfwd._core.arrays import join_ranges
+from powerfwd._core.days import Bools, Floats, Ints
 from powerfwd.market.periods import period_code, with_period
 
 

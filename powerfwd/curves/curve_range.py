@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from powerfwd._core.days import Bools, Floats, Ints, date_text, to_day
 from powerfwd.curves import seasonality
 from powerfwd.curves.bands import Bands
 from powerfwd.curves.curve_quotes import CurveQuotes
@@ -12,7 +13,6 @@ from powerfwd.curves.history import history_of
 from powerfwd.curves.shape import Shape
 from powerfwd.curves.surface import Related, Surface
 from powerfwd.curves.today import latest_of
-from powerfwd.days import Bools, Floats, Ints, date_text, to_day
 from powerfwd.errors import InputError
 from powerfwd.market.load import Load
 from powerfwd.market.quote_rows import QuoteRows

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from powerfwd._core.days import Floats, Ints
 from powerfwd.curves.blocks import Contracts
 from powerfwd.curves.knots import Knots
-from powerfwd.days import Floats, Ints
 
 
 class Forest:

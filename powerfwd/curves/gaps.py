@@ -6,10 +6,10 @@ Each tree of a block after the first may shift its running integral by a constan
 import numpy as np
 from scipy import sparse
 
+from powerfwd._core.days import Floats
 from powerfwd.curves.forest import Forest
 from powerfwd.curves.knots import Knots
 from powerfwd.curves.pieces import Pieces
-from powerfwd.days import Floats
 from powerfwd.errors import LimitError
 
 _MOST_NUMBERS = 40_000_000

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from powerfwd.caution import Caution
+from powerfwd._core.caution import Caution
+from powerfwd._core.days import month_of, month_start
 from powerfwd.curves.curve_range import CurveRange
-from powerfwd.days import month_of, month_start
 from powerfwd.errors import InputError
 from powerfwd.market.periods import KIND_CODES, MONTHS_IN, kind_of
 from powerfwd.market.quote_rows import QuoteRows

@@ -8,6 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
+from powerfwd._core.days import Bools, Floats, Ints
+from powerfwd._core.memo import Memo
 from powerfwd.curves import seasonality
 from powerfwd.curves.amplification import amplification
 from powerfwd.curves.clock import Clock
@@ -17,10 +19,8 @@ from powerfwd.curves.selection import choose_contracts
 from powerfwd.curves.shape import shape_of
 from powerfwd.curves.spline import Probe, Solution, Spline
 from powerfwd.curves.today import Trading
-from powerfwd.days import Bools, Floats, Ints
 from powerfwd.market.load import Load
 from powerfwd.market.quote_rows import QuoteRows
-from powerfwd.memo import Memo
 from powerfwd.settings import Settings, Tension
 
 

@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
+from powerfwd._core.days import Floats, Ints, month_table, weekday
 from powerfwd.curves.curve_quotes import CurveQuotes
-from powerfwd.days import Floats, Ints, month_table, weekday
 from powerfwd.market.load import Load
 from powerfwd.market.periods import KIND_CODES, MONTHS_IN, kind_of, with_period
 

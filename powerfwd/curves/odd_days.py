@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from powerfwd._core.days import Ints, date_text
+from powerfwd._core.text import listed
 from powerfwd.curves.amplification import quote_weights
 from powerfwd.curves.curve_range import CurveRange
 from powerfwd.curves.spline import Spline
-from powerfwd.days import Ints, date_text
 from powerfwd.market.periods import period_name
-from powerfwd.text import listed
 
 _NEAR_DAYS = 14
 _ABOVE, _BELOW = 0.15, 0.25  # as shares of the usual price, beyond the quotes nearby

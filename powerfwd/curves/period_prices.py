@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from powerfwd.arrays import join_ranges
+from powerfwd._core.arrays import join_ranges
+from powerfwd._core.days import Floats, Ints, as_dates, as_index, date_text
 from powerfwd.curves.curve_range import CurveRange
-from powerfwd.days import Floats, Ints, as_dates, as_index, date_text
 from powerfwd.errors import InputError
 from powerfwd.market.periods import period_code, period_names, rolling_period, with_period
 from powerfwd.market.products import Product

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from powerfwd.days import Floats, Ints
+from powerfwd._core.days import Floats, Ints
 
 
 class Pieces(ABC):

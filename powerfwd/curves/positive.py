@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from powerfwd._core.days import Bools, Floats
 from powerfwd.curves.knots import Knots
 from powerfwd.curves.spline import Solution, Spline
-from powerfwd.days import Bools, Floats
 
 # A parabola is positive if its mean is, and its ends lie between 0 and 3 times that mean.
 _LOWEST, _HIGHEST = 0.05, 2.8

@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from powerfwd.caution import Caution, Remedy
+from powerfwd._core.caution import Caution, Remedy
+from powerfwd._core.days import Bools, Floats, Ints, as_dates, as_index, date_text
+from powerfwd._core.text import count
 from powerfwd.curves.curve_range import CurveRange
 from powerfwd.curves.odd_days import odd_days
-from powerfwd.days import Bools, Floats, Ints, as_dates, as_index, date_text
 from powerfwd.market import padding
 from powerfwd.market.flags import flag_quotes
 from powerfwd.market.market import Market
 from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, queue_place
 from powerfwd.settings import Settings
-from powerfwd.text import count
 
 _CARRY, _TENSION = ("Carry missing quotes forward", "carry", 10), ("Tighten the curve", "tension", 10)
 _TOLERANCE = ("Let the curve miss each quote by up to 2%", "tolerance", "2%")

@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from powerfwd.arrays import join_ranges
+from powerfwd._core.arrays import join_ranges
+from powerfwd._core.days import Floats, month_of, month_start
 from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.curves.history import History
 from powerfwd.curves.seasonality import Seasonality
-from powerfwd.days import Floats, month_of, month_start
 from powerfwd.market.load import Load
 from powerfwd.market.periods import period_code, with_period
 from powerfwd.market.quote_rows import QuoteRows

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from powerfwd._core.days import MAX_GAP_DAYS, Floats, Ints, as_days, as_index
+from powerfwd._core.spacing import Spacing
 from powerfwd.curves.curve_quotes import CurveQuotes
-from powerfwd.days import MAX_GAP_DAYS, Floats, Ints, as_days, as_index
 from powerfwd.errors import InputError
 from powerfwd.market.periods import KIND_CODES, kind_of, queue_place
-from powerfwd.spacing import Spacing
 
 _FEWEST = 20  # returns, for a volatility or a correlation
 _WILDEST = np.log(8)  # a larger move in one day is to or from a placeholder

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from powerfwd._core.days import Floats, Ints, to_date, to_day
 from powerfwd.curves.curve_quotes import CurveQuotes
-from powerfwd.days import Floats, Ints, to_date, to_day
 from powerfwd.market.load import Load
 
 ORIGIN = to_day(dt.date(2000, 1, 1))

@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from powerfwd._core.days import Floats, Ints
+from powerfwd._core.option_names import written
 from powerfwd.curves.curve_quotes import CurveQuotes
-from powerfwd.days import Floats, Ints
 from powerfwd.errors import InputError
 from powerfwd.market.flags import flag_quotes
 from powerfwd.market.load import Load
 from powerfwd.market.padding import padded_in
 from powerfwd.market.periods import KIND_CODES, kind_of, period_code, with_period
 from powerfwd.market.quote_rows import QuoteRows
-from powerfwd.option_names import written
 from powerfwd.settings import Settings
 
 

@@ -10,9 +10,9 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from powerfwd._core.days import Floats, Ints, as_dates, month_of, month_start
 from powerfwd.curves import learning
 from powerfwd.curves.curve_quotes import CurveQuotes
-from powerfwd.days import Floats, Ints, as_dates, month_of, month_start
 from powerfwd.market.load import Load
 from powerfwd.market.own_shape import OwnShape
 

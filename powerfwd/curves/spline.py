@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from powerfwd.arrays import join_ranges
+from powerfwd._core.arrays import join_ranges
+from powerfwd._core.days import Bools, Floats, Ints
 from powerfwd.curves.blocks import share_blocks
 from powerfwd.curves.clock import Clock
 from powerfwd.curves.curve_quotes import CurveQuotes
@@ -14,7 +15,6 @@ from powerfwd.curves.knots import place_knots
 from powerfwd.curves.pieces import Pieces
 from powerfwd.curves.quartic import Quartics
 from powerfwd.curves.taut import Taut
-from powerfwd.days import Bools, Floats, Ints
 from powerfwd.settings import Tension
 
 

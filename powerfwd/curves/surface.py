@@ -9,14 +9,14 @@ from functools import cached_property
 
 import numpy as np
 
+from powerfwd._core.days import Floats, Ints
+from powerfwd._core.memo import Memo
 from powerfwd.curves import related_loads
 from powerfwd.curves.bands import Bands
 from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.curves.history import History
 from powerfwd.curves.seasonality import Seasonality
-from powerfwd.days import Floats, Ints
 from powerfwd.market.quote_rows import QuoteRows
-from powerfwd.memo import Memo
 
 _FEW_DATES = 64
 

@@ -6,9 +6,9 @@ A piece with ends a and b and mean m has the energy (4a² + 4ab + 4b² - 12m(a +
 import numpy as np
 from scipy.linalg import lapack
 
+from powerfwd._core.days import Floats, Ints
 from powerfwd.curves.knots import Knots
 from powerfwd.curves.pieces import Pieces
-from powerfwd.days import Floats, Ints
 
 _MONTH = 24.0  # pieces much shorter than this many days give way, so that the weather in them stays there
 _WEEK = 7

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from powerfwd._core.days import Bools, Ints
 from powerfwd.curves.curve_quotes import CurveQuotes
-from powerfwd.days import Bools, Ints
 
 _LONGEST_HOLIDAY = 5  # dates; prices that stand still for longer are taken as they are
 

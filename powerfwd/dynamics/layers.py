@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from powerfwd.days import Floats
+from powerfwd._core.days import Floats
 from powerfwd.dynamics.factor import Factor
 from powerfwd.intensity.arrivals import CBI, Hawkes
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from powerfwd.days import Floats
+from powerfwd._core.days import Floats
 from powerfwd.dynamics.factor import Factor
 from powerfwd.dynamics.layers import Layers, cut_layers
 from powerfwd.errors import InputError

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from powerfwd.days import Floats
+from powerfwd._core.days import Floats
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,9 @@ from itertools import accumulate
 
 import numpy as np
 
+from powerfwd._core.days import Floats, Ints, to_day, weekdays_after
+from powerfwd._core.options import Options, choice_rule, number_rule, option
 from powerfwd.curves.seasonality import Seasonality
-from powerfwd.days import Floats, Ints, to_day, weekdays_after
 from powerfwd.dynamics.factor import Factor
 from powerfwd.dynamics.paths import FactorCurve, simulate
 from powerfwd.intensity.arrivals import CBI, Hawkes
@@ -19,7 +20,6 @@ from powerfwd.market.periods import period_code, rolling_period
 from powerfwd.market.quote_rows import QuoteRows
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.units import SIMULATED_UNIT
-from powerfwd.options import Options, choice_rule, number_rule, option
 
 FIRST_DATE = to_day(dt.date(2003, 1, 2))
 LONG_RUN_PRICE, TICK = 48.0, 0.01

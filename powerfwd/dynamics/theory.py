@@ -9,8 +9,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import as_dates, as_days, date_text
-from powerfwd.display import PlotlyFigure, Result
+from powerfwd._core.days import as_dates, as_days, date_text
+from powerfwd._core.display import PlotlyFigure, Result
+from powerfwd._core.options import number_rule
+from powerfwd._core.text import count
 from powerfwd.dynamics import measure, transforms
 from powerfwd.dynamics.factor import Factor
 from powerfwd.dynamics.paths import FactorCurve, simulate
@@ -18,8 +20,6 @@ from powerfwd.errors import InputError
 from powerfwd.intensity.arrivals import CBI, Hawkes
 from powerfwd.intensity.events import numbers
 from powerfwd.market.products import Period, parse_product
-from powerfwd.options import number_rule
-from powerfwd.text import count
 
 ForEach = float | Sequence[float]  # one value for all the factors, or one for each
 _MOST_NUMBERS = 200_000_000

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from powerfwd.days import Floats
+from powerfwd._core.days import Floats
 from powerfwd.dynamics.factor import Factor
 from powerfwd.errors import InputError
 from powerfwd.intensity.arrivals import CBI, Hawkes

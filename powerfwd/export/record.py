@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from powerfwd.days import date_text
-from powerfwd.option_names import url_name
-from powerfwd.options import option_text
+from powerfwd._core.days import date_text
+from powerfwd._core.option_names import url_name
+from powerfwd._core.options import option_text
+from powerfwd._core.version import __version__
 from powerfwd.results.analysis import Analysis
 from powerfwd.risk.options import ForecastOptions
-from powerfwd.version import __version__
 
 
 @dataclass(frozen=True)

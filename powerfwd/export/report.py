@@ -7,8 +7,8 @@ from importlib.resources import files
 
 import orjson
 
-from powerfwd.days import date_text
-from powerfwd.display import SIMULATED
+from powerfwd._core.days import date_text
+from powerfwd._core.display import SIMULATED
 from powerfwd.errors import InputError
 from powerfwd.export.record import Origin, record
 from powerfwd.figures import chances, curves, jumps, models, risk_tables, scenarios, tables

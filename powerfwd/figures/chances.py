@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from powerfwd._core.text import count, p_phrase
 from powerfwd.chances.intensities import AHEAD
 from powerfwd.chances.walk import FORECASTERS
 from powerfwd.errors import InputError
@@ -14,7 +15,6 @@ from powerfwd.figures.tables import TextTable
 from powerfwd.intensity.clustering import SIGNIFICANCE
 from powerfwd.intensity.models import MODELS
 from powerfwd.results.chances import LABELS, Chances
-from powerfwd.text import count, p_phrase
 
 _FEWEST_IN_GROUP = 20
 

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from powerfwd.days import MAX_GAP_DAYS, as_days, iso
+from powerfwd._core.days import MAX_GAP_DAYS, as_days, iso
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
 

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import date_text, iso, weekday
+from powerfwd._core.days import date_text, iso, weekday
+from powerfwd._core.text import count, number, some_of
 from powerfwd.figures import theme
 from powerfwd.figures.chart import (
     DATE_AXIS,
@@ -26,7 +27,6 @@ from powerfwd.figures.chart import (
 )  # fmt: skip
 from powerfwd.figures.scales import as_prices
 from powerfwd.results.curves import Curves
-from powerfwd.text import count, number, some_of
 
 MATURITY_AXIS = "Days to delivery"
 _BINDS = "#009E73"

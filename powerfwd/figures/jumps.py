@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import Bools, Floats, date_text, iso
+from powerfwd._core.days import Bools, Floats, date_text, iso
+from powerfwd._core.text import count, p_phrase
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
 from powerfwd.figures.chart import (
@@ -25,7 +26,6 @@ from powerfwd.figures.scales import as_prices
 from powerfwd.results import diagnostics
 from powerfwd.results.analysis import Analysis
 from powerfwd.results.judging import outcome
-from powerfwd.text import count, p_phrase
 
 NO_JUMPS = "No move passes the threshold. Lower it, or widen the date range."
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from powerfwd.days import as_dates, iso
+from powerfwd._core.days import as_dates, iso
 from powerfwd.figures import theme
 from powerfwd.figures.chart import Figure, axis, chart, dated_line, figure, markers, time_axis
 from powerfwd.studies.laboratory import Experiment

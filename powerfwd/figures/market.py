@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import date_text
+from powerfwd._core.days import date_text
 from powerfwd.figures import theme
 from powerfwd.figures.chart import (
     DATE_AXIS,

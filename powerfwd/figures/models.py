@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from powerfwd.arrays import evenly
+from powerfwd._core.arrays import evenly
+from powerfwd._core.text import count, p_phrase, p_text
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
 from powerfwd.figures.chart import (
@@ -35,7 +36,6 @@ from powerfwd.results import diagnostics
 from powerfwd.results.analysis import Analysis
 from powerfwd.results.judging import TEST_LABELS, outcome
 from powerfwd.results.verdict import Verdict
-from powerfwd.text import count, p_phrase, p_text
 
 DETECTED_ONLY = (
     "The branching ratio is that of the detected jumps. Small jumps go unseen, so in simulated markets it is about "

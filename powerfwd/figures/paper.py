@@ -1,11 +1,11 @@
 """The paper's published figures beside the user's, table by table."""
 
-from powerfwd.days import date_text
+from powerfwd._core.days import date_text
+from powerfwd._core.text import count, number, p_text
 from powerfwd.figures.tables import TextTable
 from powerfwd.results.analysis import Analysis
 from powerfwd.results.cautions import mostly_rolls
 from powerfwd.studies.paper import PublishedTable, figures_of
-from powerfwd.text import count, number, p_text
 
 Results = dict[int, Analysis | str]
 

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from powerfwd.arrays import evenly
+from powerfwd._core.arrays import evenly
+from powerfwd._core.days import MAX_GAP_DAYS, as_days, date_text, iso, to_day
+from powerfwd._core.text import count
 from powerfwd.curves.quality import HIGH_AMPLIFICATION, STATES, largest_mismatch, quote_states
-from powerfwd.days import MAX_GAP_DAYS, as_days, date_text, iso, to_day
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
 from powerfwd.figures.chart import (
@@ -26,7 +27,6 @@ from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, period_names
 from powerfwd.market.quote_rows import QuoteRows
 from powerfwd.market.quotes import Quotes
 from powerfwd.results.curves import Curves
-from powerfwd.text import count
 
 _STATE_COLOURS = ("#B7AEF5", "#7160E8", "#F08F7A", "#B42318")
 _DEEPEST = 12

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from powerfwd.days import date_text
+from powerfwd._core.days import date_text
+from powerfwd._core.text import p_text
 from powerfwd.errors import InputError
 from powerfwd.figures.tables import TextTable
 from powerfwd.risk.backtest import MODEL_LABELS, Backtest
@@ -11,7 +12,6 @@ from powerfwd.risk.hedge import Hedge
 from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.options import FORECAST_MODELS
 from powerfwd.risk.study import Study
-from powerfwd.text import p_text
 
 _MEASURES = {"var_95": "VaR 95%", "es_95": "ES 95%", "var_99": "VaR 99%", "es_99": "ES 99%"}
 _MEANING = (

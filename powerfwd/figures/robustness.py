@@ -4,7 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from powerfwd.days import as_dates, iso
+from powerfwd._core.days import as_dates, iso
+from powerfwd._core.text import p_text
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
 from powerfwd.figures.chart import DATE_AXIS, Chart, Figure, axis, band, chart, figure, line, rule
@@ -12,7 +13,6 @@ from powerfwd.intensity.clustering import SIGNIFICANCE
 from powerfwd.intensity.models import MODELS, PAPER_MODELS
 from powerfwd.results.analysis import Analysis
 from powerfwd.studies.robustness import THRESHOLDS, MapPoint, moving_branching
-from powerfwd.text import p_text
 
 Columns = dict[int, list[MapPoint] | None]  # by maturity; None until it has been worked out
 

@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import date_text
+from powerfwd._core.days import date_text
+from powerfwd._core.text import count
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
 from powerfwd.figures.chart import (
@@ -32,7 +33,6 @@ from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.options import FORECAST_MODELS
 from powerfwd.risk.paper_factor import CHANCE_STEPS
 from powerfwd.risk.position import Position
-from powerfwd.text import count
 
 _BANDS = "Bands hold 50%, 90% and 98% of the simulated paths."
 

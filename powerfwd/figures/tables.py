@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import date_text
+from powerfwd._core.days import date_text
+from powerfwd._core.text import count, number, p_phrase, p_text, signed
 from powerfwd.figures.models import DETECTED_ONLY, fitted
 from powerfwd.intensity.models import MODELS, PAPER_MODELS
 from powerfwd.results import diagnostics
 from powerfwd.results.analysis import Analysis, quantity
-from powerfwd.text import count, number, p_phrase, p_text, signed
 
 BRANCHING = "Branching ratio of detected jumps"
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from powerfwd.days import Floats
+from powerfwd._core.days import Floats
 from powerfwd.intensity import ks
 from powerfwd.intensity.events import Events
 from powerfwd.intensity.model_result import BootstrapTest, ModelResult, Models

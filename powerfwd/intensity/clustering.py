@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logsumexp, softmax
 
-from powerfwd.days import Bools, Floats, Ints
+from powerfwd._core.days import Bools, Floats, Ints
 from powerfwd.intensity.bootstrap import rank
 from powerfwd.intensity.events import MIN_JUMPS
 from powerfwd.intensity.model_result import BootstrapTest

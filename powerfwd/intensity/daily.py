@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from powerfwd.days import Floats
+from powerfwd._core.days import Floats
 from powerfwd.intensity.estimates import Intervals, uncertainty
 from powerfwd.intensity.events import Events
 from powerfwd.intensity.hawkes import POWERS, HawkesFit

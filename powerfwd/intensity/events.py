@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from powerfwd.days import Bools, Floats, Ints
-from powerfwd.display import SIMULATED
+from powerfwd._core.days import Bools, Floats, Ints
+from powerfwd._core.display import SIMULATED
 from powerfwd.errors import InputError
 
 _MOST_STEPS = 200_000

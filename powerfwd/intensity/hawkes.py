@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import Floats
-from powerfwd.display import PlotlyFigure, Result
+from powerfwd._core.days import Floats
+from powerfwd._core.display import PlotlyFigure, Result
 from powerfwd.intensity.estimates import estimates_table, uncertainty
 from powerfwd.intensity.events import Events, Window
 from powerfwd.intensity.profile import accumulate, decayed, excitation, maximise

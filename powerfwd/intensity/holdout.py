@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from powerfwd._core.days import Floats, to_date
 from powerfwd.curves.curve_range import CurveRange
-from powerfwd.days import Floats, to_date
 from powerfwd.errors import InputError
 from powerfwd.intensity.events import MIN_JUMPS, Events, Sample
 from powerfwd.intensity.models import MODELS, Fit, Model

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from powerfwd.days import Floats
+from powerfwd._core.days import Floats
 from powerfwd.intensity.events import Events
 
 TESTS = ("gaps", "arrivals")

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import Floats
-from powerfwd.display import PlotlyFigure, Result
+from powerfwd._core.days import Floats
+from powerfwd._core.display import PlotlyFigure, Result
+from powerfwd._core.options import choice_rule
+from powerfwd._core.text import listed, p_phrase
 from powerfwd.intensity import ks
 from powerfwd.intensity.estimates import Intervals, estimates_table
 from powerfwd.intensity.events import Sample
 from powerfwd.intensity.hawkes import HawkesFit
 from powerfwd.intensity.models import MODELS, Fit, Model
-from powerfwd.options import choice_rule
-from powerfwd.text import listed, p_phrase
 
 _KS_COLUMNS = ("ks_statistic", "p_value", "p_calibrated", "p_calibrated_error")
 

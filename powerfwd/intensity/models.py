@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from powerfwd.days import Floats
+from powerfwd._core.days import Floats
 from powerfwd.intensity import arrivals
 from powerfwd.intensity.daily import daily_intervals
 from powerfwd.intensity.estimates import Intervals, uncertainty

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import lapack
 
-from powerfwd.days import Bools, Floats, Ints
+from powerfwd._core.days import Bools, Floats, Ints
 from powerfwd.intensity.events import Events
 
 _CELLS = 100_000  # arrays of this size stay in the processor's cache

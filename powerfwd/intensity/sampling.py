@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from powerfwd.days import Floats
+from powerfwd._core.days import Floats
 from powerfwd.intensity.events import Events
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from powerfwd.days import Bools, Floats, Ints
+from powerfwd._core.days import Bools, Floats, Ints
 from powerfwd.jumps.steps import Steps
 from powerfwd.jumps.volatility import Volatility, garch_volatility, local_volatility, two_sided_volatility
 from powerfwd.settings import USUAL_THRESHOLD, Settings

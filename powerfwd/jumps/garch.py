@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import digamma, gammaln
 
-from powerfwd.days import Floats
+from powerfwd._core.days import Floats
 
 FEWEST_MOVES = 150  # for a fit; with fewer, the typical parameters are used
 _EXTREME = 2.5

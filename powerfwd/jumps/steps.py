@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from powerfwd._core.days import MAX_GAP_DAYS, Bools, Floats, Ints, date_text
+from powerfwd._core.spacing import Spacing
 from powerfwd.curves.curve_range import CurveRange
-from powerfwd.days import MAX_GAP_DAYS, Bools, Floats, Ints, date_text
 from powerfwd.errors import InputError
-from powerfwd.spacing import Spacing
 
 MIN_STEPS = 3
 

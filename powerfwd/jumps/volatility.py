@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from powerfwd.days import Bools, Floats
+from powerfwd._core.days import Bools, Floats
+from powerfwd._core.text import count
 from powerfwd.jumps.garch import FEWEST_MOVES, Garch, fit_garch
 from powerfwd.jumps.steps import Steps
-from powerfwd.text import count
 
 LOCAL_WINDOW = 60
 LOCAL_WARM_UP = 20

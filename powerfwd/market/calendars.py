@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from powerfwd.days import FIRST_DAY, LAST_DAY, Bools, Ints, to_day
+from powerfwd._core.days import FIRST_DAY, LAST_DAY, Bools, Ints, to_day
 from powerfwd.errors import InputError
 
 USUAL_PEAK = "8-20"

@@ -3,7 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass, field, replace
 
-from powerfwd.days import to_date, to_day
+from powerfwd._core.days import to_date, to_day
 from powerfwd.market.periods import MONTHS_IN
 
 MONTH_CODES = "FGHJKMNQUVXZ"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import Bools, Floats, Ints
+from powerfwd._core.days import Bools, Floats, Ints
 from powerfwd.market.periods import period_code
 from powerfwd.market.quote_rows import QuoteRows
 

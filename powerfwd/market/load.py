@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import Bools, Floats, Ints, as_dates, weekday
+from powerfwd._core.days import Bools, Floats, Ints, as_dates, weekday
 from powerfwd.market.calendars import NO_HOLIDAYS, USUAL_PEAK, PeakHours, is_holiday
 from powerfwd.market.words import load_in
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from powerfwd.days import Ints
+from powerfwd._core.days import Ints
 from powerfwd.market.load import Load, load_named_in
 from powerfwd.market.off_peak import implied_off_peak
 from powerfwd.market.quote_rows import QuoteRows

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from powerfwd.days import date_text
+from powerfwd._core.days import date_text
+from powerfwd._core.text import count, some_of
 from powerfwd.errors import InputError
 from powerfwd.market.load import without_load
 from powerfwd.market.market import Market
@@ -12,7 +13,6 @@ from powerfwd.market.periods import period_code, period_name, with_period
 from powerfwd.market.quote_rows import QuoteRows, joined_bid_ask
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.units import UNKNOWN_UNIT
-from powerfwd.text import count, some_of
 
 
 @dataclass

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 
-from powerfwd.days import FIRST_DAY, LAST_DAY, to_day
+from powerfwd._core.days import FIRST_DAY, LAST_DAY, to_day
 from powerfwd.market.contract import MONTH_CODES, Contract, months
 from powerfwd.market.periods import MONTHS_IN
 from powerfwd.market.vendors import vendor_contract

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from powerfwd.days import Ints
+from powerfwd._core.days import Ints
 from powerfwd.errors import InputError
 from powerfwd.market.load import Load, without_load
 from powerfwd.market.periods import period_code, with_period

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import Bools, Floats, Ints, weekday
+from powerfwd._core.days import Bools, Floats, Ints, weekday
 from powerfwd.market.quote_rows import QuoteRows
 
 REASON = "the market was closed, and the prices only repeat those of the day before"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from powerfwd.days import Ints, date_text, month_of, month_start, to_date, weekday
+from powerfwd._core.days import Ints, date_text, month_of, month_start, to_date, weekday
 
 KINDS = {"D": "day", "WE": "weekend", "W": "week", "M": "month", "Q": "quarter", "S": "season", "Y": "year"}
 KIND_CODES = (*KINDS, "other")

@@ -7,11 +7,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from powerfwd.days import Ints, to_day
+from powerfwd._core.days import Ints, to_day
+from powerfwd._core.options import parse_date
 from powerfwd.errors import InputError
 from powerfwd.market.names import parse_contract
 from powerfwd.market.periods import period_name, rolling_period
-from powerfwd.options import parse_date
 
 Period: TypeAlias = str | tuple[str | dt.date, str | dt.date]
 _EXAMPLES = "Cal-25, Q1-26, Jan-26, Q+1, or 2026-01-05 to 2026-02-15"

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from powerfwd.days import Bools, Floats, Ints
+from powerfwd._core.days import Bools, Floats, Ints
+from powerfwd._core.memo import Memo
 from powerfwd.market.periods import period_code, with_period
-from powerfwd.memo import Memo
 
 
 @dataclass(frozen=True, eq=False)

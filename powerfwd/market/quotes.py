@@ -11,8 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import Bools, Floats, Ints, as_dates, as_index, date_text
-from powerfwd.display import SIMULATED, PlotlyFigure, Result
+from powerfwd._core.days import Bools, Floats, Ints, as_dates, as_index, date_text
+from powerfwd._core.display import SIMULATED, PlotlyFigure, Result
+from powerfwd._core.memo import Memo
+from powerfwd._core.option_names import written
+from powerfwd._core.text import count, some_of
 from powerfwd.errors import InputError
 from powerfwd.market.flags import flag_quotes
 from powerfwd.market.market import Market
@@ -21,9 +24,6 @@ from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, period_name
 from powerfwd.market.quote_rows import QuoteRows, joined_bid_ask
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.market.vendors import market_label
-from powerfwd.memo import Memo
-from powerfwd.option_names import written
-from powerfwd.text import count, some_of
 
 # How the words that were asked for may fit those of a name, the closest first.
 _MATCHES: tuple[Callable[[list[str], list[str]], bool], ...] = (

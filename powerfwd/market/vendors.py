@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from powerfwd.days import to_day
+from powerfwd._core.days import to_day
 from powerfwd.market.contract import MONTH_CODES, Contract, months
 from powerfwd.market.periods import MONTHS_IN
 from powerfwd.market.words import AREAS, LENGTHS, MONTHS

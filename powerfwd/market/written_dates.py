@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from powerfwd.days import to_day
+from powerfwd._core.days import to_day
 from powerfwd.market.words import MONTH, MONTHS, capitals
 
 _EXCEL_EPOCH = to_day(dt.date(1899, 12, 30))

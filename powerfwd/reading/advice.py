@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from powerfwd.days import iso, weekday, weekdays_after
+from powerfwd._core.days import iso, weekday, weekdays_after
 from powerfwd.errors import AmbiguityError, InputError, Remedy, UnreadError
 from powerfwd.market.names import parse_contract
 from powerfwd.market.quotes import Quotes

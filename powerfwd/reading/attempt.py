@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from powerfwd._core.text import some_of
 from powerfwd.errors import AmbiguityError, InputError
 from powerfwd.market.names import dates_in
 from powerfwd.market.reading_log import ReadingLog
@@ -21,7 +22,6 @@ from powerfwd.reading.raw_cells import show_sheet, show_table
 from powerfwd.reading.rows import Rows, read_rows
 from powerfwd.reading.sheets import Cell, Sheet, text_of
 from powerfwd.reading.tables import MissingColumnError, RoleError, Table, column_called, find_tables
-from powerfwd.text import some_of
 
 _COVER = re.compile(r"(?i)cover|contents?|index|inhalt|notes?|read ?me|info\w*|about|legend|metadata|disclaimer")
 _OTHER_FIGURES = re.compile(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import Floats, Ints, date_text, month_of, starts_month, weekday
+from powerfwd._core.days import Floats, Ints, date_text, month_of, starts_month, weekday
 from powerfwd.market.periods import period_name
 from powerfwd.market.quotes import Quotes
 

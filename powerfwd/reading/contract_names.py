@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from powerfwd.days import Ints, month_of, to_date
+from powerfwd._core.days import Ints, month_of, to_date
+from powerfwd._core.option_names import written
 from powerfwd.market import words
 from powerfwd.market.contract import Contract
 from powerfwd.market.names import as_one_queue, parse_contract
 from powerfwd.market.periods import KINDS, MONTHS_IN
-from powerfwd.option_names import written
 from powerfwd.reading import delivery
 from powerfwd.reading.conventions import Conventions
 from powerfwd.reading.corrections import LEAVE_OUT, Alias, as_written

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self, TypeAlias
 
 import pandas as pd
 
-from powerfwd.days import iso
+from powerfwd._core.days import iso
 from powerfwd.errors import InputError
 from powerfwd.market import words
 from powerfwd.market.contract import Contract

@@ -6,7 +6,7 @@ from itertools import permutations
 
 import numpy as np
 
-from powerfwd.days import Ints, iso, starts_month, to_day, weekday
+from powerfwd._core.days import Ints, iso, starts_month, to_day, weekday
 from powerfwd.errors import AmbiguityError
 from powerfwd.market.names import dates_in
 from powerfwd.market.written_dates import parse_stamp

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from powerfwd.days import Bools, Ints, iso, month_of, month_start, starts_month, to_date, weekday, weekdays_after
+from powerfwd._core.days import Bools, Ints, iso, month_of, month_start, starts_month, to_date, weekday, weekdays_after
 from powerfwd.errors import AmbiguityError
 from powerfwd.market.contract import Contract, months
 from powerfwd.market.periods import KIND_CODES, period_code, rolling_period

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from powerfwd.days import Bools
+from powerfwd._core.days import Bools
 from powerfwd.errors import AmbiguityError
 from powerfwd.market import words
 from powerfwd.market.names import as_one_queue

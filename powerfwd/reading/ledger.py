@@ -9,7 +9,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from powerfwd.days import Bools, Ints
+from powerfwd._core.days import Bools, Ints
+from powerfwd._core.text import some_of
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.reading.cells import is_missing, is_number
 from powerfwd.reading.corrections import as_written
@@ -17,7 +18,6 @@ from powerfwd.reading.layout import Layout
 from powerfwd.reading.rows import Rows
 from powerfwd.reading.sheets import Cell, Column, Sheet, text_of
 from powerfwd.reading.tables import Table
-from powerfwd.text import some_of
 
 _COLUMNS_NAMED = 8
 

@@ -6,7 +6,7 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import Ints
+from powerfwd._core.days import Ints
 from powerfwd.market import words
 from powerfwd.market.load import load_named_in
 from powerfwd.market.names import parse_contract, stem_of

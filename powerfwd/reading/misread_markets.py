@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from powerfwd.days import Ints, month_of, month_start, starts_month
+from powerfwd._core.days import Ints, month_of, month_start, starts_month
 from powerfwd.errors import AmbiguityError
 from powerfwd.market import words
 from powerfwd.market.periods import period_name

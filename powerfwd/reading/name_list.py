@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import Ints, date_text
+from powerfwd._core.days import Ints, date_text
 from powerfwd.market import words
 from powerfwd.market.contract import MONTH_CODES, Contract
 from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, period_name

@@ -7,7 +7,8 @@ from typing import IO, Any, TypeAlias
 
 import pandas as pd
 
-from powerfwd.days import date_text
+from powerfwd._core.days import date_text
+from powerfwd._core.text import some_of
 from powerfwd.errors import InputError
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.reading_log import ReadingLog
@@ -16,7 +17,6 @@ from powerfwd.reading.formats import file_sheets
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.search import Search
 from powerfwd.reading.sheets import Sheet, frame_sheet
-from powerfwd.text import some_of
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str] | pd.DataFrame
 _SYSTEM_FILES = ("desktop.ini", "thumbs.db", "ehthumbs.db")

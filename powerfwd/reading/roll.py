@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from powerfwd.days import Floats, Ints, month_of, weekdays_after
+from powerfwd._core.days import Floats, Ints, month_of, weekdays_after
 from powerfwd.market.periods import MONTHS_IN, rolling_period
 
 _LATEST = 15  # trade dates before delivery

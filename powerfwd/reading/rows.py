@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from powerfwd.days import FIRST_DAY, LAST_DAY, Bools, Floats, Ints, date_text
+from powerfwd._core.days import FIRST_DAY, LAST_DAY, Bools, Floats, Ints, date_text
+from powerfwd._core.option_names import written
+from powerfwd._core.text import count
 from powerfwd.errors import LimitError
 from powerfwd.market import words
 from powerfwd.market.periods import MONTHS_IN, period_code
 from powerfwd.market.reading_log import ReadingLog
-from powerfwd.option_names import written
 from powerfwd.reading import delivery, limits
 from powerfwd.reading.cells import parse_number
 from powerfwd.reading.contract_names import Names, names_of
@@ -23,7 +24,6 @@ from powerfwd.reading.roll import Roll, infer_roll
 from powerfwd.reading.sheets import Cell, Column, text_of
 from powerfwd.reading.stated_periods import Stated, stated_periods
 from powerfwd.reading.tables import Table
-from powerfwd.text import count
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,12 +14,12 @@ from typing import Any
 
 import numpy as np
 
+from powerfwd._core.option_names import written
+from powerfwd._core.options import option_text
 from powerfwd.errors import AmbiguityError, InputError, LimitError
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.market.words import OTHER_FIGURE, plain
-from powerfwd.option_names import written
-from powerfwd.options import option_text
 from powerfwd.reading import checks
 from powerfwd.reading.advice import advised
 from powerfwd.reading.assembly import Assembled, assemble

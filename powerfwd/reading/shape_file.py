@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import FIRST_DAY, LAST_DAY, month_of, starts_month
+from powerfwd._core.days import FIRST_DAY, LAST_DAY, month_of, starts_month
 from powerfwd.errors import AmbiguityError, InputError
 from powerfwd.market.names import parse_contract
 from powerfwd.market.own_shape import OwnShape, ShapeKind

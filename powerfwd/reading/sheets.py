@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from powerfwd.days import Bools, Ints
+from powerfwd._core.days import Bools, Ints
+from powerfwd._core.text import file_stem
 from powerfwd.reading import limits
-from powerfwd.text import file_stem
 
 Cell = str | float  # dates are turned into ISO text; an empty cell is ""
 

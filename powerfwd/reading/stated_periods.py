@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from powerfwd.days import Ints, month_of, weekdays_after
+from powerfwd._core.days import Ints, month_of, weekdays_after
 from powerfwd.market.contract import Contract
 from powerfwd.market.names import beside, parse_contract
 from powerfwd.market.periods import MONTHS_IN

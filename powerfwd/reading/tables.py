@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from powerfwd.days import Bools, Ints, starts_month, to_date
+from powerfwd._core.days import Bools, Ints, starts_month, to_date
 from powerfwd.errors import InputError
 from powerfwd.market.names import dates_in, parse_contract
 from powerfwd.market.words import AREAS, LOADS, plain

@@ -7,22 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from powerfwd._core.days import as_dates, date_text
+from powerfwd._core.display import SIMULATED, PlotlyFigure, Result
+from powerfwd._core.options import choice_rule
+from powerfwd._core.text import count
+from powerfwd._core.version import __version__
 from powerfwd.chances.walk import walk_forward
-from powerfwd.days import as_dates, date_text
-from powerfwd.display import SIMULATED, PlotlyFigure, Result
 from powerfwd.intensity.estimates import estimates_table
 from powerfwd.intensity.holdout import Holdout, score_holdout
 from powerfwd.intensity.model_result import Models
 from powerfwd.intensity.models import MODELS
-from powerfwd.options import choice_rule
 from powerfwd.results.cautions import cautions
 from powerfwd.results.chances import Chances, moves_of
 from powerfwd.results.curves import Curves
 from powerfwd.results.findings import Evidence, Findings
 from powerfwd.results.judging import judge
 from powerfwd.results.verdict import Verdict
-from powerfwd.text import count
-from powerfwd.version import __version__
 
 CHARTS = ("price", "increments", "sizes", "intensities", "qq")
 PRICE_QUANTITIES = {

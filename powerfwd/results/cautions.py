@@ -1,15 +1,15 @@
 """What should make a reader doubt the verdict, the gravest first."""
 
-from powerfwd.caution import Caution
+from powerfwd._core.caution import Caution
+from powerfwd._core.days import Floats
+from powerfwd._core.spacing import Spacing
+from powerfwd._core.text import count
 from powerfwd.curves.curve_range import USUAL_MATURITY
 from powerfwd.curves.quality import maturity_warnings
-from powerfwd.days import Floats
 from powerfwd.intensity.events import MIN_JUMPS
 from powerfwd.jumps.detect import WANTED_JUMPS
 from powerfwd.results.findings import Findings
 from powerfwd.settings import USUAL_THRESHOLD
-from powerfwd.spacing import Spacing
-from powerfwd.text import count
 
 
 def mostly_rolls(found: Findings) -> bool:

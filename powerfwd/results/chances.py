@@ -8,19 +8,19 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
+from powerfwd._core.days import as_dates, as_index, date_text, to_date, to_day
+from powerfwd._core.display import SIMULATED, PlotlyFigure, Result, records
+from powerfwd._core.options import DATE, choice_rule
+from powerfwd._core.spacing import Spacing
+from powerfwd._core.text import count, listed
 from powerfwd.chances import record
 from powerfwd.chances.intensities import AHEAD
 from powerfwd.chances.walk import FORECASTERS, HORIZONS, YEAR, Moves, Walk
-from powerfwd.days import as_dates, as_index, date_text, to_date, to_day
-from powerfwd.display import SIMULATED, PlotlyFigure, Result, records
 from powerfwd.errors import InputError
 from powerfwd.intensity.clustering import SIGNIFICANCE
 from powerfwd.intensity.models import MODELS
 from powerfwd.jumps.detect import directed
-from powerfwd.options import DATE, choice_rule
 from powerfwd.results.findings import Findings
-from powerfwd.spacing import Spacing
-from powerfwd.text import count, listed
 
 LABELS = {name: MODELS[name].label if name in MODELS else "GARCH" for name in FORECASTERS}
 CHARTS = ("history", "reliability")

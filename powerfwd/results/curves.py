@@ -6,21 +6,21 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from powerfwd.arrays import evenly, join_ranges
+from powerfwd._core.arrays import evenly, join_ranges
+from powerfwd._core.days import Floats, Ints, as_dates, as_days, as_index, date_text, to_day
+from powerfwd._core.display import SIMULATED, PlotlyFigure, Result
+from powerfwd._core.options import choice_rule, parse_date
+from powerfwd._core.text import count
 from powerfwd.curves import period_prices, returns
 from powerfwd.curves.hidden import score_hidden
 from powerfwd.curves.market_curves import curves_of, settings_for
 from powerfwd.curves.quality import weighing_notes
-from powerfwd.days import Floats, Ints, as_dates, as_days, as_index, date_text, to_day
-from powerfwd.display import SIMULATED, PlotlyFigure, Result
 from powerfwd.errors import InputError
 from powerfwd.market.periods import period_name
 from powerfwd.market.products import Period, parse_product
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.terms import with_calendars
-from powerfwd.options import choice_rule, parse_date
 from powerfwd.settings import Settings
-from powerfwd.text import count
 
 Date = str | dt.date
 FREQ = choice_rule(list(period_prices.SHORTEST))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from powerfwd.arrays import evenly
+from powerfwd._core.arrays import evenly
 from powerfwd.errors import InputError
 from powerfwd.intensity.ks import autocorrelation
 from powerfwd.intensity.model_result import ModelResult, Models

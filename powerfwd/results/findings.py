@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+from powerfwd._core.days import Floats
 from powerfwd.curves.curve_range import USUAL_MATURITY
-from powerfwd.days import Floats
 from powerfwd.intensity.clustering import SIGNIFICANCE, Clustering, check_clustering, deciding_stretch
 from powerfwd.intensity.events import Sample
 from powerfwd.intensity.model_result import BootstrapTest, Models

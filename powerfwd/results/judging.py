@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from powerfwd.days import Floats, as_dates, date_text
+from powerfwd._core.days import Floats, as_dates, date_text
+from powerfwd._core.text import count, listed, p_phrase
 from powerfwd.intensity.clustering import SIGNIFICANCE, Clustering
 from powerfwd.intensity.events import MIN_JUMPS
 from powerfwd.intensity.model_result import Models, fit_models
@@ -13,7 +14,6 @@ from powerfwd.intensity.models import MODELS, PAPER_MODELS
 from powerfwd.results.findings import ClusterEvidence, Findings
 from powerfwd.results.model_choice import FEW_JUMPS, p_of, which_model
 from powerfwd.results.verdict import Verdict
-from powerfwd.text import count, listed, p_phrase
 
 TEST_LABELS = {
     "clustering": "Random placement",

@@ -1,11 +1,11 @@
 """The paper's question, "Which model describes the jumps?", answered from the KS tests and the likelihoods together."""
 
+from powerfwd._core.text import listed, p_phrase
 from powerfwd.intensity.clustering import SIGNIFICANCE
 from powerfwd.intensity.model_result import ModelResult
 from powerfwd.intensity.models import MODELS
 from powerfwd.results.findings import Findings
 from powerfwd.results.verdict import Verdict
-from powerfwd.text import listed, p_phrase
 
 FEW_JUMPS = 30
 _TIE = 2  # in AIC

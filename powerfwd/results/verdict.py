@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from powerfwd.display import SIMULATED, PlotlyFigure, Result
+from powerfwd._core.display import SIMULATED, PlotlyFigure, Result
 
 Answer = Literal["yes", "one episode", "no evidence", "too few jumps"]
 

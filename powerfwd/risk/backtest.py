@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtr, bdtrc
 
-from powerfwd.days import Floats, date_text
-from powerfwd.display import SIMULATED, PlotlyFigure, Result, records
+from powerfwd._core.days import Floats, date_text
+from powerfwd._core.display import SIMULATED, PlotlyFigure, Result, records
+from powerfwd._core.options import choice_rule
+from powerfwd._core.spacing import Spacing
+from powerfwd._core.text import count, listed
 from powerfwd.market.units import UNKNOWN_MONEY
-from powerfwd.options import choice_rule
 from powerfwd.risk.coverage import christoffersen, kupiec, loss_difference, pinball
 from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.quantiles import LEVELS, PROBABILITIES
-from powerfwd.spacing import Spacing
-from powerfwd.text import count, listed
 
 ALL = "all"
 MODEL_LABELS = {"desk": "Desk model", "ewma": "EWMA", "fhs": "Filtered history"}

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import TRADE_DATES_A_YEAR, Floats, Ints, as_dates, date_text, to_day
+from powerfwd._core.days import TRADE_DATES_A_YEAR, Floats, Ints, as_dates, date_text, to_day
+from powerfwd._core.progress import Work
 from powerfwd.errors import InputError
 from powerfwd.market.products import parse_product
 from powerfwd.market.quotes import Quotes
-from powerfwd.progress import Work
 from powerfwd.risk.backtest import Backtest
 from powerfwd.risk.baselines import baselines
 from powerfwd.risk.book import Book, Trade

@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import ndtri
 
-from powerfwd.days import Floats
+from powerfwd._core.days import Floats
 from powerfwd.risk.holding import TOTAL, Holding
 from powerfwd.risk.quantiles import PROBABILITIES
 

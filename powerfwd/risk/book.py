@@ -4,11 +4,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
 
+from powerfwd._core.option_names import written
+from powerfwd._core.options import option_text
+from powerfwd._core.text import count
 from powerfwd.errors import InputError
 from powerfwd.market.products import Product
-from powerfwd.option_names import written
-from powerfwd.options import option_text
-from powerfwd.text import count
 
 _ROWS_NAMED = 20
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from powerfwd._core.text import listed
 from powerfwd.errors import InputError
 from powerfwd.market import words
 from powerfwd.market.names import parse_contract
@@ -13,7 +14,6 @@ from powerfwd.market.written_dates import parse_stamp
 from powerfwd.reading.cells import holds_numbers, is_number
 from powerfwd.reading.headings import PRICE, heading_rank, is_headed
 from powerfwd.reading.sheets import Cell, Column, Sheet, text_of
-from powerfwd.text import listed
 
 _SIDES = {
     **dict.fromkeys("BUY B BOUGHT BOT LONG PURCHASE PAY KAUF K ACHAT COMPRA + +1 1".split(), 1),  # noqa: SIM905

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from powerfwd._core.text import some_of
 from powerfwd.errors import InputError
 from powerfwd.reading import limits
 from powerfwd.reading.formats import file_sheets
@@ -13,7 +14,6 @@ from powerfwd.reading.sheets import Sheet, frame_sheet
 from powerfwd.risk.book import Book
 from powerfwd.risk.book_columns import LAYOUT, book_columns, header_row
 from powerfwd.risk.book_rows import book_of
-from powerfwd.text import some_of
 
 MOST_TRADES = 100_000
 _TYPED_LINE = re.compile(r"(?m)^(.*?\S)[ :=]+([-+−]?\d[\d.,]*)(?: ?MW)? *\r?$")

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from powerfwd.days import FIRST_DAY, LAST_DAY, Ints, date_text, to_date
+from powerfwd._core.days import FIRST_DAY, LAST_DAY, Ints, date_text, to_date
 from powerfwd.errors import AmbiguityError, InputError
 from powerfwd.market import words
 from powerfwd.market.contract import Contract

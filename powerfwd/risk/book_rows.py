@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from powerfwd._core.text import some_of
 from powerfwd.errors import InputError
 from powerfwd.market import words
 from powerfwd.market.reading_log import ReadingLog
@@ -16,7 +17,6 @@ from powerfwd.risk.book import Book, Trade
 from powerfwd.risk.book_columns import OTHER_AMOUNT, BookColumns, load_of, side_of
 from powerfwd.risk.book_periods import Periods
 from powerfwd.risk.trade_cells import number_in, shown_decimal_mark
-from powerfwd.text import some_of
 
 _TOTAL = re.compile(r"\b(?:(?:SUB)?TOTALS?|SUMME|GESAMT\w*|ERGEBNIS)\b|^(?:SUM|NET)$")
 _DEAD = r"CANCELL?ED|VOID(?:ED)?|DELETED|REJECTED|STORNIERT|STORNO"

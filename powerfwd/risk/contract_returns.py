@@ -4,17 +4,17 @@ from functools import cached_property
 
 import numpy as np
 
-from powerfwd.arrays import join_ranges
+from powerfwd._core.arrays import join_ranges
+from powerfwd._core.days import MAX_GAP_DAYS, Bools, Floats, Ints
+from powerfwd._core.spacing import Spacing
 from powerfwd.curves.clock import Clock
 from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.curves.history import History
 from powerfwd.curves.returns import own_returns
 from powerfwd.curves.seasonality import Seasonality
-from powerfwd.days import MAX_GAP_DAYS, Bools, Floats, Ints
 from powerfwd.market.load import Load
 from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, period_code, queue_place, rolling_period, with_period
 from powerfwd.risk.factors import Moves, moves_of
-from powerfwd.spacing import Spacing
 
 Queue = tuple[str, int]  # a kind of contract and a place in its queue, as in M+2
 

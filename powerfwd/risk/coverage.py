@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import chdtrc, stdtr, xlogy
 
-from powerfwd.days import Bools, Floats
+from powerfwd._core.days import Bools, Floats
 
 _STRETCHES = 12
 

@@ -6,10 +6,10 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from powerfwd.days import Bools, Floats, Ints
+from powerfwd._core.days import Bools, Floats, Ints
+from powerfwd._core.memo import Memo
 from powerfwd.errors import InputError
 from powerfwd.market.periods import period_code
-from powerfwd.memo import Memo
 from powerfwd.risk.factors import Moves, choose_decays, factor_moves, loadings
 from powerfwd.risk.shocks import Shocks
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from powerfwd.days import Floats, Ints
+from powerfwd._core.days import Floats, Ints
 from powerfwd.risk.desk_model import DeskModel, outer
 from powerfwd.risk.own_risk import State
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from powerfwd._core.days import Bools, Floats, Ints
 from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.curves.returns import own_returns
-from powerfwd.days import Bools, Floats, Ints
 from powerfwd.market.periods import KIND_CODES
 
 DECAYS = (0.0, 0.5, 2.0, 8.0)  # for a year

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from powerfwd.days import date_text
-from powerfwd.display import SIMULATED, PlotlyFigure, Result, records
+from powerfwd._core.days import date_text
+from powerfwd._core.display import SIMULATED, PlotlyFigure, Result, records
+from powerfwd._core.options import choice_rule
 from powerfwd.market.products import Period
 from powerfwd.market.units import money_text
-from powerfwd.options import choice_rule
 from powerfwd.risk.holding import TOTAL
 
 if TYPE_CHECKING:

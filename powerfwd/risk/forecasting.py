@@ -8,7 +8,8 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import Floats, Ints, date_text, to_date
+from powerfwd._core.days import Floats, Ints, date_text, to_date
+from powerfwd._core.spacing import Spacing
 from powerfwd.dynamics.factor import Factor
 from powerfwd.dynamics.measure import martingale_under_q, price_of_jump_risk
 from powerfwd.dynamics.paths import FactorCurve, simulate
@@ -25,7 +26,6 @@ from powerfwd.risk.paper_factor import PaperFactor, fit_paper_factor
 from powerfwd.risk.path_tables import option_table, summarise_paths
 from powerfwd.risk.position import Position
 from powerfwd.settings import Settings
-from powerfwd.spacing import Spacing
 
 _MOST_WORK = 400_000_000  # steps × paths × legs
 

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import Floats, Ints
-from powerfwd.display import SIMULATED, PlotlyFigure, Result, records
+from powerfwd._core.days import Floats, Ints
+from powerfwd._core.display import SIMULATED, PlotlyFigure, Result, records
+from powerfwd._core.text import listed
 from powerfwd.market.units import money_text
 from powerfwd.risk.book import Book, Trade
 from powerfwd.risk.forecast import Forecast
 from powerfwd.risk.forecasting import DeskHistory, Setup, run_forecast
 from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.opening import Opening
-from powerfwd.text import listed
 
 MEASURES = ["var_95", "es_95", "var_99", "es_99"]
 _ALIKE = 1e-3  # an eigenvalue of the contracts' correlations below which their sizes are poorly determined

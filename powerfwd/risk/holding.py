@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from powerfwd.days import Bools, Floats, Ints
+from powerfwd._core.days import Bools, Floats, Ints
 from powerfwd.risk.markets import Markets
 from powerfwd.risk.opening import Leg, basis_in, periods_of
 

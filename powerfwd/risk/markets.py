@@ -6,8 +6,11 @@ from functools import cached_property, reduce
 
 import numpy as np
 
+from powerfwd._core.days import Floats, Ints
+from powerfwd._core.option_names import written
+from powerfwd._core.spacing import Spacing
+from powerfwd._core.text import listed
 from powerfwd.curves.curve_range import CurveRange
-from powerfwd.days import Floats, Ints
 from powerfwd.errors import InputError
 from powerfwd.market.load import load_named_in, without_load
 from powerfwd.market.market import Market
@@ -15,12 +18,9 @@ from powerfwd.market.quotes import Quotes
 from powerfwd.market.terms import with_calendars
 from powerfwd.market.units import HUNDREDTHS, Unit
 from powerfwd.market.vendors import market_label
-from powerfwd.option_names import written
 from powerfwd.results.curves import Curves
 from powerfwd.risk.contract_returns import ContractReturns
 from powerfwd.settings import Settings
-from powerfwd.spacing import Spacing
-from powerfwd.text import listed
 
 
 @dataclass(frozen=True, eq=False)

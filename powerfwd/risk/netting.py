@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from powerfwd.days import Floats, Ints, month_of, month_start
+from powerfwd._core.days import Floats, Ints, month_of, month_start
 from powerfwd.market.load import Load
 
 

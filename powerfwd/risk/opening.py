@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from powerfwd._core.days import Bools, Floats, Ints
 from powerfwd.curves.curve_range import CurveRange
 from powerfwd.curves.period_prices import quoted_prices
-from powerfwd.days import Bools, Floats, Ints
 from powerfwd.market.periods import period_name
 from powerfwd.market.products import Product
 from powerfwd.risk.factors import SHORTEST_MONTH

@@ -4,8 +4,8 @@ import datetime as dt
 from dataclasses import dataclass
 from typing import Any
 
+from powerfwd._core.options import DATE, Options, Rule, choice_rule, number_rule, option
 from powerfwd.intensity.models import MODELS
-from powerfwd.options import DATE, Options, Rule, choice_rule, number_rule, option
 from powerfwd.risk.book import Book, Trade
 from powerfwd.risk.position import MOST_LEGS, LeaveOut
 from powerfwd.risk.positions import POSITIONS, ROWS, typed_trades

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from powerfwd.days import Bools, Floats, Ints
+from powerfwd._core.days import Bools, Floats, Ints
 from powerfwd.market.periods import rolling_period
 from powerfwd.risk.contract_returns import ContractReturns
 from powerfwd.risk.desk_model import FEWEST_DATES, USUAL_FADE, DeskModel

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from powerfwd._core.days import Floats
 from powerfwd.analysis import estimate
-from powerfwd.days import Floats
 from powerfwd.dynamics.factor import Factor
 from powerfwd.dynamics.transforms import jump_chance
 from powerfwd.errors import InputError

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import Floats, Ints, as_dates, as_index
+from powerfwd._core.days import Floats, Ints, as_dates, as_index
 from powerfwd.dynamics.pricing import Option, price_option, value_at_risk
 from powerfwd.market.units import Unit
 from powerfwd.risk.holding import TOTAL

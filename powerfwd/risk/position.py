@@ -9,15 +9,17 @@ from functools import cache, cached_property
 import numpy as np
 import pandas as pd
 
+from powerfwd._core.days import Bools, Floats, Ints, as_dates, date_text, to_date
+from powerfwd._core.option_names import written
+from powerfwd._core.spacing import Spacing
+from powerfwd._core.text import count, some_of
 from powerfwd.curves.curve_range import CurveRange
 from powerfwd.curves.period_prices import quoted_prices
-from powerfwd.days import Bools, Floats, Ints, as_dates, date_text, to_date
 from powerfwd.errors import InputError
 from powerfwd.market.periods import period_names
 from powerfwd.market.products import Product, fixed_product, rolling_product
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.units import Unit, money_text
-from powerfwd.option_names import written
 from powerfwd.risk.book import BadRowsError, Book, Trade
 from powerfwd.risk.factors import SHORTEST_MONTH
 from powerfwd.risk.markets import Markets, find_markets
@@ -25,8 +27,6 @@ from powerfwd.risk.netting import energy_between, into_buckets, month_edges
 from powerfwd.risk.opening import Leg, Opening, opening_of, periods_of
 from powerfwd.risk.starting_date import asked_day, last_quoted_day, undelivered
 from powerfwd.settings import Settings
-from powerfwd.spacing import Spacing
-from powerfwd.text import count, some_of
 
 MOST_LEGS = 40
 _MISTYPED = 20  # times the market; a year bought at the top of the 2022 crisis later cost a twelfth of its price

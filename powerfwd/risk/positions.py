@@ -9,9 +9,9 @@ from urllib.parse import unquote
 
 import pandas as pd
 
+from powerfwd._core.options import Rule
 from powerfwd.errors import InputError
 from powerfwd.market.products import Period
-from powerfwd.options import Rule
 from powerfwd.reading.sheets import Cell
 from powerfwd.risk.book import Book, Trade
 from powerfwd.risk.book_file import book_at, book_in_frame

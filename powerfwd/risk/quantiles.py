@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import exprel
 
-from powerfwd.days import Floats, Ints
+from powerfwd._core.days import Floats, Ints
 from powerfwd.risk.desk_model import DeskModel
 from powerfwd.risk.desk_paths import LARGEST_VARIANCE
 from powerfwd.risk.own_risk import Surprises

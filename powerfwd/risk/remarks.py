@@ -5,10 +5,12 @@ from itertools import compress
 
 import numpy as np
 
-from powerfwd.days import date_text
+from powerfwd._core.days import date_text
+from powerfwd._core.option_names import written
+from powerfwd._core.options import option_text
+from powerfwd._core.spacing import Spacing
+from powerfwd._core.text import count, listed
 from powerfwd.market.load import without_load
-from powerfwd.option_names import written
-from powerfwd.options import option_text
 from powerfwd.risk.desk_model import FEWEST_DATES, FEWEST_TO_FIT, DeskModel
 from powerfwd.risk.factors import DECAYS, SHORTEST_MONTH, Moves
 from powerfwd.risk.opening import Opening
@@ -17,8 +19,6 @@ from powerfwd.risk.own_risk import MEMORY, LegHistory
 from powerfwd.risk.position import Position
 from powerfwd.risk.starting_date import asked_day
 from powerfwd.settings import Settings
-from powerfwd.spacing import Spacing
-from powerfwd.text import count, listed
 
 _STALE_DATES, _LATELY = 10, 60
 _OLD_DATES = 5

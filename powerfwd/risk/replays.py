@@ -10,16 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from powerfwd.arrays import join_ranges
-from powerfwd.days import Bools, Floats, Ints, as_dates, date_text, month_of, month_start
+from powerfwd._core.arrays import join_ranges
+from powerfwd._core.days import Bools, Floats, Ints, as_dates, date_text, month_of, month_start
+from powerfwd._core.spacing import Spacing
+from powerfwd._core.text import count
 from powerfwd.errors import InputError
 from powerfwd.market.periods import period_names, rolling_period
 from powerfwd.risk.contract_returns import Queue
 from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.markets import Markets
 from powerfwd.risk.opening import Opening
-from powerfwd.spacing import Spacing
-from powerfwd.text import count
 
 _EPISODES, _LEGS_SHOWN = 5, 3
 _EARLY_EXPIRY = 14  # days before delivery

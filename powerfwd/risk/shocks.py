@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln, ndtr
 
-from powerfwd.days import Floats
+from powerfwd._core.days import Floats
 
 _GAMMA = np.geomspace(0.005, 40, 48)  # nodes for integrating over Gamma(N)
 _COUNTS = np.arange(1, 16)[:, None]

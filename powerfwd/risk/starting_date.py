@@ -5,9 +5,9 @@ from itertools import chain, compress
 
 import numpy as np
 
+from powerfwd._core.days import TRADE_DATES_A_YEAR, Bools, Ints, date_text, to_day
 from powerfwd.curves.curve_range import CurveRange
 from powerfwd.curves.today import latest_of
-from powerfwd.days import TRADE_DATES_A_YEAR, Bools, Ints, date_text, to_day
 from powerfwd.errors import InputError
 from powerfwd.market.periods import period_code, with_period
 from powerfwd.market.products import Product

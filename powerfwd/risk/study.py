@@ -8,11 +8,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from powerfwd.days import Ints, date_text, to_date, to_day
+from powerfwd._core.days import Ints, date_text, to_date, to_day
+from powerfwd._core.options import DATE
+from powerfwd._core.text import listed
 from powerfwd.errors import InputError
 from powerfwd.market.products import Period
 from powerfwd.market.quotes import Quotes
-from powerfwd.options import DATE
 from powerfwd.risk.book import Book, Trade
 from powerfwd.risk.forecast import Forecast
 from powerfwd.risk.forecasting import Setup, prepare, run_forecast
@@ -21,7 +22,6 @@ from powerfwd.risk.options import CONTRACTS, ForecastOptions
 from powerfwd.risk.position import Position, open_position
 from powerfwd.risk.replays import Replays, one_day, worst_episodes
 from powerfwd.settings import Settings
-from powerfwd.text import listed
 
 
 class Study:

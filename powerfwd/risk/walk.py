@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from powerfwd.days import Floats, Ints, month_of
+from powerfwd._core.days import Floats, Ints, month_of
+from powerfwd._core.progress import Progress, Work
 from powerfwd.market.periods import kind_of, queue_place
-from powerfwd.progress import Progress, Work
 from powerfwd.risk.desk_model import FEWEST_DATES, WINDOW, DeskModel, fit_markets
 from powerfwd.risk.factors import SHORTEST_MONTH
 from powerfwd.risk.holding import Holding

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from powerfwd._core.days import Bools
 from powerfwd.analysis import estimate
-from powerfwd.days import Bools
 from powerfwd.dynamics.simulated_market import MarketDesign, SimulatedMarket
 from powerfwd.intensity.arrivals import CBI
 from powerfwd.results.analysis import Analysis

@@ -7,8 +7,9 @@ from functools import partial
 
 import numpy as np
 
+from powerfwd._core.days import Floats, Ints, date_text
+from powerfwd._core.progress import Progress, Work
 from powerfwd.analysis import estimate, estimate_or_reason, sample_of
-from powerfwd.days import Floats, Ints, date_text
 from powerfwd.errors import InputError
 from powerfwd.intensity.bootstrap import calibrate_tests
 from powerfwd.intensity.clustering import branching_ratios
@@ -18,7 +19,6 @@ from powerfwd.jumps.detect import detect
 from powerfwd.jumps.steps import Steps, make_steps
 from powerfwd.market.periods import KINDS
 from powerfwd.market.quotes import Quotes
-from powerfwd.progress import Progress, Work
 from powerfwd.results.analysis import Analysis
 from powerfwd.results.cautions import mostly_rolls
 from powerfwd.results.curves import Curves

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from powerfwd.days import date_text
+from powerfwd._core.days import date_text
+from powerfwd._core.text import count, file_stem, listed, some_of
 from powerfwd.errors import AmbiguityError, InputError, LimitError, Remedy, UnreadError
 from powerfwd.market.addition_checks import concerns, is_the_same_market
 from powerfwd.market.merging import Merged, may_be_the_same, merge
@@ -14,7 +15,6 @@ from powerfwd.market.reading_log import ReadingLog
 from powerfwd.reading.name_list import MOST_NAMES
 from powerfwd.reading.options import FILE_NAME, ReadOptions
 from powerfwd.reading.reader import read_files
-from powerfwd.text import count, file_stem, listed, some_of
 
 Files = Sequence[tuple[str, bytes]]
 # What still holds for a file in another layout.

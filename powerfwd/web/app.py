@@ -7,9 +7,9 @@ from urllib.parse import quote
 from dash import Dash
 from flask import Flask
 
+from powerfwd._core.option_names import called_from
 from powerfwd.export.record import Origin
 from powerfwd.market.quotes import Quotes
-from powerfwd.option_names import called_from
 from powerfwd.reading.limits import MAX_FILE_BYTES, MAX_FILES
 from powerfwd.settings import Settings
 from powerfwd.web.cache import SharedCache

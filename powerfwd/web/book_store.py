@@ -7,8 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from powerfwd._core.memo import Memo
 from powerfwd.errors import InputError, LimitError
-from powerfwd.memo import Memo
 from powerfwd.risk.book import Book
 from powerfwd.risk.book_file import read_book
 from powerfwd.web.json_folder import JsonFolder

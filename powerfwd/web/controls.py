@@ -11,13 +11,13 @@ import numpy as np
 from dash import Input, clientside_callback, html
 from dash.development.base_component import Component
 
+from powerfwd._core.days import as_days, to_date, to_day
+from powerfwd._core.option_names import url_name
+from powerfwd._core.options import Options, option_text
 from powerfwd.curves.curve_range import USUAL_MATURITY
-from powerfwd.days import as_days, to_date, to_day
 from powerfwd.errors import InputError
 from powerfwd.market.periods import KINDS
 from powerfwd.market.vendors import market_label
-from powerfwd.option_names import url_name
-from powerfwd.options import Options, option_text
 from powerfwd.settings import USUAL_THRESHOLD, Settings, Stage, product_days
 from powerfwd.web import parts
 from powerfwd.web.view import View

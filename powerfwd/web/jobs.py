@@ -14,8 +14,8 @@ from typing import Any
 
 from cachetools import LRUCache, TTLCache
 
+from powerfwd._core.progress import Progress
 from powerfwd.errors import InputError
-from powerfwd.progress import Progress
 from powerfwd.web.cache import SharedCache, content_key
 from powerfwd.web.worker import Abandoned, Worker
 

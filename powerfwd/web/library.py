@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from powerfwd._core.memo import Memo
 from powerfwd.api import demo_quotes
 from powerfwd.export.record import Origin
 from powerfwd.market.own_shape import OwnShape
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.terms import Terms, as_options, merged_terms, with_terms
-from powerfwd.memo import Memo
 from powerfwd.web.book_store import BookStore
 from powerfwd.web.reading_process import run_here
 from powerfwd.web.shape_store import ShapeStore

@@ -19,10 +19,10 @@ from dash import ClientsideFunction, Input, Output, clientside_callback, dcc, ht
 from dash.development.base_component import Component
 from flask import Blueprint, Response, abort, request
 
+from powerfwd._core.options import choice_rule
 from powerfwd.errors import InputError
 from powerfwd.figures.chart import Chart, Figure, message, with_theme
 from powerfwd.figures.scales import SCALES, with_price_scale
-from powerfwd.options import choice_rule
 from powerfwd.web import parts
 from powerfwd.web.controls import Controls, ShellState, shell_state
 from powerfwd.web.view import WAITING, View

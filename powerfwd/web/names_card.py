@@ -9,10 +9,10 @@ import dash_ag_grid as dag
 import dash_mantine_components as dmc
 from dash import ALL, Input, State, callback, ctx, html, no_update, set_props
 
+from powerfwd._core.text import count
 from powerfwd.errors import InputError
 from powerfwd.figures.tables import TextTable
 from powerfwd.reading.corrections import LEAVE_OUT, Correction, Corrections, read_corrections
-from powerfwd.text import count
 from powerfwd.web import parts
 from powerfwd.web.edits import EDITED, WHILE_READING, attempt, stored
 from powerfwd.web.manifest import Manifest

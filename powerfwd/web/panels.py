@@ -5,9 +5,9 @@ from urllib.parse import urlencode
 
 from dash import html
 
-from powerfwd.caution import Caution
+from powerfwd._core.caution import Caution
+from powerfwd._core.option_names import url_name
 from powerfwd.errors import InputError
-from powerfwd.option_names import url_name
 from powerfwd.results.analysis import Analysis
 from powerfwd.web import parts
 from powerfwd.web.jobs import JobError

@@ -6,11 +6,11 @@ from typing import Any
 import dash_ag_grid as dag
 from dash import ClientsideFunction, Input, State, clientside_callback, html
 
+from powerfwd._core.options import option_text
+from powerfwd._core.text import count
 from powerfwd.errors import InputError
-from powerfwd.options import option_text
 from powerfwd.risk.book import BadRowsError
 from powerfwd.risk.positions import split_positions
-from powerfwd.text import count
 from powerfwd.web import parts
 from powerfwd.web.controls import Controls
 from powerfwd.web.live import LivePage

@@ -6,14 +6,14 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, callback, ctx, html, no_update
 
+from powerfwd._core.options import Option, number_rule
+from powerfwd._core.text import count
 from powerfwd.errors import Remedy
 from powerfwd.export.record import command_line
 from powerfwd.figures import quality
 from powerfwd.market.market import CALENDAR
 from powerfwd.market.reading_log import ReadingLog
-from powerfwd.options import Option, number_rule
 from powerfwd.reading.options import FILE_NAME, ReadOptions
-from powerfwd.text import count
 from powerfwd.web import parts
 from powerfwd.web.column_roles import ROLES, changes_for, shown_roles
 from powerfwd.web.controls import choices

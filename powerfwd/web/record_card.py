@@ -5,17 +5,17 @@ from typing import Any
 
 from dash import html
 
+from powerfwd._core.options import choice_rule
+from powerfwd._core.progress import Progress
+from powerfwd._core.text import listed
 from powerfwd.errors import InputError
 from powerfwd.figures import risk_tables
 from powerfwd.market.products import parse_product
-from powerfwd.options import choice_rule
-from powerfwd.progress import Progress
 from powerfwd.risk.backtest import Backtest
 from powerfwd.risk.backtesting import plan_for, walk_forward
 from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.opening import Leg
 from powerfwd.risk.options import BacktestOptions
-from powerfwd.text import listed
 from powerfwd.web import controls, parts
 from powerfwd.web.controls import Controls
 from powerfwd.web.scenario_query import study

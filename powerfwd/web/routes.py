@@ -9,6 +9,7 @@ from functools import partial
 
 from flask import Blueprint, Response, jsonify, request, send_file
 
+from powerfwd._core.version import __version__
 from powerfwd.analysis import gather_evidence
 from powerfwd.curves.bands import match
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
@@ -18,7 +19,6 @@ from powerfwd.export.workbook import render_workbook
 from powerfwd.reading.name_list import names_csv
 from powerfwd.risk.forecasting import run_forecast
 from powerfwd.risk.reporting import reported_risk
-from powerfwd.version import __version__
 from powerfwd.web.names_card import names_in
 from powerfwd.web.scenario_query import forecast_options
 from powerfwd.web.slow_requests import refuse, slow_request

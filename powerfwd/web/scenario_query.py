@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from powerfwd.days import month_of, month_start, to_date, to_day
+from powerfwd._core.days import month_of, month_start, to_date, to_day
+from powerfwd._core.option_names import url_name
+from powerfwd._core.options import DATE, choice_rule
 from powerfwd.errors import InputError
 from powerfwd.market.products import parse_product
-from powerfwd.option_names import url_name
-from powerfwd.options import DATE, choice_rule
 from powerfwd.risk.book import BadRowsError, Book
 from powerfwd.risk.options import FORECAST_MODELS, ForecastOptions
 from powerfwd.risk.positions import split_positions, typed_trades

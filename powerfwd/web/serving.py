@@ -8,7 +8,7 @@ from typing import Any
 
 from flask import Flask, Response, request
 
-from powerfwd.memo import Memo
+from powerfwd._core.memo import Memo
 from powerfwd.web.guard import is_loopback
 
 PLOTLY = "plotly.min.js"

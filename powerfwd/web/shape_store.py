@@ -5,9 +5,9 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+from powerfwd._core.memo import Memo
 from powerfwd.errors import InputError
 from powerfwd.market.own_shape import OwnShape
-from powerfwd.memo import Memo
 from powerfwd.web.json_folder import JsonFolder
 from powerfwd.web.store import tidy_name
 

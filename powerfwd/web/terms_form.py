@@ -6,6 +6,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
+from powerfwd._core.options import choice_rule
 from powerfwd.errors import InputError
 from powerfwd.figures.tables import TextTable
 from powerfwd.market.calendars import USUAL_PEAK, holidays_text, peak_hours_text
@@ -15,7 +16,6 @@ from powerfwd.market.terms import PEAK_HOURS
 from powerfwd.market.units import AMOUNTS_IN_A_MWH, HUNDREDTHS, Unit
 from powerfwd.market.vendors import market_label
 from powerfwd.market.words import CURRENCIES
-from powerfwd.options import choice_rule
 from powerfwd.web import parts
 from powerfwd.web.controls import choices
 from powerfwd.web.library import DEMO, OPENED

@@ -8,16 +8,16 @@ from typing import Any
 from flask import Blueprint, Response, jsonify, request
 from werkzeug.exceptions import RequestEntityTooLarge
 
+from powerfwd._core.options import choice_rule
+from powerfwd._core.text import file_stem
 from powerfwd.errors import AmbiguityError, InputError, LimitError, UnreadError
 from powerfwd.market.merging import may_be_the_same
-from powerfwd.options import choice_rule
 from powerfwd.reading.corrections import corrections_in
 from powerfwd.reading.limits import MAX_FILE_BYTES, MAX_FILES
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import is_system_file
 from powerfwd.reading.shape_file import read_shape_file
 from powerfwd.risk.book_file import as_table
-from powerfwd.text import file_stem
 from powerfwd.web.additions import Files, remedies_of
 from powerfwd.web.edits import allowed
 from powerfwd.web.names_card import correct

@@ -15,18 +15,18 @@ from urllib.parse import parse_qsl
 import pandas as pd
 from flask import current_app
 
+from powerfwd._core.days import date_text
+from powerfwd._core.memo import Memo
+from powerfwd._core.option_names import url_name
+from powerfwd._core.options import DATE, Options, Rule
+from powerfwd._core.progress import Progress
 from powerfwd.analysis import estimate, gather_evidence
 from powerfwd.chances.walk import walk_forward
 from powerfwd.curves.bands import match
-from powerfwd.days import date_text
 from powerfwd.errors import InputError
 from powerfwd.export.record import Origin
 from powerfwd.market.own_shape import OwnShape
 from powerfwd.market.quotes import Quotes
-from powerfwd.memo import Memo
-from powerfwd.option_names import url_name
-from powerfwd.options import DATE, Options, Rule
-from powerfwd.progress import Progress
 from powerfwd.reading.shape_file import listed_shape
 from powerfwd.results.analysis import Analysis
 from powerfwd.results.chances import Chances, moves_of

@@ -11,9 +11,9 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Any
 
+from powerfwd._core.option_names import called_from
+from powerfwd._core.progress import Progress
 from powerfwd.errors import InputError
-from powerfwd.option_names import called_from
-from powerfwd.progress import Progress
 from powerfwd.web.pickling import snapshot
 
 _LOOK_SECONDS = 0.05

@@ -7,8 +7,8 @@ import textwrap
 from collections.abc import Callable, Mapping
 from typing import Any, ParamSpec, TypeVar
 
+from powerfwd._core.options import Options
 from powerfwd.errors import InputError
-from powerfwd.options import Options
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from powerfwd.option_names import written
+from powerfwd._core.option_names import written
 
 Remedy = tuple[str, str, str | int]  # what it does in the market's words, the setting, and its value
 

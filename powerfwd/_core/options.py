@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, fields
 from functools import cache
 from typing import Any, Self, TypeVar
 
+from powerfwd._core.option_names import written
 from powerfwd.errors import InputError
-from powerfwd.option_names import written
 
 T = TypeVar("T")
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from powerfwd.days import Ints
+from powerfwd._core.days import Ints
 
 
 def join_ranges(first: Ints, counts: Ints) -> Ints:

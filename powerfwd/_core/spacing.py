@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from powerfwd.days import MAX_GAP_DAYS, TRADE_DATES_A_YEAR, Ints, as_dates, weekdays_after
+from powerfwd._core.days import MAX_GAP_DAYS, TRADE_DATES_A_YEAR, Ints, as_dates, weekdays_after
+from powerfwd._core.text import count
 from powerfwd.errors import InputError
-from powerfwd.text import count
 
 _DAILY = 1.25  # weekdays between dates, on average; holidays and a few missing dates stay under it
 

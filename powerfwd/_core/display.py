@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from powerfwd.text import number
+from powerfwd._core.text import number
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure as PlotlyFigure

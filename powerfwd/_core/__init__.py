@@ -1,0 +1,1 @@
+"""Internal: the small helpers that every layer uses."""
