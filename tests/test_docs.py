@@ -7,7 +7,7 @@ import pandas as pd
 
 import powerfwd
 from powerfwd._core.option_names import url_name
-from powerfwd.market.names import parse_contract
+from powerfwd.market.contracts.names import parse_contract
 from powerfwd.reading.options import ReadOptions
 from powerfwd.settings import Settings
 from tests.servers import ROOT

@@ -14,7 +14,7 @@ import xlsxwriter
 
 from powerfwd import InputError, read_quotes
 from powerfwd.errors import AmbiguityError, LimitError
-from powerfwd.market import vendors
+from powerfwd.market.contracts import vendors
 from tests.helpers import rows_of
 from tests.test_reader import workbook
 

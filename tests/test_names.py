@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from powerfwd._core.days import iso
-from powerfwd.market import names
-from powerfwd.market.names import parse_contract
+from powerfwd.market.contracts import names
+from powerfwd.market.contracts.names import parse_contract
 
 NAMED = {
     ("2021-01-01", "2021-01-31"): [

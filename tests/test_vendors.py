@@ -5,8 +5,8 @@ import re
 import pytest
 
 from powerfwd import read_quotes
-from powerfwd.market import vendors
-from powerfwd.market.names import parse_contract
+from powerfwd.market.contracts import vendors
+from powerfwd.market.contracts.names import parse_contract
 from tests.helpers import rows_of
 
 DAY = "2022-02-17"

@@ -8,10 +8,10 @@ from powerfwd._core.days import Bools, Floats, Ints, as_dates, as_index, date_te
 from powerfwd._core.text import count
 from powerfwd.curves.curve_range import CurveRange
 from powerfwd.curves.odd_days import odd_days
-from powerfwd.market import padding
 from powerfwd.market.flags import flag_quotes
 from powerfwd.market.market import Market
 from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, queue_place
+from powerfwd.reading import padding
 from powerfwd.settings import Settings
 
 _CARRY, _TENSION = ("Carry missing quotes forward", "carry", 10), ("Tighten the curve", "tension", 10)

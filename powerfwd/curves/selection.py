@@ -8,9 +8,9 @@ from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.errors import InputError
 from powerfwd.market.flags import flag_quotes
 from powerfwd.market.load import Load
-from powerfwd.market.padding import padded_in
 from powerfwd.market.periods import KIND_CODES, kind_of, period_code, with_period
 from powerfwd.market.quote_rows import QuoteRows
+from powerfwd.reading.padding import padded_in
 from powerfwd.settings import Settings
 
 

@@ -1,1 +1,1 @@
-"""The subject: delivery periods, contract names, quotes and their flags."""
+"""Internal: the subject itself. Delivery periods, quotes, hours and units."""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from powerfwd._core.days import Bools, Floats, Ints, as_dates, weekday
 from powerfwd.market.calendars import NO_HOLIDAYS, USUAL_PEAK, PeakHours, is_holiday
-from powerfwd.market.words import load_in
+from powerfwd.market.contracts.words import load_in
 
 LOAD_NAMES = ("base", "peak", "off-peak")
 # Exchanges' codes that end in B for base and P for peak: Refinitiv's TRDEP, EEX's DEP and F7P, Nasdaq's ENOFUTPL.

@@ -10,7 +10,7 @@ import numpy as np
 from powerfwd._core.days import Ints, to_day
 from powerfwd._core.options import parse_date
 from powerfwd.errors import InputError
-from powerfwd.market.names import parse_contract
+from powerfwd.market.contracts.names import parse_contract
 from powerfwd.market.periods import period_name, rolling_period
 
 Period: TypeAlias = str | tuple[str | dt.date, str | dt.date]

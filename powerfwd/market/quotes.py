@@ -17,13 +17,13 @@ from powerfwd._core.memo import Memo
 from powerfwd._core.option_names import written
 from powerfwd._core.text import count, some_of
 from powerfwd.errors import InputError
+from powerfwd.market.contracts.vendors import market_label
 from powerfwd.market.flags import flag_quotes
 from powerfwd.market.market import Market
 from powerfwd.market.off_peak import areas_of, implied_name
 from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, period_name
 from powerfwd.market.quote_rows import QuoteRows, joined_bid_ask
 from powerfwd.market.reading_log import ReadingLog
-from powerfwd.market.vendors import market_label
 
 # How the words that were asked for may fit those of a name, the closest first.
 _MATCHES: tuple[Callable[[list[str], list[str]], bool], ...] = (

@@ -7,11 +7,11 @@ from typing import Any
 
 from powerfwd._core.options import Rule
 from powerfwd.market.calendars import holidays_text, peak_hours_text
+from powerfwd.market.contracts.vendors import market_label
+from powerfwd.market.contracts.words import currency_in, unit_in
 from powerfwd.market.load import LOAD_NAMES, without_load
 from powerfwd.market.market import CALENDAR, Market
 from powerfwd.market.quotes import Quotes
-from powerfwd.market.vendors import market_label
-from powerfwd.market.words import currency_in, unit_in
 
 Terms = Mapping[str, Mapping[str, str]]  # by the market's name: any of the keys of `_OPTIONS`
 _OPTIONS = {"unit": "unit", "load": "loads", "peak_hours": "peak_hours", "holidays": "holidays"}  # that set each term

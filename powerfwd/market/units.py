@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from powerfwd.market.words import currency_in, unit_in
+from powerfwd.market.contracts.words import currency_in, unit_in
 
 SIMULATED_UNIT, UNKNOWN_UNIT = "EUR/MWh", "price units"
 UNKNOWN_MONEY = "currency units"

@@ -7,14 +7,14 @@ import numpy as np
 
 from powerfwd._core.days import iso, weekday, weekdays_after
 from powerfwd.errors import AmbiguityError, InputError, Remedy, UnreadError
-from powerfwd.market.names import parse_contract
+from powerfwd.market.contracts.names import parse_contract
+from powerfwd.market.contracts.words import NOT_A_PRICE, plain
 from powerfwd.market.quotes import Quotes
-from powerfwd.market.words import NOT_A_PRICE, plain
 from powerfwd.reading.attempt import File
 from powerfwd.reading.cells import holds_dates, holds_numbers
-from powerfwd.reading.contract_roles import contract_in
-from powerfwd.reading.headings import is_headed
 from powerfwd.reading.options import ReadOptions
+from powerfwd.reading.roles.contracts import contract_in
+from powerfwd.reading.roles.headings import is_headed
 from powerfwd.reading.sheets import Column, text_of
 
 _ANY_TRADE_DATE = "2020-01-15"  # for rolling names, which suit every date

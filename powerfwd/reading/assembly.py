@@ -7,7 +7,7 @@ import numpy as np
 from powerfwd._core.days import Ints, date_text
 from powerfwd._core.option_names import written
 from powerfwd.errors import AmbiguityError, InputError
-from powerfwd.market import padding
+from powerfwd.market.contracts.vendors import KNOWN_MARKETS
 from powerfwd.market.market import split_markets
 from powerfwd.market.periods import period_code, period_name, with_period
 from powerfwd.market.quote_rows import QuoteRows, joined_bid_ask
@@ -15,7 +15,7 @@ from powerfwd.market.quotes import Quotes
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.market.terms import terms_in, with_terms
 from powerfwd.market.units import SIMULATED_UNIT, UNKNOWN_UNIT
-from powerfwd.market.vendors import KNOWN_MARKETS
+from powerfwd.reading import padding
 from powerfwd.reading.markets import sheets_load, source_label, with_loads, with_sheets_load
 from powerfwd.reading.misread_markets import mend_markets
 from powerfwd.reading.options import FILE_NAME, ReadOptions

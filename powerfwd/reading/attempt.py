@@ -7,18 +7,18 @@ import numpy as np
 
 from powerfwd._core.text import some_of
 from powerfwd.errors import AmbiguityError, InputError
-from powerfwd.market.names import dates_in
+from powerfwd.market.contracts.names import dates_in
+from powerfwd.market.contracts.words import plain
 from powerfwd.market.reading_log import ReadingLog
-from powerfwd.market.words import plain
 from powerfwd.reading import limits
 from powerfwd.reading.cells import date_order, decimal_mark, holds_dates, parse_number
-from powerfwd.reading.contract_roles import contract_column
 from powerfwd.reading.conventions import Conventions
-from powerfwd.reading.layout import Layout, find_layout, names_contracts
 from powerfwd.reading.ledger import account
 from powerfwd.reading.name_list import list_names
 from powerfwd.reading.options import COLUMN_ROLES, ReadOptions
 from powerfwd.reading.raw_cells import show_sheet, show_table
+from powerfwd.reading.roles.contracts import contract_column
+from powerfwd.reading.roles.layout import Layout, find_layout, names_contracts
 from powerfwd.reading.rows import Rows, read_rows
 from powerfwd.reading.sheets import Cell, Sheet, text_of
 from powerfwd.reading.tables import MissingColumnError, RoleError, Table, column_called, find_tables

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable
 
 from powerfwd.errors import AmbiguityError
+from powerfwd.market.contracts.words import capitals
+from powerfwd.market.contracts.written_dates import parse_stamp
 from powerfwd.market.reading_log import ReadingLog
-from powerfwd.market.words import capitals
-from powerfwd.market.written_dates import parse_stamp
 from powerfwd.reading.sheets import Cell, Column
 
 

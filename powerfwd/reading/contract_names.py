@@ -8,15 +8,15 @@ import numpy as np
 
 from powerfwd._core.days import Ints, month_of, to_date
 from powerfwd._core.option_names import written
-from powerfwd.market import words
-from powerfwd.market.contract import Contract
-from powerfwd.market.names import as_one_queue, parse_contract
+from powerfwd.market.contracts import words
+from powerfwd.market.contracts.contract import Contract
+from powerfwd.market.contracts.names import as_one_queue, parse_contract
 from powerfwd.market.periods import KINDS, MONTHS_IN
 from powerfwd.reading import delivery
 from powerfwd.reading.conventions import Conventions
 from powerfwd.reading.corrections import LEAVE_OUT, Alias, as_written
-from powerfwd.reading.headings import is_headed
-from powerfwd.reading.layout import Layout
+from powerfwd.reading.roles.headings import is_headed
+from powerfwd.reading.roles.layout import Layout
 from powerfwd.reading.sheets import combine
 
 

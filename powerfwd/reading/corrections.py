@@ -11,14 +11,14 @@ import pandas as pd
 
 from powerfwd._core.days import iso
 from powerfwd.errors import InputError
-from powerfwd.market import words
-from powerfwd.market.contract import Contract
-from powerfwd.market.names import parse_contract
+from powerfwd.market.contracts import words
+from powerfwd.market.contracts.contract import Contract
+from powerfwd.market.contracts.names import parse_contract
+from powerfwd.market.contracts.written_dates import parse_stamp
 from powerfwd.market.periods import KINDS
-from powerfwd.market.written_dates import parse_stamp
 from powerfwd.reading import limits
-from powerfwd.reading.formats import file_sheets
-from powerfwd.reading.headings import is_headed
+from powerfwd.reading.formats.detect import file_sheets
+from powerfwd.reading.roles.headings import is_headed
 from powerfwd.reading.sheets import Cell, Sheet, frame_sheet, text_of
 
 NameSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Mapping[str, str] | Sequence[Sequence[str]]

@@ -6,10 +6,10 @@ import numpy as np
 
 from powerfwd._core.days import Bools, Ints, iso, month_of, month_start, starts_month, to_date, weekday, weekdays_after
 from powerfwd.errors import AmbiguityError
-from powerfwd.market.contract import Contract, months
+from powerfwd.market.contracts.contract import Contract, months
+from powerfwd.market.contracts.written_dates import parse_stamp
 from powerfwd.market.periods import KIND_CODES, period_code, rolling_period
 from powerfwd.market.reading_log import ReadingLog
-from powerfwd.market.written_dates import parse_stamp
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.roll import trade_dates_later
 from powerfwd.reading.sheets import Column

@@ -14,7 +14,7 @@ from powerfwd._core.text import some_of
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.reading.cells import is_missing, is_number
 from powerfwd.reading.corrections import as_written
-from powerfwd.reading.layout import Layout
+from powerfwd.reading.roles.layout import Layout
 from powerfwd.reading.rows import Rows
 from powerfwd.reading.sheets import Cell, Column, Sheet, text_of
 from powerfwd.reading.tables import Table

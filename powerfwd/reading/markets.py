@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from powerfwd._core.days import Ints
-from powerfwd.market import words
+from powerfwd.market.contracts import words
+from powerfwd.market.contracts.names import parse_contract, stem_of
 from powerfwd.market.load import load_named_in
-from powerfwd.market.names import parse_contract, stem_of
 from powerfwd.reading.cells import is_missing
-from powerfwd.reading.layout import Layout
+from powerfwd.reading.roles.layout import Layout
 from powerfwd.reading.sheets import Column, Sheet, combine, text_of
 
 

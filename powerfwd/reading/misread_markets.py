@@ -6,10 +6,10 @@ import numpy as np
 
 from powerfwd._core.days import Ints, month_of, month_start, starts_month
 from powerfwd.errors import AmbiguityError
-from powerfwd.market import words
+from powerfwd.market.contracts import words
+from powerfwd.market.contracts.vendors import KNOWN_MARKETS
 from powerfwd.market.periods import period_name
 from powerfwd.market.reading_log import ReadingLog
-from powerfwd.market.vendors import KNOWN_MARKETS
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.rows import Rows
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from powerfwd._core.days import Ints, date_text
-from powerfwd.market import words
-from powerfwd.market.contract import MONTH_CODES, Contract
+from powerfwd.market.contracts import words
+from powerfwd.market.contracts.contract import MONTH_CODES, Contract
 from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, period_name
 from powerfwd.market.products import parse_product
 from powerfwd.reading.cells import holds_numbers

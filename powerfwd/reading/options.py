@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from powerfwd._core.options import DATE, TEXT, Options, Rule, choice_rule, number_rule, option
-from powerfwd.market.names import parse_contract
+from powerfwd.market.contracts.names import parse_contract
 from powerfwd.market.periods import KINDS
 from powerfwd.market.terms import loads_text, per_market_text
 from powerfwd.reading.corrections import Corrections, read_corrections

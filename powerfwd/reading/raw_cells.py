@@ -4,7 +4,7 @@ from typing import Any
 
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.reading.corrections import as_written
-from powerfwd.reading.layout import Layout
+from powerfwd.reading.roles.layout import Layout
 from powerfwd.reading.sheets import Sheet, text_of
 from powerfwd.reading.tables import Table
 

@@ -13,7 +13,7 @@ from powerfwd.errors import InputError
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.reading import limits
-from powerfwd.reading.formats import file_sheets
+from powerfwd.reading.formats.detect import file_sheets
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.search import Search
 from powerfwd.reading.sheets import Sheet, frame_sheet

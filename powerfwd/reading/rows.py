@@ -9,7 +9,7 @@ from powerfwd._core.days import FIRST_DAY, LAST_DAY, Bools, Floats, Ints, date_t
 from powerfwd._core.option_names import written
 from powerfwd._core.text import count
 from powerfwd.errors import LimitError
-from powerfwd.market import words
+from powerfwd.market.contracts import words
 from powerfwd.market.periods import MONTHS_IN, period_code
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.reading import delivery, limits
@@ -17,9 +17,9 @@ from powerfwd.reading.cells import parse_number
 from powerfwd.reading.contract_names import Names, names_of
 from powerfwd.reading.conventions import Conventions
 from powerfwd.reading.delivery import UNKNOWN, Stamps
-from powerfwd.reading.layout import Layout
 from powerfwd.reading.markets import market_names, readable
-from powerfwd.reading.price_roles import Series
+from powerfwd.reading.roles.layout import Layout
+from powerfwd.reading.roles.prices import Series
 from powerfwd.reading.roll import Roll, infer_roll
 from powerfwd.reading.sheets import Cell, Column, text_of
 from powerfwd.reading.stated_periods import Stated, stated_periods

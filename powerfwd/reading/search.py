@@ -17,20 +17,20 @@ import numpy as np
 from powerfwd._core.option_names import written
 from powerfwd._core.options import option_text
 from powerfwd.errors import AmbiguityError, InputError, LimitError
+from powerfwd.market.contracts.words import OTHER_FIGURE, plain
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.reading_log import ReadingLog
-from powerfwd.market.words import OTHER_FIGURE, plain
 from powerfwd.reading import checks
 from powerfwd.reading.advice import advised
 from powerfwd.reading.assembly import Assembled, assemble
 from powerfwd.reading.attempt import Attempt, File, find_file, read_parts
 from powerfwd.reading.cells import holds_dates, holds_numbers, holds_whole_numbers
-from powerfwd.reading.contract_roles import contract_in
-from powerfwd.reading.headings import is_price_heading
-from powerfwd.reading.layout import Layout
 from powerfwd.reading.ledger import account
 from powerfwd.reading.name_list import list_names
 from powerfwd.reading.options import FILE_NAME, ReadOptions
+from powerfwd.reading.roles.contracts import contract_in
+from powerfwd.reading.roles.headings import is_price_heading
+from powerfwd.reading.roles.layout import Layout
 from powerfwd.reading.rows import Rows
 from powerfwd.reading.sheets import Column, Sheet
 

@@ -11,14 +11,14 @@ import pandas as pd
 
 from powerfwd._core.days import FIRST_DAY, LAST_DAY, month_of, starts_month
 from powerfwd.errors import AmbiguityError, InputError
-from powerfwd.market.names import parse_contract
+from powerfwd.market.contracts.names import parse_contract
+from powerfwd.market.contracts.words import MONTHS, capitals, plain
+from powerfwd.market.contracts.written_dates import parse_stamp
 from powerfwd.market.own_shape import OwnShape, ShapeKind
 from powerfwd.market.reading_log import ReadingLog
-from powerfwd.market.words import MONTHS, capitals, plain
-from powerfwd.market.written_dates import parse_stamp
 from powerfwd.reading import limits
 from powerfwd.reading.cells import date_order, decimal_mark, is_number, parse_number
-from powerfwd.reading.formats import file_sheets
+from powerfwd.reading.formats.detect import file_sheets
 from powerfwd.reading.sheets import Cell, Sheet, frame_sheet, text_of
 
 ShapeSource: TypeAlias = str | os.PathLike[str] | pd.Series | pd.DataFrame | Mapping[Any, float] | Sequence[float]

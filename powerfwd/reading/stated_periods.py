@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from powerfwd._core.days import Ints, month_of, weekdays_after
-from powerfwd.market.contract import Contract
-from powerfwd.market.names import beside, parse_contract
+from powerfwd.market.contracts.contract import Contract
+from powerfwd.market.contracts.names import beside, parse_contract
+from powerfwd.market.contracts.written_dates import parse_stamp
 from powerfwd.market.periods import MONTHS_IN
-from powerfwd.market.written_dates import parse_stamp
 from powerfwd.reading import delivery
 from powerfwd.reading.cells import holds_dates, holds_numbers
 from powerfwd.reading.contract_names import Names
 from powerfwd.reading.conventions import Conventions
 from powerfwd.reading.delivery import UNKNOWN
-from powerfwd.reading.headings import is_headed
-from powerfwd.reading.layout import Layout
+from powerfwd.reading.roles.headings import is_headed
+from powerfwd.reading.roles.layout import Layout
 from powerfwd.reading.sheets import Cell, Column, combine, text_of
 
 

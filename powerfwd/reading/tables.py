@@ -7,12 +7,12 @@ import numpy as np
 
 from powerfwd._core.days import Bools, Ints, starts_month, to_date
 from powerfwd.errors import InputError
-from powerfwd.market.names import dates_in, parse_contract
-from powerfwd.market.words import AREAS, LOADS, plain
-from powerfwd.market.written_dates import Stamp, parse_stamp
+from powerfwd.market.contracts.names import dates_in, parse_contract
+from powerfwd.market.contracts.words import AREAS, LOADS, plain
+from powerfwd.market.contracts.written_dates import Stamp, parse_stamp
 from powerfwd.reading.cells import holds_dates, is_missing, is_number, parse_number
 from powerfwd.reading.corrections import as_written
-from powerfwd.reading.headings import HEADINGS, heading_rank, is_headed, is_price_heading
+from powerfwd.reading.roles.headings import HEADINGS, heading_rank, is_headed, is_price_heading
 from powerfwd.reading.sheets import Cell, Column, Sheet, text_of
 
 _SEARCHED_ROWS, _MOST_SECTIONED = 100, 200_000

@@ -8,11 +8,11 @@ import numpy as np
 
 from powerfwd._core.text import listed
 from powerfwd.errors import InputError
-from powerfwd.market import words
-from powerfwd.market.names import parse_contract
-from powerfwd.market.written_dates import parse_stamp
+from powerfwd.market.contracts import words
+from powerfwd.market.contracts.names import parse_contract
+from powerfwd.market.contracts.written_dates import parse_stamp
 from powerfwd.reading.cells import holds_numbers, is_number
-from powerfwd.reading.headings import PRICE, heading_rank, is_headed
+from powerfwd.reading.roles.headings import PRICE, heading_rank, is_headed
 from powerfwd.reading.sheets import Cell, Column, Sheet, text_of
 
 _SIDES = {

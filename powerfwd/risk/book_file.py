@@ -9,7 +9,7 @@ import pandas as pd
 from powerfwd._core.text import some_of
 from powerfwd.errors import InputError
 from powerfwd.reading import limits
-from powerfwd.reading.formats import file_sheets
+from powerfwd.reading.formats.detect import file_sheets
 from powerfwd.reading.sheets import Sheet, frame_sheet
 from powerfwd.risk.book import Book
 from powerfwd.risk.book_columns import LAYOUT, book_columns, header_row

@@ -6,11 +6,11 @@ import numpy as np
 
 from powerfwd._core.days import FIRST_DAY, LAST_DAY, Ints, date_text, to_date
 from powerfwd.errors import AmbiguityError, InputError
-from powerfwd.market import words
-from powerfwd.market.contract import Contract
+from powerfwd.market.contracts import words
+from powerfwd.market.contracts.contract import Contract
+from powerfwd.market.contracts.written_dates import parse_stamp
 from powerfwd.market.products import Product, fixed_product
 from powerfwd.market.reading_log import ReadingLog
-from powerfwd.market.written_dates import parse_stamp
 from powerfwd.reading.cells import date_order
 from powerfwd.reading.delivery import Stamps, exclusive_ends, local_midnights
 from powerfwd.reading.sheets import Cell, text_of

@@ -8,10 +8,10 @@ import numpy as np
 
 from powerfwd._core.text import some_of
 from powerfwd.errors import InputError
-from powerfwd.market import words
+from powerfwd.market.contracts import words
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.reading.cells import is_missing, parse_number
-from powerfwd.reading.headings import is_headed
+from powerfwd.reading.roles.headings import is_headed
 from powerfwd.reading.sheets import Cell, Column, Sheet, text_of
 from powerfwd.risk.book import Book, Trade
 from powerfwd.risk.book_columns import OTHER_AMOUNT, BookColumns, load_of, side_of

@@ -12,12 +12,12 @@ from powerfwd._core.spacing import Spacing
 from powerfwd._core.text import listed
 from powerfwd.curves.curve_range import CurveRange
 from powerfwd.errors import InputError
+from powerfwd.market.contracts.vendors import market_label
 from powerfwd.market.load import load_named_in, without_load
 from powerfwd.market.market import Market
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.terms import with_calendars
 from powerfwd.market.units import HUNDREDTHS, Unit
-from powerfwd.market.vendors import market_label
 from powerfwd.results.curves import Curves
 from powerfwd.risk.contract_returns import ContractReturns
 from powerfwd.settings import Settings

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable
 
 from powerfwd.errors import AmbiguityError, InputError
-from powerfwd.market.names import parse_contract
+from powerfwd.market.contracts.names import parse_contract
+from powerfwd.market.contracts.words import AREAS, LOADS
 from powerfwd.market.products import Period, Product, parse_product
-from powerfwd.market.words import AREAS, LOADS
 from powerfwd.reading.cells import decimal_mark, parse_number
 from powerfwd.reading.sheets import Cell, text_of
 

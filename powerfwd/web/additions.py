@@ -8,10 +8,10 @@ from typing import Any
 from powerfwd._core.days import date_text
 from powerfwd._core.text import count, file_stem, listed, some_of
 from powerfwd.errors import AmbiguityError, InputError, LimitError, Remedy, UnreadError
-from powerfwd.market.addition_checks import concerns, is_the_same_market
-from powerfwd.market.merging import Merged, may_be_the_same, merge
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.reading_log import ReadingLog
+from powerfwd.reading.addition_checks import concerns, is_the_same_market
+from powerfwd.reading.merging import Merged, may_be_the_same, merge
 from powerfwd.reading.name_list import MOST_NAMES
 from powerfwd.reading.options import FILE_NAME, ReadOptions
 from powerfwd.reading.reader import read_files

@@ -16,8 +16,8 @@ from powerfwd._core.option_names import url_name
 from powerfwd._core.options import Options, option_text
 from powerfwd.curves.curve_range import USUAL_MATURITY
 from powerfwd.errors import InputError
+from powerfwd.market.contracts.vendors import market_label
 from powerfwd.market.periods import KINDS
-from powerfwd.market.vendors import market_label
 from powerfwd.settings import USUAL_THRESHOLD, Settings, Stage, product_days
 from powerfwd.web import parts
 from powerfwd.web.view import View

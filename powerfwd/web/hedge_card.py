@@ -11,11 +11,11 @@ from dash import html
 
 from powerfwd.errors import InputError
 from powerfwd.figures import risk_tables
+from powerfwd.market.contracts.vendors import market_label
 from powerfwd.market.market import Market
 from powerfwd.market.periods import period_name
 from powerfwd.market.products import rolling_product
 from powerfwd.market.units import Unit
-from powerfwd.market.vendors import market_label
 from powerfwd.risk.book import Book, escaped
 from powerfwd.risk.forecast import Forecast
 from powerfwd.risk.hedge import run_hedge

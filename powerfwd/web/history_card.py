@@ -7,7 +7,7 @@ from dash import ALL, Input, callback, ctx, dcc, html, no_update
 
 from powerfwd._core.days import date_text
 from powerfwd._core.text import count, some_of
-from powerfwd.market.merging import merge
+from powerfwd.reading.merging import merge
 from powerfwd.web import parts
 from powerfwd.web.edits import EDITED, WHILE_READING, attempt, stored
 from powerfwd.web.trash import KEPT_DAYS

@@ -5,9 +5,9 @@ from itertools import compress, pairwise
 from typing import Any
 
 from powerfwd.errors import AmbiguityError, InputError, LimitError, UnreadError
-from powerfwd.market.merging import merge
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.reading_log import ReadingLog
+from powerfwd.reading.merging import merge
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import read_files
 from powerfwd.web.additions import Files, read_addition, under_stored_names, with_added

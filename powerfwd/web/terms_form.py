@@ -10,12 +10,12 @@ from powerfwd._core.options import choice_rule
 from powerfwd.errors import InputError
 from powerfwd.figures.tables import TextTable
 from powerfwd.market.calendars import USUAL_PEAK, holidays_text, peak_hours_text
+from powerfwd.market.contracts.vendors import market_label
+from powerfwd.market.contracts.words import CURRENCIES
 from powerfwd.market.load import LOAD_NAMES, Load
 from powerfwd.market.market import Market
 from powerfwd.market.terms import PEAK_HOURS
 from powerfwd.market.units import AMOUNTS_IN_A_MWH, HUNDREDTHS, Unit
-from powerfwd.market.vendors import market_label
-from powerfwd.market.words import CURRENCIES
 from powerfwd.web import parts
 from powerfwd.web.controls import choices
 from powerfwd.web.library import DEMO, OPENED

@@ -11,9 +11,9 @@ from werkzeug.exceptions import RequestEntityTooLarge
 from powerfwd._core.options import choice_rule
 from powerfwd._core.text import file_stem
 from powerfwd.errors import AmbiguityError, InputError, LimitError, UnreadError
-from powerfwd.market.merging import may_be_the_same
 from powerfwd.reading.corrections import corrections_in
 from powerfwd.reading.limits import MAX_FILE_BYTES, MAX_FILES
+from powerfwd.reading.merging import may_be_the_same
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import is_system_file
 from powerfwd.reading.shape_file import read_shape_file

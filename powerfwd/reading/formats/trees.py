@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 
 from powerfwd.errors import InputError
-from powerfwd.market.names import parse_contract
-from powerfwd.market.written_dates import parse_stamp
+from powerfwd.market.contracts.names import parse_contract
+from powerfwd.market.contracts.written_dates import parse_stamp
 from powerfwd.reading import limits
 from powerfwd.reading.cells import is_number
-from powerfwd.reading.headings import is_headed
+from powerfwd.reading.roles.headings import is_headed
 from powerfwd.reading.sheets import Sheet, frame_sheet
 
 Record = dict[str, Any]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from powerfwd._core.days import to_day
-from powerfwd.market.words import MONTH, MONTHS, capitals
+from powerfwd.market.contracts.words import MONTH, MONTHS, capitals
 
 _EXCEL_EPOCH = to_day(dt.date(1899, 12, 30))
 _SERIAL = re.compile(r"[2-7]\d{4}([.,]\d+)?")

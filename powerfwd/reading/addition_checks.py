@@ -8,10 +8,10 @@ import numpy as np
 from powerfwd._core.days import MAX_GAP_DAYS, date_text, to_day
 from powerfwd._core.text import count, some_of
 from powerfwd.market.market import Market
-from powerfwd.market.merging import Merged, stored_rows
 from powerfwd.market.periods import period_code, period_name
 from powerfwd.market.quote_rows import QuoteRows
 from powerfwd.market.quotes import Quotes
+from powerfwd.reading.merging import Merged, stored_rows
 
 _FAR, _LONGEST_PAUSE = 1.6, 45  # a ratio of prices that no day's move has reached, and days between two files
 _USUAL_MOVE = 0.03

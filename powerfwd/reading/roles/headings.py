@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from powerfwd.market.words import plain
+from powerfwd.market.contracts.words import plain
 
 # Each role's headings, the surest first. They are matched whole, on `plain` text.
 _DELIVERY = r"(?:(?:DELIVERY|DELIV|DEL|CONTRACT|PERIOD|SUPPLY|LIEFER|LIEFERUNG|LIVRAISON) ?)*"

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from powerfwd._core.days import to_day
-from powerfwd.market.contract import MONTH_CODES, Contract, months
+from powerfwd.market.contracts.contract import MONTH_CODES, Contract, months
+from powerfwd.market.contracts.words import AREAS, LENGTHS, MONTHS
+from powerfwd.market.contracts.written_dates import full_year
 from powerfwd.market.periods import MONTHS_IN
-from powerfwd.market.words import AREAS, LENGTHS, MONTHS
-from powerfwd.market.written_dates import full_year
 
 Parts = dict[str, str]
 _CODE, _YEAR = f"(?P<n>[{MONTH_CODES}])", r"(?P<y>(?:19|20)\d\d|\d\d)"

@@ -6,14 +6,15 @@ import numpy as np
 
 from powerfwd._core.days import Bools
 from powerfwd.errors import AmbiguityError
-from powerfwd.market import words
-from powerfwd.market.names import as_one_queue
-from powerfwd.market.written_dates import parse_stamp
-from powerfwd.reading import contract_roles, date_roles
+from powerfwd.market.contracts import words
+from powerfwd.market.contracts.names import as_one_queue
+from powerfwd.market.contracts.written_dates import parse_stamp
 from powerfwd.reading.cells import holds_dates, holds_numbers, is_number, parse_number
-from powerfwd.reading.headings import CLOSE, PRICE, SETTLEMENT, heading_rank, is_headed, is_price_heading
 from powerfwd.reading.options import COLUMN_ROLES, EACH_A_MARKET, FILE_NAME, ReadOptions
-from powerfwd.reading.price_roles import Series, as_markets, long_series, wide_series, with_bids_and_asks
+from powerfwd.reading.roles import contracts as contract_roles
+from powerfwd.reading.roles import dates as date_roles
+from powerfwd.reading.roles.headings import CLOSE, PRICE, SETTLEMENT, heading_rank, is_headed, is_price_heading
+from powerfwd.reading.roles.prices import Series, as_markets, long_series, wide_series, with_bids_and_asks
 from powerfwd.reading.sheets import Cell, Column, combine, text_of
 from powerfwd.reading.tables import SECTION, RoleError, Table, column_called, column_names, named_column, no_column
 

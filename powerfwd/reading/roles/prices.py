@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from powerfwd.errors import AmbiguityError
-from powerfwd.market import words
-from powerfwd.market.names import as_one_queue, is_price_series, parse_contract
+from powerfwd.market.contracts import words
+from powerfwd.market.contracts.names import as_one_queue, is_price_series, parse_contract
 from powerfwd.reading.cells import holds_numbers, holds_whole_numbers, is_number, parse_number
-from powerfwd.reading.headings import CLOSE, PRICE, SETTLEMENT, is_price_heading
 from powerfwd.reading.options import EACH_A_MARKET
+from powerfwd.reading.roles.headings import CLOSE, PRICE, SETTLEMENT, is_price_heading
 from powerfwd.reading.sheets import Column
 from powerfwd.reading.tables import Table, no_column
 

@@ -6,8 +6,8 @@ from typing import Any
 from xml.parsers import expat
 
 from powerfwd.errors import InputError
+from powerfwd.reading.formats.trees import Record, tree_sheets
 from powerfwd.reading.sheets import Sheet
-from powerfwd.reading.trees import Record, tree_sheets
 
 # An escaped half of a surrogate pair that lacks its other half. No text can hold it.
 _HALF_A_CHARACTER = re.compile(r"(?i)(\\\\|\\ud[89ab]\w\w\\ud[c-f]\w\w)|\\ud[89a-f]\w\w")

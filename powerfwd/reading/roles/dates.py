@@ -8,10 +8,10 @@ import numpy as np
 
 from powerfwd._core.days import Ints, iso, starts_month, to_day, weekday
 from powerfwd.errors import AmbiguityError
-from powerfwd.market.names import dates_in
-from powerfwd.market.written_dates import parse_stamp
+from powerfwd.market.contracts.names import dates_in
+from powerfwd.market.contracts.written_dates import parse_stamp
 from powerfwd.reading.cells import holds_dates, holds_numbers, holds_whole_numbers
-from powerfwd.reading.headings import heading_rank, is_headed, is_price_heading
+from powerfwd.reading.roles.headings import heading_rank, is_headed, is_price_heading
 from powerfwd.reading.sheets import Column
 from powerfwd.reading.tables import Table
 

@@ -2,11 +2,11 @@
 
 import re
 
-from powerfwd.market import words
-from powerfwd.market.contract import Contract
-from powerfwd.market.names import as_one_queue, dates_in, parse_contract
+from powerfwd.market.contracts import words
+from powerfwd.market.contracts.contract import Contract
+from powerfwd.market.contracts.names import as_one_queue, dates_in, parse_contract
 from powerfwd.reading.cells import holds_dates, holds_numbers, holds_whole_numbers, is_number, parse_number
-from powerfwd.reading.headings import heading_rank, is_headed, is_price_heading
+from powerfwd.reading.roles.headings import heading_rank, is_headed, is_price_heading
 from powerfwd.reading.sheets import Cell, Column, combine, text_of
 from powerfwd.reading.tables import Table
 

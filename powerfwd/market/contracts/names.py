@@ -11,11 +11,11 @@ from dataclasses import replace
 from functools import lru_cache
 
 from powerfwd._core.days import FIRST_DAY, LAST_DAY, to_day
-from powerfwd.market.contract import MONTH_CODES, Contract, months
+from powerfwd.market.contracts.contract import MONTH_CODES, Contract, months
+from powerfwd.market.contracts.vendors import vendor_contract
+from powerfwd.market.contracts.words import AREAS, CURRENCIES, LENGTHS, LOT, MONTH, MONTHS, NOT_A_PRICE, UNIT, capitals
+from powerfwd.market.contracts.written_dates import DATE_FORMS, full_year, parse_stamp
 from powerfwd.market.periods import MONTHS_IN
-from powerfwd.market.vendors import vendor_contract
-from powerfwd.market.words import AREAS, CURRENCIES, LENGTHS, LOT, MONTH, MONTHS, NOT_A_PRICE, UNIT, capitals
-from powerfwd.market.written_dates import DATE_FORMS, full_year, parse_stamp
 
 
 def _week(year: int, week: int, kind: str) -> Contract:

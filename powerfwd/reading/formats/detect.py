@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from powerfwd.errors import InputError
 from powerfwd.reading import limits
-from powerfwd.reading.delimited import text_sheet
-from powerfwd.reading.encoding import decode
-from powerfwd.reading.nested import json_sheets, xml_sheets
-from powerfwd.reading.parquet import parquet_sheet
+from powerfwd.reading.formats.delimited import text_sheet
+from powerfwd.reading.formats.encoding import decode
+from powerfwd.reading.formats.nested import json_sheets, xml_sheets
+from powerfwd.reading.formats.parquet import parquet_sheet
+from powerfwd.reading.formats.workbooks import workbook_sheets
 from powerfwd.reading.sheets import Sheet
-from powerfwd.reading.workbooks import workbook_sheets
 
 _UNREAD = {
     b"%PDF": "a PDF",

@@ -11,7 +11,7 @@ import numpy as np
 
 from powerfwd.errors import InputError
 from powerfwd.reading import limits
-from powerfwd.reading.extents import check_extents
+from powerfwd.reading.formats.extents import check_extents
 from powerfwd.reading.sheets import Column, Sheet
 
 _BROKEN = (

@@ -1,0 +1,1 @@
+"""Internal: contract names and vendors' codes, and the delivery periods that they stand for."""

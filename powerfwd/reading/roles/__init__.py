@@ -1,0 +1,1 @@
+"""Internal: which columns hold the dates, the contracts and the prices. Start at `layout`."""
