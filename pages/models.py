@@ -6,9 +6,9 @@ import dash
 from dash import html
 
 from powerfwd._core.options import choice_rule
-from powerfwd.chances.intensities import AHEAD
-from powerfwd.chances.walk import HORIZONS
 from powerfwd.figures import chances, models, tables
+from powerfwd.intensity.chances.intensities import AHEAD
+from powerfwd.intensity.chances.walk import HORIZONS
 from powerfwd.intensity.ks import TESTS
 from powerfwd.intensity.models import MODELS
 from powerfwd.web import controls, panels, parts

@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import powerfwd
-from powerfwd.chances import record
-from powerfwd.chances.intensities import self_exciting
-from powerfwd.chances.volatility import garch_chances
 from powerfwd.cli import main
+from powerfwd.intensity.chances import record
+from powerfwd.intensity.chances.intensities import self_exciting
+from powerfwd.intensity.chances.volatility import garch_chances
 from powerfwd.jumps.garch import Garch
 from tests.known_markets import MATURITY, Truth, as_quotes, prices
 

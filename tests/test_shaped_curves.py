@@ -15,7 +15,7 @@ from scipy.optimize import linprog
 
 import powerfwd
 from powerfwd.cli import main
-from powerfwd.curves.amplification import amplification
+from powerfwd.curves.spline.amplification import amplification
 from powerfwd.reading.shape_file import read_shape, read_shape_file
 from powerfwd.web.shape_store import ShapeStore
 from tests.helpers import HEADER, four_weeks, one_day, only, quotes_of

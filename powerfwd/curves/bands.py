@@ -11,8 +11,8 @@ from powerfwd.curves.clock import Clock
 from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.curves.history import History
 from powerfwd.curves.seasonality import Seasonality
-from powerfwd.curves.smoothest import smoothest_prices
-from powerfwd.curves.spline import Spline
+from powerfwd.curves.spline.smoothest import smoothest_prices
+from powerfwd.curves.spline.solver import Spline
 from powerfwd.errors import InputError, LimitError
 from powerfwd.market.quote_rows import QuoteRows
 from powerfwd.settings import BID_ASK, Tension

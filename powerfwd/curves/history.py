@@ -11,13 +11,13 @@ import numpy as np
 from powerfwd._core.days import Bools, Floats, Ints
 from powerfwd._core.memo import Memo
 from powerfwd.curves import seasonality
-from powerfwd.curves.amplification import amplification
 from powerfwd.curves.clock import Clock
 from powerfwd.curves.curve_quotes import CurveQuotes
-from powerfwd.curves.positive import kept_positive
 from powerfwd.curves.selection import choose_contracts
 from powerfwd.curves.shape import shape_of
-from powerfwd.curves.spline import Probe, Solution, Spline
+from powerfwd.curves.spline.amplification import amplification
+from powerfwd.curves.spline.positive import kept_positive
+from powerfwd.curves.spline.solver import Probe, Solution, Spline
 from powerfwd.curves.today import Trading
 from powerfwd.market.load import Load
 from powerfwd.market.quote_rows import QuoteRows

@@ -6,9 +6,9 @@ import numpy as np
 
 from powerfwd._core.days import Ints, date_text
 from powerfwd._core.text import listed
-from powerfwd.curves.amplification import quote_weights
 from powerfwd.curves.curve_range import CurveRange
-from powerfwd.curves.spline import Spline
+from powerfwd.curves.spline.amplification import quote_weights
+from powerfwd.curves.spline.solver import Spline
 from powerfwd.market.periods import period_name
 
 _NEAR_DAYS = 14

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from powerfwd._core.text import count, p_phrase
-from powerfwd.chances.intensities import AHEAD
-from powerfwd.chances.walk import FORECASTERS
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
 from powerfwd.figures.chart import Figure, axis, chart, dated_line, figure, line, markers, time_axis
 from powerfwd.figures.tables import TextTable
+from powerfwd.intensity.chances.intensities import AHEAD
+from powerfwd.intensity.chances.walk import FORECASTERS
 from powerfwd.intensity.clustering import SIGNIFICANCE
 from powerfwd.intensity.models import MODELS
 from powerfwd.results.chances import LABELS, Chances

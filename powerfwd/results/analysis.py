@@ -12,7 +12,7 @@ from powerfwd._core.display import SIMULATED, PlotlyFigure, Result
 from powerfwd._core.options import choice_rule
 from powerfwd._core.text import count
 from powerfwd._core.version import __version__
-from powerfwd.chances.walk import walk_forward
+from powerfwd.intensity.chances.walk import walk_forward
 from powerfwd.intensity.estimates import estimates_table
 from powerfwd.intensity.holdout import Holdout, score_holdout
 from powerfwd.intensity.model_result import Models

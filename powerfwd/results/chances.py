@@ -13,10 +13,10 @@ from powerfwd._core.display import SIMULATED, PlotlyFigure, Result, records
 from powerfwd._core.options import DATE, choice_rule
 from powerfwd._core.spacing import Spacing
 from powerfwd._core.text import count, listed
-from powerfwd.chances import record
-from powerfwd.chances.intensities import AHEAD
-from powerfwd.chances.walk import FORECASTERS, HORIZONS, YEAR, Moves, Walk
 from powerfwd.errors import InputError
+from powerfwd.intensity.chances import record
+from powerfwd.intensity.chances.intensities import AHEAD
+from powerfwd.intensity.chances.walk import FORECASTERS, HORIZONS, YEAR, Moves, Walk
 from powerfwd.intensity.clustering import SIGNIFICANCE
 from powerfwd.intensity.models import MODELS
 from powerfwd.jumps.detect import directed

@@ -21,10 +21,10 @@ from powerfwd._core.option_names import url_name
 from powerfwd._core.options import DATE, Options, Rule
 from powerfwd._core.progress import Progress
 from powerfwd.analysis import estimate, gather_evidence
-from powerfwd.chances.walk import walk_forward
 from powerfwd.curves.bands import match
 from powerfwd.errors import InputError
 from powerfwd.export.record import Origin
+from powerfwd.intensity.chances.walk import walk_forward
 from powerfwd.market.own_shape import OwnShape
 from powerfwd.market.quotes import Quotes
 from powerfwd.reading.shape_file import listed_shape

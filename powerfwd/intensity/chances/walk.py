@@ -7,8 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from powerfwd._core.days import Bools, Floats, Ints
-from powerfwd.chances.intensities import AHEAD, self_exciting, steady
-from powerfwd.chances.volatility import garch_chances
+from powerfwd.intensity.chances.intensities import AHEAD, self_exciting, steady
+from powerfwd.intensity.chances.volatility import garch_chances
 from powerfwd.jumps.detect import directed, iterate
 from powerfwd.jumps.garch import Garch, fit_plain_garch
 

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.linalg import lapack
 
 from powerfwd._core.days import Floats, Ints
-from powerfwd.curves.knots import Knots
-from powerfwd.curves.pieces import Pieces
+from powerfwd.curves.spline.knots import Knots
+from powerfwd.curves.spline.pieces import Pieces
 
 _MONTH = 24.0  # pieces much shorter than this many days give way, so that the weather in them stays there
 _WEEK = 7

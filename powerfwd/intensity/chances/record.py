@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import stdtr
 
 from powerfwd._core.days import Floats
-from powerfwd.chances.walk import FORECASTERS, HORIZONS, Walk
+from powerfwd.intensity.chances.walk import FORECASTERS, HORIZONS, Walk
 
 _BATCHES = 12
 FEWEST_CASES = 5 * _BATCHES

@@ -9,8 +9,8 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from powerfwd._core.days import Floats, Ints
-from powerfwd.curves.blocks import Contracts
-from powerfwd.curves.knots import Knots
+from powerfwd.curves.spline.blocks import Contracts
+from powerfwd.curves.spline.knots import Knots
 
 
 class Forest:

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.linalg import lapack
 
 from powerfwd._core.days import Floats, Ints
-from powerfwd.curves.knots import Knots
-from powerfwd.curves.pieces import Pieces
+from powerfwd.curves.spline.knots import Knots
+from powerfwd.curves.spline.pieces import Pieces
 
 # Coefficients of 1, s ... s^4 on [0, 1]. Columns: left value, left slope, right value, right slope, mean.
 _BASIS = np.array(

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from powerfwd._core.days import Bools, Floats, Ints
-from powerfwd.curves.blocks import Blocks
 from powerfwd.curves.clock import Clock
+from powerfwd.curves.spline.blocks import Blocks
 
 _DAY_BITS, _DAY_SHIFT = 20, 2**16  # a shifted day from 1900 to 2200 is positive, and fits in these bits
 

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from powerfwd._core.days import Floats
-from powerfwd.curves.forest import Forest
-from powerfwd.curves.knots import Knots
-from powerfwd.curves.pieces import Pieces
+from powerfwd.curves.spline.forest import Forest
+from powerfwd.curves.spline.knots import Knots
+from powerfwd.curves.spline.pieces import Pieces
 from powerfwd.errors import LimitError
 
 _MOST_NUMBERS = 40_000_000

@@ -8,7 +8,7 @@ exactly (Lawson and Hanson, Solving Least Squares Problems, chapter 23).
 import numpy as np
 
 from powerfwd._core.days import Bools, Floats
-from powerfwd.curves.spline import Spline
+from powerfwd.curves.spline.solver import Spline
 
 _LEAST_STIFFNESS = 1e-8  # a change of level costs no energy, and this keeps it as small as the bands allow
 

@@ -6,15 +6,15 @@ import numpy as np
 
 from powerfwd._core.arrays import join_ranges
 from powerfwd._core.days import Bools, Floats, Ints
-from powerfwd.curves.blocks import share_blocks
 from powerfwd.curves.clock import Clock
 from powerfwd.curves.curve_quotes import CurveQuotes
-from powerfwd.curves.forest import Forest
-from powerfwd.curves.gaps import Gaps
-from powerfwd.curves.knots import place_knots
-from powerfwd.curves.pieces import Pieces
-from powerfwd.curves.quartic import Quartics
-from powerfwd.curves.taut import Taut
+from powerfwd.curves.spline.blocks import share_blocks
+from powerfwd.curves.spline.forest import Forest
+from powerfwd.curves.spline.gaps import Gaps
+from powerfwd.curves.spline.knots import place_knots
+from powerfwd.curves.spline.pieces import Pieces
+from powerfwd.curves.spline.quartic import Quartics
+from powerfwd.curves.spline.taut import Taut
 from powerfwd.settings import Tension
 
 

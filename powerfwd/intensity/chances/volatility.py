@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import stdtr, stdtrit
 
 from powerfwd._core.days import Floats, Ints
-from powerfwd.chances.intensities import AHEAD
+from powerfwd.intensity.chances.intensities import AHEAD
 from powerfwd.jumps.detect import directed
 from powerfwd.jumps.garch import Garch
 

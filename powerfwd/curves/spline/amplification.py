@@ -3,7 +3,7 @@
 import numpy as np
 
 from powerfwd._core.days import Floats, Ints
-from powerfwd.curves.spline import Probe, Spline
+from powerfwd.curves.spline.solver import Probe, Spline
 
 
 def amplification(spline: Spline, dates: Ints, days: Ints) -> Floats:
