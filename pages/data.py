@@ -13,12 +13,13 @@ from powerfwd.figures.tables import TextTable
 from powerfwd.reading import limits
 from powerfwd.reading.shape_file import FLAT
 from powerfwd.settings import Stage
-from powerfwd.web import history_card, names_card, parts, reading_form, terms_form
+from powerfwd.web import parts
+from powerfwd.web.cards import history_card, names_card, reading_form, terms_form
+from powerfwd.web.cards.edits import EDITED, attempt
 from powerfwd.web.controls import choices
-from powerfwd.web.edits import EDITED, attempt
-from powerfwd.web.library import DEMO, OPENED
 from powerfwd.web.live import LivePage
-from powerfwd.web.trash import KEPT_DAYS
+from powerfwd.web.storage.library import DEMO, OPENED
+from powerfwd.web.storage.trash import KEPT_DAYS
 from powerfwd.web.view import View, services
 
 dash.register_page(__name__, path="/data", name="Data", title="Data · powerfwd")

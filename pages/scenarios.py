@@ -18,7 +18,8 @@ from powerfwd.risk.forecasting import Setup, run_side_by_side
 from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.options import ForecastOptions
 from powerfwd.risk.paper_factor import PaperFactor
-from powerfwd.web import controls, hedge_card, parts, position_card, record_card
+from powerfwd.web import controls, parts
+from powerfwd.web.cards import hedge_card, position_card, record_card
 from powerfwd.web.controls import Controls
 from powerfwd.web.live import LivePage
 from powerfwd.web.scenario_query import EXCITATIONS, excitation, shows_paper, study, study_of

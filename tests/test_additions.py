@@ -13,9 +13,9 @@ import pytest
 
 import powerfwd
 from powerfwd import InputError
-from powerfwd.web.additions import remedies_of
-from powerfwd.web.library import Library
-from powerfwd.web.store import Store
+from powerfwd.web.storage.additions import remedies_of
+from powerfwd.web.storage.library import Library
+from powerfwd.web.storage.store import Store
 from tests.helpers import rows_of
 
 MONTHS = {"Mar-21": 40.0, "Apr-21": 38.0, "May-21": 36.5}
@@ -143,7 +143,7 @@ def test_the_next_days_workbook_joins_the_markets_of_its_sheets(store):
 
 def test_a_server_that_dies_within_an_addition_leaves_no_lock_and_no_debris(store, key, tmp_path):
     dying = (
-        "import os, sys; from pathlib import Path; from powerfwd.web.store import Store; "
+        "import os, sys; from pathlib import Path; from powerfwd.web.storage.store import Store; "
         "os.fsync = lambda _: os._exit(9); "
         f"Store(Path(sys.argv[1])).append({key!r}, {prices('2021-01-15')!r}, 'new')"
     )

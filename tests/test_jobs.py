@@ -11,9 +11,9 @@ from flask import Flask
 
 import powerfwd
 from powerfwd._core.progress import Progress
-from powerfwd.web import jobs as module
-from powerfwd.web.cache import SharedCache
-from powerfwd.web.jobs import JobError, Jobs, job_key
+from powerfwd.web.jobs import local as module
+from powerfwd.web.jobs.cache import SharedCache
+from powerfwd.web.jobs.local import JobError, Jobs, job_key
 from tests.helpers import HEADER
 from tests.servers import Server, eventually, words
 

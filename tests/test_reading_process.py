@@ -6,8 +6,8 @@ import time
 import pytest
 
 from powerfwd.errors import InputError, LimitError
-from powerfwd.web.reading_process import ReadingProcess
-from powerfwd.web.store import Store
+from powerfwd.web.storage.reading_process import ReadingProcess
+from powerfwd.web.storage.store import Store
 
 
 def hog():

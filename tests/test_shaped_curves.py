@@ -17,7 +17,7 @@ import powerfwd
 from powerfwd.cli import main
 from powerfwd.curves.spline.amplification import amplification
 from powerfwd.reading.shape_file import read_shape, read_shape_file
-from powerfwd.web.shape_store import ShapeStore
+from powerfwd.web.storage.shape_store import ShapeStore
 from tests.helpers import HEADER, four_weeks, one_day, only, quotes_of
 from tests.servers import ROOT
 from tests.test_curves import FEB, MAR, TODAY, books, curves_of

@@ -18,11 +18,11 @@ from flask import Flask
 
 import powerfwd
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
-from powerfwd.web.cache import SharedCache, content_key
 from powerfwd.web.config import Config
 from powerfwd.web.guard import protect
-from powerfwd.web.jobs import Jobs
-from powerfwd.web.store import Store
+from powerfwd.web.jobs.cache import SharedCache, content_key
+from powerfwd.web.jobs.local import Jobs
+from powerfwd.web.storage.store import Store
 from tests.conftest import need
 from tests.helpers import first_of
 from tests.servers import ROOT, Server, environment_for, eventually, form, free_port, words

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import powerfwd
-from powerfwd.web.store import Store
+from powerfwd.web.storage.store import Store
 
 DATES = pd.bdate_range("2015-01-07", periods=1501)
 UNEVEN = np.flatnonzero(np.random.default_rng(1).random(len(DATES)) < 0.4)

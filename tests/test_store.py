@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 
 from powerfwd import InputError, read_quotes
-from powerfwd.web.book_store import BookStore
-from powerfwd.web.library import Library
-from powerfwd.web.manifest import FORMAT
-from powerfwd.web.store import Store
+from powerfwd.web.storage.book_store import BookStore
+from powerfwd.web.storage.library import Library
+from powerfwd.web.storage.manifest import FORMAT
+from powerfwd.web.storage.store import Store
 from tests.helpers import rows_of
 
 FILE = b"date,area,contract,price\n2021-01-04,NA,Feb-21,40.123456789012345\n2021-01-04,=DE,Feb-21,-0.5\n"

@@ -10,7 +10,7 @@ from scipy.optimize import LinearConstraint, minimize
 
 import powerfwd
 from powerfwd.cli import main
-from powerfwd.web.store import Store
+from powerfwd.web.storage.store import Store
 from tests.helpers import four_weeks, one_day
 from tests.servers import words
 from tests.test_curves import FEB, JAN, MAR, Q1, TODAY, books, curves_of

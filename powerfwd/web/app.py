@@ -12,16 +12,16 @@ from powerfwd.export.record import Origin
 from powerfwd.market.quotes import Quotes
 from powerfwd.reading.limits import MAX_FILE_BYTES, MAX_FILES
 from powerfwd.settings import Settings
-from powerfwd.web.cache import SharedCache
 from powerfwd.web.config import Config
 from powerfwd.web.guard import protect
-from powerfwd.web.jobs import Jobs
-from powerfwd.web.library import OPENED, Library
+from powerfwd.web.jobs.cache import SharedCache
+from powerfwd.web.jobs.local import Jobs
 from powerfwd.web.live import live
-from powerfwd.web.reading_process import ReadingProcess
 from powerfwd.web.routes import routes
 from powerfwd.web.serving import PLOTLY, serve_files, without_prefix
 from powerfwd.web.shell import shell
+from powerfwd.web.storage.library import OPENED, Library
+from powerfwd.web.storage.reading_process import ReadingProcess
 from powerfwd.web.uploads import uploads
 from powerfwd.web.view import Services
 

@@ -19,7 +19,7 @@ from powerfwd.export.workbook import render_workbook
 from powerfwd.reading.name_list import names_csv
 from powerfwd.risk.forecasting import run_forecast
 from powerfwd.risk.reporting import reported_risk
-from powerfwd.web.names_card import names_in
+from powerfwd.web.cards.names_card import names_in
 from powerfwd.web.scenario_query import forecast_options
 from powerfwd.web.slow_requests import refuse, slow_request
 from powerfwd.web.view import View, is_long

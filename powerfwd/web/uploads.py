@@ -18,11 +18,11 @@ from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import is_system_file
 from powerfwd.reading.shape_file import read_shape_file
 from powerfwd.risk.book_file import as_table
-from powerfwd.web.additions import Files, remedies_of
-from powerfwd.web.edits import allowed
-from powerfwd.web.names_card import correct
+from powerfwd.web.cards.edits import allowed
+from powerfwd.web.cards.names_card import correct
 from powerfwd.web.slow_requests import refuse, slow_request
-from powerfwd.web.store import ChangedMeanwhileError
+from powerfwd.web.storage.additions import Files, remedies_of
+from powerfwd.web.storage.store import ChangedMeanwhileError
 from powerfwd.web.view import services
 
 uploads = Blueprint("uploads", __name__)

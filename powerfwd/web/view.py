@@ -32,8 +32,8 @@ from powerfwd.results.analysis import Analysis
 from powerfwd.results.chances import Chances, moves_of
 from powerfwd.results.curves import Curves
 from powerfwd.settings import Settings, Stage
-from powerfwd.web.jobs import JobError, Jobs, job_key
-from powerfwd.web.library import Library
+from powerfwd.web.jobs.local import JobError, Jobs, job_key
+from powerfwd.web.storage.library import Library
 
 T = TypeVar("T")
 _LONG_WEEKEND = 3  # days

@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 import powerfwd
-from powerfwd.web.store import Store
+from powerfwd.web.storage.store import Store
 from tests.helpers import first_of
 from tests.servers import Server
 

@@ -15,7 +15,7 @@ from flask_caching import Cache
 from powerfwd.curves.clock import Clock
 from powerfwd.errors import InputError
 from powerfwd.market.own_shape import OwnShape
-from powerfwd.web.pickling import snapshot
+from powerfwd.web.jobs.pickling import snapshot
 
 _log = logging.getLogger(__name__)
 _REST_SECONDS = 10  # after a failure, so that a dead server does not add its time-out to every request

@@ -15,11 +15,11 @@ from powerfwd.market.market import CALENDAR
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.reading.options import FILE_NAME, ReadOptions
 from powerfwd.web import parts
-from powerfwd.web.column_roles import ROLES, changes_for, shown_roles
+from powerfwd.web.cards.column_roles import ROLES, changes_for, shown_roles
+from powerfwd.web.cards.edits import EDITED, WHILE_READING, attempt, change_reading, stored
 from powerfwd.web.controls import choices
-from powerfwd.web.edits import EDITED, WHILE_READING, attempt, change_reading, stored
-from powerfwd.web.library import DEMO
-from powerfwd.web.manifest import Manifest
+from powerfwd.web.storage.library import DEMO
+from powerfwd.web.storage.manifest import Manifest
 from powerfwd.web.view import View, services
 
 # These are picked among the cells, or have a card of their own.

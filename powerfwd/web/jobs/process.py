@@ -14,7 +14,7 @@ from typing import Any
 from powerfwd._core.option_names import called_from
 from powerfwd._core.progress import Progress
 from powerfwd.errors import InputError
-from powerfwd.web.pickling import snapshot
+from powerfwd.web.jobs.pickling import snapshot
 
 _LOOK_SECONDS = 0.05
 

@@ -14,8 +14,8 @@ from powerfwd.errors import InputError
 from powerfwd.figures.tables import TextTable
 from powerfwd.reading.corrections import LEAVE_OUT, Correction, Corrections, read_corrections
 from powerfwd.web import parts
-from powerfwd.web.edits import EDITED, WHILE_READING, attempt, stored
-from powerfwd.web.manifest import Manifest
+from powerfwd.web.cards.edits import EDITED, WHILE_READING, attempt, stored
+from powerfwd.web.storage.manifest import Manifest
 from powerfwd.web.view import View, services
 
 _MOST_SHOWN, _MOST_PATTERNS = 5000, 60

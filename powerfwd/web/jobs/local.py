@@ -16,8 +16,8 @@ from cachetools import LRUCache, TTLCache
 
 from powerfwd._core.progress import Progress
 from powerfwd.errors import InputError
-from powerfwd.web.cache import SharedCache, content_key
-from powerfwd.web.worker import Abandoned, Worker
+from powerfwd.web.jobs.cache import SharedCache, content_key
+from powerfwd.web.jobs.process import Abandoned, Worker
 
 _log = logging.getLogger(__name__)
 _MOST_PROCESSES = 3

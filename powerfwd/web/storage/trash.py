@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from powerfwd.errors import InputError
-from powerfwd.web.disk import ID, move, write_whole, writing
+from powerfwd.web.storage.disk import ID, move, write_whole, writing
 
 KEPT_DAYS = 30
 _MARK = "deleted.json"

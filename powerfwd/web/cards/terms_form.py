@@ -18,7 +18,7 @@ from powerfwd.market.terms import PEAK_HOURS
 from powerfwd.market.units import AMOUNTS_IN_A_MWH, HUNDREDTHS, Unit
 from powerfwd.web import parts
 from powerfwd.web.controls import choices
-from powerfwd.web.library import DEMO, OPENED
+from powerfwd.web.storage.library import DEMO, OPENED
 from powerfwd.web.view import View
 
 _SHOWN = 40

@@ -7,8 +7,8 @@ from dash import Output
 
 from powerfwd.errors import InputError
 from powerfwd.reading.options import ReadOptions
-from powerfwd.web.library import DEMO, OPENED
-from powerfwd.web.manifest import Manifest
+from powerfwd.web.storage.library import DEMO, OPENED
+from powerfwd.web.storage.manifest import Manifest
 from powerfwd.web.view import View, services
 
 EDITED = Output("data-edited", "data", allow_duplicate=True)

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import psutil
 
 from powerfwd.errors import AmbiguityError, InputError, LimitError, UnreadError
-from powerfwd.web.worker import Abandoned, Worker
+from powerfwd.web.jobs.process import Abandoned, Worker
 
 T = TypeVar("T")
 _log = logging.getLogger(__name__)

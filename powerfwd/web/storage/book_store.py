@@ -11,9 +11,9 @@ from powerfwd._core.memo import Memo
 from powerfwd.errors import InputError, LimitError
 from powerfwd.risk.book import Book
 from powerfwd.risk.book_file import read_book
-from powerfwd.web.json_folder import JsonFolder
-from powerfwd.web.reading_process import run_here
-from powerfwd.web.store import tidy_name
+from powerfwd.web.storage.json_folder import JsonFolder
+from powerfwd.web.storage.reading_process import run_here
+from powerfwd.web.storage.store import tidy_name
 
 FORMAT = 1
 _MISSING = "That book is not stored here; it may have been deleted. Close it, or upload it again."

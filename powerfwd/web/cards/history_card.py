@@ -9,8 +9,8 @@ from powerfwd._core.days import date_text
 from powerfwd._core.text import count, some_of
 from powerfwd.reading.merging import merge
 from powerfwd.web import parts
-from powerfwd.web.edits import EDITED, WHILE_READING, attempt, stored
-from powerfwd.web.trash import KEPT_DAYS
+from powerfwd.web.cards.edits import EDITED, WHILE_READING, attempt, stored
+from powerfwd.web.storage.trash import KEPT_DAYS
 from powerfwd.web.view import View, services
 
 

@@ -11,10 +11,10 @@ from powerfwd.export.record import Origin
 from powerfwd.market.own_shape import OwnShape
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.terms import Terms, as_options, merged_terms, with_terms
-from powerfwd.web.book_store import BookStore
-from powerfwd.web.reading_process import run_here
-from powerfwd.web.shape_store import ShapeStore
-from powerfwd.web.store import Store
+from powerfwd.web.storage.book_store import BookStore
+from powerfwd.web.storage.reading_process import run_here
+from powerfwd.web.storage.shape_store import ShapeStore
+from powerfwd.web.storage.store import Store
 
 DEMO, OPENED = "demo", "file"
 DEMO_NAME = "Simulated demo"

@@ -28,11 +28,11 @@ from powerfwd.market.quotes import Quotes, as_inert_text
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.market.terms import Terms, merged_terms
 from powerfwd.reading import limits
-from powerfwd.web.additions import Addition, Files, digest_of, read_addition, under_stored_names, with_added
-from powerfwd.web.disk import ID, locked, move, write_whole, writing
-from powerfwd.web.manifest import FORMAT, Manifest, quotes_name, read_all
-from powerfwd.web.reading_process import run_here
-from powerfwd.web.trash import Trash
+from powerfwd.web.storage.additions import Addition, Files, digest_of, read_addition, under_stored_names, with_added
+from powerfwd.web.storage.disk import ID, locked, move, write_whole, writing
+from powerfwd.web.storage.manifest import FORMAT, Manifest, quotes_name, read_all
+from powerfwd.web.storage.reading_process import run_here
+from powerfwd.web.storage.trash import Trash
 
 _ABANDONED_AFTER = 24 * 3600
 _OWN_FILE = re.compile(r"source-\d+|quotes-[0-9a-f]+\.csv|\.[0-9a-f]+\.part|\.lock")

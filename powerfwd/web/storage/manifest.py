@@ -10,7 +10,7 @@ from powerfwd.market.reading_log import ReadingLog
 from powerfwd.reading.merging import merge
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import read_files
-from powerfwd.web.additions import Files, read_addition, under_stored_names, with_added
+from powerfwd.web.storage.additions import Files, read_addition, under_stored_names, with_added
 
 FORMAT = 4
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from powerfwd.errors import InputError
-from powerfwd.web.disk import ID, write_whole, writing
+from powerfwd.web.storage.disk import ID, write_whole, writing
 
 
 class JsonFolder:

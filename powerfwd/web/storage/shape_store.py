@@ -8,8 +8,8 @@ from pathlib import Path
 from powerfwd._core.memo import Memo
 from powerfwd.errors import InputError
 from powerfwd.market.own_shape import OwnShape
-from powerfwd.web.json_folder import JsonFolder
-from powerfwd.web.store import tidy_name
+from powerfwd.web.storage.json_folder import JsonFolder
+from powerfwd.web.storage.store import tidy_name
 
 FORMAT = 2
 _MISSING = "That shape is not stored here; it may have been deleted."

@@ -1,0 +1,1 @@
+"""Internal: slow work, done outside the web process."""
