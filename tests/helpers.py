@@ -1,9 +1,12 @@
 """Small tables with made-up prices."""
 
+from pathlib import Path
+
 import pandas as pd
 
 import powerfwd
 
+STORED = Path(__file__).parent / "stored"
 COLUMNS = ["trade_date", "delivery_start", "delivery_end", "price"]
 HEADER = ",".join(COLUMNS) + "\n"
 

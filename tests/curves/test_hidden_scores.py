@@ -5,8 +5,8 @@ import pytest
 
 import powerfwd
 from powerfwd.curves.hidden import score_with_advice
+from tests.curves.test_shaped_curves import shaped_market
 from tests.helpers import only
-from tests.test_shaped_curves import shaped_market
 
 
 def scored(quotes, **options):

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import powerfwd
-from tests.test_curves import FEB, JAN, Q1, TODAY
-from tests.test_loads import markets
+from tests.curves.test_curves import FEB, JAN, Q1, TODAY
+from tests.curves.test_loads import markets
 
 CAL_21, CAL_22, Q3 = ("2021-01-01", "2021-12-31"), ("2022-01-01", "2022-12-31"), ("2021-07-01", "2021-09-30")
 WEEK = ("2021-01-25", "2021-01-31")

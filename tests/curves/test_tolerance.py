@@ -11,9 +11,9 @@ from scipy.optimize import LinearConstraint, minimize
 import powerfwd
 from powerfwd.cli import main
 from powerfwd.web.storage.store import Store
+from tests.curves.test_curves import FEB, JAN, MAR, Q1, TODAY, books, curves_of
 from tests.helpers import four_weeks, one_day
 from tests.servers import words
-from tests.test_curves import FEB, JAN, MAR, Q1, TODAY, books, curves_of
 
 BID_ASK = (
     "date,contract,settlement,bid,ask\n2021-01-04,Feb-21,50,49,53\n2021-01-04,Mar-21,60,58.5,60.5\n"

@@ -10,7 +10,7 @@ from powerfwd.web.storage.book_store import BookStore
 from powerfwd.web.storage.library import Library
 from powerfwd.web.storage.manifest import FORMAT
 from powerfwd.web.storage.store import Store
-from tests.helpers import rows_of
+from tests.helpers import STORED, rows_of
 
 FILE = b"date,area,contract,price\n2021-01-04,NA,Feb-21,40.123456789012345\n2021-01-04,=DE,Feb-21,-0.5\n"
 UNCLEAR = b"date,contract,price\n03/04/2021,Jun-21,40\n"
@@ -29,7 +29,7 @@ def test_a_data_set_comes_back_whole_and_can_be_renamed_and_deleted(tmp_path, wr
 
 def test_format_1_opens(tmp_path):
     """The folder was written by the first release. It must never be edited or made again."""
-    shutil.copytree(Path(__file__).parent / "stored" / "format-1", tmp_path / "datasets")
+    shutil.copytree(STORED / "format-1", tmp_path / "datasets")
     store = Store(tmp_path)
     ((key, name),) = store.listing().items()
     quotes = store.quotes(store.manifest(key))
@@ -131,7 +131,7 @@ def test_an_addition_that_fails_loses_nothing(tmp_path, monkeypatch):
 
 def test_format_2_opens_and_format_1_can_be_added_to(tmp_path):
     for folder in ("format-1", "format-2"):
-        shutil.copytree(Path(__file__).parent / "stored" / folder, tmp_path / "datasets", dirs_exist_ok=True)
+        shutil.copytree(STORED / folder, tmp_path / "datasets", dirs_exist_ok=True)
     store = Store(tmp_path)
     first, second = map(store.manifest, store.listing())
     assert [row[3] for row in rows_of(store.quotes(second))] == [40, 41, 42]
@@ -193,7 +193,7 @@ def test_a_book_comes_back_whole_and_damage_is_refused(tmp_path):
 
 
 def test_book_format_1_opens(tmp_path):
-    shutil.copytree(Path(__file__).parent / "stored" / "book-format-1", tmp_path / "books")
+    shutil.copytree(STORED / "book-format-1", tmp_path / "books")
     (key,) = BookStore(tmp_path).listing()
     trades = BookStore(tmp_path).open(key).trades
     assert [(trade.name, trade.megawatts, trade.price) for trade in trades] == [

@@ -10,8 +10,8 @@ import powerfwd
 from powerfwd.curves import history
 from powerfwd.curves.quality import day_warning
 from powerfwd.curves.seasonality import Seasonality
+from tests.curves.lagrange import daily_curve
 from tests.helpers import first_of, one_day, quotes_of
-from tests.lagrange import daily_curve
 
 TODAY = dt.date(2020, 1, 2)
 JAN, FEB, MAR = ("2021-01-01", "2021-01-31"), ("2021-02-01", "2021-02-28"), ("2021-03-01", "2021-03-31")

@@ -5,8 +5,8 @@ import pytest
 
 import powerfwd
 from powerfwd.curves.quality import day_warning
+from tests.curves.test_curves import FEB, JAN, MAR, Q1
 from tests.helpers import four_weeks, one_day
-from tests.test_curves import FEB, JAN, MAR, Q1
 
 APRIL = ("2021-04-01", "2021-04-30", 50.0)
 

@@ -18,9 +18,9 @@ from powerfwd.cli import main
 from powerfwd.curves.spline.amplification import amplification
 from powerfwd.reading.shape_file import read_shape, read_shape_file
 from powerfwd.web.storage.shape_store import ShapeStore
+from tests.curves.test_curves import FEB, MAR, TODAY, books, curves_of
 from tests.helpers import HEADER, four_weeks, one_day, only, quotes_of
 from tests.servers import ROOT
-from tests.test_curves import FEB, MAR, TODAY, books, curves_of
 
 FACTORS = np.array([1.3, 1.25, 1.05, 0.9, 0.8, 0.85, 0.9, 0.75, 1.0, 1.05, 1.15, 1.0])
 WEEK = np.array([1.1, 1.12, 1.12, 1.1, 1.06, 0.8, 0.7])

@@ -10,8 +10,8 @@ from click.testing import CliRunner
 import powerfwd
 from powerfwd.cli import main
 from powerfwd.market.calendars import peak_hours_text
-from tests.test_curves import FEB, JAN, Q1, TODAY
-from tests.test_loads import markets
+from tests.curves.test_curves import FEB, JAN, Q1, TODAY
+from tests.curves.test_loads import markets
 
 POLISH = {"peak_hours": "07:00-22:00", "holidays": "PL"}
 

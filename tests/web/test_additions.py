@@ -6,7 +6,6 @@ import json
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -16,7 +15,7 @@ from powerfwd import InputError
 from powerfwd.web.storage.additions import remedies_of
 from powerfwd.web.storage.library import Library
 from powerfwd.web.storage.store import Store
-from tests.helpers import rows_of
+from tests.helpers import STORED, rows_of
 
 MONTHS = {"Mar-21": 40.0, "Apr-21": 38.0, "May-21": 36.5}
 
@@ -172,7 +171,7 @@ def test_a_deleted_data_set_is_kept_for_thirty_days(store, key, tmp_path, days, 
 
 
 def test_an_addition_that_format_2_stored_can_be_removed(store, tmp_path):
-    shutil.copytree(Path(__file__).parent / "stored" / "format-2", tmp_path / "datasets")
+    shutil.copytree(STORED / "format-2", tmp_path / "datasets")
     (key,) = store.listing()
     before = held(store, key)
     store.set_removed(key, 0, True)
@@ -183,7 +182,7 @@ def test_an_addition_that_format_2_stored_can_be_removed(store, tmp_path):
 
 def test_format_3_opens(store, tmp_path):
     """The folders were written when the format was new. They must never be edited or made again."""
-    shutil.copytree(Path(__file__).parent / "stored" / "format-3", tmp_path / "datasets")
+    shutil.copytree(STORED / "format-3", tmp_path / "datasets")
     (manifest,) = map(store.manifest, store.listing())
     assert manifest.terms == {"": {"unit": "GBP/MWh", "load": "peak"}}
     assert [row[1:] for row in held(store, manifest.id)] == [
@@ -197,7 +196,7 @@ def test_format_3_opens(store, tmp_path):
 
 
 def test_format_4_opens_with_its_calendar_and_its_bids_and_asks(tmp_path):
-    shutil.copytree(Path(__file__).parent / "stored" / "format-4", tmp_path / "datasets")
+    shutil.copytree(STORED / "format-4", tmp_path / "datasets")
     library = Library(tmp_path, None, None)
     quotes, origin = library.open(*library.store.listing())
     assert origin.read_options == {"loads": "peak", "peak_hours": "7-22", "holidays": "PL"}

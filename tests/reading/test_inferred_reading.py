@@ -16,7 +16,7 @@ from powerfwd import InputError, read_quotes
 from powerfwd.errors import AmbiguityError, LimitError
 from powerfwd.market.contracts import vendors
 from tests.helpers import rows_of
-from tests.test_reader import workbook
+from tests.reading.test_reader import workbook
 
 MAR, APR, Q3 = ("2022-03-01", "2022-03-31"), ("2022-04-01", "2022-04-30"), ("2022-07-01", "2022-09-30")
 DAY = "2022-02-17"

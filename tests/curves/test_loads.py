@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import powerfwd
 from powerfwd.market.load import load_named_in
+from tests.curves.test_curves import FEB, JAN, MAR, Q1, TODAY, books, curves_of
 from tests.helpers import COLUMNS, one_day
-from tests.test_curves import FEB, JAN, MAR, Q1, TODAY, books, curves_of
 
 
 def markets(**contracts):

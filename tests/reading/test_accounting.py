@@ -15,7 +15,7 @@ import xlwt
 from powerfwd import InputError, read_quotes
 from powerfwd.errors import LimitError
 from tests.helpers import rows_of
-from tests.test_reader import workbook
+from tests.reading.test_reader import workbook
 
 DATES = ["2022-02-14", "2022-02-15", "2022-02-16", "2022-02-17"]
 MONTHS = ["Mar-22", "Apr-22", "May-22", "Jun-22"]

@@ -12,7 +12,7 @@ from powerfwd import InputError, read_quotes
 from powerfwd.cli import main
 from powerfwd.errors import AmbiguityError
 from tests.helpers import rows_of
-from tests.test_reader import workbook
+from tests.reading.test_reader import workbook
 
 DAY = "2022-02-17"
 FEB, MAR, APR = ("2022-02-01", "2022-02-28"), ("2022-03-01", "2022-03-31"), ("2022-04-01", "2022-04-30")

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import powerfwd
+from tests.curves.test_curves import JAN, TODAY
 from tests.helpers import first_of, one_day, only
-from tests.test_curves import JAN, TODAY
 
 DATE = "2014-01-17"
 
