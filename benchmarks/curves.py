@@ -49,7 +49,7 @@ def main() -> None:
         return powerfwd.build_curves(repeated(source, 1), **options).at_maturity(MATURITY).to_numpy()
 
     # The dense system is singular with redundant contracts, so it gets them removed for free.
-    curves = powerfwd.build_curves(quotes, **plain)._range
+    curves = powerfwd.build_curves(quotes, **plain).arrays
     kept = curves.quotes.where(~curves.redundant)
     columns = ((kept.start - kept.trade) / 365, (kept.end - kept.trade) / 365, kept.price)
     days = list(zip(*(np.split(column, kept.offsets[1:-1]) for column in columns), strict=True))

@@ -66,7 +66,7 @@ def volatility(quotes: powerfwd.Quotes) -> None:
     ratios: dict[str, list[np.ndarray]] = {name: [] for name in ("M+2", "Q+2", "Y+2")}
     for date in quotes.trade_dates[500:-21:21]:
         try:
-            position = powerfwd.forecast(quotes, ",".join(ratios), as_of=date, paths=100)._about.position
+            position = powerfwd.forecast(quotes, ",".join(ratios), as_of=date, paths=100).study.position
         except powerfwd.InputError:
             continue
         opening, (model, today) = position.opening, DeskHistory.of(position).fitted()

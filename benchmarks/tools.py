@@ -42,10 +42,10 @@ def quotes_in(file: str | None) -> powerfwd.Quotes:
 
 def repeated(quotes: powerfwd.Quotes, times: int) -> powerfwd.Quotes:
     """A history laid end to end, as a longer one of the same kind. It remembers no curves, even for `times` = 1."""
-    rows = quotes._rows
+    rows = quotes.rows
     if times > 1:
         weeks = (rows.trade[-1] - rows.trade[0]) // 7 + 1
         shift = np.repeat((np.arange(times) - times // 2) * 7 * weeks, len(rows))
         dates = (np.tile(days, times) + shift for days in (rows.trade, rows.start, rows.end))
         rows = QuoteRows(*dates, np.tile(rows.price, times))
-    return powerfwd.Quotes([replace(quotes._markets[0], rows=replace(rows))])
+    return powerfwd.Quotes([replace(quotes.market_data[0], rows=replace(rows))])

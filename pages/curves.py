@@ -9,7 +9,6 @@ from dash import html
 
 from powerfwd._core.days import to_day
 from powerfwd.curves.hidden import score_with_advice
-from powerfwd.curves.quality import day_warning
 from powerfwd.figures import curves, tables
 from powerfwd.web import controls, panels, parts
 from powerfwd.web.controls import Controls
@@ -29,13 +28,13 @@ def warning(view: View) -> Any:
     if not view.has("curves_by_date"):
         return None
     curves = view.curves_by_date
-    texts = [day_warning(curves._range, curves._position(view.today)), *curves.notes]
+    texts = [curves.odd_price_warning(view.today), *curves.notes]
     return [html.P(panels.with_remedies(text), className="warning") for text in texts if text] or None
 
 
 def scores(view: View) -> Any:
     curves = view.curves_by_date
-    found = view.job(score_with_advice, curves._range.source, replace(curves._settings, start=None, end=None))
+    found = view.job(score_with_advice, curves.arrays.source, replace(curves.settings, start=None, end=None))
     if found is None:
         return parts.sentence("Scoring…")
     warnings = [html.P(panels.with_remedies(text), className="warning") for text in found[1]]

@@ -9,7 +9,7 @@ import dash_mantine_components as dmc
 import pandas as pd
 from dash import html
 
-from powerfwd._core.days import date_text, to_day
+from powerfwd._core.days import date_text
 from powerfwd._core.options import Rule, parse_date
 from powerfwd.errors import InputError
 from powerfwd.figures import market, tables
@@ -32,11 +32,8 @@ SUGGESTED = [f"{kind}+{place}" for kind in "MQY" for place in (1, 2, 3)]
 
 def overlay(view: View) -> tuple[Any, ...]:
     curves, dates = view.curves_by_date, view.option("against", DATES)
-    today = curves._position(view.today)
-    positions = (
-        [today, *(curves._range.nearest(to_day(date)) for date in dates)] if dates else curves._with_earlier(today)
-    )
-    return curves.overlay(*curves.trade_dates[positions]), view.quotes.unit
+    shown = [view.today, *map(curves.nearest_date, dates)] if dates else curves.with_earlier(view.today)
+    return curves.overlay(*shown), view.quotes.unit
 
 
 def strip(view: View) -> Any:
@@ -54,7 +51,7 @@ def strip(view: View) -> Any:
 @once
 def contracts(view: View) -> tuple[str, str]:
     """The URL's two periods, or else the first two of the longest kind that is usually quoted."""
-    quotes = view.curves_by_date._range.quotes
+    quotes = view.curves_by_date.arrays.quotes
     shares = pd.Series(kind_of(quotes.start, quotes.end)).value_counts(normalize=True)
     kind = next((kind for kind in ("Y", "S", "Q", "M", "W") if shares.get(KIND_CODES.index(kind), 0) > 0.05), "D")
     first = view.param("contract") or f"{kind}+1"

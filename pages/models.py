@@ -36,7 +36,7 @@ def chance_inputs(view: View) -> tuple[Any, ...]:
 
 
 def track_record(view: View) -> list[Any]:
-    return panels.answer(view.chances.headline, *view.chances._sentences())
+    return panels.answer(view.chances.headline, *view.chances.summary_sentences())
 
 
 which_horizon = controls.switch(

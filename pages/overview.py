@@ -47,7 +47,7 @@ def comparison(view: View) -> Any:
     rows = []
     for label, side in (("Pinned", other), ("Now", view)):
         result = view.calibrate(side.estimate)
-        days, settings = result.curves.trade_dates, result._findings.reproducing
+        days, settings = result.curves.trade_dates, result.reproducing_settings
         others = [
             f"{key} {value}"
             for key, value in settings.as_text().items()

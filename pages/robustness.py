@@ -91,7 +91,7 @@ def contrasts(view: View) -> list[robustness.Contrast]:
     mapped = view.param("map") == "off" or not view.has("curves") or all(verdicts(view).values())  # the map goes first
 
     def tested(side: Any) -> Any:
-        if isinstance(side, str) or not side._findings.provisional:
+        if isinstance(side, str) or not side.provisional:
             return side
         return view.calibrate(side, start=mapped)
 

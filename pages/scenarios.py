@@ -64,16 +64,16 @@ def premise(view: View) -> list[Any]:
     shown = answered(view)
     first, losses = shown[0], sorted(forecast.risk.var_99[TOTAL] for forecast in shown)
     lowest = f"{losses[0]:z,.0f} to " if round(losses[0]) != round(losses[-1]) else ""
-    span = first._span
+    span = first.span
     headline = f"99% value at risk: {lowest}{money_text(losses[-1], first.currency)} over {span}."
     doubt, record = (None, None) if shows_paper(view) else record_card.beside_the_risk(view, len(first.dates) - 1)
-    model = "The paper's three models" if shows_paper(view) else first._label
+    model = "The paper's three models" if shows_paper(view) else first.model_label
     said = (
         f"The position would lose more than that once in 100 times. {model}: {len(first.outcomes):,} simulated paths "
         f"from {date_text(first.dates[0])}."
     )
     warnings = dict.fromkeys(warning for forecast in shown for warning in forecast.warnings)
-    remarks = dict.fromkeys(remark for forecast in shown for remark in forecast._remarks)
+    remarks = dict.fromkeys(remark for forecast in shown for remark in forecast.remarks)
     return [
         html.P(html.Strong(f"{headline} {doubt}" if doubt else headline), className="headline"),
         html.P(said),

@@ -13,7 +13,7 @@ from powerfwd.jumps.steps import Steps, make_steps
 from powerfwd.market.quotes import Quotes
 from powerfwd.results.analysis import Analysis
 from powerfwd.results.curves import Curves
-from powerfwd.results.findings import ClusterEvidence, Evidence, Findings, Trial
+from powerfwd.results.findings import BootstrapTask, Calibration, ClusterTests, Findings
 from powerfwd.settings import Settings
 
 PLACEMENTS = 999  # random placements are cheap, so the headline gets at least this many
@@ -22,15 +22,15 @@ PLACEMENTS = 999  # random placements are cheap, so the headline gets at least t
 def estimate(quotes: Quotes, asked: Settings) -> Analysis:
     """Everything but the bootstrap: quick enough to follow a slider."""
     curves = Curves(quotes, asked)  # section 5: a smooth curve for each trade date
-    maturity = asked.maturity or curves._range.default_maturity()
-    steps = make_steps(curves._range, maturity, asked.increments)  # one price to follow, and its moves
+    maturity = asked.maturity or curves.default_maturity
+    steps = make_steps(curves.arrays, maturity, asked.increments)  # one price to follow, and its moves
     jumps = detect(steps, asked)  # sections 6 and 7: the jumps, then σ and δ
     sample = sample_of(steps, jumps, asked, curves.quotes.simulated)
     models = fit_models(sample) if sample else Models()  # section 8: Poisson, CBI and Hawkes, and their tests
     # Beyond the paper, jumps are measured against each day's volatility. Its own question is then asked beside that.
     as_paper = asked.but(scale="global", time=None)
     one_sigma = sample_of(steps, detect(steps, as_paper), as_paper) if asked.scale == "garch" else None
-    settings = replace(curves._settings, maturity=maturity, threshold=jumps.threshold)
+    settings = replace(curves.settings, maturity=maturity, threshold=jumps.threshold)
     return Analysis(Findings(asked, settings, curves, steps, jumps, sample, models, one_sigma))
 
 
@@ -51,23 +51,23 @@ def sample_of(steps: Steps, jumps: Jumps, settings: Settings, simulated: bool = 
     return Sample(events, True, steps.level[:horizon], ends_at_jump, window, settings.time == "daily")
 
 
-def gather_evidence(trial: Trial) -> Evidence:
+def run_bootstrap(task: BootstrapTask) -> Calibration:
     """The slow part: how large the tests' statistics get by chance."""
-    chance = (trial.replicates, trial.seed)
+    chance = (task.replicates, task.seed)
     bunching = None
-    if trial.one_sigma:
-        one_sigma = fit_models(trial.one_sigma, ("poisson", "hawkes"))
+    if task.one_sigma:
+        one_sigma = fit_models(task.one_sigma, ("poisson", "hawkes"))
         tested = Models(one_sigma | calibrate_tests(Models(poisson=one_sigma["poisson"]), *chance))
         bunching = with_likelihood_ratio(tested, *chance)
-    placements = min(max(trial.replicates, PLACEMENTS), 10 * PLACEMENTS)
-    return Evidence(
-        models=calibrate(fit_models(trial.sample), *chance),
-        size_test=exponential_test(trial.beyond_threshold, *chance),
-        clustering=ClusterEvidence.of(trial.placed, placements, trial.seed) if trial.placed else None,
+    placements = min(max(task.replicates, PLACEMENTS), 10 * PLACEMENTS)
+    return Calibration(
+        models=calibrate(fit_models(task.sample), *chance),
+        size_test=exponential_test(task.beyond_threshold, *chance),
+        clustering=ClusterTests.of(task.placed, placements, task.seed) if task.placed else None,
         one_sigma=bunching,
     )
 
 
 def calibrated(result: Analysis) -> Analysis:
-    trial = result._findings.trial
-    return result._with_evidence(gather_evidence(trial)) if trial else result
+    task = result.pending_bootstrap
+    return result.with_calibration(run_bootstrap(task)) if task else result

@@ -103,7 +103,7 @@ def _note(text: str) -> None:
 def _load(files: tuple[str, ...], options: dict[str, Any]) -> tuple[Quotes, Origin, Settings]:
     settings, reading = options_in(options, Settings), options_in(options, ReadOptions)
     quotes = read_sources(files, reading) if files else api.demo_quotes()
-    for line in quotes._notes():
+    for line in quotes.summary_notes():
         _note(line)
     name = Path(files[0]).resolve().name if files else "Simulated demo"
     if len(files) > 1:
@@ -193,21 +193,21 @@ def curves(files: tuple[str, ...], on: str | None, freq: str, out: str | None, *
     built, kind = Curves(found, settings), FREQ.check("freq", freq)
     for line in built.notes:
         _note(line)
-    positions = np.array([built._position(on)]) if on else np.arange(len(built))
+    positions = np.array([built.position_of(on)]) if on else np.arange(len(built))
     if len(positions) == 1:
         day = built.contracts(built.trade_dates[positions[0]])
         for name, mismatch in day.loc[day.redundant, ["contract", "mismatch"]].to_numpy():
             _note(f"{name} is redundant: the other quotes imply it, and it is {mismatch:+.4f} off.")
-    elif redundant := built._range.redundant.sum():
-        worst = np.abs(built._range.mismatch).max()
+    elif redundant := built.arrays.redundant.sum():
+        worst = np.abs(built.arrays.mismatch).max()
         _note(f"{redundant:,} quotes are redundant: the others imply them, and they are at most {worst:.4f} off.")
-    if warnings := [warning for at in positions.tolist() if (warning := day_warning(built._range, at))]:
+    if warnings := [warning for at in positions.tolist() if (warning := day_warning(built.arrays, at))]:
         more = f" There are odd prices on {count(len(warnings) - 1, 'more date')}." if len(warnings) > 1 else ""
         _note(f"Warning: {warnings[0]}{more}")
     with _output(out, files) as stream:
         for first in range(0, len(positions), 100):
             some = positions[first : first + 100]
-            table = built._long_table(some) if kind == "D" else whole_periods(built._range, some, kind)
+            table = built.long_table(some) if kind == "D" else whole_periods(built.arrays, some, kind)
             stream.write(table.to_csv(index=False, header=first == 0, lineterminator="\n").encode())
 
 

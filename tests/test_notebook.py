@@ -163,7 +163,7 @@ def test_open_files_are_read(write, tmp_path):
 
 
 def test_a_new_model_is_one_class(demo, monkeypatch):
-    class Rising(models._Proportional):
+    class Rising(models.ProportionalModel):
         name, label = "rising", "Rising"
         quantities: typing.ClassVar = {"slope": ("Slope", "jumps per step²")}
 

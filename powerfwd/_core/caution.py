@@ -4,16 +4,16 @@ from typing import Self
 
 from powerfwd._core.option_names import written
 
-Remedy = tuple[str, str, str | int]  # what it does in the market's words, the setting, and its value
+SettingChange = tuple[str, str, str | int]  # what it does in the market's words, the setting, and its value
 
 
 class Caution(str):
     """As text it names the settings. A page shows `fact`, with a button for each remedy."""
 
     fact: str
-    remedies: tuple[Remedy, ...]
+    remedies: tuple[SettingChange, ...]
 
-    def __new__(cls, fact: str, *remedies: Remedy) -> Self:
+    def __new__(cls, fact: str, *remedies: SettingChange) -> Self:
         advice = " or ".join(
             f"{label[0].lower()}{label[1:]} ({written(name, value)})" for label, name, value in remedies
         )

@@ -31,34 +31,36 @@ def records(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 class Result(ABC):
     @abstractmethod
-    def _headline(self) -> str:
+    def summary_headline(self) -> str:
         """One short line."""
 
-    def _sentences(self) -> list[str]:
+    def summary_sentences(self) -> list[str]:
+        """What follows the headline."""
         return []
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {}
 
-    def _notes(self) -> list[str]:
+    def summary_notes(self) -> list[str]:
+        """Warnings and assumptions, which come last."""
         return []
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self._headline()}>"
+        return f"<{type(self).__name__}: {self.summary_headline()}>"
 
     def _as_text(self) -> str:
         tables = [table.to_string(float_format=_cell, na_rep="–") for table in self._tables().values()]
-        blocks = [[self._headline(), *self._sentences()], *([table] for table in tables)]
-        blocks.append([f"Note: {note}" for note in self._notes()])
+        blocks = [[self.summary_headline(), *self.summary_sentences()], *([table] for table in tables)]
+        blocks.append([f"Note: {note}" for note in self.summary_notes()])
         return "\n\n".join("\n".join(lines) for lines in blocks if lines)
 
     def _repr_html_(self) -> str:
-        parts = [f"<p><strong>{type(self).__name__}:</strong> {escape(self._headline())}</p>"]
-        parts += [f"<p>{escape(sentence)}</p>" for sentence in self._sentences()]
+        parts = [f"<p><strong>{type(self).__name__}:</strong> {escape(self.summary_headline())}</p>"]
+        parts += [f"<p>{escape(sentence)}</p>" for sentence in self.summary_sentences()]
         for name, table in self._tables().items():
             grid = table.to_html(float_format=_cell, na_rep="–", max_rows=_SHOWN_ROWS, border=0)
             parts.append(f"<p><code>{escape(name)}</code></p>{grid}")
-        if notes := self._notes():
+        if notes := self.summary_notes():
             parts.append(f"<ul>{''.join(f'<li>{escape(note)}</li>' for note in notes)}</ul>")
         return f"<div>{''.join(parts)}</div>"
 

@@ -13,7 +13,7 @@ from powerfwd.market.load import Load
 
 
 class Clock:
-    """Each era has its own readings, which start on its first trade date. An average day lasts 1."""
+    """Each vintage has its own readings, which start on its first trade date. An average day lasts 1."""
 
     def __init__(self, quotes: CurveQuotes, load: Load, shape: Shape | None) -> None:
         self.load, self.shape = load, shape
@@ -23,7 +23,7 @@ class Clock:
         if load.even and not shape:
             return
         ends = load.next_delivering(quotes.dates + quotes.reach[1] + 1)
-        self._width = width = int((ends - first[self.era_of(quotes.dates)]).max())
+        self._width = width = int((ends - first[self.vintage_of(quotes.dates)]).max())
         lengths = self._factors = shape.table(np.arange(len(first)), first, width) if shape else np.ones((1, width))
         if not load.even:
             hours = load.hours(np.arange(first[0], first[-1] + width)) / self._mean_hours
@@ -31,17 +31,17 @@ class Clock:
         self._readings = np.zeros((len(first), width + 1))
         np.cumsum(lengths, axis=1, out=self._readings[:, 1:])
 
-    def era_of(self, trade: Ints) -> Ints:
-        return self.shape.era_of(trade) if self.shape else np.zeros_like(trade)
+    def vintage_of(self, trade: Ints) -> Ints:
+        return self.shape.vintage_of(trade) if self.shape else np.zeros_like(trade)
 
-    def reading(self, eras: Ints, days: Ints) -> Floats:
+    def reading(self, vintages: Ints, days: Ints) -> Floats:
         """The time at the start of each day."""
         if self._readings is None:
             return days.astype(float)
-        return self._readings[eras, np.clip(days - self._first[eras], 0, self._width)]
+        return self._readings[vintages, np.clip(days - self._first[vintages], 0, self._width)]
 
-    def factor(self, eras: Ints, days: Ints) -> Floats | float:
-        return self._factors[eras, np.clip(days - self._first[eras], 0, self._width - 1)] if self.shape else 1.0
+    def factor(self, vintages: Ints, days: Ints) -> Floats | float:
+        return self._factors[vintages, np.clip(days - self._first[vintages], 0, self._width - 1)] if self.shape else 1.0
 
     def volume(self, start: Ints, end: Ints) -> Floats:
         """What a period delivers, in average days."""

@@ -124,7 +124,7 @@ class CurveRange:
         """For consecutive days: the shape's factors without those of weekdays, or else the yearly wave."""
         if not self.shape:
             return self.seasonality.daily(days)
-        return self.shape.table(self.shape.era_of(self.days[[position]]), days[:1], len(days), weekdays=False)[0]
+        return self.shape.table(self.shape.vintage_of(self.days[[position]]), days[:1], len(days), weekdays=False)[0]
 
     @cached_property
     def coverage(self) -> Floats:

@@ -17,7 +17,7 @@ from powerfwd.curves.selection import choose_contracts
 from powerfwd.curves.shape import shape_of
 from powerfwd.curves.spline.amplification import amplification
 from powerfwd.curves.spline.positive import kept_positive
-from powerfwd.curves.spline.solver import Probe, Solution, Spline
+from powerfwd.curves.spline.solver import Evaluator, Solution, Spline
 from powerfwd.curves.today import Trading
 from powerfwd.market.load import Load
 from powerfwd.market.quote_rows import QuoteRows
@@ -47,7 +47,7 @@ class History:
         self.quotes, self.clock, self.tension = quotes, clock, tension
         self.spline = Spline(quotes, clock, tension)
         self.taut = tension == "taut"
-        prices = self.spline.blocks.in_slots(quotes.price)
+        prices = self.spline.batches.as_table(quotes.price)
         self._linear = self._solution = self.spline.solve(prices)
         if self.taut and not of_changes:
             self._solution = kept_positive(self.spline, self._linear, prices)
@@ -56,31 +56,34 @@ class History:
 
     def carried_below_zero(self) -> Bools:
         """The carried quotes of dates on which positive real quotes give a curve that is not positive."""
-        quotes, blocks = self.quotes, self.spline.blocks
-        sunk = np.logical_or.reduceat(self._solution.means < 0, self.spline.knots.first, axis=1)[
-            blocks.slot, blocks.block
+        quotes, batches = self.quotes, self.spline.batches
+        negative = np.logical_or.reduceat(self._solution.means < 0, self.spline.knots.first, axis=1)[
+            batches.row_in_batch, batches.batch
         ]
-        if not sunk.any():
+        if not negative.any():
             return np.zeros_like(quotes.carried)
         positive = np.logical_and.reduceat(quotes.carried | (quotes.price > 0), quotes.offsets[:-1])
-        return quotes.carried & (sunk & positive)[quotes.date_index]
+        return quotes.carried & (negative & positive)[quotes.date_index]
 
     def deseasonalised(self, dates: Ints, days: Ints, season: seasonality.Seasonality) -> Floats:
         """ε of each delivery day."""
-        return self._read(self.spline.probe(dates, days), season)
+        return self._read(self.spline.evaluator(dates, days), season)
 
     def period_prices(self, dates: Ints, start: Ints, end: Ints, season: seasonality.Seasonality) -> Floats:
         """The curve's mean over each period, by the hours that it delivers."""
-        probe, lasts, period = self.spline.probe_periods(dates, start, end)
+        evaluator, lasts, period = self.spline.evaluator_of_periods(dates, start, end)
         volume = self.clock.volume(start, end)
-        price = np.bincount(period, self._read(probe, season) * lasts) / np.where(volume > 0, volume, np.nan)
+        price = np.bincount(period, self._read(evaluator, season) * lasts) / np.where(volume > 0, volume, np.nan)
         return price + season.mean(start, end, self.clock.load) if season.a else price
 
-    def _read(self, probe: Probe, season: seasonality.Seasonality) -> Floats:
+    def _read(self, evaluator: Evaluator, season: seasonality.Seasonality) -> Floats:
         if not season.a:
-            return probe.read(self._solution)
-        waves = (loading * probe.read(self._harmonic_curves, slot) for slot, loading in enumerate(season.loadings))
-        return probe.read(self._linear) - sum(waves)
+            return evaluator.read(self._solution)
+        waves = (
+            loading * evaluator.read(self._harmonic_curves, row_in_batch)
+            for row_in_batch, loading in enumerate(season.loadings)
+        )
+        return evaluator.read(self._linear) - sum(waves)
 
     def quoted_move(self, dates: Ints, days: Ints) -> Floats:
         """The change since the previous date in the price of each delivery day, by quoted prices alone."""
@@ -103,7 +106,7 @@ class History:
 
     @cached_property
     def _harmonics(self) -> Floats:
-        contracts = self.spline.blocks.contracts
+        contracts = self.spline.batches.contracts
         return seasonality.harmonics(contracts.start, contracts.end, self.clock.load)
 
     @cached_property
@@ -112,7 +115,7 @@ class History:
 
     @cached_property
     def seasonal_moments(self) -> Floats:
-        return seasonality.daily_moments(self.quotes, *self._harmonics.take(self.spline.blocks.contract_of, axis=1))
+        return seasonality.daily_moments(self.quotes, *self._harmonics.take(self.spline.batches.contract_of, axis=1))
 
     @cached_property
     def redundant(self) -> Bools:
@@ -134,11 +137,11 @@ class History:
     def _peak(self, dates: Ints, maturity: int, floor: float) -> float:
         """The largest amplification on these dates if it is near `floor` or above, at a third of the cost.
 
-        It changes little over the few dates that share a block, so each block's first date finds the suspects.
+        It changes little over the few dates that share a batch, so each batch's first date finds the suspects.
         """
-        blocks, delivery = self.spline.blocks, self.quotes.dates + maturity
-        by_block = np.nan_to_num(amplification(self.spline, blocks.leaders, delivery[blocks.leaders]))
-        rough = by_block[blocks.block[dates]]
+        batches, delivery = self.spline.batches, self.quotes.dates + maturity
+        by_batch = np.nan_to_num(amplification(self.spline, batches.first_dates, delivery[batches.first_dates]))
+        rough = by_batch[batches.batch[dates]]
         suspects = dates[rough >= max(rough.max(), floor) / 2]
         if not len(suspects):
             return float(rough.max())

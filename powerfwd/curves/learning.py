@@ -11,13 +11,13 @@ from powerfwd.market.periods import KIND_CODES, MONTHS_IN, kind_of, with_period
 
 _HALF_LIFE_DAYS = {"M": 365, "S": 5 * 365, "Q": 5 * 365, "D": 365}
 _FIRST_MONTH = {"M": 0, "Q": 0, "S": 3}  # summer starts in April
-_DOUBT = 2.0  # each ratio starts as if it had been seen this many times with no shape
+_PRIOR_COUNT = 2.0  # each ratio starts as if it had been seen this many times with no shape
 _TREND = 0.05  # even a ratio that is well known takes this share of what is left over in a cycle
 _USUAL_GAP = 0.05  # by which the four ratios of quarters fail to close their cycle in any market
-_WILDEST = 1.5  # a log ratio beyond this is a placeholder or a misprint
+_MAX_LOG_RATIO = 1.5  # a log ratio beyond this is a placeholder or a misprint
 
 
-class Evidence:
+class TrainingQuotes:
     """The quotes that a shape may learn from, and the dates on which it is brought up to date."""
 
     def __init__(self, quotes: CurveQuotes, updates: Ints) -> None:
@@ -30,54 +30,54 @@ class Evidence:
             chosen |= self.kind == KIND_CODES.index(kind)
         return np.flatnonzero(chosen)
 
-    def sums(self, rows: Ints, slot: Ints, slots: int, values: Floats, half_life: float) -> tuple[Floats, Floats]:
-        """As of each update and for each slot: the fading count and the fading sum of the values seen so far."""
+    def sums(self, rows: Ints, bucket: Ints, buckets: int, values: Floats, half_life: float) -> tuple[Floats, Floats]:
+        """As of each update and for each bucket: the fading count and the fading sum of the values seen so far."""
         dates, date = self.quotes.dates, self.quotes.date_index[rows]
         update = np.searchsorted(self.updates, dates)  # the first that can use each date
         weight = np.exp2((dates - self.updates[0]) / half_life)[date]
-        place, size = update[date] * slots + slot, (len(self.updates) + 1) * slots
+        place, size = update[date] * buckets + bucket, (len(self.updates) + 1) * buckets
         fade = np.exp2((self.updates[0] - self.updates) / half_life)[:, None]
-        count, total = (np.bincount(place, part, size).reshape(-1, slots)[:-1] for part in (weight, weight * values))
+        count, total = (np.bincount(place, part, size).reshape(-1, buckets)[:-1] for part in (weight, weight * values))
         return np.cumsum(count, axis=0) * fade, np.cumsum(total, axis=0) * fade
 
 
-def monthly_log_factors(evidence: Evidence) -> Floats:
+def monthly_log_factors(training: TrainingQuotes) -> Floats:
     """Of shape (updates, 12). Months give the detail, and longer contracts then set the level of their parts."""
-    factors = np.zeros((len(evidence.updates), 12))
+    factors = np.zeros((len(training.updates), 12))
     for kind in ("M", "S", "Q"):
-        count, total = _neighbour_ratios(evidence, kind)
+        count, total = _neighbour_ratios(training, kind)
         if not count.any():
             continue
         means, spread = _parts(kind)
         so_far = factors @ means.T
-        ratios = (total + _DOUBT * (np.roll(so_far, -1, axis=1) - so_far)) / (count + _DOUBT)
+        ratios = (total + _PRIOR_COUNT * (np.roll(so_far, -1, axis=1) - so_far)) / (count + _PRIOR_COUNT)
         steps = _close_cycle(_without_new_year_step(ratios, count) if kind == "Q" else ratios, count)
         levels = np.cumsum(steps, axis=1) - steps
         factors += (levels - levels.mean(axis=1, keepdims=True) - so_far) @ spread.T
     return factors
 
 
-def _neighbour_ratios(evidence: Evidence, kind: str) -> tuple[Floats, Floats]:
+def _neighbour_ratios(training: TrainingQuotes, kind: str) -> tuple[Floats, Floats]:
     """The sums of ln(next / this) for contracts that follow one another, by the place of the first in the year."""
-    quotes, months, rows = evidence.quotes, MONTHS_IN[kind], evidence.rows(kind)
+    quotes, months, rows = training.quotes, MONTHS_IN[kind], training.rows(kind)
     rows = rows[quotes.price[rows] > 0]
     month_of = month_table(quotes.dates[0], quotes.start.max() + 16)
     month, trade = month_of(quotes.start[rows] + 15), quotes.trade[rows]
     this = np.flatnonzero((np.diff(month) == months) & (np.diff(trade) == 0))
     ratio = np.diff(np.log(quotes.price[rows]))[this]
     if kind == "Q":
-        ratio -= _yearly_slope(evidence, rows[this]) / 4
+        ratio -= _yearly_slope(training, rows[this]) / 4
     since_first = month[this] - _FIRST_MONTH[kind]
-    usable = (np.abs(ratio) < _WILDEST) & (since_first % months == 0)
+    usable = (np.abs(ratio) < _MAX_LOG_RATIO) & (since_first % months == 0)
     if kind == "M":
         usable &= month[this] > month_of(trade[this]) + 1  # the front month follows the weather, not the calendar
-    slot = since_first[usable] % 12 // months
-    return evidence.sums(rows[this[usable]], slot, 12 // months, ratio[usable], _HALF_LIFE_DAYS[kind])
+    bucket = since_first[usable] % 12 // months
+    return training.sums(rows[this[usable]], bucket, 12 // months, ratio[usable], _HALF_LIFE_DAYS[kind])
 
 
-def _yearly_slope(evidence: Evidence, rows: Ints) -> Floats:
+def _yearly_slope(training: TrainingQuotes, rows: Ints) -> Floats:
     """For each quote, ln(next year / its own year) on its date, or that of the nearest such pair of years, or 0."""
-    quotes, years = evidence.quotes, evidence.rows("Y")
+    quotes, years = training.quotes, training.rows("Y")
     years = years[quotes.price[years] > 0]
     pairs = np.flatnonzero((np.diff(quotes.trade[years]) == 0) & (np.abs(np.diff(quotes.start[years]) - 365) < 10))
     if not len(pairs):
@@ -88,7 +88,7 @@ def _yearly_slope(evidence: Evidence, rows: Ints) -> Floats:
         np.searchsorted(ends, with_period(date, quotes.start[rows] + 15 - quotes.trade[rows])), len(ends) - 1
     )
     at = np.where(quotes.date_index[years[at]] == date, at, np.maximum(at - 1, 0))
-    return np.where((quotes.date_index[years[at]] == date) & (np.abs(slope[at]) < _WILDEST), slope[at], 0.0)
+    return np.where((quotes.date_index[years[at]] == date) & (np.abs(slope[at]) < _MAX_LOG_RATIO), slope[at], 0.0)
 
 
 def _without_new_year_step(ratios: Floats, count: Floats) -> Floats:
@@ -98,7 +98,7 @@ def _without_new_year_step(ratios: Floats, count: Floats) -> Floats:
     """
     gap, new_year = ratios.sum(axis=1), ratios[:, -1]
     size = np.maximum(np.minimum(np.abs(gap), np.abs(new_year)) - _USUAL_GAP, 0)
-    shows = (gap * new_year > 0) & (count > 10 * _DOUBT).all(axis=1)
+    shows = (gap * new_year > 0) & (count > 10 * _PRIOR_COUNT).all(axis=1)
     return np.c_[ratios[:, :-1], new_year - np.sign(gap) * size * shows]
 
 
@@ -113,17 +113,17 @@ def _parts(kind: str) -> tuple[Floats, Floats]:
 
 
 def _close_cycle(values: Floats, count: Floats) -> Floats:
-    """Make each row sum to zero. What is left over is a trend, or belongs to the slots that were seldom seen."""
-    share = _TREND + _DOUBT / (count + _DOUBT)
+    """Make each row sum to zero. What is left over is a trend, or belongs to the buckets that were seldom seen."""
+    share = _TREND + _PRIOR_COUNT / (count + _PRIOR_COUNT)
     return values - values.sum(axis=1, keepdims=True) * share / share.sum(axis=1, keepdims=True)
 
 
-def day_factors(evidence: Evidence, load: Load) -> Floats | None:
+def day_factors(training: TrainingQuotes, load: Load) -> Floats | None:
     """Of shape (updates, 12): Monday to Sunday, and then Monday to Friday when they are holidays.
 
     They come from day and weekend contracts, over the week or the month that is nearest to them.
     """
-    quotes, short, longer = evidence.quotes, evidence.rows("D", "WE"), evidence.rows("W", "M", "Q")
+    quotes, short, longer = training.quotes, training.rows("D", "WE"), training.rows("W", "M", "Q")
     if not len(short) or not len(longer):
         return None
 
@@ -134,18 +134,18 @@ def day_factors(evidence: Evidence, load: Load) -> Floats | None:
     beside = longer[np.minimum(np.searchsorted(by_end(longer), by_end(short)), len(longer) - 1)]
     day, days = day_type(quotes.start[short], load), quotes.end[short] - quotes.start[short]
     usable = (quotes.trade[beside] == quotes.trade[short]) & (quotes.price[beside] > 0) & ((days == 1) | (day == 5))
-    short, beside, slot = short[usable], beside[usable], np.where(days == 1, np.where(day < 7, day, 8), 7)[usable]
+    short, beside, bucket = short[usable], beside[usable], np.where(days == 1, np.where(day < 7, day, 8), 7)[usable]
     above = np.clip(quotes.price[short] / quotes.price[beside], 0, 2.5) - 1
-    count, total = evidence.sums(short, slot, 9, above, _HALF_LIFE_DAYS["D"])
+    count, total = training.sums(short, bucket, 9, above, _HALF_LIFE_DAYS["D"])
 
-    doubt, delivers = 5 * _DOUBT, load.week > 0  # one day's price is mostly weather
-    single = total[:, :7] / (count[:, :7] + doubt)
+    prior_count, delivers = 5 * _PRIOR_COUNT, load.week > 0  # one day's price is mostly weather
+    single = total[:, :7] / (count[:, :7] + prior_count)
     weekends = count[:, 5:8].sum(axis=1, keepdims=True)
-    weekend = total[:, 5:8].sum(axis=1, keepdims=True) / (weekends + doubt)
+    weekend = total[:, 5:8].sum(axis=1, keepdims=True) / (weekends + prior_count)
     single[:, 5:] += weekend - single[:, 5:].mean(axis=1, keepdims=True)
     known = np.hstack([count[:, :5], weekends, weekends])
     single[:, delivers] = _close_cycle(single[:, delivers], known[:, delivers])
-    holidays = (total[:, 8:] + 2 * _DOUBT * single[:, :5]) / (count[:, 8:] + 2 * _DOUBT)
+    holidays = (total[:, 8:] + 2 * _PRIOR_COUNT * single[:, :5]) / (count[:, 8:] + 2 * _PRIOR_COUNT)
     return np.maximum(1 + np.c_[single * delivers, holidays], 0.1)
 
 

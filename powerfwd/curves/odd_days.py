@@ -51,7 +51,7 @@ def odd_days(curves: CurveRange, position: int) -> OddDays | None:
         return None
     first, last = opens[np.argmax(excess)], closes[np.argmax(excess)]
     spline = Spline(quotes, curves.history.clock, curves.history.tension)
-    weights = np.abs(quote_weights(spline, spline.probe_periods(np.zeros(1, int), first, last)[0])[0])
+    weights = np.abs(quote_weights(spline, spline.evaluator_of_periods(np.zeros(1, int), first, last)[0])[0])
     rows = np.flatnonzero(weights > 0.1 * weights.max())
     names = [
         f"{period_name(quotes.start[row], quotes.end[row])} at {quotes.price[row]:,.2f}"
@@ -66,6 +66,6 @@ def _levels(curves: CurveRange, date: Ints, start: Ints, end: Ints) -> np.ndarra
     """The mean of ε over each period."""
     clock, season = curves.history.clock, curves.seasonality
     prices = curves.surface.period_prices(date.repeat(len(start)), start, end)
-    era = clock.era_of(curves.history.quotes.dates[date])
-    factors = (clock.reading(era, end) - clock.reading(era, start)) / clock.volume(start, end)
+    vintage = clock.vintage_of(curves.history.quotes.dates[date])
+    factors = (clock.reading(vintage, end) - clock.reading(vintage, start)) / clock.volume(start, end)
     return (prices - season.mean(start, end, clock.load)) / factors

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from powerfwd._core.caution import Caution, Remedy
+from powerfwd._core.caution import Caution, SettingChange
 from powerfwd._core.days import Bools, Floats, Ints, as_dates, as_index, date_text
 from powerfwd._core.text import count
 from powerfwd.curves.curve_range import CurveRange
@@ -117,7 +117,7 @@ def maturity_warnings(curves: CurveRange, settings: Settings, maturity: int, pri
             f"Amplification reaches {amplification:,.0f}: a one-cent error in the quotes can move this price "
             f"by that many cents.{advice}"
         )
-        more: list[Remedy] = (
+        more: list[SettingChange] = (
             [("Use every kind of contract", "contracts", ",".join(KINDS))] if settings.contracts else []
         )
         more += [("Use the far contracts too", "depth", "all")] if settings.depth else []

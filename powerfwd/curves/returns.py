@@ -12,7 +12,7 @@ from powerfwd.errors import InputError
 from powerfwd.market.periods import KIND_CODES, kind_of, queue_place
 
 _FEWEST = 20  # returns, for a volatility or a correlation
-_WILDEST = np.log(8)  # a larger move in one day is to or from a placeholder
+_MAX_LOG_RETURN = np.log(8)  # a larger move in one day is to or from a placeholder
 _PLACES = 1000
 
 
@@ -34,7 +34,7 @@ def own_returns(quotes: CurveQuotes) -> Returns:
     then = quotes.row_on(now, -1)
     both = (then >= 0) & real[then] & (quotes.trade[now] - quotes.trade[then] <= MAX_GAP_DAYS)
     now, moves = now[both], np.log(quotes.price[now[both]] / quotes.price[then[both]])
-    now, moves = now[np.abs(moves) < _WILDEST], moves[np.abs(moves) < _WILDEST]
+    now, moves = now[np.abs(moves) < _MAX_LOG_RETURN], moves[np.abs(moves) < _MAX_LOG_RETURN]
     start, end = quotes.start[now], quotes.end[now]
     kind = kind_of(start, end)
     return Returns(quotes.date_index[now], kind, queue_place(kind, quotes.trade[now], start), start, end, moves)

@@ -1,6 +1,6 @@
 """The shape s of a curve f = s ε: a positive factor for each delivery day.
 
-A learnt shape is brought up to date on the first trade date of each month. The time between is an era.
+A learnt shape is brought up to date on the first trade date of each month. Each such version is a vintage.
 """
 
 import calendar
@@ -21,17 +21,17 @@ _COMMON_YEAR, _LEAP_YEAR = 2001, 2004
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    updates: Ints  # the trade date on which each era opens
-    learnt: Floats | None  # (eras, the 365 days of a common year and then the 366 of a leap year)
+    updates: Ints  # the trade date on which each vintage comes into use
+    learnt: Floats | None  # (vintages, the 365 days of a common year and then the 366 of a leap year)
     own: OwnShape | None
-    weekdays: Floats | None  # (eras, types of day)
+    weekdays: Floats | None  # (vintages, types of day)
     load: Load
 
-    def era_of(self, trade: Ints) -> Ints:
+    def vintage_of(self, trade: Ints) -> Ints:
         return np.searchsorted(self.updates, trade, side="right") - 1
 
-    def table(self, eras: Ints, first: Ints, width: int, weekdays: bool = True) -> Floats:
-        """A row for each era, with the factors of `width` days from its `first`."""
+    def table(self, vintages: Ints, first: Ints, width: int, weekdays: bool = True) -> Floats:
+        """A row for each vintage, with the factors of `width` days from its `first`."""
         days = np.arange(first.min(), first.max() + width)
 
         def rows(values: np.ndarray) -> np.ndarray:
@@ -42,11 +42,11 @@ class Shape:
         else:
             assert self.learnt is not None
             places = rows(_place_in_year(days))
-            places += self.learnt.shape[1] * eras[:, None]
+            places += self.learnt.shape[1] * vintages[:, None]
             factors = self.learnt.take(places)
         if weekdays and self.weekdays is not None:
             types = rows(learning.day_type(days, self.load))
-            factors *= self.weekdays.take(types + self.weekdays.shape[1] * eras[:, None])
+            factors *= self.weekdays.take(types + self.weekdays.shape[1] * vintages[:, None])
         return factors
 
 
@@ -54,11 +54,11 @@ def shape_of(quotes: CurveQuotes, load: Load, own: OwnShape | None) -> Shape:
     if own and own.kind == "daily":
         return Shape(quotes.dates[:1], None, own, None, load)
     updates = quotes.dates[np.diff(month_of(quotes.dates), prepend=-(2**31)) > 0]
-    evidence = learning.Evidence(quotes, updates)
-    weekdays = learning.day_factors(evidence, load)
+    training = learning.TrainingQuotes(quotes, updates)
+    weekdays = learning.day_factors(training, load)
     if own:
         return Shape(updates if weekdays is not None else updates[:1], None, own, weekdays, load)
-    daily = np.exp(np.einsum("em,md->ed", learning.monthly_log_factors(evidence), _days_from_months()))
+    daily = np.exp(np.einsum("em,md->ed", learning.monthly_log_factors(training), _days_from_months()))
     return Shape(updates, daily / daily.mean(axis=1, keepdims=True), None, weekdays, load)
 
 

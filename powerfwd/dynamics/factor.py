@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from powerfwd.errors import InputError
-from powerfwd.intensity.arrivals import CBI, Hawkes
+from powerfwd.intensity.arrivals import CBIProcess, HawkesProcess
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Factor:
 
     sigma: float
     delta: float
-    arrivals: Hawkes | CBI
+    arrivals: HawkesProcess | CBIProcess
     mean_reversion: float = 0.0
     immigration: float = 0.0
     premium: float = 0.0  # for Hawkes; CBI's is proportional to X, and so part of its mean reversion
@@ -25,7 +25,7 @@ class Factor:
     def __post_init__(self) -> None:
         positive = {"sigma": self.sigma, "delta": self.delta}
         at_least_zero = {"immigration": self.immigration, "floor": self.floor, **vars(self.arrivals)}
-        if isinstance(self.arrivals, Hawkes):
+        if isinstance(self.arrivals, HawkesProcess):
             positive["beta"] = self.arrivals.beta
         for name, value in (at_least_zero | positive).items():
             if not (math.isfinite(value) and (value > 0 if name in positive else value >= 0)):
@@ -42,6 +42,6 @@ class Factor:
     @property
     def branching_ratio(self) -> float:
         """How many jumps each jump begets directly, through the Hawkes intensity."""
-        if isinstance(self.arrivals, CBI):
+        if isinstance(self.arrivals, CBIProcess):
             return 0.0
         return self.arrivals.alpha / self.arrivals.beta * (self.mean_size if self.arrivals.marked else 1)

@@ -10,7 +10,7 @@ import numpy as np
 
 from powerfwd._core.days import Floats
 from powerfwd.dynamics.factor import Factor
-from powerfwd.intensity.arrivals import CBI, Hawkes
+from powerfwd.intensity.arrivals import CBIProcess, HawkesProcess
 
 
 def cut_layers(levels: Floats, most: int) -> tuple[Floats, Floats]:
@@ -35,7 +35,7 @@ class Layers:
         self.value = np.repeat(thickness[:, None], paths, axis=1)
         self.log_density = np.zeros(paths)
         self._inflow = np.zeros((len(thickness), 1))
-        if isinstance(jumps := factor.arrivals, Hawkes):
+        if isinstance(jumps := factor.arrivals, HawkesProcess):
             self.excess: Floats = np.full(paths, jumps.excess)
             self._wait = self._next_jump(jumps, self.excess)
 
@@ -43,7 +43,7 @@ class Layers:
         """Advance by `dt`, with σ times `volatility`. Returns each path's jumps in each layer that can jump."""
         self._diffuse(dt, volatility)
         jumps = self.factor.arrivals
-        return self._branching_jumps(dt) if isinstance(jumps, CBI) else self._hawkes_jumps(jumps, dt)
+        return self._branching_jumps(dt) if isinstance(jumps, CBIProcess) else self._hawkes_jumps(jumps, dt)
 
     def _diffuse(self, dt: float, volatility: float) -> None:
         # The exact transition of a square-root diffusion: a Poisson number of exponential pieces.
@@ -79,7 +79,7 @@ class Layers:
         self.value += sizes
         return sizes
 
-    def _hawkes_jumps(self, jumps: Hawkes, dt: float) -> Floats:
+    def _hawkes_jumps(self, jumps: HawkesProcess, dt: float) -> Floats:
         factor, paths = self.factor, len(self.excess)
         owed = factor.mean_size - factor.premium  # the downward drift for each unit of intensity
         # The paper's compensator can push a price near zero below it. Jumps and compensator shrink
@@ -114,7 +114,7 @@ class Layers:
         self.value[0] = np.maximum(self.value[0] + room * (sizes - owed * integral), 0)
         return (room * sizes)[None]
 
-    def _next_jump(self, jumps: Hawkes, excess: Floats) -> Floats:
+    def _next_jump(self, jumps: HawkesProcess, excess: Floats) -> Floats:
         """The wait for the baseline's next jump, or for the fading excess's if that comes and is sooner."""
         baseline, excited = self._rng.standard_exponential((2, len(excess)))
         spent = np.divide(jumps.beta * excited, excess, out=np.ones(len(excess)), where=jumps.beta * excited < excess)
@@ -129,12 +129,14 @@ class Layers:
 
 def _transition(factor: Factor, dt: float, volatility: float) -> tuple[float, float]:
     """The decay of the mean over a step without jumps, and the mean size of one exponential piece."""
-    pull = factor.mean_reversion + (factor.arrivals.gamma * factor.mean_size if isinstance(factor.arrivals, CBI) else 0)
+    pull = factor.mean_reversion + (
+        factor.arrivals.gamma * factor.mean_size if isinstance(factor.arrivals, CBIProcess) else 0
+    )
     duration = -math.expm1(-pull * dt) / pull if pull else dt
     return math.exp(-pull * dt), (factor.sigma * volatility) ** 2 * duration / 2
 
 
 def _branching_rate(factor: Factor, dt: float) -> float:
     """γ dt to first order; this form offsets the compensator exactly."""
-    assert isinstance(factor.arrivals, CBI)
+    assert isinstance(factor.arrivals, CBIProcess)
     return math.expm1(factor.arrivals.gamma * dt * factor.mean_size) / factor.mean_size

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from powerfwd.dynamics.factor import Factor
 from powerfwd.errors import InputError
-from powerfwd.intensity.arrivals import CBI
+from powerfwd.intensity.arrivals import CBIProcess
 
 
 def _tilt(factor: Factor, xi: float) -> tuple[float, float]:
@@ -23,9 +23,9 @@ def under_q(factor: Factor, eta: float, xi: float) -> Factor:
     ratio, drift = _tilt(factor, xi)
     jumps = factor.arrivals
     moved = replace(factor, delta=factor.delta + xi, mean_reversion=factor.mean_reversion - factor.sigma * eta)
-    if isinstance(jumps, CBI):
+    if isinstance(jumps, CBIProcess):
         return replace(
-            moved, arrivals=CBI(jumps.gamma * ratio), mean_reversion=moved.mean_reversion - jumps.gamma * drift
+            moved, arrivals=CBIProcess(jumps.gamma * ratio), mean_reversion=moved.mean_reversion - jumps.gamma * drift
         )
     arrivals = replace(jumps, mu=jumps.mu * ratio, alpha=jumps.alpha * ratio, excess=jumps.excess * ratio)
     return replace(moved, arrivals=arrivals, premium=(factor.premium + drift) / ratio)
@@ -34,7 +34,7 @@ def under_q(factor: Factor, eta: float, xi: float) -> Factor:
 def arbitrage_free(factor: Factor, eta: float, xi: float) -> Factor:
     """The factor with the drift under P that these prices of risk demand, so that it has none under Q."""
     drift = _tilt(factor, xi)[1]
-    if isinstance(factor.arrivals, CBI):
+    if isinstance(factor.arrivals, CBIProcess):
         return replace(factor, immigration=0.0, mean_reversion=factor.sigma * eta + factor.arrivals.gamma * drift)
     return replace(factor, immigration=0.0, mean_reversion=factor.sigma * eta, premium=-drift)
 

@@ -10,7 +10,7 @@ from powerfwd._core.days import Floats
 
 
 @dataclass(frozen=True)
-class Option:
+class OptionPrice:
     strike: float
     call: float
     put: float
@@ -18,7 +18,7 @@ class Option:
     volatility: float | None  # Black's, for a year
 
 
-def price_option(final: Floats, forward: float, strike: float, years: float, interest: float = 0.0) -> Option:
+def price_option(final: Floats, forward: float, strike: float, years: float, interest: float = 0.0) -> OptionPrice:
     """Prices under Q, discounted at a continuous rate. The future is the control variate, so parity is exact."""
     call, move = np.maximum(final - strike, 0), final - forward
     hedge = float(np.cov(call, move)[0, 1] / np.var(move, ddof=1)) if np.ptp(move) else 0.0
@@ -28,7 +28,7 @@ def price_option(final: Floats, forward: float, strike: float, years: float, int
     informed = min(np.sum(final > strike), np.sum(final < strike)) >= 10
     volatility = implied_volatility(value, forward, strike, years) if informed else None
     discount = math.exp(-interest * years)
-    return Option(strike, discount * value, discount * float(hedged_put.mean()), discount * error, volatility)
+    return OptionPrice(strike, discount * value, discount * float(hedged_put.mean()), discount * error, volatility)
 
 
 def black_call(forward: float, strike: float, volatility: float, years: float) -> float:

@@ -13,7 +13,7 @@ from powerfwd._core.options import Options, choice_rule, number_rule, option
 from powerfwd.curves.seasonality import Seasonality
 from powerfwd.dynamics.factor import Factor
 from powerfwd.dynamics.paths import FactorCurve, simulate
-from powerfwd.intensity.arrivals import CBI, Hawkes
+from powerfwd.intensity.arrivals import CBIProcess, HawkesProcess
 from powerfwd.intensity.models import MODELS, PAPER_MODELS
 from powerfwd.market.market import Market
 from powerfwd.market.periods import period_code, rolling_period
@@ -59,10 +59,10 @@ class MarketDesign(Options):
     @property
     def factor(self) -> Factor:
         beta = math.log(2) / self.half_life
-        arrivals: dict[str, Hawkes | CBI] = {
-            "poisson": Hawkes(self.rate),
-            "cbi": CBI(self.rate / LONG_RUN_PRICE),
-            "hawkes": Hawkes(
+        arrivals: dict[str, HawkesProcess | CBIProcess] = {
+            "poisson": HawkesProcess(self.rate),
+            "cbi": CBIProcess(self.rate / LONG_RUN_PRICE),
+            "hawkes": HawkesProcess(
                 self.rate * (1 - self.branching), self.branching * beta / self.jump_size, beta, marked=True
             ),
         }
@@ -81,7 +81,7 @@ class SimulatedMarket:
 def simulate_market(design: MarketDesign) -> SimulatedMarket:
     """Four rolling weeks, months, quarters and years on each weekday, rounded to cents."""
     days = weekdays_after(FIRST_DATE, np.arange(design.days))
-    prompt = Factor(_PROMPT_SIGMA, 1.0, Hawkes(0.0), _PROMPT_PULL, _PROMPT_PULL * _PROMPT_LEVEL)
+    prompt = Factor(_PROMPT_SIGMA, 1.0, HawkesProcess(0.0), _PROMPT_PULL, _PROMPT_PULL * _PROMPT_LEVEL)
     volatility = _volatility(design)
     # Each factor starts level across delivery days and so stays level: one day's path serves for all.
     main, near = (

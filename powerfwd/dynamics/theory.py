@@ -17,7 +17,7 @@ from powerfwd.dynamics import measure, transforms
 from powerfwd.dynamics.factor import Factor
 from powerfwd.dynamics.paths import FactorCurve, simulate
 from powerfwd.errors import InputError
-from powerfwd.intensity.arrivals import CBI, Hawkes
+from powerfwd.intensity.arrivals import CBIProcess, HawkesProcess
 from powerfwd.intensity.events import numbers
 from powerfwd.market.products import Period, parse_product
 
@@ -43,7 +43,7 @@ def cbi_factor(
     immigration
         The part of the drift that does not depend on X.
     """
-    return Factor(sigma, delta, CBI(gamma), mean_reversion, immigration)
+    return Factor(sigma, delta, CBIProcess(gamma), mean_reversion, immigration)
 
 
 def hawkes_factor(
@@ -78,7 +78,7 @@ def hawkes_factor(
     mean_reversion
         The drift is -mean_reversion X.
     """
-    return Factor(sigma, delta, Hawkes(mu, alpha, beta, excess, marked), mean_reversion)
+    return Factor(sigma, delta, HawkesProcess(mu, alpha, beta, excess, marked), mean_reversion)
 
 
 class ForwardModel(Result):
@@ -154,7 +154,7 @@ class ForwardModel(Result):
         at, curve = self._range((day, day))[0], self._curve
         value = math.exp(-(u + theta * steps) * curve.base[at])
         for factor, level in zip(curve.factors, curve.levels[:, at], strict=True):
-            solve = transforms.cbi_transform if isinstance(factor.arrivals, CBI) else transforms.hawkes_transform
+            solve = transforms.cbi_transform if isinstance(factor.arrivals, CBIProcess) else transforms.hawkes_transform
             value *= solve(factor, level, steps, u, theta=theta)
         return value
 
@@ -183,7 +183,7 @@ class ForwardModel(Result):
 
     def _with(self, factors: list[Factor]) -> Self:
         other = copy.copy(self)
-        other._curve = replace(self._curve, factors=factors)
+        other._curve = replace(self._curve, factors=factors)  # noqa: SLF001 - a copy of this object
         return other
 
     def _range(self, period: Period) -> tuple[int, int]:
@@ -202,7 +202,7 @@ class ForwardModel(Result):
     def _span(self) -> str:
         return f"{date_text(self._days[0])} to {date_text(self._days[-1])}"
 
-    def _headline(self) -> str:
+    def summary_headline(self) -> str:
         return f"{count(len(self._curve.factors), 'factor')} on delivery from {self._span}"
 
     def _tables(self) -> dict[str, pd.DataFrame]:

@@ -9,7 +9,7 @@ import numpy as np
 from powerfwd._core.days import Floats
 from powerfwd.dynamics.factor import Factor
 from powerfwd.errors import InputError
-from powerfwd.intensity.arrivals import CBI, Hawkes
+from powerfwd.intensity.arrivals import CBIProcess, HawkesProcess
 
 
 def _integrate(slope: Callable[[Floats], list[float]], start: list[float], t: float) -> Floats:
@@ -23,14 +23,14 @@ def _integrate(slope: Callable[[Floats], list[float]], start: list[float], t: fl
 
 def branching_mechanism(factor: Factor, q: float) -> float:
     """The paper's Ψ(q), for jumps at rate γX."""
-    gamma = factor.arrivals.gamma if isinstance(factor.arrivals, CBI) else 0.0
+    gamma = factor.arrivals.gamma if isinstance(factor.arrivals, CBIProcess) else 0.0
     jumps = factor.size_transform(q) - 1 + q * factor.mean_size
     return factor.mean_reversion * q + (factor.sigma * q) ** 2 / 2 + gamma * jumps
 
 
 def cbi_transform(factor: Factor, x: float, t: float, xi: float, theta: float = 0.0) -> float:
     """E exp(-ξ X(t) - θ ∫X) from X(0) = x. With θ = 0 it is the Laplace transform."""
-    if not isinstance(factor.arrivals, CBI):
+    if not isinstance(factor.arrivals, CBIProcess):
         raise InputError("This transform is for a CBI factor.")
     v, area = _integrate(lambda state: [theta - branching_mechanism(factor, state[0]), state[0]], [xi, 0.0], t)
     return math.exp(-x * v - factor.immigration * area)
@@ -39,7 +39,7 @@ def cbi_transform(factor: Factor, x: float, t: float, xi: float, theta: float = 
 def hawkes_transform(factor: Factor, x: float, t: float, xi: float, zeta: float = 0.0, theta: float = 0.0) -> float:
     """E exp(-ξ X(t) - ζ λ(t) - θ ∫X) from X(0) = x and the factor's present intensity."""
     jumps = factor.arrivals
-    if not isinstance(jumps, Hawkes):
+    if not isinstance(jumps, HawkesProcess):
         raise InputError("This transform is for a Hawkes or Poisson factor.")
 
     def slope(state: Floats) -> list[float]:
@@ -62,7 +62,7 @@ def expected_level(factor: Factor, x: float, t: float) -> float:
 
     system, jumps, rate = np.zeros((3, 3)), factor.arrivals, 0.0
     system[0] = -factor.mean_reversion, 0, factor.immigration
-    if isinstance(jumps, Hawkes):
+    if isinstance(jumps, HawkesProcess):
         system[0, 1], rate = factor.premium, jumps.mu + jumps.excess
         system[1] = 0, -jumps.beta * (1 - factor.branching_ratio), jumps.beta * jumps.mu
     return float(expm(system * t)[0] @ [x, rate, 1])
@@ -71,8 +71,10 @@ def expected_level(factor: Factor, x: float, t: float) -> float:
 def jump_chance(factor: Factor, x: float, t: float) -> float:
     """The chance of at least one jump within `t`."""
     jumps = factor.arrivals
-    if isinstance(jumps, Hawkes):
+    if isinstance(jumps, HawkesProcess):
         return -math.expm1(-jumps.mu * t + jumps.excess * math.expm1(-jumps.beta * t) / jumps.beta)
     # Until its first jump X is a diffusion that pays the compensator, and is stopped at rate γX.
-    quiet = replace(factor, arrivals=CBI(0.0), mean_reversion=factor.mean_reversion + jumps.gamma * factor.mean_size)
+    quiet = replace(
+        factor, arrivals=CBIProcess(0.0), mean_reversion=factor.mean_reversion + jumps.gamma * factor.mean_size
+    )
     return 1 - cbi_transform(quiet, x, t, 0.0, jumps.gamma)

@@ -47,7 +47,7 @@ def command(result: Analysis, origin: Origin, forecast: ForecastOptions | None =
         if forecast
         else {}
     )
-    options = origin.read_options | result._findings.reproducing.as_text() | asked
+    options = origin.read_options | result.reproducing_settings.as_text() | asked
     return command_line("report", origin.files, options | {"out": "report.html"})
 
 
@@ -58,13 +58,13 @@ def record(result: Analysis, origin: Origin, forecast: ForecastOptions) -> list[
         ("Market", quotes.markets[0] or "–"),
         ("Simulated", "Yes: these are not market prices" if quotes.simulated else "No"),
         ("Trade dates", f"{len(days):,}, from {date_text(days[0])} to {date_text(days[-1])}"),
-        ("Today", date_text(result.curves._as_of(forecast.as_of))),
+        ("Today", date_text(result.curves.as_of(forecast.as_of))),
         ("Unit", quotes.unit),
         ("Fingerprint (SHA-256)", quotes.fingerprint),
         ("Version", f"powerfwd {__version__}"),
         ("Command", command(result, origin, forecast)),
         *(
             (url_name(name), "–" if value is None else option_text(value))
-            for name, value in vars(result._findings.settings).items()
+            for name, value in vars(result.settings).items()
         ),
     ]

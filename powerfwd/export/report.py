@@ -45,17 +45,17 @@ def render_report(result: Analysis, origin: Origin, risk: ReportedRisk) -> str:
     def forecast(found: Forecast | str) -> list[str]:
         if isinstance(found, str):
             return [f"<h2>Forecast</h2><p>{escape(found)}</p>"]
-        said = " ".join([f"{found._headline()}.", *found._sentences(), *found.warnings, *found._remarks])
+        said = " ".join([f"{found.summary_headline()}.", *found.summary_sentences(), *found.warnings, *found.remarks])
         fans = [plot(chart, found, half=True) for chart in (scenarios.profit, scenarios.leg_fan)]
         return [
             f"<h2>Forecast</h2><p>{escape(said)}</p>",
             *fans,
             _section("Risk", lambda: risk_tables.legs(found)),
-            plot(scenarios.volumes, found._about.position),
-            _section("Replays", lambda: risk_tables.episodes(found._about)),
+            plot(scenarios.volumes, found.study.position),
+            _section("Replays", lambda: risk_tables.episodes(found.study)),
         ]
 
-    days, settings = result.curves.trade_dates, result._findings.settings
+    days, settings = result.curves.trade_dates, result.settings
     odds = result.chances.as_of(risk.options.as_of)
     title = escape(f"Do the jumps cluster? {origin.name}")
     body = [
@@ -64,10 +64,10 @@ def render_report(result: Analysis, origin: Origin, risk: ReportedRisk) -> str:
         f"{result.threshold:g} σ · {settings.method} method</p>",
         f'<p class="simulated">{SIMULATED}</p>' if quotes.simulated else "",
         f'<div class="verdict"><strong>{escape(result.verdict.headline)}</strong> ',
-        f"{'<br>'.join(map(escape, result.verdict._sentences()))}</div>",
-        "<ul>" + "".join(f"<li>{escape(note)}</li>" for note in result._cautions) + "</ul>",
+        f"{'<br>'.join(map(escape, result.verdict.summary_sentences()))}</div>",
+        "<ul>" + "".join(f"<li>{escape(note)}</li>" for note in result.cautions) + "</ul>",
         f"<h2>The chance of a large move</h2><p><strong>{escape(odds.headline)}</strong> ",
-        f"{escape(' '.join(odds._sentences()))}</p>",
+        f"{escape(' '.join(odds.summary_sentences()))}</p>",
         *([plot(chances.history, odds), plot(chances.reliability, odds)] if len(odds.scores) else []),
         *(
             _section(title, partial(chances.record, odds, steps))
@@ -76,7 +76,7 @@ def render_report(result: Analysis, origin: Origin, risk: ReportedRisk) -> str:
         ),
         "<h2>Curves and jumps</h2>",
         plot(jumps.price, result),
-        plot(curves.fan, result.curves, result.maturity, result.curves._as_of(risk.options.as_of)),
+        plot(curves.fan, result.curves, result.maturity, result.curves.as_of(risk.options.as_of)),
         plot(jumps.increments, result),
         plot(jumps.sizes, result),
         "<h2>Models</h2>",

@@ -14,17 +14,17 @@ from powerfwd.risk.reporting import ReportedRisk
 
 def render_workbook(result: Analysis, origin: Origin, risk: ReportedRisk) -> bytes:
     curves, data, forecast = result.curves, result.to_dict(), risk.forecast
-    today = curves._as_of(risk.options.as_of)
+    today = curves.as_of(risk.options.as_of)
     chances = result.chances.as_of(risk.options.as_of)
     summary = [
         ("Verdict", str(result.verdict)),
-        ("Chance of a large move", " ".join([chances.headline, *chances._sentences()])),
+        ("Chance of a large move", " ".join([chances.headline, *chances.summary_sentences()])),
         *(("Warning", note) for note in result.warnings),
         (
             "Forecast",
             forecast
             if isinstance(forecast, str)
-            else " ".join([f"{forecast._headline()}.", *forecast._sentences(), *forecast.notes]),
+            else " ".join([f"{forecast.summary_headline()}.", *forecast.summary_sentences(), *forecast.notes]),
         ),
         *record(result, origin, risk.options),
     ]

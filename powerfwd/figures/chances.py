@@ -24,7 +24,7 @@ def _colour(name: str) -> str:
 
 
 def _span(chances: Chances, horizon: int) -> str:
-    return f"within {chances._spacing.span(horizon)}"
+    return f"within {chances.spacing.span(horizon)}"
 
 
 def _with_record(chances: Chances, horizon: int) -> pd.DataFrame:
@@ -48,7 +48,7 @@ def history(chances: Chances, horizon: int = AHEAD) -> Figure:
     large = moves.move[moves.passed]
     below: dict[str, Any] = {"yaxis": "y2", "yhoverformat": "+.1%", "showlegend": False}
     traces.append(dated_line("Move", moves.move, theme.NEUTRAL, 0.7, **below))
-    for sign in {"up": (1,), "down": (-1,), "both": (1, -1)}[chances._moves.direction]:
+    for sign in {"up": (1,), "down": (-1,), "both": (1, -1)}[chances.direction]:
         traces.append(dated_line("The line", sign * moves.line, None, 1, **below))
     traces.append(markers("Large moves", large.index, large, theme.JUMP, "circle", 5, yaxis="y2", yhoverformat="+.1%"))
     takeaway = (

@@ -38,8 +38,8 @@ def _mark(maturity: int, maturities: pd.Index, across: str, colour: str | None =
 
 @chart("fan", "Forward curves", "Today's curve, over the middle 50% and 90% of all in the range.")
 def fan(curves: Curves, maturity: int, date: pd.Timestamp) -> Figure:
-    surface, unit = curves._surface(maturity, 100, 37), curves.quotes.unit
-    engine, position = curves._range, curves._position(date)
+    surface, unit = curves.price_grid(maturity, 100, 37), curves.quotes.unit
+    engine, position = curves.arrays, curves.position_of(date)
     known = surface.count().to_numpy()
     usual = np.flatnonzero(known >= known.max() / 2)
     ranked, ahead = np.sort(surface.to_numpy(), axis=0), surface.columns.to_numpy()[usual]  # NaN sorts last
@@ -76,7 +76,7 @@ def fan(curves: Curves, maturity: int, date: pd.Timestamp) -> Figure:
 
 @chart("heatmap", "The whole history", "Each column is one day's curve. Slanted stripes are winters drawing nearer.")
 def heatmap(curves: Curves, maturity: int) -> Figure:
-    surface = curves._surface(maturity, 420, 130)
+    surface = curves.price_grid(maturity, 420, 130)
     maturities, prices = surface.columns, surface.to_numpy()
     low, high = np.nanpercentile(prices, [1, 97])
     unit = curves.quotes.unit
@@ -171,7 +171,7 @@ def day(curves: Curves, date: pd.Timestamp, maturity: int | None = None) -> Figu
     covered = maturity and prices.index[0] <= date + pd.Timedelta(days=maturity) <= prices.index[-1]
     shapes = [maturity_rule(date, maturity)] if maturity and covered else []
     takeaway = f"On {date_text(date)} the curve matches {count(int((~quotes.redundant).sum()), 'quote')} exactly."
-    if curves.quotes._market.implied:
+    if curves.quotes.only_market.implied:
         takeaway = f"On {date_text(date)}, this is what the base and the peak curve leave for the off-peak hours."
     takeaway = _within_bands(quotes, date) if "binds" in quotes else takeaway
     return figure(traces, takeaway, DATE_AXIS | axis("Delivery date"), axis(curves.quotes.unit), shapes=shapes)
@@ -179,7 +179,7 @@ def day(curves: Curves, date: pd.Timestamp, maturity: int | None = None) -> Figu
 
 @chart("season", "Seasonality", "The yearly pattern that is taken out before smoothing, and put back after.")
 def season(curves: Curves, date: pd.Timestamp) -> Figure:
-    pattern, unit, wave, shape = curves.season(date), curves.quotes.unit, curves._range.seasonality, curves._range.shape
+    pattern, unit, wave, shape = curves.season(date), curves.quotes.unit, curves.arrays.seasonality, curves.arrays.shape
     peak = date_text(pattern.idxmax())[:-5]
     label, takeaway = "None in use", "No seasonality is used: it is switched off, or these contracts cannot show one."
     if shape and np.ptp(pattern.to_numpy()) > 1e-9:

@@ -51,9 +51,9 @@ def _price_figure(
         traces.append(dated_line(name, pinned.series.deseasonalised, theme.faint(theme.ACCENT, 0.7), 1))
     traces += [_jump_markers(result, name, which, after, *look) for name, which, *look in groups if which.any()]
     takeaway = NO_JUMPS
-    if mean_size := result._findings.jumps.mean_size:
+    if mean_size := result.detection.mean_size:
         takeaway = (
-            f"{count(len(jumps), 'jump')} in {len(result._findings.steps):,} trade dates, of {mean_size:,.2f} "
+            f"{count(len(jumps), 'jump')} in {len(result.steps):,} trade dates, of {mean_size:,.2f} "
             f"{result.unit} on average; {jumps.on_roll.sum()} fell on a roll."
         )
     drawn = figure(
@@ -84,7 +84,7 @@ def price(result: Analysis, pinned: Analysis | None = None) -> Figure:
     "Hollow marks fell on a contract roll. Click a jump to open it.",
 )
 def iterations(result: Analysis) -> Figure:
-    if result._findings.settings.scale != "global":  # only one σ is found in passes
+    if result.settings.scale != "global":  # only one σ is found in passes
         return price.build(result)
     found, rolled = np.minimum(result.jumps.iteration.to_numpy(), 3), result.jumps.on_roll.to_numpy()
     passes = ((1, "Pass 1", theme.JUMP), (2, "Pass 2", theme.ACCENT), (3, "Later", theme.NEUTRAL))
@@ -104,10 +104,10 @@ def iterations(result: Analysis) -> Figure:
     "Each day's move, in proportion to the price. A move past the band is a jump.",
 )
 def increments(result: Analysis) -> Figure:
-    steps, settings = result.series[result.series.step.notna()], result._findings.settings
+    steps, settings = result.series[result.series.step.notna()], result.settings
     # The paper's one σ is a level line only on its own scale. On that scale a crisis would flatten the other years.
     papers = settings.scale == "global"
-    root = 1.0 if papers else np.sqrt(result._findings.steps.level)
+    root = 1.0 if papers else np.sqrt(result.steps.level)
     moves, cutoff = steps.scaled_increment / root, steps.threshold.iloc[[0, -1]] if papers else steps.threshold / root
     traces = [dated_line("Move", moves, theme.NEUTRAL, 0.8, yhoverformat=",.3~g" if papers else "+.1%")]
     name, wash = f"Threshold, {result.threshold:g} σ", theme.faint(theme.ACCENT, 0.12)
@@ -119,14 +119,14 @@ def increments(result: Analysis) -> Figure:
     for name, which, symbol in (("Jumps", ~rolled, "circle"), ("On a roll", rolled, "diamond-open")):
         traces.append(_jump_markers(result, name, which, heights, theme.JUMP, symbol))
     y = axis("Move ÷ √price") if papers else axis("Of the price", tickformat="+.0%")
-    return figure(traces, result._by_chance, time_axis(result.series.index), y)
+    return figure(traces, result.chance_sentence, time_axis(result.series.index), y)
 
 
 @chart(
     "sizes", "Jump sizes", "Bars are the jumps found. The threshold hides small ones, which the solid line allows for."
 )
 def sizes(result: Analysis) -> Figure:
-    jumps = result._findings.jumps
+    jumps = result.detection
     if jumps.delta is None:
         raise InputError(NO_JUMPS)
     bins = diagnostics.size_histogram(result)
@@ -139,7 +139,7 @@ def sizes(result: Analysis) -> Figure:
     ]
     largest = result.jumps["size"].abs().max()
     takeaway = f"The mean jump is {jumps.mean_size:,.2f} {result.unit}, and the largest {largest:,.2f}."
-    if test := result._findings.size_test:
+    if test := result.size_test:
         takeaway += f" Exponential sizes are {outcome(test.p_value)} ({p_phrase(test.p_value)})."
     return figure(traces, takeaway, axis(f"Size, {result.unit}"), axis("Jumps"))
 

@@ -14,7 +14,7 @@ def score(experiment: Experiment) -> str:
     return (
         f"The market made {true:,} jumps and the threshold found {real.sum():,} of them. It also reported "
         f"{(~real).sum():,} that never happened, {on_rolls:,} of those on rolls. Normal noise alone would give about "
-        f"{experiment.result._findings.jumps.expected_by_chance:,.0f}."
+        f"{experiment.result.detection.expected_by_chance:,.0f}."
     )
 
 

@@ -55,7 +55,7 @@ def fitted(result: Analysis) -> Models:
     "Each model's expected jumps per trade date. Ticks below are the jumps themselves.",
 )
 def intensities(result: Analysis, names: Sequence[str] = PAPER_MODELS) -> Figure:
-    fit, series = fitted(result)["hawkes"]._fit.hawkes, result.series
+    fit, series = fitted(result)["hawkes"].fit.hawkes, result.series
     observed = series.intensity_poisson.notna().to_numpy()
     dates, jumps = series.index.to_numpy()[observed], np.flatnonzero(series.jump.to_numpy()[observed])
     # A Hawkes intensity is smooth between jumps, so it needs close points only just after each one.
@@ -101,7 +101,7 @@ def _exact(times: pd.Index) -> Any:
 
 @chart("hawkes", "Fitted Hawkes intensity", "Ticks below are the events themselves.")
 def hawkes_fit(fit: HawkesFit) -> Figure:
-    rate, events = fit.intensity, fit._window.on_callers_clock(fit._events.times[:, 0])
+    rate, events = fit.intensity, fit.window.on_callers_clock(fit.events.times[:, 0])
     traces = [line("Intensity", _exact(rate.index), rate, theme.model_colour("hawkes"))]
     traces.append(_ticks("Events", _exact(events), rate.max()))
     takeaway = f"Each event triggers {fit.branching_ratio:.2f} further ones on average."
@@ -115,8 +115,8 @@ def ks_figure(
 
     `clock` turns the model's times into the axis's. `words` names an event, and the unit of time.
     """
-    kind, colour, (event, unit) = kind or model._model.paper_test, theme.model_colour(model.name), words
-    test, picture = model._tests[kind], diagnostics.ks_picture(model, kind, basis != "textbook")
+    kind, colour, (event, unit) = kind or model.family.paper_test, theme.model_colour(model.name), words
+    test, picture = model.ks_tests[kind], diagnostics.ks_picture(model, kind, basis != "textbook")
     model_x, seen_x, expected = picture.model.index.to_numpy(), picture.seen.index.to_numpy(), picture.model.to_numpy()
     if kind == "gaps":
         longest = round_up(0.8 * float(model_x[-1])) if model.name == "poisson" else 3
@@ -139,12 +139,12 @@ def ks_figure(
     if basis == "pending":  # an empty band keeps its place, so that filling it is quick
         traces.insert(0, band("95% band", model_x[:0], [], [], colour, 0.16))
     else:
-        bootstrap = model._calibrated[kind] if basis == "calibrated" else None
+        bootstrap = model.calibrated_tests[kind] if basis == "calibrated" else None
         p, width = (bootstrap.p_value, bootstrap.critical) if bootstrap else (test.p_value, test.band)
         low, high = np.maximum(expected - width, 0), np.minimum(expected + width, 1)
         traces.insert(0, band("95% band", model_x, low, high, colour, 0.16))
         said = f"{basis} {p_phrase(p)}"
-        takeaway = f"{model._model.label} is {outcome(p)} ({said}): the largest gap is {distance:.3f}."
+        takeaway = f"{model.family.label} is {outcome(p)} ({said}): the largest gap is {distance:.3f}."
     y = axis(f"Share of {event}s", range=[0, 1.02], tickformat=".0%", dtick=0.25)
     return figure(
         traces, takeaway, x, y, showlegend=False, annotations=[caption(f"D = {distance:.3f}, {said}")], margin={"b": 40}
@@ -152,13 +152,11 @@ def ks_figure(
 
 
 def _ks(name: str, result: Analysis, kind: str | None = None) -> Figure:
-    found = result._findings
-
     def dates(times: np.ndarray) -> np.ndarray:
-        return found.steps.days[np.maximum(np.ceil(times).astype(int) - 1, 0)].astype("datetime64[D]")
+        return result.steps.days[np.maximum(np.ceil(times).astype(int) - 1, 0)].astype("datetime64[D]")
 
-    basis = found.settings.p_values if found.settings.replicates else "textbook"
-    if basis == "calibrated" and found.trial:
+    basis = result.settings.p_values if result.settings.replicates else "textbook"
+    if basis == "calibrated" and result.pending_bootstrap:
         basis = "pending"
     return ks_figure(fitted(result)[name], kind, basis, dates, ("jump", "trade dates"))
 
@@ -171,8 +169,8 @@ KS = {
 
 @chart("ks", "KS test", "A good fit stays inside the band.")
 def model_test(model: ModelResult, kind: str | None) -> Figure:
-    basis = "calibrated" if model._calibrated else "textbook"
-    return ks_figure(model, kind, basis, model._sample.window.on_callers_clock, ("event", "units of time"))
+    basis = "calibrated" if model.calibrated_tests else "textbook"
+    return ks_figure(model, kind, basis, model.sample.window.on_callers_clock, ("event", "units of time"))
 
 
 @chart(
@@ -186,7 +184,7 @@ def qq(models: Models) -> Figure:
     traces = [line("Exponential", ends, ends, None, 1, showlegend=False, line={"dash": "dash"})]
     for name, symbol in zip(models, cycle(("circle", "square", "diamond", "triangle-up"))):
         traces.append(markers(MODELS[name].label, gaps.index, gaps[name], theme.model_colour(name), symbol, 5))
-    best = min(models, key=lambda name: models[name]._tests["gaps"].statistic)
+    best = min(models, key=lambda name: models[name].ks_tests["gaps"].statistic)
     takeaway = f"The gaps are nearest to exponential under {MODELS[best].label}."
     logarithmic = {"type": "log", "dtick": 1}
     return figure(traces, takeaway, axis("Exponential quantile", **logarithmic), axis("Rescaled gap", **logarithmic))

@@ -4,7 +4,6 @@ from powerfwd._core.days import date_text
 from powerfwd._core.text import count, number, p_text
 from powerfwd.figures.tables import TextTable
 from powerfwd.results.analysis import Analysis
-from powerfwd.results.cautions import mostly_rolls
 from powerfwd.studies.paper import PublishedTable, figures_of
 
 Results = dict[int, Analysis | str]
@@ -35,7 +34,7 @@ def findings(results: Results) -> list[str]:
         text = f"At {days} days: {result.verdict.headline}"
         if result.models and (fit := result.models["hawkes"].hawkes) and fit.on_bound and fit.alpha:
             text += " The Hawkes fit has β on a bound, so its α and β mean little."
-        if mostly_rolls(result._findings):
+        if result.mostly_on_rolls:
             text += (
                 f" Of the {len(result.jumps)} jumps, {result.jumps.on_roll.sum()} came when a contract was listed or "
                 "expired, so the curve may have jumped and not the market."

@@ -35,8 +35,9 @@ def plot(result: object, *choices: Any) -> go.Figure:
 
 
 @plot.register
-def _(quotes: Quotes) -> go.Figure:
-    return _titled(quality.nearest, quotes, simulated=quotes.simulated)
+def _(quotes: Quotes, market: str | None) -> go.Figure:
+    chosen = quotes.select(market)
+    return _titled(quality.nearest, chosen, simulated=chosen.simulated)
 
 
 @plot.register
@@ -55,39 +56,39 @@ def _(result: Analysis, name: str) -> go.Figure:
 
 @plot.register
 def _(result: Chances, name: str, horizon: int) -> go.Figure:
-    return _titled(getattr(chances, name), result, horizon, simulated=result._found.curves.quotes.simulated)
+    return _titled(getattr(chances, name), result, horizon, simulated=result.simulated)
 
 
 @plot.register
 def _(verdict: Verdict) -> go.Figure:
-    return _titled(models.verdict_tests, verdict, simulated=verdict._simulated)
+    return _titled(models.verdict_tests, verdict, simulated=verdict.simulated)
 
 
 @plot.register
 def _(fit: HawkesFit) -> go.Figure:
-    return _titled(models.hawkes_fit, fit, simulated=fit._window.simulated)
+    return _titled(models.hawkes_fit, fit, simulated=fit.window.simulated)
 
 
 @plot.register
 def _(model: ModelResult, test: str | None) -> go.Figure:
-    return _titled(models.model_test, model, test, simulated=model._sample.window.simulated)
+    return _titled(models.model_test, model, test, simulated=model.sample.window.simulated)
 
 
 @plot.register
 def _(fitted: Models) -> go.Figure:
-    return _titled(models.qq, fitted, simulated=any(model._sample.window.simulated for model in fitted.values()))
+    return _titled(models.qq, fitted, simulated=any(model.sample.window.simulated for model in fitted.values()))
 
 
 @plot.register
 def _(forecast: Forecast, leg: str | None) -> go.Figure:
     if leg:
-        return _titled(scenarios.leg_fan, forecast, leg, simulated=forecast._simulated)
-    return _titled(scenarios.profit, forecast, simulated=forecast._simulated)
+        return _titled(scenarios.leg_fan, forecast, leg, simulated=forecast.simulated)
+    return _titled(scenarios.profit, forecast, simulated=forecast.simulated)
 
 
 @plot.register
 def _(backtest: Backtest, product: str) -> go.Figure:
-    return _titled(scenarios.record, backtest, product, simulated=backtest._simulated)
+    return _titled(scenarios.record, backtest, product, simulated=backtest.simulated)
 
 
 @plot.register

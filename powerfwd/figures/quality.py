@@ -34,18 +34,18 @@ _DEEPEST = 12
 
 @chart("nearest", "The nearest contract of each kind", "A line steps when its contract rolls.")
 def nearest(quotes: Quotes) -> Figure:
-    prices = quotes._nearest_of_each_kind()
+    prices = quotes.nearest_of_each_kind()
     look = {"mode": "lines" if len(prices) > 30 else "lines+markers"}
     traces = [
         dated_line(f"Next {kind}", prices[kind].dropna(), theme.along(rank / prices.shape[1]), 1.2, **look)
         for rank, kind in enumerate(prices)
     ]
-    return figure(traces, f"{quotes._headline()}.", DATE_AXIS, axis(quotes.unit), showlegend=True)
+    return figure(traces, f"{quotes.summary_headline()}.", DATE_AXIS, axis(quotes.unit), showlegend=True)
 
 
 def _quotes_of(quotes: Quotes, date: pd.Timestamp | None) -> QuoteRows:
     """With no date, those of the last."""
-    rows = quotes._rows
+    rows = quotes.rows
     return rows.where(rows.trade == (to_day(date) if date else rows.trade[-1]))
 
 
@@ -78,7 +78,7 @@ def sample_quotes(quotes: Quotes, market: Quotes, date: pd.Timestamp | None, mos
     """A sample of one of the markets, to check a reading by."""
     rows = _quotes_of(market, date).where(slice(most))
     cells = zip(rows.trade.tolist(), period_names(rows.start, rows.end), rows.price.tolist(), strict=True)
-    note = f"{quotes._headline()}.{' To see another market, choose it at the top.' * (len(quotes.markets) > 1)}"
+    note = f"{quotes.summary_headline()}.{' To see another market, choose it at the top.' * (len(quotes.markets) > 1)}"
     table = [[date_text(day), contract, f"{price:,.10g}"] for day, contract, price in cells]
     return TextTable(("Trade date", "Contract", "Price"), table, note, (0, 1))
 
@@ -89,7 +89,7 @@ def sample_quotes(quotes: Quotes, market: Quotes, date: pd.Timestamp | None, mos
     "One row for each place in the queue: M+1 is next month. Blank is missing; stale is unchanged for five quotes.",
 )
 def timeline(curves: Curves) -> Figure:
-    states, days = quote_states(curves._range), curves._range.days
+    states, days = quote_states(curves.arrays), curves.arrays.days
     state = states.state.cat.codes.to_numpy()
     queue = states.kind.cat.codes.to_numpy(int) * 100 + np.minimum(states.place.to_numpy(), _DEEPEST)
     rows, row = np.unique(queue, return_inverse=True)
@@ -129,12 +129,12 @@ def timeline(curves: Curves) -> Figure:
 
 @chart("support", "Maturities that the data support", "The share of trade dates whose curve reaches each maturity.")
 def support(curves: Curves, maturity: int) -> Figure:
-    coverage = curves._range.coverage
+    coverage = curves.arrays.coverage
     at = evenly(len(coverage), 600)
     trace = line(
         "Dates covered", at, coverage[at], theme.ACCENT, 2, fill="tozeroy", fillcolor=theme.faint(theme.ACCENT, 0.1)
     )
-    takeaway = "The data support maturities from {:,} to {:,} days.".format(*curves._range.supported_maturities())
+    takeaway = "The data support maturities from {:,} to {:,} days.".format(*curves.arrays.supported_maturities())
     y = axis("Trade dates", tickformat=".0%", range=[0, 1.12])
     return figure([trace], takeaway, axis("Days to delivery"), y, shapes=[rule(maturity, f"{maturity:,} days")])
 
@@ -145,7 +145,7 @@ def support(curves: Curves, maturity: int) -> Figure:
     "The largest gap on each date between a quote and what the other quotes imply for it.",
 )
 def mismatch(curves: Curves) -> Figure:
-    worst = largest_mismatch(curves._range)
+    worst = largest_mismatch(curves.arrays)
     if worst is None:
         raise InputError("No quote is implied by the others, so there is no mismatch to measure.")
     trace = dated_line("Largest mismatch", worst, theme.JUMP, 1, mode="lines" if len(worst) > 30 else "markers")
@@ -163,7 +163,7 @@ def amplification(curves: Curves, maturity: int) -> Figure:
     if np.isnan(values).all():
         raise InputError(
             "No contract covers this maturity. Choose one from {:,} to {:,} days.".format(
-                *curves._range.supported_maturities()
+                *curves.arrays.supported_maturities()
             )
         )
     trace = dated_line("Amplification", values, theme.ACCENT, 1, mode="lines" if len(values) > 30 else "markers")

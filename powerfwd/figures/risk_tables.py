@@ -60,12 +60,12 @@ def options(forecasts: list[Forecast]) -> TextTable:
     first, rows = priced[0], []
     expiry = first.expiry or first.dates[-1]
     for strike in first.options.index:
-        kind = "put" if strike < first.risk.price[first._main] * (1 - 1e-9) else "call"
+        kind = "put" if strike < first.risk.price[first.main_leg] * (1 - 1e-9) else "call"
         rows.append([f"{kind.title()} {strike:,.2f}"])
         for option in (forecast.options.loc[strike] for forecast in priced):
             rows[-1] += [f"{max(option[kind], 0):,.3f} ± {option.error:.3f}", _cell(option.volatility, ".1%")]
     note = (
-        f"On {first.risk.contract[first._main]}, in {first.unit}, expiring on {date_text(expiry)}, with the "
+        f"On {first.risk.contract[first.main_leg]}, in {first.unit}, expiring on {date_text(expiry)}, with the "
         "Monte Carlo error."
     )
     return TextTable(("Option", *(text for f in priced for text in (FORECAST_MODELS[f.model], "Vol"))), rows, note)

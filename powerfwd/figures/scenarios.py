@@ -66,13 +66,13 @@ def profit(forecast: Forecast) -> Figure:
 
 @chart("leg", "Price of one leg", _BANDS)
 def leg_fan(forecast: Forecast, leg: str | None = None) -> Figure:
-    leg = leg or forecast._main
+    leg = leg or forecast.main_leg
     quantiles, unit = forecast.quantiles.loc[leg], forecast.risk.unit[leg]
     traces = _bands(quantiles, forecast.model)
-    if leg == forecast._main:
+    if leg == forecast.main_leg:
         traces += [
             line(f"Simulated path {i + 1}", path.index, path, None, 0.8, opacity=0.45, showlegend=False)
-            for i, (_, path) in enumerate(forecast._samples.items())
+            for i, (_, path) in enumerate(forecast.sample_paths.items())
         ]
     takeaway = (
         f"90% of simulated paths of {forecast.risk.contract[leg]} end between {quantiles.q05.iloc[-1]:,.1f} and "
@@ -86,7 +86,10 @@ def _paper_fan(place: int, forecasts: list[Forecast | str]) -> Figure:
         raise InputError(forecast)
     # One scale for all the fans, or they could not be compared.
     ends = np.concatenate(
-        [np.r_[f.quantiles.loc[f._main].to_numpy().ravel(), f._samples.to_numpy().ravel()] for f in answered(forecasts)]
+        [
+            np.r_[f.quantiles.loc[f.main_leg].to_numpy().ravel(), f.sample_paths.to_numpy().ravel()]
+            for f in answered(forecasts)
+        ]
     )
     drawn, margin = leg_fan.build(forecast), 0.06 * np.ptp(ends)
     drawn["layout"]["yaxis"]["range"] = [float(ends.min() - margin), float(ends.max() + margin)]
@@ -136,8 +139,10 @@ def smile(forecasts: list[Forecast]) -> Figure:
     first = priced[0]
     x, y = axis(f"Strike, {first.unit}"), axis("Annual volatility", tickformat=".1~%")
     costs = ", ".join(f"{f.options.call.iloc[-3]:,.2f} ({FORECAST_MODELS[f.model]})" for f in priced)
-    takeaway = f"A call on {first.risk.contract[first._main]} struck at {first.options.index[-3]:,.2f} costs {costs}."
-    return figure(traces, takeaway, x, y, shapes=[rule(float(first.risk.price[first._main]), "today")])
+    takeaway = (
+        f"A call on {first.risk.contract[first.main_leg]} struck at {first.options.index[-3]:,.2f} costs {costs}."
+    )
+    return figure(traces, takeaway, x, y, shapes=[rule(float(first.risk.price[first.main_leg]), "today")])
 
 
 @chart(
@@ -146,7 +151,7 @@ def smile(forecasts: list[Forecast]) -> Figure:
     "Each forecast used only the quotes up to its date. A right model is passed once in 100 on each side.",
 )
 def record(backtest: Backtest, product: str) -> Figure:
-    rows = backtest._record(product)
+    rows = backtest.relative_moves(product)
     if rows.empty:
         raise InputError(f"{product} has no forecasts.")
     whole = product == TOTAL
@@ -162,7 +167,7 @@ def record(backtest: Backtest, product: str) -> Figure:
         f"{'The position' if whole else product} passed a 99% level {count(len(passed), 'time')} in "
         f"{count(cases, 'case')}. A right model would be passed about {count(round(0.02 * cases), 'time')}."
     )
-    span = backtest._span
+    span = backtest.span
     y = axis(f"Change in {span}{', of gross value' if whole else ''}", tickformat="+.0%")
     return figure(traces, takeaway, time_axis(rows.index), y)
 

@@ -39,12 +39,14 @@ def parameters(result: Analysis) -> TextTable:
         rows.append([heading, quantity(model, name)[0], *shown, unit])
         previous = model
     columns = ("Model", "Parameter", "Estimate", "Std error", "95% interval", "Unit")
-    return TextTable(columns, rows, " ".join(["A step is one trade date.", DETECTED_ONLY, *models._notes()]), (0, 1, 5))
+    return TextTable(
+        columns, rows, " ".join(["A step is one trade date.", DETECTED_ONLY, *models.summary_notes()]), (0, 1, 5)
+    )
 
 
 def comparison(result: Analysis) -> TextTable:
-    models, holdout, rows = fitted(result), result._holdout, []
-    absent = "…" if result._findings.trial else "–"
+    models, holdout, rows = fitted(result), result.holdout, []
+    absent = "…" if result.pending_bootstrap else "–"
     for name, fit in result.fits.iterrows():
         row = [MODELS[name].label, f"{fit.loglik:,.1f}", f"{fit.aic:,.1f}", f"{fit.delta_aic:,.1f}"]
         for test in models[name].tests.itertuples():
@@ -56,13 +58,13 @@ def comparison(result: Analysis) -> TextTable:
             ]
         rows.append([*row, f"{fit.out_of_sample:+,.1f}" if holdout else "–"])
     notes = ["The paper tests CBI on times, and the others on gaps. ± is the Monte Carlo error."]
-    if models["poisson"]._sample.daily:
+    if models["poisson"].sample.daily:
         notes.append("D is the textbook's distance; the calibrated test of gaps spreads each over its day.")
     if ratio := models["hawkes"].likelihood_ratio:
         notes.append(
             f"Hawkes against Poisson: likelihood ratio {ratio.statistic:,.1f}, bootstrap {p_phrase(ratio.p_value)}."
         )
-    if size_test := result._findings.size_test:
+    if size_test := result.size_test:
         notes.append(f"Exponential sizes above the threshold: calibrated {p_phrase(size_test.p_value)}.")
     if holdout:
         notes.append(
@@ -76,8 +78,8 @@ def comparison(result: Analysis) -> TextTable:
 
 
 def key_figures(result: Analysis) -> dict[str, str]:
-    found = result._findings.jumps
-    fit = result.models["hawkes"]._fit.hawkes if result.verdict._excited else None
+    found = result.detection
+    fit = result.models["hawkes"].fit.hawkes if result.verdict.excited else None
     return {
         "Jumps": f"{len(found):,}",
         "On rolls": f"{found.on_roll.sum():,}",
@@ -94,7 +96,7 @@ def headline_figures(result: Analysis) -> dict[str, str]:
     return {
         **key_figures(result),
         **{f"{MODELS[name].label} p": p_text(verdict.p_values.get(name)) for name in PAPER_MODELS},
-        "p-values": "…" if result._findings.provisional else verdict.basis or "–",
+        "p-values": "…" if result.provisional else verdict.basis or "–",
         "Clustering": verdict.answer or {True: "on this scale", False: "not shown", None: "–"}[verdict.clustered],
     }
 
@@ -107,7 +109,7 @@ def side_by_side(labels: Sequence[str], sides: Sequence[Analysis | str]) -> Text
 
 
 def jumps(result: Analysis) -> TextTable:
-    passes = result._findings.settings.scale == "global"
+    passes = result.settings.scale == "global"
     rows = [
         [f"{date:%Y-%m-%d}", f"{size:+,.2f}", f"{before:,.2f}", f"{sigmas:.1f}", "yes" if rolled else ""]
         + ([str(found_in)] if passes else [])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Hawkes:
+class HawkesProcess:
     """Intensity μ + excess. A jump adds α to the excess (times its size if `marked`), which fades at rate β.
 
     With α = 0 and no excess this is Poisson.
@@ -18,7 +18,7 @@ class Hawkes:
 
 
 @dataclass(frozen=True)
-class CBI:
+class CBIProcess:
     """Intensity γX."""
 
     gamma: float

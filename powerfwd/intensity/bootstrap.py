@@ -38,7 +38,7 @@ def calibrate_tests(models: Models, replicates: int, seed: int) -> Models:
 
 def _calibrated(result: ModelResult, replicates: int, seed: int) -> ModelResult:
     rng = np.random.default_rng([seed, list(MODELS).index(result.name)])
-    batches = [result._model.events(result._sample), *_histories(rng, result, replicates)]
+    batches = [result.family.events(result.sample), *_histories(rng, result, replicates)]
     table = np.hstack([_refit(result, batch) for batch in batches])
     tests = {}
     for kind, distances in zip(ks.TESTS, table, strict=False):
@@ -46,7 +46,7 @@ def _calibrated(result: ModelResult, replicates: int, seed: int) -> ModelResult:
         test = rank(scores[0], scores[1:])
         critical = float(distances[0] * np.exp(test.critical - scores[0]))  # back from a score to a distance
         tests[kind] = replace(test, statistic=float(distances[0]), critical=critical)
-    return replace(result, _calibrated=tests)
+    return replace(result, calibrated_tests=tests)
 
 
 def rank(observed: float, simulated: Floats) -> BootstrapTest:
@@ -57,19 +57,19 @@ def rank(observed: float, simulated: Floats) -> BootstrapTest:
 
 
 def _histories(rng: np.random.Generator, result: ModelResult, replicates: int) -> Iterator[Events]:
-    sample = result._sample
+    sample = result.sample
     while replicates:
         size = min(replicates, max(_BATCH_EVENTS // len(sample.times), 1))
-        if len(batch := result._model.draw(result._fit, sample, rng, size)):
+        if len(batch := result.family.draw(result.fit, sample, rng, size)):
             replicates -= len(batch)
             yield batch.until_last_event() if sample.ends_at_event else batch
 
 
 def _refit(result: ModelResult, batch: Events) -> Floats:
     """A row for each KS distance, and then a row for each summary of the fit."""
-    gaps, summaries = result._model.refit(result._sample, batch)
+    gaps, summaries = result.family.refit(result.sample, batch)
     distances = {kind: ks.statistics(batch, values) for kind, values in ks.uniforms(batch, gaps).items()}
-    if result._sample.daily:
+    if result.sample.daily:
         distances["gaps"] = ks.DailyGaps.of(batch, gaps).distances
     return np.array([*distances.values(), *summaries])
 

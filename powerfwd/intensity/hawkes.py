@@ -44,8 +44,8 @@ class HawkesFit(Result):
     on_bound: bool
     standard_errors: dict[str, float]
     intervals: dict[str, tuple[float, float]]
-    _events: Events = field(compare=False)
-    _window: Window = field(compare=False)
+    events: Events = field(compare=False)
+    window: Window = field(compare=False)
 
     @property
     def stationary(self) -> bool:
@@ -64,10 +64,10 @@ class HawkesFit(Result):
     @property
     def intensity(self) -> pd.Series:
         """The fitted intensity over the window, with a point just before and just after each event."""
-        at, horizon = self._events.times[:, 0], float(self._events.horizon[0])
+        at, horizon = self.events.times[:, 0], float(self.events.horizon[0])
         times = np.unique(np.r_[np.linspace(0, horizon, 1000), at, np.maximum(at - horizon * 1e-9, 0)])
-        rate = self.mu + excess_at({"alpha": self.alpha, "beta": self.beta}, self._events, times)
-        return pd.Series(rate, self._window.on_callers_clock(times), name="intensity")
+        rate = self.mu + excess_at({"alpha": self.alpha, "beta": self.beta}, self.events, times)
+        return pd.Series(rate, self.window.on_callers_clock(times), name="intensity")
 
     @property
     def warnings(self) -> list[str]:
@@ -96,19 +96,19 @@ class HawkesFit(Result):
     def _estimates(self) -> dict[str, float | None]:
         return {name: getattr(self, name) for name in POWERS}
 
-    def _headline(self) -> str:
+    def summary_headline(self) -> str:
         return (
             f"μ {self.mu:.5g}, α {self.alpha:.5g}, β {self.beta:.5g}, "
             f"branching ratio {self.branching_ratio:.3g}, log-likelihood {self.loglik:.4f}"
         )
 
-    def _sentences(self) -> list[str]:
-        return self._window.remarks
+    def summary_sentences(self) -> list[str]:
+        return self.window.remarks
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"params": self.params}
 
-    def _notes(self) -> list[str]:
+    def summary_notes(self) -> list[str]:
         return self.warnings
 
 

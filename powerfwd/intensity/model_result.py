@@ -35,33 +35,33 @@ class ModelResult(Result):
     """One model's fit and tests. `ks_statistic`, `p_value` and `p_calibrated` are those of the paper's test."""
 
     name: str
-    _fit: Fit
-    _sample: Sample
-    _calibrated: dict[str, BootstrapTest] = field(default_factory=dict)
+    fit: Fit
+    sample: Sample
+    calibrated_tests: dict[str, BootstrapTest] = field(default_factory=dict)
     likelihood_ratio: BootstrapTest | None = None  # for Hawkes, against Poisson
 
     @property
     def params(self) -> dict[str, float]:
-        return self._fit.params
+        return self.fit.params
 
     @property
     def standard_errors(self) -> dict[str, float]:
         """Empty where the optimum is not interior."""
-        return self._fit.standard_errors
+        return self.fit.standard_errors
 
     @cached_property
     def intervals(self) -> Intervals:
         """At 95%. Empty where the optimum is not interior."""
-        return self._model.intervals(self._fit, self._sample)
+        return self.family.intervals(self.fit, self.sample)
 
     @property
     def hawkes(self) -> HawkesFit | None:
         """More about the fit, where the model is a Hawkes one."""
-        return self._fit.hawkes and replace(self._fit.hawkes, intervals=self.intervals)
+        return self.fit.hawkes and replace(self.fit.hawkes, intervals=self.intervals)
 
     @property
     def loglik(self) -> float:
-        return self._fit.loglik
+        return self.fit.loglik
 
     @property
     def aic(self) -> float:
@@ -70,27 +70,27 @@ class ModelResult(Result):
     @cached_property
     def gaps(self) -> pd.Series:
         """The gaps between events on the model's own clock, where they should be exponential with mean 1."""
-        times = self._sample.times
-        rescaled = np.diff(self._model.compensator(self._fit, self._sample, times), prepend=0)
-        return pd.Series(rescaled, self._sample.window.on_callers_clock(times), name="gap")
+        times = self.sample.times
+        rescaled = np.diff(self.family.compensator(self.fit, self.sample, times), prepend=0)
+        return pd.Series(rescaled, self.sample.window.on_callers_clock(times), name="gap")
 
     @property
     def ks_statistic(self) -> float:
-        return self._tests[self._model.paper_test].statistic
+        return self.ks_tests[self.family.paper_test].statistic
 
     @property
     def p_value(self) -> float:
         """The textbook p-value, which takes the parameters as known and time as continuous."""
-        return self._tests[self._model.paper_test].p_value
+        return self.ks_tests[self.family.paper_test].p_value
 
     @property
     def p_calibrated(self) -> float | None:
         """The p-value from histories that were simulated and fitted again. None without replicates."""
-        return self._calibrated[self._model.paper_test].p_value if self._calibrated else None
+        return self.calibrated_tests[self.family.paper_test].p_value if self.calibrated_tests else None
 
     @property
     def p_calibrated_error(self) -> float | None:
-        return self._calibrated[self._model.paper_test].error if self._calibrated else None
+        return self.calibrated_tests[self.family.paper_test].error if self.calibrated_tests else None
 
     @property
     def tests(self) -> pd.DataFrame:
@@ -101,7 +101,7 @@ class ModelResult(Result):
     def to_dict(self) -> dict[str, Any]:
         """Plain data, ready for JSON."""
         result = {"params": self.params, "loglik": self.loglik, "aic": self.aic}
-        result |= self._test_figures(self._model.paper_test)
+        result |= self._test_figures(self.family.paper_test)
         result["tests"] = {kind: self._test_figures(kind) for kind in ks.TESTS}
         result["standard_errors"] = self.standard_errors or None
         result["intervals"] = {name: list(ends) for name, ends in self.intervals.items()} or None
@@ -114,45 +114,50 @@ class ModelResult(Result):
         return self._plot(test and choice_rule(ks.TESTS).check("test", test))
 
     @property
-    def _model(self) -> Model:
+    def family(self) -> Model:
+        """The kind of model, which knows how to fit and simulate itself."""
         return MODELS[self.name]
 
     @cached_property
-    def _tests(self) -> dict[str, ks.KSTest]:
-        events = self._sample.events
+    def ks_tests(self) -> dict[str, ks.KSTest]:
+        """The textbook KS tests, on gaps and on arrivals."""
+        events = self.sample.events
         return {
             kind: ks.KSTest(np.sort(values[:, 0]), float(ks.statistics(events, values)[0]))
             for kind, values in ks.uniforms(events, self.gaps.to_numpy()[:, None]).items()
         }
 
     @cached_property
-    def _daily_gaps(self) -> ks.DailyGaps:
-        return ks.DailyGaps.of(self._sample.events, self.gaps.to_numpy()[:, None])
+    def daily_gaps(self) -> ks.DailyGaps:
+        """The rescaled gaps, each spread over its last day."""
+        return ks.DailyGaps.of(self.sample.events, self.gaps.to_numpy()[:, None])
 
     def _test_figures(self, kind: str) -> dict[str, Any]:
-        test, calibrated = self._tests[kind], self._calibrated.get(kind)
+        test, calibrated = self.ks_tests[kind], self.calibrated_tests.get(kind)
         figures = (test.statistic, test.p_value, calibrated and calibrated.p_value, calibrated and calibrated.error)
         return dict(zip(_KS_COLUMNS, figures, strict=True))
 
-    def _intensity(self, times: Floats) -> Floats:
-        return self._model.intensity(self._fit, self._sample, times)
+    def intensity_at(self, times: Floats) -> Floats:
+        """The fitted intensity at these times."""
+        return self.family.intensity(self.fit, self.sample, times)
 
-    def _estimates(self) -> pd.DataFrame:
+    def estimates(self) -> pd.DataFrame:
+        """Each parameter with its standard error and its 95% interval."""
         return self.hawkes.params if self.hawkes else estimates_table(self.params, self.standard_errors, self.intervals)
 
-    def _headline(self) -> str:
+    def summary_headline(self) -> str:
         basis, p = ("textbook", self.p_value) if self.p_calibrated is None else ("calibrated", self.p_calibrated)
         params = ", ".join(f"{name} {value:.4g}" for name, value in self.params.items())
-        return f"{self._model.label}, {params}; {basis} {p_phrase(p)}"
+        return f"{self.family.label}, {params}; {basis} {p_phrase(p)}"
 
-    def _sentences(self) -> list[str]:
-        return self._sample.window.remarks
+    def summary_sentences(self) -> list[str]:
+        return self.sample.window.remarks
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        return {"params": self._estimates(), "tests": self.tests}
+        return {"params": self.estimates(), "tests": self.tests}
 
-    def _notes(self) -> list[str]:
-        return self._fit.hawkes.warnings if self._fit.hawkes else []
+    def summary_notes(self) -> list[str]:
+        return self.fit.hawkes.warnings if self.fit.hawkes else []
 
 
 class Models(Result, dict[str, ModelResult]):
@@ -170,24 +175,24 @@ class Models(Result, dict[str, ModelResult]):
     @property
     def params(self) -> pd.DataFrame:
         """A row for each model and parameter: the estimate, its standard error and its 95% interval."""
-        tables = {name: model._estimates() for name, model in self.items()} or {"": estimates_table({}, {}, {})}
+        tables = {name: model.estimates() for name, model in self.items()} or {"": estimates_table({}, {}, {})}
         return pd.concat(tables, names=["model"])
 
     def plot(self) -> PlotlyFigure:
         """Each model's rescaled gaps against the exponential."""
         return self._plot()
 
-    def _headline(self) -> str:
+    def summary_headline(self) -> str:
         return listed([MODELS[name].label for name in self]) or "none could be fitted"
 
-    def _sentences(self) -> list[str]:
-        return self["poisson"]._sentences() if self else []
+    def summary_sentences(self) -> list[str]:
+        return self["poisson"].summary_sentences() if self else []
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"fits": self.fits, "params": self.params} if self else {}
 
-    def _notes(self) -> list[str]:
-        return [f"{MODELS[name].label}: {note}" for name, model in self.items() for note in model._notes()]
+    def summary_notes(self) -> list[str]:
+        return [f"{MODELS[name].label}: {note}" for name, model in self.items() for note in model.summary_notes()]
 
 
 def fit_models(sample: Sample, names: Iterable[str] | None = None) -> Models:

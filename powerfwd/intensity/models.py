@@ -71,12 +71,12 @@ class Model(ABC):
             gaps[:count, column] = np.diff(self.compensator(self.fit(one), one, one.times), prepend=0)
         return gaps, []
 
-    def future(self, fit: Fit, sample: Sample, now: float) -> arrivals.Hawkes | arrivals.CBI | None:
+    def future(self, fit: Fit, sample: Sample, now: float) -> arrivals.HawkesProcess | arrivals.CBIProcess | None:
         """The law of the jumps after `now`, if the forward models can simulate it."""
         return None
 
 
-class _Proportional(Model):
+class ProportionalModel(Model):
     """An intensity that is one parameter times a known weight for each step."""
 
     @abstractmethod
@@ -115,18 +115,18 @@ class _Proportional(Model):
         return times if weights is None else np.interp(times, np.arange(len(weights) + 1), np.r_[0, np.cumsum(weights)])
 
 
-class Poisson(_Proportional):
+class PoissonModel(ProportionalModel):
     name, label = "poisson", "Poisson"
     quantities: ClassVar = {"rate": ("Rate", "jumps per step")}
 
     def weights(self, sample: Sample) -> None:
         return None
 
-    def future(self, fit: Fit, sample: Sample, now: float) -> arrivals.Hawkes:
-        return arrivals.Hawkes(fit.params["rate"])
+    def future(self, fit: Fit, sample: Sample, now: float) -> arrivals.HawkesProcess:
+        return arrivals.HawkesProcess(fit.params["rate"])
 
 
-class CBI(_Proportional):
+class CBIModel(ProportionalModel):
     name, label, paper_test = "cbi", "CBI", "arrivals"
     quantities: ClassVar = {"gamma": ("γ", "jumps per step, per {unit} of price")}
 
@@ -136,11 +136,11 @@ class CBI(_Proportional):
     def weights(self, sample: Sample) -> Floats | None:
         return sample.level
 
-    def future(self, fit: Fit, sample: Sample, now: float) -> arrivals.CBI:
-        return arrivals.CBI(fit.params["gamma"])
+    def future(self, fit: Fit, sample: Sample, now: float) -> arrivals.CBIProcess:
+        return arrivals.CBIProcess(fit.params["gamma"])
 
 
-class Hawkes(Model):
+class HawkesModel(Model):
     name, label = "hawkes", "Hawkes"
     marked: ClassVar[bool] = False
     quantities: ClassVar = {
@@ -180,16 +180,16 @@ class Hawkes(Model):
         summaries = [np.log(batch.counts), best.gain / batch.counts, best.mu * batch.horizon / batch.counts]
         return rescaled_gaps(batch, best.mu, best.alpha, best.beta), summaries
 
-    def future(self, fit: Fit, sample: Sample, now: float) -> arrivals.Hawkes:
+    def future(self, fit: Fit, sample: Sample, now: float) -> arrivals.HawkesProcess:
         excess = float(excess_at(fit.params, self.events(sample), np.array([now]))[0])
-        return arrivals.Hawkes(**fit.params, excess=excess, marked=self.marked)
+        return arrivals.HawkesProcess(**fit.params, excess=excess, marked=self.marked)
 
 
-class MarkedHawkes(Hawkes):
+class MarkedHawkesModel(HawkesModel):
     """Each jump excites in proportion to its size."""
 
     name, label, marked = "marked_hawkes", "Marked Hawkes", True
-    quantities: ClassVar = Hawkes.quantities | {"alpha": ("Excitation α", "jumps per step, per {unit} of jump")}
+    quantities: ClassVar = HawkesModel.quantities | {"alpha": ("Excitation α", "jumps per step, per {unit} of jump")}
 
     def suits(self, sample: Sample) -> bool:
         return sample.marked
@@ -203,5 +203,7 @@ def _steps_to_draw(sample: Sample) -> float:
     return sample.horizon + (sample.on_grid and sample.times[0] == 0)
 
 
-MODELS: dict[str, Model] = {model.name: model for model in (Poisson(), CBI(), Hawkes(), MarkedHawkes())}
+MODELS: dict[str, Model] = {
+    model.name: model for model in (PoissonModel(), CBIModel(), HawkesModel(), MarkedHawkesModel())
+}
 PAPER_MODELS = ("poisson", "cbi", "hawkes")

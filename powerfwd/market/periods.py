@@ -7,7 +7,10 @@ from powerfwd._core.days import Ints, date_text, month_of, month_start, to_date,
 KINDS = {"D": "day", "WE": "weekend", "W": "week", "M": "month", "Q": "quarter", "S": "season", "Y": "year"}
 KIND_CODES = (*KINDS, "other")
 MONTHS_IN = {"M": 1, "Q": 3, "S": 6, "Y": 12}
-_PERIOD_BITS = 36  # every `period_code` fits in these
+# Days and periods are packed into one integer, since one key sorts far faster than several.
+DAY_OFFSET = 2**16  # makes every day since 1900 positive
+_LENGTHS_PER_START = 2**18  # more days than any period has
+_CODES = 2**36  # every `period_code` is below this
 
 # Peak contracts drop the weekends at their edges, so each kind is a range of lengths.
 _LENGTHS = {"D": (1, 1), "WE": (2, 2), "W": (5, 7), "M": (26, 31), "Q": (86, 92), "S": (177, 184), "Y": (361, 366)}
@@ -23,12 +26,12 @@ def kind_of(start: Ints, end: Ints) -> Ints:
 
 def with_period(number: Ints, code: Ints | int) -> Ints:
     """One key that sorts by a whole number, such as a date, and then by a `period_code`."""
-    return (number.astype(np.int64, copy=False) << _PERIOD_BITS) + code
+    return number.astype(np.int64, copy=False) * _CODES + code
 
 
 def period_code(start: Ints, end: Ints) -> Ints:
     """One number for each period, which sorts by start and then by end."""
-    return ((start + 2**16) << 18) + (end - start)
+    return (start + DAY_OFFSET) * _LENGTHS_PER_START + (end - start)
 
 
 def period_name(start: int, end: int) -> str:

@@ -37,16 +37,16 @@ class Quotes(Result):
     """The futures quotes of one or more markets, from `read_quotes` or `demo_quotes`."""
 
     def __init__(self, markets: Sequence[Market], log: ReadingLog | None = None) -> None:
-        self._markets, self._log = tuple(markets), log or ReadingLog()
+        self.market_data, self.reading_log = tuple(markets), log or ReadingLog()
         self._selected = Memo(64)
 
     def __len__(self) -> int:
-        return sum(len(market.rows) for market in self._markets)
+        return sum(len(market.rows) for market in self.market_data)
 
     @property
     def markets(self) -> tuple[str, ...]:
         """The markets' names. A file that names none has one, whose name is empty."""
-        return tuple(market.name for market in self._markets)
+        return tuple(market.name for market in self.market_data)
 
     @property
     def implied_markets(self) -> tuple[str, ...]:
@@ -56,7 +56,7 @@ class Quotes(Result):
     @property
     def unit(self) -> str:
         """The unit of the first market's prices."""
-        return self._markets[0].unit
+        return self.market_data[0].unit
 
     @property
     def simulated(self) -> bool:
@@ -66,36 +66,38 @@ class Quotes(Result):
     @property
     def notes(self) -> list[str]:
         """What the reader assumed, and what it left out."""
-        return self._log.lines()
+        return self.reading_log.lines()
 
     @property
     def reading(self) -> dict[str, Any]:
         """The options, given or inferred, with which `read_quotes` repeats this reading."""
-        return {name: value for name, value in self._log.options.items() if value is not None}
+        return {name: value for name, value in self.reading_log.options.items() if value is not None}
 
     @property
     def left_out(self) -> pd.DataFrame:
         """By reason, how many numbers that could be prices did not become quotes, and the place of the first."""
-        table = pd.DataFrame.from_dict(self._log.left_out, orient="index", columns=["count", "first"])
+        table = pd.DataFrame.from_dict(self.reading_log.left_out, orient="index", columns=["count", "first"])
         return table.rename_axis("reason")
 
     @property
     def names(self) -> pd.DataFrame:
         """How each contract name was read. With a `period` or a `market` changed, it is a `names` for the reader."""
-        return pd.DataFrame(self._log.names, columns=["name", "period", "market", "delivery", "prices", "pattern"])
+        return pd.DataFrame(
+            self.reading_log.names, columns=["name", "period", "market", "delivery", "prices", "pattern"]
+        )
 
     @cached_property
     def trade_dates(self) -> pd.DatetimeIndex:
         """The dates with at least one quote."""
-        return as_index(np.unique(self._column("trade")), "trade_date")
+        return as_index(np.unique(self.column("trade")), "trade_date")
 
     @cached_property
     def fingerprint(self) -> str:
         """The SHA-256 of the markets' names, the dates and the prices."""
         digest = hashlib.sha256("\0".join(self.markets).encode())
-        for column in (self._codes(), *map(self._column, ("trade", "start", "end"))):
+        for column in (self.market_codes(), *map(self.column, ("trade", "start", "end"))):
             digest.update(column.astype("<i8").tobytes())
-        digest.update((self._column("price") + 0.0).astype("<f8").tobytes())
+        digest.update((self.column("price") + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()
 
     @cached_property
@@ -107,14 +109,22 @@ class Quotes(Result):
                 return np.zeros(1, np.int64)
             return flag_quotes(rows).placeholder + 2 * flag_quotes(rows).outlier
 
-        kind = np.concatenate([kinds(market.rows) for market in self._markets])
+        kind = np.concatenate([kinds(market.rows) for market in self.market_data])
         table = self._frame(kind > 0)
-        names = list(map(period_name, self._column("start")[kind > 0], self._column("end")[kind > 0]))
+        names = list(map(period_name, self.column("start")[kind > 0], self.column("end")[kind > 0]))
         return table.assign(contract=names, flag=np.where(kind[kind > 0] == 1, "placeholder", "outlier"))
 
-    def select(self, market: str | None = None) -> "Quotes":
-        """One market, quoted or implied, by its name or by words that only its name contains."""
-        return self._select(market, None)
+    def select(self, market: str | None = None, *, timezone: str | None = None) -> "Quotes":
+        """One market, quoted or implied, by its name or by words that only its name contains.
+
+        `timezone` counts the hours of clock changes in an implied off-peak's prices.
+        """
+        name = _find(self.markets, self.implied_markets, market)
+        if len(self.market_data) == 1 and not self.market_data[0].implied:
+            return self
+        return self._selected.get(
+            (name, timezone), lambda: Quotes([self._with_related(name, timezone)], self.reading_log)
+        )
 
     def to_frame(self, *, bid_ask: bool = False) -> pd.DataFrame:
         """The tidy table, with the last delivery day inclusive. `bid_ask` adds the bids and asks, if there are any."""
@@ -125,23 +135,19 @@ class Quotes(Result):
         """The tidy table as text, which `read_quotes` reads back."""
         frame = self.to_frame(bid_ask=bid_ask)
         if "market" in frame:
-            frame["market"] = np.array([as_inert_text(name) for name in self.markets], dtype=object)[self._codes()]
+            frame["market"] = np.array([as_inert_text(name) for name in self.markets], dtype=object)[
+                self.market_codes()
+            ]
         return frame.to_csv(index=False, lineterminator="\n")
 
     def plot(self, market: str | None = None) -> PlotlyFigure:
         """The price of the nearest contract of each kind, over time."""
-        return self.select(market)._plot()
-
-    def _select(self, market: str | None, timezone: str | None) -> "Quotes":
-        name = _find(self.markets, self.implied_markets, market)
-        if len(self._markets) == 1 and not self._markets[0].implied:
-            return self
-        return self._selected.get((name, timezone), lambda: Quotes([self._with_related(name, timezone)], self._log))
+        return self._plot(market)
 
     def _with_related(self, name: str, timezone: str | None) -> Market:
-        if len(self._markets) == 1:
-            return self._markets[0].with_implied_prices(timezone)
-        by_name = dict(zip(self.markets, self._markets, strict=True))
+        if len(self.market_data) == 1:
+            return self.market_data[0].with_implied_prices(timezone)
+        by_name = dict(zip(self.markets, self.market_data, strict=True))
         families = (names for area, names in self._areas.items() if name in (*names.values(), implied_name(area)))
         family = next(families, {})
         related = tuple(by_name[other] for other in family.values() if other != name)
@@ -150,66 +156,70 @@ class Quotes(Result):
         base = by_name[family["base"]]
         return Market(name, base.unit, base.rows, related=related, implied=True).with_implied_prices(timezone)
 
-    def _only_market_of(self, load: str | None) -> str | None:
+    def only_market_of(self, load: str | None) -> str | None:
         """The one market with this load in its name, if there is just one."""
-        found = [market.name for market in self._markets if load and market.stated_load == load]
+        found = [market.name for market in self.market_data if load and market.stated_load == load]
         found += self.implied_markets if load == "off-peak" else ()
         return found[0] if len(found) == 1 else None
 
     @cached_property
     def _areas(self) -> dict[str, dict[str, str]]:
-        return areas_of({market.name: market.stated_load for market in self._markets})
+        return areas_of({market.name: market.stated_load for market in self.market_data})
 
     @property
     def _bid_ask(self) -> Floats | None:
-        return joined_bid_ask([(len(market.rows), market.rows.bid_ask) for market in self._markets])
+        return joined_bid_ask([(len(market.rows), market.rows.bid_ask) for market in self.market_data])
 
     @cached_property
-    def _terms(self) -> str:
+    def terms_digest(self) -> str:
         """A digest of what the fingerprint leaves out: units, loads, calendars, bids and asks."""
-        terms = [(market.unit, market.load, market.peak_hours, market.holidays) for market in self._markets]
+        terms = [(market.unit, market.load, market.peak_hours, market.holidays) for market in self.market_data]
         return hashlib.sha256(repr(terms).encode() + np.array(self._bid_ask, float).tobytes()).hexdigest()[:12]
 
     @property
-    def _market(self) -> Market:
+    def only_market(self) -> Market:
         """The one market."""
-        return self._markets[0] if len(self._markets) == 1 else self.select()._markets[0]
+        return self.market_data[0] if len(self.market_data) == 1 else self.select().market_data[0]
 
     @property
-    def _rows(self) -> QuoteRows:
+    def rows(self) -> QuoteRows:
         """The arrays of the one market."""
-        return self._market.rows
+        return self.only_market.rows
 
     @property
-    def _largest_market(self) -> str:
-        return max(self._markets, key=lambda market: len(market.rows)).name
+    def largest_market(self) -> str:
+        """The name of the market with the most quotes."""
+        return max(self.market_data, key=lambda market: len(market.rows)).name
 
-    def _column(self, name: str) -> np.ndarray:
-        return np.concatenate([getattr(market.rows, name) for market in self._markets])
+    def column(self, name: str) -> np.ndarray:
+        """One array of `rows`, through all the markets."""
+        return np.concatenate([getattr(market.rows, name) for market in self.market_data])
 
     def _frame(self, rows: Bools | slice) -> pd.DataFrame:
         frame = pd.DataFrame(
             {
-                "trade_date": as_dates(self._column("trade")[rows]),
-                "delivery_start": as_dates(self._column("start")[rows]),
-                "delivery_end": as_dates(self._column("end")[rows] - 1),
-                "price": self._column("price")[rows],
+                "trade_date": as_dates(self.column("trade")[rows]),
+                "delivery_start": as_dates(self.column("start")[rows]),
+                "delivery_end": as_dates(self.column("end")[rows] - 1),
+                "price": self.column("price")[rows],
             }
         )
         if any(self.markets):
-            frame["market"] = np.array(self.markets, dtype=object)[self._codes()[rows]]
+            frame["market"] = np.array(self.markets, dtype=object)[self.market_codes()[rows]]
         return frame
 
-    def _codes(self) -> Ints:
-        return np.repeat(np.arange(len(self._markets)), [len(market.rows) for market in self._markets])
+    def market_codes(self) -> Ints:
+        """For each quote, its market's place in `markets`."""
+        return np.repeat(np.arange(len(self.market_data)), [len(market.rows) for market in self.market_data])
 
-    def _nearest_of_each_kind(self) -> pd.DataFrame:
-        rows = self._rows
+    def nearest_of_each_kind(self) -> pd.DataFrame:
+        """By trade date, the price of the nearest week, month, quarter and so on."""
+        rows = self.rows
         kinds = np.array([KINDS.get(code, code) for code in KIND_CODES])[kind_of(rows.start, rows.end)]
         frame = self.to_frame().assign(kind=kinds)
         return frame.groupby(["trade_date", "kind"]).price.first().unstack()
 
-    def _headline(self) -> str:
+    def summary_headline(self) -> str:
         dates = self.trade_dates
         where = f"{len(self.markets):,} markets" if len(self.markets) > 1 else self.markets[0][:60] or "one market"
         return f"{count(len(self), 'quote')} of {where}, {date_text(dates[0])} to {date_text(dates[-1])}"
@@ -217,7 +227,7 @@ class Quotes(Result):
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"to_frame().head()": self._frame(slice(5))}
 
-    def _notes(self) -> list[str]:
+    def summary_notes(self) -> list[str]:
         return [SIMULATED, *self.notes] if self.simulated else self.notes
 
 

@@ -6,6 +6,13 @@ from typing import Any
 _MOST_NOTES = 40
 
 
+UNREAD_TRADE_DATE = "the trade date cannot be read"  # a reason in `left_out`
+
+
+class _Warning(str):
+    fact: str
+
+
 @dataclass
 class ReadingLog:
     """Plain data, so that it can be stored as JSON beside the quotes."""
@@ -28,8 +35,19 @@ class ReadingLog:
         self.options[option] = value if self.options.get(option, value) == value else None
 
     def note(self, text: str) -> None:
-        if text not in self.notes and (len(self.notes) < _MOST_NOTES or text.startswith("Warning")):
+        if text not in self.notes and len(self.notes) < _MOST_NOTES:
             self.notes.append(text)
+
+    def warn(self, fact: str) -> None:
+        """A note that is kept however many others there are."""
+        if (note := _Warning(f"Warning: {fact}")) not in self.notes:
+            note.fact = fact
+            self.notes.append(note)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of this reading. In a log that comes back from disk, they are plain notes."""
+        return [note.fact for note in self.notes if isinstance(note, _Warning)]
 
     def lines(self) -> list[str]:
         dropped = [

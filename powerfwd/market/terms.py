@@ -26,7 +26,7 @@ def with_terms(quotes: Quotes, terms: Terms) -> Quotes:
         }
         return replace(market, **own, related=tuple(map(changed, market.related)))
 
-    return Quotes(list(map(changed, quotes._markets)), quotes._log) if terms else quotes
+    return Quotes(list(map(changed, quotes.market_data)), quotes.reading_log) if terms else quotes
 
 
 def with_calendars(quotes: Quotes, peak_hours: str | None, holidays: str | None) -> Quotes:
@@ -40,7 +40,7 @@ def with_calendars(quotes: Quotes, peak_hours: str | None, holidays: str | None)
 
 
 def _markets_called(quotes: Quotes, words: str) -> list[str]:
-    names = [other.name for market in quotes._markets for other in (market, *market.related)]
+    names = [other.name for market in quotes.market_data for other in (market, *market.related)]
 
     def spellings(name: str) -> set[str]:
         return {"", *(text.casefold() for text in (name, without_load(name), without_load(market_label(name))))}
@@ -83,7 +83,7 @@ def as_options(quotes: Quotes, terms: Terms) -> dict[str, str]:
     for name, option in _OPTIONS.items():
         if not any(own.get(name) for own in terms.values()):
             continue
-        values = {market.name: getattr(market, name) for market in quotes._markets}
+        values = {market.name: getattr(market, name) for market in quotes.market_data}
         each = per_market_text({market: value for market, value in values.items() if value})
         options[option] = values[quotes.markets[0]] if len(set(values.values())) == 1 else each
     return options

@@ -32,7 +32,7 @@ def advised(
             continue
         try:
             quotes = read(name, value)
-            sound = not quotes._log.doubts and not (name == "trade_date" and _are_working_days(quotes))
+            sound = not quotes.reading_log.doubts and not (name == "trade_date" and _are_working_days(quotes))
         except AmbiguityError as question:  # its choices have been tried in turn
             sound = question.option not in (asked, "duplicates", "contract")
         except InputError:
@@ -46,7 +46,7 @@ def advised(
 
 def _are_working_days(quotes: Quotes) -> bool:
     """Prices for Monday to Friday alone are a history, and not one day's curve."""
-    start, end = quotes._column("start"), quotes._column("end")
+    start, end = quotes.column("start"), quotes.column("end")
     return bool(len(start) > 5 and (end == start + 1).all() and (weekday(start) < 5).all())
 
 

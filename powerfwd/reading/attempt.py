@@ -11,7 +11,7 @@ from powerfwd.market.contracts.names import dates_in
 from powerfwd.market.contracts.words import plain
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.reading import limits
-from powerfwd.reading.cells import date_order, decimal_mark, holds_dates, parse_number
+from powerfwd.reading.cells import MixedDatesError, date_order, decimal_mark, holds_dates, parse_number
 from powerfwd.reading.conventions import Conventions
 from powerfwd.reading.ledger import account
 from powerfwd.reading.name_list import list_names
@@ -198,9 +198,9 @@ def _date_orders(files: list[list[Layout]], options: ReadOptions, reading: Readi
             dates.update(dict.fromkeys(date for name in names for date in dates_in(text_of(name))))
         try:
             found.append(date_order(dates, layouts[0].table.sheet.file, reading))
+        except MixedDatesError:
+            raise
         except AmbiguityError as error:
-            if "mixes" in error.cause:
-                raise
             found.append(error)
     shown = {order for order in found if isinstance(order, str)}
     if len(shown) == 1:

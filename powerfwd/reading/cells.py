@@ -11,6 +11,10 @@ from powerfwd.market.reading_log import ReadingLog
 from powerfwd.reading.sheets import Cell, Column
 
 
+class MixedDatesError(AmbiguityError):
+    """A file with both day-first and month-first dates, which no other file can settle."""
+
+
 def date_order(cells: Iterable[Cell], file: str, reading: ReadingLog) -> str | None:
     """Whether a file puts the day or the month first, by the dates that can be read only one way."""
     seen: dict[str, Cell] = {}
@@ -21,7 +25,7 @@ def date_order(cells: Iterable[Cell], file: str, reading: ReadingLog) -> str | N
             seen.setdefault("dmy" if stamp.mdy is None else "mdy" if stamp.dmy is None else either, cell)
     if "dmy" in seen and "mdy" in seen:
         cause = f"{file} mixes day-first dates ({seen['dmy']}) with month-first dates ({seen['mdy']})."
-        raise AmbiguityError(cause, "date_order", ("dmy", "mdy"))
+        raise MixedDatesError(cause, "date_order", ("dmy", "mdy"))
     if "dmy" in seen or "mdy" in seen:
         return "dmy" if "dmy" in seen else "mdy"
     if "either" in seen:

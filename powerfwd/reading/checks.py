@@ -16,7 +16,9 @@ _DISAGREEMENT = 0.03
 
 def sample(whole: Quotes) -> pd.DataFrame:
     """Enough of the quotes to judge them by, sorted by market, period and date."""
-    columns = {name: whole._column(name) for name in ("trade", "start", "end", "price")} | {"market": whole._codes()}
+    columns = {name: whole.column(name) for name in ("trade", "start", "end", "price")} | {
+        "market": whole.market_codes()
+    }
     fortnight = (columns["trade"] - columns["trade"].min()) // 14
     keep = np.flatnonzero(fortnight % (len(whole) // _SAMPLE + 1) == 0)
     keep = keep[np.lexsort([columns[name][keep] for name in ("trade", "end", "start", "market")])]

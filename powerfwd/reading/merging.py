@@ -53,8 +53,8 @@ def merge(old: Quotes, new: Quotes, new_wins: bool, joins: bool) -> Merged:
 
     `joins` says whether a market that `may_be_the_same` is.
     """
-    markets, merged = {market.name.casefold(): market for market in old._markets}, Merged(new_wins)
-    for market in new._markets:
+    markets, merged = {market.name.casefold(): market for market in old.market_data}, Merged(new_wins)
+    for market in new.market_data:
         key = market.name.casefold()
         if key not in markets and new.markets == ("",) and len(old.markets) > 1:
             raise InputError(f"The new quotes name no market, and the data set has several: {some_of(old.markets, 8)}.")

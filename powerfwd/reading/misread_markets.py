@@ -69,8 +69,8 @@ def _lone_contract(
             held[other].periods |= held.pop(market).periods
             return [replace(rows, market=np.where(rows.market == market, other, rows.market)) for rows in parts]
     if any(len(held[other].periods) > 2 for other in fuller) and names[market] not in KNOWN_MARKETS:
-        log.note(
-            f"Warning: the market {names[market]!r} holds only one contract, {period_name(*period)}. If it belongs to "
+        log.warn(
+            f"the market {names[market]!r} holds only one contract, {period_name(*period)}. If it belongs to "
             "another market, correct its name."
         )
     return parts
@@ -100,7 +100,7 @@ def _sparse_months(
     if not options.sparse_months:
         if (own.coded or has_sibling) and options.checks != "warn":
             raise AmbiguityError(cause, "sparse_months", ("longer", "months"))
-        log.note(f"Warning: {cause[0].lower()}{cause[1:]}")
+        log.warn(f"{cause[0].lower()}{cause[1:]}")
     return parts
 
 

@@ -30,7 +30,7 @@ def read_names(sources: Iterable[Source], options: ReadOptions, tell: Callable[[
     """How each contract name was read. Names that keep the files from being read are the ones most worth seeing."""
     log = ReadingLog()
     try:
-        log = read_sheets(_sheets_of(sources, options), options, log)._log
+        log = read_sheets(_sheets_of(sources, options), options, log).reading_log
     except InputError as error:
         if not log.names:
             raise
@@ -96,12 +96,12 @@ def read_sheets(files: Iterable[list[Sheet]], options: ReadOptions, reading: Rea
         raise InputError("No files were found.")
     quotes = Search(found, reading).read(options)
     if options.names and options.names.source:
-        used = {options.names.find(entry["name"]) for entry in quotes._log.names}
+        used = {options.names.find(entry["name"]) for entry in quotes.reading_log.names}
         if unused := [repr(row.name[:40]) for row in options.names if row not in used]:
-            quotes._log.note(f"These corrected names are not in the files: {some_of(unused, 5)}.")
+            quotes.reading_log.note(f"These corrected names are not in the files: {some_of(unused, 5)}.")
     for flag, flagged in quotes.flagged.groupby("flag", sort=False):
         first = flagged.iloc[0]
-        quotes._log.note(
+        quotes.reading_log.note(
             f"Flagged as likely {flag}s and kept: {len(flagged):,} (first: {first.price:g} for {first.contract} on "
             f"{date_text(first.trade_date)}). The exclude setting leaves them out."
         )

@@ -11,7 +11,7 @@ from powerfwd._core.text import count
 from powerfwd.errors import LimitError
 from powerfwd.market.contracts import words
 from powerfwd.market.periods import MONTHS_IN, period_code
-from powerfwd.market.reading_log import ReadingLog
+from powerfwd.market.reading_log import UNREAD_TRADE_DATE, ReadingLog
 from powerfwd.reading import delivery, limits
 from powerfwd.reading.cells import parse_number
 from powerfwd.reading.contract_names import Names, names_of
@@ -131,9 +131,7 @@ def _prices(series: Series, file: Conventions) -> Floats:
         return sides[0]
     file.reading.note("Each price is the mid of a bid and an ask. A row that lacks either is left out.")
     if crossed := int(np.sum((sides[0] > sides[1]) & (sides[1] != 0))):
-        file.reading.note(
-            f"Warning: the bid is above the ask in {count(crossed, 'row')}. Their mid is used all the same."
-        )
+        file.reading.warn(f"the bid is above the ask in {count(crossed, 'row')}. Their mid is used all the same.")
     return np.where((sides[0] == 0) | (sides[1] == 0), np.nan, np.round(np.mean(sides, axis=0), 10))
 
 
@@ -187,16 +185,13 @@ def _state_roll(found: Roll, used: int, subject: str, file: Conventions) -> None
         basis = (
             "as their prices show" if found.expiry_days else "by assumption, since their prices do not show the roll"
         )
-        file.reading.note(f"{subject} last trade {'on ' * (used <= 1)}{when(used)} ({option}), {basis}.")
+        file.reading.note(f"{subject} last trade {'on ' if used <= 1 else ''}{when(used)} ({option}), {basis}.")
     elif found.expiry_days not in (None, max(used, 1)):
-        file.reading.note(
-            f"Warning: {subject} are read with {option}, but their prices point to "
-            f"{written('expiry_days', found.expiry_days)}."
+        file.reading.warn(
+            f"{subject} are read with {option}, but their prices point to {written('expiry_days', found.expiry_days)}."
         )
     if found.contradicted:
-        file.reading.note(
-            f"Warning: {subject} do not move up their queue on the dates assumed. Check what their names mean."
-        )
+        file.reading.warn(f"{subject} do not move up their queue on the dates assumed. Check what their names mean.")
 
 
 def _dated_periods(first: Stamps, last: Stamps, midnights: Ints, table: Table, file: Conventions) -> tuple[Ints, Ints]:
@@ -219,7 +214,7 @@ def _screen(
     faults: list[tuple[str, Bools]] = [
         *layout.not_futures.items(),
         *([("you left its name out", np.isin(names.codes, list(names.left_out)))] if names and names.left_out else []),
-        ("the trade date cannot be read", trade == UNKNOWN),
+        (UNREAD_TRADE_DATE, trade == UNKNOWN),
         (
             "no delivery period can be read (not a futures contract, or a misspelt date)",
             (start == UNKNOWN) | (end == UNKNOWN),

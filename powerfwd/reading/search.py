@@ -37,13 +37,13 @@ from powerfwd.reading.sheets import Column, Sheet
 _MOST_ATTEMPTS, _MOST_ROWS_TRIED = 40, 8_000_000
 _AGREE, _DISAGREE = 0.005, 0.015  # of a quarter's price from the mean of its months
 _NO_MARKET = re.compile(r"\b(?:VERSION|REV\w*|SEQ\w*|ROW|INDEX|UNNAMED|TIME\w*)\b")
-Trial = tuple[str, Any]
+Candidate = tuple[str, Any]  # an option, and a value to try for it
 
 
 @dataclass(frozen=True)
 class _Fault:
     text: str
-    trials: Sequence[Trial]
+    candidates: Sequence[Candidate]
     excused: bool  # what it doubts was stated by the file or the user, so it is only a warning
 
 
@@ -74,7 +74,7 @@ class Search:
             if isinstance(error, LimitError) or not self._files:
                 raise
             raise self._advised(error, options) from None
-        log = found.quotes._log
+        log = found.quotes.reading_log
         account(found.attempt.reasons, found.assembled.parts, log)
         log.names = list_names(found.assembled.parts, found.assembled.markets)
         return found.quotes
@@ -110,35 +110,37 @@ class Search:
         except AmbiguityError as doubt:
             if doubt.option != "duplicates" or not attempt:
                 return self._choose(doubt, options, tried)
-            return self._part_markets(doubt, attempt.parts, options, tried)
+            return self._split_markets(doubt, attempt.parts, options, tried)
         log.options |= options.given()
         parts = [rows for rows in attempt.parts if len(rows.row)]
         if options.checks != "warn" and (other := self._front_month(found, parts, options, tried)):
             return other
         for fault in _faults(found.quotes, parts, options, tried):
             if options.checks != "warn":
-                if mended := self._first_passing(fault.trials, options, tried, fault.text):
+                if mended := self._first_passing(fault.candidates, options, tried, fault.text):
                     return mended
                 if not fault.excused:
                     if log is self._first_log:
                         log.names = list_names(found.assembled.parts, found.assembled.markets)
                     raise InputError(f"As read, {fault.text}. That is unlike a market of futures.")
             log.doubts += 1
-            log.note(f"Warning: {fault.text}. Check how the files were read.")
+            log.warn(f"{fault.text}. Check how the files were read.")
         return found
 
     def _try(self, options: ReadOptions, tried: frozenset[str], name: str, value: Any) -> _Reading:
         return self._settle(replace(options, **ReadOptions.checked({name: value})), tried | {name})
 
     def _first_passing(
-        self, trials: Sequence[Trial], options: ReadOptions, tried: frozenset[str], fault: str
+        self, candidates: Sequence[Candidate], options: ReadOptions, tried: frozenset[str], fault: str
     ) -> _Reading | None:
-        for name, value in trials:
+        for name, value in candidates:
             if getattr(options, name) is not None or self._attempts >= _MOST_ATTEMPTS:
                 continue
             with contextlib.suppress(InputError):
-                if not (found := self._try(options, tried, name, value)).quotes._log.doubts:
-                    found.quotes._log.note(f"Read with {written(name, option_text(value))}, since otherwise {fault}.")
+                if not (found := self._try(options, tried, name, value)).quotes.reading_log.doubts:
+                    found.quotes.reading_log.note(
+                        f"Read with {written(name, option_text(value))}, since otherwise {fault}."
+                    )
                     return found
         return None
 
@@ -160,18 +162,18 @@ class Search:
             raise AmbiguityError(cause, "front_month", ("next", "current"))
         return None
 
-    def _part_markets(
+    def _split_markets(
         self, doubt: AmbiguityError, parts: list[Rows], options: ReadOptions, tried: frozenset[str]
     ) -> _Reading:
         """Two prices for one contract are more often two markets than a correction."""
         if parted := self._first_passing(
-            _partings(parts, options), options, tried, "contracts would have two prices on one date"
+            _market_column_candidates(parts, options), options, tried, "contracts would have two prices on one date"
         ):
             return parted
         if "market_columns" in tried:
             raise doubt
         known, working = [column.name for column in _largest(parts).markets], []
-        for name in _could_part(parts):
+        for name in _possible_market_columns(parts):
             with contextlib.suppress(InputError):
                 if self._attempts < _MOST_ATTEMPTS:
                     self._try(options, tried, "market_columns", (*known, name))
@@ -198,7 +200,7 @@ class Search:
         asking = {choice: error for choice, error in failed.items() if isinstance(error, AmbiguityError)}
         if passed:  # a reading with two prices for a contract is no rival to one without
             asking = {choice: error for choice, error in asking.items() if error.option != "duplicates"}
-        passed = {c: found for c, found in passed.items() if not found.quotes._log.doubts} or passed
+        passed = {c: found for c, found in passed.items() if not found.quotes.reading_log.doubts} or passed
         if doubt.option in ("date_order", "date_column"):
             passed = {c: f for c, f in passed.items() if not checks.on_weekends(checks.sample(f.quotes))} or passed
         if doubt.option == "contract" and any(
@@ -213,7 +215,7 @@ class Search:
             and doubt.option != "contract"
         ):
             choice, found = next(iter(passed.items()))
-            found.quotes._log.note(
+            found.quotes.reading_log.note(
                 f"Read with {written(doubt.option, choice)}: no other choice gives a different, sound market."
             )
             return found
@@ -230,7 +232,7 @@ def _typical_gap(quotes: Quotes) -> float:
     return float(np.median(gaps)) if len(gaps) else np.nan
 
 
-def _could_part(parts: list[Rows]) -> list[str]:
+def _possible_market_columns(parts: list[Rows]) -> list[str]:
     """Any column that might name markets, in words or by number, and the files' names if there are several."""
     layout = _largest(parts)
 
@@ -246,7 +248,7 @@ def _could_part(parts: list[Rows]) -> list[str]:
 
 def _content(quotes: Quotes) -> bytes:
     return hashlib.sha256(
-        b"".join(quotes._column(name).tobytes() for name in ("trade", "start", "end", "price"))
+        b"".join(quotes.column(name).tobytes() for name in ("trade", "start", "end", "price"))
     ).digest()
 
 
@@ -254,7 +256,7 @@ def _largest(parts: list[Rows]) -> Layout:
     return max(parts, key=lambda rows: len(rows.row)).layout
 
 
-def _partings(parts: list[Rows], options: ReadOptions) -> list[Trial]:
+def _market_column_candidates(parts: list[Rows], options: ReadOptions) -> list[Candidate]:
     """What could tell markets apart where contracts have two prices: the columns of words, the coarsest first."""
     layout = _largest(parts)
     rows, known = len(layout.table.lines), [column.name for column in layout.markets]
@@ -262,13 +264,13 @@ def _partings(parts: list[Rows], options: ReadOptions) -> list[Trial]:
         c for c in layout.spare if 1 < len(c.values) <= max(rows / 2, 2) and not (holds_numbers(c) or holds_dates(c))
     ]
     names = [column.name for column in sorted(worded, key=lambda column: len(column.values))][:6]
-    trials = [(*known, name) for name in names] + [
+    candidates = [(*known, name) for name in names] + [
         (*known, *names[:count]) for count in range(2, min(len(names), 3) + 1)
     ]
     sheets = {rows.layout.table.sheet.name for rows in parts}
     if len(sheets) > 1 and len({rows.layout.table.sheet.file for rows in parts}) == 1 and not options.sheet:
-        trials.append((*known, FILE_NAME))
-    return [("market_columns", trial) for trial in trials]
+        candidates.append((*known, FILE_NAME))
+    return [("market_columns", candidate) for candidate in candidates]
 
 
 def _are_spans(parts: list[Rows]) -> bool:
@@ -303,9 +305,11 @@ def _faults(quotes: Quotes, parts: list[Rows], options: ReadOptions, tried: froz
     if guessed and (text := checks.far_ahead(found)):
         yield _Fault(text, [], False)
     if text := checks.disagreement(found, 3, 3):
-        trials: list[Trial] = [("front_month", "current")] if guessed else []
+        candidates: list[Candidate] = [("front_month", "current")] if guessed else []
         yield _Fault(
-            text, trials, not (guessed and checks.disagreement(found, 3, 20)) or is_given("expiry_days", "front_month")
+            text,
+            candidates,
+            not (guessed and checks.disagreement(found, 3, 20)) or is_given("expiry_days", "front_month"),
         )
     if text := checks.disagreement(found, 12, 3):
         yield _Fault(text, [] if stated else [("year_starts", month) for month in (7, 4, 10)], True)

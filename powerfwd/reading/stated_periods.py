@@ -45,9 +45,7 @@ def stated_periods(
     known = rolling & (first != UNKNOWN)
     # A column that only repeats the day of the download on every row of a history says nothing about the past.
     if not known.any() or np.mean((np.abs(first - start) <= 2.1 * (last - first))[known]) < 0.9:
-        file.reading.note(
-            f"Warning: the column {column.name!r} does not fit the rolling codes beside it, and is not used."
-        )
+        file.reading.warn(f"the column {column.name!r} does not fit the rolling codes beside it, and is not used.")
         return None
     file.reading.note(f"Rolling contracts take their delivery periods from the column {column.name!r}.")
     days = np.array([day for contract, cell in held if contract and contract.kind == "M" and (day := _day(cell, file))])

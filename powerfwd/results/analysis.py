@@ -12,17 +12,20 @@ from powerfwd._core.display import SIMULATED, PlotlyFigure, Result
 from powerfwd._core.options import choice_rule
 from powerfwd._core.text import count
 from powerfwd._core.version import __version__
-from powerfwd.intensity.chances.walk import walk_forward
+from powerfwd.intensity.chances.walk import Moves, Walk, walk_forward
 from powerfwd.intensity.estimates import estimates_table
 from powerfwd.intensity.holdout import Holdout, score_holdout
-from powerfwd.intensity.model_result import Models
+from powerfwd.intensity.model_result import BootstrapTest, Models
 from powerfwd.intensity.models import MODELS
-from powerfwd.results.cautions import cautions
+from powerfwd.jumps.detect import Jumps
+from powerfwd.jumps.steps import Steps
+from powerfwd.results.cautions import cautions, mostly_rolls
 from powerfwd.results.chances import Chances, moves_of
 from powerfwd.results.curves import Curves
-from powerfwd.results.findings import Evidence, Findings
+from powerfwd.results.findings import BootstrapTask, Calibration, Findings
 from powerfwd.results.judging import judge
 from powerfwd.results.verdict import Verdict
+from powerfwd.settings import Settings
 
 CHARTS = ("price", "increments", "sizes", "intensities", "qq")
 PRICE_QUANTITIES = {
@@ -51,7 +54,7 @@ class Analysis(Result):
     @property
     def threshold(self) -> float:
         """How many σ make a jump: what was asked for, or else the default for these data."""
-        return self._findings.jumps.threshold
+        return self.detection.threshold
 
     @property
     def unit(self) -> str:
@@ -70,12 +73,12 @@ class Analysis(Result):
     @cached_property
     def chances(self) -> Chances:
         """The chance of a large move in the next ten trade dates, by each model, and their track record."""
-        return Chances(self._findings, walk_forward(moves_of(self._findings)))
+        return self.chances_from(walk_forward(self.scaled_moves))
 
     @cached_property
     def jumps(self) -> pd.DataFrame:
         """A row for each jump: its date, its size in money and in σ, the price before it, and whether on a roll."""
-        jumps, steps = self._findings.jumps, self._findings.steps
+        jumps, steps = self.detection, self.steps
         at = jumps.index
         return pd.DataFrame(
             {
@@ -115,20 +118,20 @@ class Analysis(Result):
             "jump": by_date(np.isin(clock, found.jumps.times), False),
         }
         observed = clock[: int(found.sample.horizon)] if found.sample else clock
-        columns |= {f"intensity_{name}": by_date(model._intensity(observed)) for name, model in self.models.items()}
+        columns |= {f"intensity_{name}": by_date(model.intensity_at(observed)) for name, model in self.models.items()}
         return pd.DataFrame(columns, dates)
 
     @cached_property
     def fits(self) -> pd.DataFrame:
         """A row for each model: its likelihood, the paper's KS test, and its gain over Poisson out of sample."""
-        loglik = pd.Series(self._holdout.loglik if self._holdout else {"poisson": np.nan})
+        loglik = pd.Series(self.holdout.loglik if self.holdout else {"poisson": np.nan})
         fits = self.models.fits
         return fits.assign(out_of_sample=(loglik - loglik["poisson"]).reindex(fits.index))
 
     @cached_property
     def params(self) -> pd.DataFrame:
         """A row for each model and parameter: the estimate, its standard error, its 95% interval and its unit."""
-        price = estimates_table({name: getattr(self._findings.jumps, name) for name in PRICE_QUANTITIES}, {}, {})
+        price = estimates_table({name: getattr(self.detection, name) for name in PRICE_QUANTITIES}, {}, {})
         table = pd.concat(
             [pd.concat({"price": price}, names=["model"]), *([self.models.params] if self.models else [])]
         )
@@ -144,8 +147,8 @@ class Analysis(Result):
         return [
             *([SIMULATED] if self.curves.quotes.simulated else []),
             *([] if self.models else [self.verdict.detail]),
-            *map(str, self._cautions),
-            *others._notes(),
+            *map(str, self.cautions),
+            *others.summary_notes(),
         ]
 
     def summary(self) -> str:
@@ -158,7 +161,7 @@ class Analysis(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `powerfwd analyse --json` prints it."""
-        found, quotes, holdout = self._findings, self.curves.quotes, self._holdout
+        found, quotes, holdout = self._findings, self.curves.quotes, self.holdout
         blank = dict.fromkeys(("params", "loglik", "aic", "ks_statistic", "p_value", "p_calibrated"))
         ratio = self.models["hawkes"].likelihood_ratio if self.models else None
         jumps = self.jumps[["date", "size", "iteration", "on_roll"]]
@@ -175,7 +178,7 @@ class Analysis(Result):
             "steps": len(found.steps),
             "roll_steps": int(found.steps.on_roll.sum()),
             "unusable_steps": found.steps.unusable,
-            "seasonality": asdict(self.curves._range.seasonality),
+            "seasonality": asdict(self.curves.arrays.seasonality),
             "shape": self._shape(),
             **{name: getattr(found.jumps, name) for name in (*PRICE_QUANTITIES, "expected_by_chance")},
             "jumps": jumps.assign(date=jumps.date.dt.strftime("%Y-%m-%d")).to_dict("records"),
@@ -189,10 +192,11 @@ class Analysis(Result):
         }
 
     @property
-    def _by_chance(self) -> str:
-        jumps = self._findings.jumps
+    def chance_sentence(self) -> str:
+        """The number of jumps beside the number that normal noise would give."""
+        jumps = self.detection
         return (
-            f"{len(jumps):,} of {count(len(self._findings.steps), 'move')} pass {jumps.threshold:g} σ. "
+            f"{len(jumps):,} of {count(len(self.steps), 'move')} pass {jumps.threshold:g} σ. "
             f"Normally distributed moves would give about {jumps.expected_by_chance:,.0f}."
         )
 
@@ -200,38 +204,90 @@ class Analysis(Result):
         season = self.curves.season(self.curves.trade_dates[-1])
         return season.groupby(season.index.month).mean().tolist() if season.name == "factor" else None
 
-    def _with_evidence(self, evidence: Evidence) -> "Analysis":
-        return Analysis(replace(self._findings, models=evidence.models, evidence=evidence))
+    @property
+    def settings(self) -> Settings:
+        """The settings that were used, with the maturity, the threshold and the load filled in."""
+        return self._findings.settings
+
+    @property
+    def reproducing_settings(self) -> Settings:
+        """The settings that were asked for, with the maturity that they led to."""
+        return replace(self._findings.asked, maturity=self.maturity)
+
+    @property
+    def steps(self) -> Steps:
+        """The usable price moves, as arrays."""
+        return self._findings.steps
+
+    @property
+    def detection(self) -> Jumps:
+        """Which of those moves are jumps, as arrays, with σ and δ."""
+        return self._findings.jumps
+
+    @property
+    def mostly_on_rolls(self) -> bool:
+        """Whether most jumps fell on the few dates when the list of contracts changed."""
+        return mostly_rolls(self._findings)
+
+    @property
+    def size_test(self) -> BootstrapTest | None:
+        """Whether the jumps' sizes are exponential. None without the bootstrap."""
+        return self._findings.size_test
+
+    @property
+    def pending_bootstrap(self) -> BootstrapTask | None:
+        """The bootstrap that is still to be run, if any is."""
+        return self._findings.pending_bootstrap
+
+    @property
+    def provisional(self) -> bool:
+        """Whether the verdict awaits that bootstrap."""
+        return self._findings.provisional
+
+    @property
+    def scaled_moves(self) -> Moves:
+        """What `chances` are forecast from, in a form that another process can take."""
+        return moves_of(self._findings)
+
+    def chances_from(self, walk: Walk) -> Chances:
+        """`chances`, from a walk through `scaled_moves` that was made elsewhere."""
+        return Chances(self._findings, walk)
+
+    def with_calibration(self, calibration: Calibration) -> "Analysis":
+        """The same analysis, with the result of its `pending_bootstrap`."""
+        return Analysis(replace(self._findings, models=calibration.models, calibration=calibration))
 
     @cached_property
-    def _holdout(self) -> Holdout | None:
+    def holdout(self) -> Holdout | None:
+        """How models that were fitted on the first 70% of the range did on the rest."""
         return score_holdout(
-            self.curves._range,
-            replace(self._findings.settings, threshold=self._findings.asked.threshold),
+            self.curves.arrays,
+            replace(self.settings, threshold=self._findings.asked.threshold),
             self.maturity,
         )
 
     @cached_property
-    def _cautions(self) -> list[str]:
+    def cautions(self) -> list[str]:
+        """The `warnings` that are about the jumps, the gravest first. Some carry settings that would mend them."""
         return cautions(self._findings, self.series.price.to_numpy())
 
-    def _headline(self) -> str:
-        return f"{count(len(self._findings.jumps), 'jump')} at {self.maturity:,} days. {self.verdict.headline}"
+    def summary_headline(self) -> str:
+        return f"{count(len(self.detection), 'jump')} at {self.maturity:,} days. {self.verdict.headline}"
 
-    def _sentences(self) -> list[str]:
+    def summary_sentences(self) -> list[str]:
         found, dates = self._findings, self.curves.trade_dates
         return [
-            *self.verdict._sentences(),
+            *self.verdict.summary_sentences(),
             f"{self.chances.headline} {self.chances.detail}".strip(),
             f"{self.curves.quotes.markets[0] or 'Quotes'}: {count(len(dates), 'trade date')}, {date_text(dates[0])} to "
             f"{date_text(dates[-1])}. Method {found.settings.method}, threshold {self.threshold:g} σ.",
-            f"{self._by_chance} {found.jumps.on_roll.sum()} of the jumps fell on rolls.",
+            f"{self.chance_sentence} {found.jumps.on_roll.sum()} of the jumps fell on rolls.",
         ]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"fits": self.fits, "params": self.params} if self.models else {"params": self.params}
 
-    def _notes(self) -> list[str]:
+    def summary_notes(self) -> list[str]:
         return [note for note in self.warnings if note != self.verdict.detail]
 
 

@@ -26,8 +26,8 @@ def cautions(found: Findings, price: Floats) -> list[str]:
             "the list of contracts changed: the spline moved, perhaps not the market."
         )
         notes.append(Caution(fact, ("Count only moves of quoted prices", "increments", "market")))
-    notes += maturity_warnings(found.curves._range, found.settings, found.maturity, price)
-    if not (spacing := Spacing.of(found.curves._range.days)).daily:
+    notes += maturity_warnings(found.curves.arrays, found.settings, found.maturity, price)
+    if not (spacing := Spacing.of(found.curves.arrays.days)).daily:
         notes.append(
             f"These quotes are {spacing.in_words}, so moves, rates and half-lives count from one quote to the next."
             + ("" if spacing.even else " A move across a long gap is more likely to pass for a jump.")
@@ -43,7 +43,7 @@ def cautions(found: Findings, price: Floats) -> list[str]:
         fact = f"Pure noise would give about {jumps.expected_by_chance:,.0f} of these {len(jumps):,} jumps."
         notes.append(Caution(fact, ("Raise the threshold", "threshold", f"{jumps.threshold + 0.5:g}")))
     if found.models and not found.placed:  # on the GARCH scale the verdict does not rest on this fit
-        notes += [f"Hawkes: {note}" for note in found.models["hawkes"]._notes()]
+        notes += [f"Hawkes: {note}" for note in found.models["hawkes"].summary_notes()]
     notes += [
         f"No move is measured on {count(number, 'trade date')}: {reason}." for reason, number in steps.unusable.items()
     ]

@@ -44,8 +44,9 @@ class Chances(Result):
     def __init__(self, found: Findings, walk: Walk, as_of: dt.date | None = None) -> None:
         self._found, self._walk = found, walk
         self._days, self._moves = found.steps.days[YEAR - 1 :], moves_of(found)
-        self._spacing = Spacing.of(found.curves._range.days)
-        today = to_day(found.curves._as_of(as_of))
+        self.spacing = Spacing.of(found.curves.arrays.days)
+        self.direction, self.simulated = found.settings.direction, found.curves.quotes.simulated
+        today = to_day(found.curves.as_of(as_of))
         self._close = int(np.searchsorted(self._days, today, side="right")) - 1
 
     def as_of(self, date: str | dt.date | None) -> "Chances":
@@ -114,12 +115,12 @@ class Chances(Result):
         """Today's chance in words, or why there is none."""
         if self._obstacle:
             return self._obstacle
-        kind = "daily" if self._spacing.daily else "weekly" if self._spacing.even else "single"
-        span = f"{AHEAD} trading days" if self._spacing.daily else self._spacing.span(AHEAD)
+        kind = "daily" if self.spacing.daily else "weekly" if self.spacing.even else "single"
+        span = f"{AHEAD} trading days" if self.spacing.daily else self.spacing.span(AHEAD)
         chance = self._walk.chances[self._close, FORECASTERS.index(str(self.model)), -1]
         return (
-            f"The chance of a {kind} {self._noun} above {self._move:.1%} in the next {span} is {_percent(chance)}. "
-            f"It is usually {_percent(self._usual)}."
+            f"The chance of a {kind} {_MOVES[self.direction]} above {self._move:.1%} in the next "
+            f"{span} is {_percent(chance)}. It is usually {_percent(self._usual)}."
         )
 
     @property
@@ -187,10 +188,6 @@ class Chances(Result):
         )
 
     @property
-    def _noun(self) -> str:
-        return _MOVES[self._moves.direction]
-
-    @property
     def _move(self) -> float:
         return float(self._walk.line[self._close] / np.sqrt(self._moves.level[YEAR - 1 + self._close]))
 
@@ -209,17 +206,17 @@ class Chances(Result):
         first_year = sliding_window_view(passed, AHEAD).any(axis=1)
         return float(np.r_[first_year, self._walk.happened[: len(self._past), -1]].mean())
 
-    def _headline(self) -> str:
+    def summary_headline(self) -> str:
         return self.headline
 
-    def _sentences(self) -> list[str]:
+    def summary_sentences(self) -> list[str]:
         return [] if self._obstacle else [self.detail, self.record]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {} if self._obstacle else {"today": self.today.drop(columns="trade_date"), "scores": self.scores}
 
-    def _notes(self) -> list[str]:
-        return [SIMULATED] if self._found.curves.quotes.simulated else []
+    def summary_notes(self) -> list[str]:
+        return [SIMULATED] if self.simulated else []
 
 
 def _percent(chance: float) -> str:

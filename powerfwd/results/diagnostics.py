@@ -14,14 +14,14 @@ from powerfwd.results.analysis import Analysis
 
 def price_after_jumps(result: Analysis) -> pd.Series:
     """The price on the date of each jump, or where the curve ends short of it, what the jump led to."""
-    jumps, steps = result._findings.jumps, result._findings.steps
+    jumps, steps = result.detection, result.steps
     after = steps.series[steps.position[jumps.index]]
     return pd.Series(np.where(np.isnan(after), steps.level[jumps.index] + jumps.size, after))
 
 
 def size_histogram(result: Analysis) -> pd.DataFrame:
     """By the middle of each bin of sizes: the jumps found, and those that an exponential law would give."""
-    jumps = result._findings.jumps
+    jumps = result.detection
     size = np.abs(jumps.size)
     counts, edges = np.histogram(size, bins=int(np.clip(2 * len(size) ** 0.5, 6, 40)), range=(0, size.max()))
     floors, rate = size - jumps.beyond_threshold, 1 / max(float(jumps.beyond_threshold.mean()), 1e-9)
@@ -65,15 +65,15 @@ class KSPicture:
 
 def ks_picture(result: ModelResult, kind: str, calibrated: bool) -> KSPicture:
     """With `calibrated`, it shows the very distance that the calibrated test ranks."""
-    sample, daily = result._sample, calibrated and kind == "gaps" and result._sample.daily
+    sample, daily = result.sample, calibrated and kind == "gaps" and result.sample.daily
     if daily:
         values, shares = (
-            np.clip(side[:, 0], 0, 1 - 1e-12) for side in (result._daily_gaps.uniform, result._daily_gaps.share)
+            np.clip(side[:, 0], 0, 1 - 1e-12) for side in (result.daily_gaps.uniform, result.daily_gaps.share)
         )
         worst = int(np.argmax(np.abs(shares - values)))
         largest = (float(values[worst]), float(shares[worst]))
     else:
-        values = result._tests[kind].values
+        values = result.ks_tests[kind].values
         shares = np.arange(1, len(values) + 1) / len(values)
         above, below = shares - values, values - (shares - 1 / len(values))
         worst = int(np.argmax(np.maximum(above, below)))
@@ -87,7 +87,7 @@ def ks_picture(result: ModelResult, kind: str, calibrated: bool) -> KSPicture:
         model, places = pd.Series(-np.expm1(-grid), grid * unit), np.r_[0, gaps] * unit
     else:
         grid = np.linspace(0, sample.horizon, 80)
-        running = result._model.compensator(result._fit, sample, grid)
+        running = result.family.compensator(result.fit, sample, grid)
         model, places = pd.Series(running / running[-1], grid), np.r_[0, sample.times]
     return KSPicture(model, pd.Series(np.r_[0, shares], places), not daily, worst + 1, largest)
 

@@ -1,6 +1,6 @@
 """What each stage of an analysis found, as arrays. `Analysis` shows it as tables."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from powerfwd._core.days import Floats
 from powerfwd.curves.curve_range import USUAL_MATURITY
@@ -14,7 +14,7 @@ from powerfwd.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class BootstrapTask:
     """All that the bootstrap needs: small enough to hand to another process."""
 
     sample: Sample
@@ -26,12 +26,12 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class ClusterEvidence:
+class ClusterTests:
     tests: Clustering
     stretch: tuple[int, int] | None = None  # the first and the last jump of the 18 months that a "yes" rests on
 
     @classmethod
-    def of(cls, placed: Placed, placements: int, seed: int, with_stretch: bool = True) -> "ClusterEvidence":
+    def of(cls, placed: Placed, placements: int, seed: int, with_stretch: bool = True) -> "ClusterTests":
         tests = check_clustering(placed.times, len(placed.days), placements, seed, placed.sharpness)
         if not with_stretch or tests.p_value > SIGNIFICANCE:
             return cls(tests)
@@ -39,10 +39,10 @@ class ClusterEvidence:
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class Calibration:
     models: Models
     size_test: BootstrapTest
-    clustering: ClusterEvidence | None
+    clustering: ClusterTests | None
     one_sigma: Models | None
 
 
@@ -56,11 +56,11 @@ class Findings:
     sample: Sample | None
     models: Models
     one_sigma: Sample | None  # on the GARCH scale, the jumps that one σ would have found
-    evidence: Evidence | None = None
+    calibration: Calibration | None = None
 
     @property
     def size_test(self) -> BootstrapTest | None:
-        return self.evidence.size_test if self.evidence else None
+        return self.calibration.size_test if self.calibration else None
 
     @property
     def placed(self) -> Placed | None:
@@ -72,19 +72,16 @@ class Findings:
         return self.settings.maturity or USUAL_MATURITY
 
     @property
-    def reproducing(self) -> Settings:
-        """The settings that were asked for, with the maturity that they led to."""
-        return replace(self.asked, maturity=self.maturity)
-
-    @property
     def provisional(self) -> bool:
         """Whether the verdict awaits the bootstrap."""
-        return self.trial is not None and (self.settings.p_values == "calibrated" or self.placed is not None)
+        return self.pending_bootstrap is not None and (
+            self.settings.p_values == "calibrated" or self.placed is not None
+        )
 
     @property
-    def trial(self) -> Trial | None:
+    def pending_bootstrap(self) -> BootstrapTask | None:
         """The bootstrap that is still to be run, if any is."""
-        if self.sample is None or not self.settings.replicates or self.evidence:
+        if self.sample is None or not self.settings.replicates or self.calibration:
             return None
         chance = (self.settings.replicates, self.settings.seed)
-        return Trial(self.sample, self.jumps.beyond_threshold, self.placed, self.one_sigma, *chance)
+        return BootstrapTask(self.sample, self.jumps.beyond_threshold, self.placed, self.one_sigma, *chance)

@@ -11,7 +11,7 @@ from powerfwd.intensity.clustering import SIGNIFICANCE, Clustering
 from powerfwd.intensity.events import MIN_JUMPS
 from powerfwd.intensity.model_result import Models, fit_models
 from powerfwd.intensity.models import MODELS, PAPER_MODELS
-from powerfwd.results.findings import ClusterEvidence, Findings
+from powerfwd.results.findings import ClusterTests, Findings
 from powerfwd.results.model_choice import FEW_JUMPS, p_of, which_model
 from powerfwd.results.verdict import Verdict
 
@@ -47,7 +47,7 @@ def judge(found: Findings) -> Verdict:
     if found.placed:
         bunched, bunching = _bunching(found)
         verdict = replace(verdict, bunched=bunched, bunching=bunching)
-    return replace(verdict, _simulated=found.curves.quotes.simulated)
+    return replace(verdict, simulated=found.curves.quotes.simulated)
 
 
 def _basis(models: Models, found: Findings) -> str:
@@ -56,7 +56,7 @@ def _basis(models: Models, found: Findings) -> str:
 
 def _excited(models: Models, basis: str) -> bool:
     """Whether excitation improves the fit. With β on its bound it never fades: that is a drift in the rate."""
-    hawkes, fit = models["hawkes"], models["hawkes"]._fit.hawkes
+    hawkes, fit = models["hawkes"], models["hawkes"].fit.hawkes
     ratio = hawkes.likelihood_ratio if basis == "calibrated" else None
     better = ratio.p_value <= SIGNIFICANCE if ratio else hawkes.aic < models["poisson"].aic
     return better and not (fit and fit.on_bound)
@@ -76,13 +76,15 @@ def _model_tests(models: Models, basis: str) -> tuple[dict[str, float], str]:
 def _beyond_volatility(found: Findings) -> Verdict:
     assert found.placed is not None
     jumps, basis, seed = len(found.jumps), _basis(found.models, found), found.settings.seed
-    evidence = found.evidence.clustering if found.evidence else None
-    evidence = evidence or ClusterEvidence.of(found.placed, _QUICK_PLACEMENTS, seed, with_stretch=not found.trial)
+    evidence = found.calibration.clustering if found.calibration else None
+    evidence = evidence or ClusterTests.of(
+        found.placed, _QUICK_PLACEMENTS, seed, with_stretch=not found.pending_bootstrap
+    )
     test = evidence.tests
     p_all, p_rest = test.all_jumps.p_value, test.without_episode.p_value
     cited = {"clustering": p_all, "without_episode": p_rest}
     cited |= {"sharpest": test.sharpest.p_value} if test.sharpest else {}
-    if not found.trial or found.settings.p_values == "textbook":
+    if not found.pending_bootstrap or found.settings.p_values == "textbook":
         cited |= {name: p_of(found.models[name], basis) for name in PAPER_MODELS}
     verdict = Verdict("", "", False, basis, _p_values=cited)
 
@@ -102,7 +104,7 @@ def _beyond_volatility(found: Findings) -> Verdict:
     else:
         verdict = _no_evidence(verdict, found, p_all)
     deciding = test.all_jumps if p_all > SIGNIFICANCE or p_all > p_rest else test.without_episode
-    if not found.trial and abs(test.p_value - SIGNIFICANCE) < 2 * deciding.error:
+    if not found.pending_bootstrap and abs(test.p_value - SIGNIFICANCE) < 2 * deciding.error:
         return replace(verdict, detail=f"{verdict.detail} This is a close call.")
     return verdict
 
@@ -125,7 +127,7 @@ def _closer(found: Findings, test: Clustering) -> str:
     return f"The {len(found.jumps):,} jumps follow one another more closely than chance allows ({p})"
 
 
-def _yes(verdict: Verdict, found: Findings, evidence: ClusterEvidence) -> Verdict:
+def _yes(verdict: Verdict, found: Findings, evidence: ClusterTests) -> Verdict:
     test, headline = evidence.tests, "The jumps cluster, beyond what volatility explains."
     detail = f"{_closer(found, test)}, also without their densest episode ({p_phrase(test.without_episode.p_value)})."
     if test.sharpest:
@@ -139,7 +141,7 @@ def _yes(verdict: Verdict, found: Findings, evidence: ClusterEvidence) -> Verdic
         headline = f"The jumps cluster, but the evidence rests on {months}."
         detail = f"{_closer(found, test)}. Without those months, the test would not say so."
     return replace(
-        verdict, headline=headline, detail=detail, clustered=True, answer="yes", stretch=stretch, _excited=True
+        verdict, headline=headline, detail=detail, clustered=True, answer="yes", stretch=stretch, excited=True
     )
 
 
@@ -164,9 +166,9 @@ def _bunching(found: Findings) -> tuple[bool | None, str]:
     """The paper's question, by the rule of `_as_the_paper_asks`."""
     if found.one_sigma is None:
         return None, "There are too few of them to tell."
-    if found.trial:
+    if found.pending_bootstrap:
         return None, "That is being tested."
-    models = found.evidence.one_sigma if found.evidence else None
+    models = found.calibration.one_sigma if found.calibration else None
     models = models or fit_models(found.one_sigma, ("poisson", "hawkes"))
     basis, moves = _basis(models, found), len(found.one_sigma.times)
     p = p_of(models["poisson"], basis)
@@ -214,7 +216,7 @@ def _as_the_paper_asks(found: Findings) -> Verdict:
         detail += f" With {count(found.settings.replicates, 'replicate')} no model can be rejected; use 99 or more."
     detail += " On this scale, changing volatility alone could explain any clustering; the GARCH scale allows for it."
     bunched = clustered if found.settings.scale == "global" else None
-    return Verdict(headline, detail, clustered, basis, bunched=bunched, _p_values=p, _excited=excited)
+    return Verdict(headline, detail, clustered, basis, bunched=bunched, _p_values=p, excited=excited)
 
 
 def _one_spell(times: Floats, steps: int) -> str:

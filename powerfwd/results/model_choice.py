@@ -18,7 +18,7 @@ def p_of(model: ModelResult, basis: str | None) -> float:
 
 def which_model(found: Findings, verdict: Verdict) -> tuple[str | None, tuple[str, str]]:
     """The simplest model that no test rejects and that no other such model clearly beats; and that in two parts."""
-    if found.trial and found.settings.p_values == "calibrated":
+    if found.pending_bootstrap and found.settings.p_values == "calibrated":
         return None, ("The models are being tested.", "")
     aic = {name: model.aic for name, model in found.models.items()}
     p = {name: p_of(model, verdict.basis) for name, model in found.models.items()}
@@ -28,7 +28,7 @@ def which_model(found: Findings, verdict: Verdict) -> tuple[str | None, tuple[st
     standing = [name for name in aic if name not in rejected]  # the simplest first
     # A higher likelihood is not enough for Hawkes, where the test that allows for chance found no clustering.
     simple = [name for name in standing if name not in _SELF_EXCITING]
-    rivals = simple if simple and not verdict._excited else standing
+    rivals = simple if simple and not verdict.excited else standing
     best = next((name for name in rivals if aic[name] <= min(aic[other] for other in rivals) + _TIE), None)
 
     if best is None:
@@ -41,7 +41,7 @@ def which_model(found: Findings, verdict: Verdict) -> tuple[str | None, tuple[st
         headline = f"{_label(best)} describes the jumps {'as well as any other model' if ties else 'best'}."
         said = [f"It {passes} its KS test ({p_phrase(p[best])}){_against(best, ties, standing, aic)}."]
         said += _failures(rejected, aic, best)
-    if verdict._excited and aic["cbi"] <= min(aic[name] for name in _SELF_EXCITING) + _TIE:
+    if verdict.excited and aic["cbi"] <= min(aic[name] for name in _SELF_EXCITING) + _TIE:
         caveat = ", though it fails its KS test" if "cbi" in rejected else ""
         headline += f" A rate that follows the price (CBI) explains the clustering as well as Hawkes does{caveat}."
     if best and len(found.jumps) < FEW_JUMPS:

@@ -42,11 +42,11 @@ class Verdict(Result):
     best_model: str | None = None
     comparison: tuple[str, str] | None = None
     _p_values: dict[str, float] = field(default_factory=dict)
-    _excited: bool = False  # whether the branching ratio can be told from zero
-    _simulated: bool = False
+    excited: bool = False  # whether the branching ratio can be told from zero
+    simulated: bool = False
 
     def __str__(self) -> str:
-        return " ".join([self.headline, *self._sentences()])
+        return " ".join([self.headline, *self.summary_sentences()])
 
     @property
     def p_values(self) -> pd.Series:
@@ -68,13 +68,13 @@ class Verdict(Result):
         """Each test's p-value against the 5% line."""
         return self._plot()
 
-    def _headline(self) -> str:
+    def summary_headline(self) -> str:
         return self.headline
 
-    def _sentences(self) -> list[str]:
+    def summary_sentences(self) -> list[str]:
         bunching = [f"Do large moves bunch? {self.bunching}"] if self.bunching else []
         model = [f"Which model describes the jumps? {' '.join(self.comparison)}".strip()] if self.comparison else []
         return [self.detail, *bunching, *model]
 
-    def _notes(self) -> list[str]:
-        return [SIMULATED] if self._simulated else []
+    def summary_notes(self) -> list[str]:
+        return [SIMULATED] if self.simulated else []

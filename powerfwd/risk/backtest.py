@@ -44,9 +44,9 @@ class Backtest(Result):
         notes: Sequence[str] = (),
         spacing: Spacing | None = None,
     ) -> None:
-        self._forecasts, self._horizon, self._unit, self._simulated = forecasts, horizon, unit, simulated
-        self._currency, self._remarks = currency, list(notes)
-        self._span = (spacing or Spacing()).span(horizon)
+        self._forecasts, self._horizon, self._unit, self.simulated = forecasts, horizon, unit, simulated
+        self._currency, self.remarks = currency, list(notes)
+        self.span = (spacing or Spacing()).span(horizon)
 
     @property
     def forecasts(self) -> pd.DataFrame:
@@ -69,7 +69,7 @@ class Backtest(Result):
     @property
     def notes(self) -> list[str]:
         """What limits the record."""
-        return [SIMULATED, *self._remarks] if self._simulated else list(self._remarks)
+        return [SIMULATED, *self.remarks] if self.simulated else list(self.remarks)
 
     @cached_property
     def scores(self) -> pd.DataFrame:
@@ -114,7 +114,7 @@ class Backtest(Result):
         share = passed / cases
         # Products are passed on the same days, so a pool of them holds no more evidence than its dates do.
         too_many, too_few = bdtrc(round(share * dates) - 1, dates, _DUE), bdtr(round(share * dates), dates, _DUE)
-        ahead = f"Over {self._span},"
+        ahead = f"Over {self.span},"
         passes = f"{share:.1%} of past moves passed its 99% levels, and 2% should."
         if share > 1.5 * _DUE and too_many < _SIGNIFICANT:
             return f"{ahead} the model has understated this risk: {passes}"
@@ -130,7 +130,7 @@ class Backtest(Result):
         if not (record := self._breaches()):
             return None
         passed, cases, _ = record
-        return f"{passed / cases:.1%} of {count(cases, 'past move')} over {self._span}"
+        return f"{passed / cases:.1%} of {count(cases, 'past move')} over {self.span}"
 
     @property
     def verdict(self) -> str:
@@ -171,7 +171,7 @@ class Backtest(Result):
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `powerfwd backtest --json` prints it."""
         said = {name: getattr(self, name) for name in ("verdict", "warning", "currency", "notes")}
-        return {"horizon": self.horizon, "simulated": self._simulated, **said, "scores": records(self.scores)}
+        return {"horizon": self.horizon, "simulated": self.simulated, **said, "scores": records(self.scores)}
 
     def summary(self) -> str:
         """The verdict and the scores, as text."""
@@ -186,24 +186,26 @@ class Backtest(Result):
         """Those that have forecasts, the position first."""
         return sorted(self._forecasts["product"].unique().tolist(), key=lambda product: product != TOTAL)
 
-    def _record(self, product: str) -> pd.DataFrame:
+    def relative_moves(self, product: str) -> pd.DataFrame:
         """The desk model's levels and the outcomes, as shares of the price or of the position's gross value."""
         rows = self._forecasts[(self._forecasts["product"] == product) & (self._forecasts.model == "desk")]
         moves = rows[[*LEVELS, "change"]].div(rows.price, axis=0)
         moves = moves.set_axis(pd.DatetimeIndex(rows.trade_date))
         return moves.assign(breach=(moves.change < moves.q01) | (moves.change > moves.q99))
 
-    def _headline(self) -> str:
-        dates = self._record(self.products[0]).index if self.subject == TOTAL else self._forecasts.trade_date.array
-        return f"{self._span} ahead, from {date_text(dates[0])} to {date_text(dates[-1])}"
+    def summary_headline(self) -> str:
+        dates = (
+            self.relative_moves(self.products[0]).index if self.subject == TOTAL else self._forecasts.trade_date.array
+        )
+        return f"{self.span} ahead, from {date_text(dates[0])} to {date_text(dates[-1])}"
 
-    def _sentences(self) -> list[str]:
+    def summary_sentences(self) -> list[str]:
         return [*filter(None, [self.warning]), self.verdict]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"scores": self.scores}
 
-    def _notes(self) -> list[str]:
+    def summary_notes(self) -> list[str]:
         return [*self.notes, _LEGEND]
 
 

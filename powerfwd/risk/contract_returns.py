@@ -14,7 +14,7 @@ from powerfwd.curves.returns import own_returns
 from powerfwd.curves.seasonality import Seasonality
 from powerfwd.market.load import Load
 from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, period_code, queue_place, rolling_period, with_period
-from powerfwd.risk.factors import Moves, moves_of
+from powerfwd.risk.factors import FactorReturns, moves_of
 
 Queue = tuple[str, int]  # a kind of contract and a place in its queue, as in M+2
 
@@ -47,9 +47,9 @@ class ContractReturns:
         self._rows = CurveQuotes(quotes.dates[found.date], found.start, found.end, found.log_return, carried)
         self.price = _Table(quotes.where(~quotes.carried & (quotes.price > 0)), load)
         self.quoted = _Table(self._rows, load)
-        self._moves: dict[bool, Moves] = {}
+        self._moves: dict[bool, FactorReturns] = {}
 
-    def moves(self, with_weeks: bool) -> Moves:
+    def moves(self, with_weeks: bool) -> FactorReturns:
         if with_weeks not in self._moves:
             self._moves[with_weeks] = moves_of(self.quotes, with_weeks)
         return self._moves[with_weeks]

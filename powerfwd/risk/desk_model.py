@@ -10,7 +10,7 @@ from powerfwd._core.days import Bools, Floats, Ints
 from powerfwd._core.memo import Memo
 from powerfwd.errors import InputError
 from powerfwd.market.periods import period_code
-from powerfwd.risk.factors import Moves, choose_decays, factor_moves, loadings
+from powerfwd.risk.factors import FactorReturns, choose_decays, factor_moves, loadings
 from powerfwd.risk.shocks import Shocks
 
 WINDOW = 2500  # dates in a fit
@@ -86,7 +86,7 @@ class ShortHistoryError(InputError):
     """Too few trade dates for any position's risk."""
 
 
-def fit_markets(moves: Sequence[Moves], with_weeks: bool) -> DeskModel:
+def fit_markets(moves: Sequence[FactorReturns], with_weeks: bool) -> DeskModel:
     """Each market is fitted on its own. Several keep their own factors, and share the means of the parameters."""
     models = [_fits.get((own.fingerprint, with_weeks), partial(fit_desk_model, own, with_weeks)) for own in moves]
     means = {name: float(np.mean([getattr(model, name) for model in models])) for name in _SHARED}
@@ -99,7 +99,7 @@ def fit_markets(moves: Sequence[Moves], with_weeks: bool) -> DeskModel:
     )
 
 
-def fit_desk_model(moves: Moves, with_weeks: bool = False) -> DeskModel:
+def fit_desk_model(moves: FactorReturns, with_weeks: bool = False) -> DeskModel:
     from scipy.optimize import minimize
 
     decays = choose_decays(moves, with_weeks)
@@ -151,7 +151,7 @@ def fit_desk_model(moves: Moves, with_weeks: bool = False) -> DeskModel:
     )
 
 
-def _lasting_share(moves: Moves, rows: Bools, own: Floats) -> float:
+def _lasting_share(moves: FactorReturns, rows: Bools, own: Floats) -> float:
     """1 + 2ρ, where ρ is the correlation of a contract's own moves on two dates running.
 
     Noise in a quote is undone the next day, and makes ρ negative. For normal moves x and y, the mean of

@@ -18,7 +18,7 @@ _IDENTIFIED = 5e-4  # a loading's variance that the other factors leave over
 
 
 @dataclass(frozen=True, eq=False)
-class Moves:
+class FactorReturns:
     """Contracts' log returns, sorted by date. `step` numbers the dates that have any."""
 
     days: Ints  # of each step
@@ -32,12 +32,14 @@ class Moves:
     def __len__(self) -> int:
         return len(self.days)
 
-    def between(self, first: int, stop: int) -> "Moves":
+    def between(self, first: int, stop: int) -> "FactorReturns":
         rows = slice(*np.searchsorted(self.step, [first, stop]))
         opens, closes, kind, place = (column[rows] for column in (self.opens, self.closes, self.kind, self.place))
-        return Moves(self.days[first:stop], self.step[rows] - first, opens, closes, kind, place, self.log_return[rows])
+        return FactorReturns(
+            self.days[first:stop], self.step[rows] - first, opens, closes, kind, place, self.log_return[rows]
+        )
 
-    def up_to(self, day: int, most: int) -> "Moves":
+    def up_to(self, day: int, most: int) -> "FactorReturns":
         """The last steps that are known at a day's close."""
         known = int(np.searchsorted(self.days, day, side="right"))
         return self.between(max(known - most, 0), known)
@@ -51,7 +53,7 @@ class Moves:
         return self.kind == KIND_CODES.index("Y")
 
 
-def moves_of(quotes: CurveQuotes, with_weeks: bool = False) -> Moves:
+def moves_of(quotes: CurveQuotes, with_weeks: bool = False) -> FactorReturns:
     """Of months and longer contracts. Weeks join them if asked for, or on dates that have nothing longer."""
     found = own_returns(quotes)
     days = found.end - found.start
@@ -61,7 +63,7 @@ def moves_of(quotes: CurveQuotes, with_weeks: bool = False) -> Moves:
     dates, step = np.unique(found.date[used], return_inverse=True)
     trade = quotes.dates[found.date[used]]
     ahead = (found.start[used] - trade, found.end[used] - trade)
-    return Moves(quotes.dates[dates], step, *ahead, found.kind[used], found.place[used], found.log_return[used])
+    return FactorReturns(quotes.dates[dates], step, *ahead, found.kind[used], found.place[used], found.log_return[used])
 
 
 def loadings(decays: tuple[float, ...], opens: Floats | Ints, closes: Floats | Ints) -> Floats:
@@ -71,7 +73,7 @@ def loadings(decays: tuple[float, ...], opens: Floats | Ints, closes: Floats | I
     return np.stack(columns, axis=-1) * (365 / (closes - opens))[..., None]
 
 
-def choose_decays(moves: Moves, with_weeks: bool) -> tuple[float, ...]:
+def choose_decays(moves: FactorReturns, with_weeks: bool) -> tuple[float, ...]:
     """The factors that these contracts can tell apart, each time taking the one that adds most."""
     candidates = (*DECAYS, WEEKLY_DECAY) if with_weeks else DECAYS
     most = min(int(np.median(np.bincount(moves.step))), len(candidates) if np.ptp(moves.kind) else 3)
@@ -86,7 +88,7 @@ def choose_decays(moves: Moves, with_weeks: bool) -> tuple[float, ...]:
     return tuple(candidates[index] for index in sorted(chosen))
 
 
-def factor_moves(moves: Moves, decays: tuple[float, ...]) -> Floats:
+def factor_moves(moves: FactorReturns, decays: tuple[float, ...]) -> Floats:
     """Each date's weighted least squares, of shape (dates, factors). Far months and quarters are the less liquid."""
     design = loadings(decays, moves.opens, moves.closes)
     weighted, first = (

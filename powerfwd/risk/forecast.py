@@ -51,12 +51,12 @@ class Forecast(Result):
     expiry: pd.Timestamp | None
     params: pd.Series
     warnings: list[str]
-    _span: str  # the horizon in words
-    _label: str
-    _main: str
-    _samples: pd.DataFrame  # a few paths of the main leg
-    _remarks: tuple[str, ...]
-    _simulated: bool
+    span: str  # the horizon in words
+    model_label: str
+    main_leg: str
+    sample_paths: pd.DataFrame  # a few paths of the main leg
+    remarks: tuple[str, ...]
+    simulated: bool
     _study: "Study | None" = None  # it holds the quotes, so it is added after the paths come back from their process
 
     @property
@@ -67,27 +67,28 @@ class Forecast(Result):
     @property
     def notes(self) -> list[str]:
         """The warnings, and then what the model assumes."""
-        return [*([SIMULATED] if self._simulated else []), *self.warnings, *self._remarks]
+        return [*([SIMULATED] if self.simulated else []), *self.warnings, *self.remarks]
 
     @property
-    def _about(self) -> "Study":
+    def study(self) -> "Study":
+        """The position and its markets, from which hedges and replays are worked out."""
         assert self._study is not None
         return self._study
 
     @property
     def volumes(self) -> pd.DataFrame:
         """The net volume of each market and delivery month, in MWh and as the mean MW over the month."""
-        return self._about.position.volumes
+        return self.study.position.volumes
 
     @property
     def trades(self) -> pd.DataFrame:
         """Each trade with its row in the book, today's price and, if it has a trade price, its mark-to-market."""
-        return self._about.position.marks
+        return self.study.position.marks
 
     @property
     def mark_to_market(self) -> float | None:
         """What the trades that have a trade price have gained since they were made. It is not discounted."""
-        return self._about.position.mark_to_market
+        return self.study.position.mark_to_market
 
     @property
     def replays(self) -> pd.DataFrame:
@@ -95,22 +96,22 @@ class Forecast(Result):
 
         Beside `pnl` stand the relative moves of the three largest legs. A `spike` rests on one date's prices.
         """
-        return self._about.replays.worst
+        return self.study.replays.worst
 
     def replay(self, date: str | dt.date) -> pd.DataFrame:
         """What one past trade date's moves, such as a jump's, would do to each of today's legs and to the "total"."""
-        return self._about.replay(date)
+        return self.study.replay(date)
 
     def hedge(self, contracts: Sequence[Period] | str) -> "Hedge":
         """The MW of these contracts, such as ["Q+1@DE"], that leave the least variance, and the risk that is left."""
-        return self._about.hedge(contracts, self)
+        return self.study.hedge(contracts, self)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `powerfwd forecast --json` prints it."""
         plain = {name: getattr(self, name) for name in ("model", "unit", "currency", "mark_to_market")}
         tables = {name: records(getattr(self, name)) for name in ("risk", "pnl", "quantiles", "options", "replays")}
         more = {"volumes": records(self.volumes.set_index("market")), "expiry": self.expiry and f"{self.expiry:%F}"}
-        said = {"replays_note": self._about.replays.note, "warnings": self.warnings, "notes": self.notes}
+        said = {"replays_note": self.study.replays.note, "warnings": self.warnings, "notes": self.notes}
         return plain | {"params": self.params.to_dict()} | tables | more | said
 
     def summary(self) -> str:
@@ -121,13 +122,13 @@ class Forecast(Result):
         """The fan of the position's profit and loss, or of one leg's price."""
         return self._plot(leg and choice_rule(list(self.risk.index[:-1])).check("leg", leg))
 
-    def _headline(self) -> str:
+    def summary_headline(self) -> str:
         loss, dates = money_text(self.risk.var_99[TOTAL], self.currency), self.dates
-        return f"99% value at risk of {loss} over {self._span} from {date_text(dates[0])}"
+        return f"99% value at risk of {loss} over {self.span} from {date_text(dates[0])}"
 
-    def _sentences(self) -> list[str]:
-        said = [f"{self._label}, from {len(self.outcomes):,} simulated paths."]
-        return [*said, *filter(None, [self._about.position.marked])]
+    def summary_sentences(self) -> list[str]:
+        said = [f"{self.model_label}, from {len(self.outcomes):,} simulated paths."]
+        return [*said, *filter(None, [self.study.position.marked])]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         last = f'quantiles.xs("{self.dates[-1]:%Y-%m-%d}", level="date")'
@@ -135,9 +136,9 @@ class Forecast(Result):
         tables = {"risk": risk, last: self.quantiles.xs(self.dates[-1], level="date")}
         if len(self.replays):
             tables["replays"] = self.replays
-        if any(trade.row for trade in self._about.position.trades):
+        if any(trade.row for trade in self.study.position.trades):
             tables["volumes"] = self.volumes.set_index(["market", "month"])
         return tables
 
-    def _notes(self) -> list[str]:
-        return [*self.notes, self._about.replays.note]
+    def summary_notes(self) -> list[str]:
+        return [*self.notes, self.study.replays.note]

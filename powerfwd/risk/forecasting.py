@@ -17,7 +17,7 @@ from powerfwd.errors import InputError
 from powerfwd.risk import remarks
 from powerfwd.risk.desk_model import FEWEST_DATES, WINDOW, DeskModel, ShortHistoryError, fit_markets
 from powerfwd.risk.desk_paths import growth_paths
-from powerfwd.risk.factors import Moves
+from powerfwd.risk.factors import FactorReturns
 from powerfwd.risk.forecast import Forecast
 from powerfwd.risk.opening import Opening
 from powerfwd.risk.options import FORECAST_MODELS, ForecastOptions
@@ -34,7 +34,7 @@ _MOST_WORK = 400_000_000  # steps × paths × legs
 class DeskHistory:
     """What the desk model learns from."""
 
-    moves: tuple[Moves, ...]  # of each market
+    moves: tuple[FactorReturns, ...]  # of each market
     with_weeks: bool
     days: Ints
     legs: LegHistory
@@ -134,10 +134,10 @@ def run_forecast(setup: Setup, strikes: Floats | None = None) -> Forecast:
         expiry=None if obstacle else pd.Timestamp(to_date(setup.days[life])),
         params=pd.Series(model.params, name="value", dtype=float).rename_axis("parameter"),
         warnings=list(dict.fromkeys([*setup.warnings, *model.warnings])),
-        _span=setup.spacing.span(options.horizon),
-        _label=model.label,
-        _remarks=tuple(notes),
-        _simulated=setup.simulated,
+        span=setup.spacing.span(options.horizon),
+        model_label=model.label,
+        remarks=tuple(notes),
+        simulated=setup.simulated,
         **tables,
     )
 

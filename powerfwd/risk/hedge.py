@@ -21,13 +21,13 @@ _ALIKE = 1e-3  # an eigenvalue of the contracts' correlations below which their 
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class HedgeSizes:
     megawatts: Floats
     variance_left: float
     alike: bool  # whether the contracts move almost as one
 
 
-def least_variance(opening: Opening, history: DeskHistory, legs: Ints) -> Solution:
+def least_variance(opening: Opening, history: DeskHistory, legs: Ints) -> HedgeSizes:
     """How many MW to add to some legs. It is judged on the mean of H and B: H alone would chase the last few days."""
     model, state = history.fitted()
     basis, tomorrow = opening.basis.legs, opening.day + 1
@@ -42,10 +42,10 @@ def least_variance(opening: Opening, history: DeskHistory, legs: Ints) -> Soluti
     hedged, before = held + np.bincount(legs, sizes, len(held)), held @ covariance @ held
     is_flat = before <= 1e-12 * np.abs(held) @ np.abs(covariance) @ np.abs(held)
     left = 1.0 if is_flat else max(float(hedged @ covariance @ hedged / before), 0)
-    return Solution(sizes.round(9) + 0.0, left, bool(np.linalg.eigvalsh(correlations)[0] < _ALIKE))
+    return HedgeSizes(sizes.round(9) + 0.0, left, bool(np.linalg.eigvalsh(correlations)[0] < _ALIKE))
 
 
-def run_hedge(setup: Setup, legs: Ints) -> tuple[Solution, Forecast]:
+def run_hedge(setup: Setup, legs: Ints) -> tuple[HedgeSizes, Forecast]:
     """With the forecast of the hedged position."""
     assert isinstance(setup.history, DeskHistory)
     solution, held = least_variance(setup.opening, setup.history, legs), setup.opening.megawatts
@@ -73,7 +73,7 @@ class Hedge(Result):
     forecast: Forecast
     positions: Book
     warnings: list[str]
-    _trades: tuple[Trade, ...]
+    trades: tuple[Trade, ...]
     _contracts: tuple[str, ...]
 
     @property
@@ -111,17 +111,17 @@ class Hedge(Result):
         """The fan of the hedged position's profit and loss."""
         return self.forecast.plot()
 
-    def _headline(self) -> str:
+    def summary_headline(self) -> str:
         return f"The best hedge leaves {self.variance_left:.0%} of the position's variance"
 
-    def _sentences(self) -> list[str]:
+    def summary_sentences(self) -> list[str]:
         return [self.advice]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"mw": self.mw.to_frame(), "risk": self.risk}
 
-    def _notes(self) -> list[str]:
-        return [SIMULATED, *self.warnings] if self.forecast._simulated else self.warnings
+    def summary_notes(self) -> list[str]:
+        return [SIMULATED, *self.warnings] if self.forecast.simulated else self.warnings
 
 
 def before_and_after(before: Forecast, after: Forecast) -> pd.DataFrame:

@@ -35,7 +35,7 @@ class Markets:
     def __init__(self, sources: Sequence[MarketSource]) -> None:
         self.sources = tuple(sources)
         self.curves = [Curves(Quotes([source.market]), source.settings) for source in sources]
-        self.ranges: list[CurveRange] = [curves._range for curves in self.curves]
+        self.ranges: list[CurveRange] = [curves.arrays for curves in self.curves]
         self.names = [source.market.name for source in sources]
         self.labels = [market_label(name) for name in self.names]
         self.units = [Unit.of(source.market.unit) for source in sources]
@@ -51,12 +51,12 @@ class Markets:
         """In a position across markets, a chosen load or shape holds only for the market that was chosen with it."""
         quotes = with_calendars(quotes, settings.peak_hours, settings.holidays)
         settings = replace(settings, peak_hours=None, holidays=None)
-        chosen = quotes._select(settings.market, settings.timezone).markets[0] if settings.market else None
+        chosen = quotes.select(settings.market, timezone=settings.timezone).markets[0] if settings.market else None
 
         def source(name: str) -> MarketSource:
             follows = name == chosen or (chosen is None and len(names) == 1)
             own = settings if follows else replace(settings, load=None, shape=None)
-            return MarketSource(quotes._select(name, settings.timezone)._market, replace(own, market=None))
+            return MarketSource(quotes.select(name, timezone=settings.timezone).only_market, replace(own, market=None))
 
         return cls([source(name) for name in names])
 
@@ -149,7 +149,7 @@ def find_markets(quotes: Quotes, settings: Settings, texts: Iterable[str]) -> di
 
 def _find(quotes: Quotes, settings: Settings, text: str, unnamed: bool) -> str:
     def select(words: str | None) -> Market:
-        return quotes._select(words, settings.timezone)._market
+        return quotes.select(words, timezone=settings.timezone).only_market
 
     area, load = without_load(text), load_named_in(text)
     if area and not unnamed and quotes.markets == ("",):
@@ -157,7 +157,7 @@ def _find(quotes: Quotes, settings: Settings, text: str, unnamed: bool) -> str:
     if area and not unnamed:
         ways = [text, area]
     else:
-        usual = select(settings.market or quotes._only_market_of(load or settings.load)).name
+        usual = select(settings.market or quotes.only_market_of(load or settings.load)).name
         if not load:
             return usual
         ways = [f"{without_load(usual)} {load}", usual]

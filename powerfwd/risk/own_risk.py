@@ -12,7 +12,7 @@ from powerfwd._core.days import Bools, Floats, Ints
 from powerfwd.market.periods import rolling_period
 from powerfwd.risk.contract_returns import ContractReturns
 from powerfwd.risk.desk_model import FEWEST_DATES, USUAL_FADE, DeskModel
-from powerfwd.risk.factors import Moves, factor_moves
+from powerfwd.risk.factors import FactorReturns, factor_moves
 
 MEMORY = 500  # dates; older ones would weigh under 1% of B
 
@@ -49,7 +49,7 @@ def leg_history(
     return LegHistory(market, logs, first, last)
 
 
-def joint_factor_moves(model: DeskModel, moves: Sequence[Moves], days: Ints) -> Floats:
+def joint_factor_moves(model: DeskModel, moves: Sequence[FactorReturns], days: Ints) -> Floats:
     """Of shape (days, all markets' factors)."""
     blocks = []
     for own, decays in zip(moves, model.decays, strict=True):

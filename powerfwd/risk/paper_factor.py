@@ -10,7 +10,7 @@ from powerfwd.analysis import estimate
 from powerfwd.dynamics.factor import Factor
 from powerfwd.dynamics.transforms import jump_chance
 from powerfwd.errors import InputError
-from powerfwd.intensity.arrivals import CBI, Hawkes
+from powerfwd.intensity.arrivals import CBIProcess, HawkesProcess
 from powerfwd.intensity.models import MODELS
 from powerfwd.jumps.detect import Jumps
 from powerfwd.jumps.steps import Steps
@@ -38,7 +38,7 @@ class PaperFactor:
     def chances(self) -> list[tuple[float, float]]:
         """Of a jump within each of `CHANCE_STEPS`: from today's intensity, and from its long-run level."""
         calm = self.factor
-        if isinstance(jumps := calm.arrivals, Hawkes):
+        if isinstance(jumps := calm.arrivals, HawkesProcess):
             calm = replace(
                 calm, arrivals=replace(jumps, excess=jumps.mu * calm.branching_ratio / (1 - calm.branching_ratio))
             )
@@ -61,7 +61,7 @@ class PaperFactor:
 
 
 def fit_paper_factor(curves: Curves, opening: Opening, name: str, eta: float | None) -> PaperFactor:
-    main, engine, parts = opening.main, curves._range, opening.parts[0]
+    main, engine, parts = opening.main, curves.arrays, opening.parts[0]
     position = int(np.searchsorted(engine.days, opening.day))
     if len(negative := np.flatnonzero(parts.weights.any(axis=0) & (parts.prices <= 0))):
         raise InputError(
@@ -74,15 +74,15 @@ def fit_paper_factor(curves: Curves, opening: Opening, name: str, eta: float | N
     until = curves.trade_dates[position].date()
     # The models have upward jumps only, whichever direction the other pages show.
     result = estimate(
-        curves.quotes, replace(curves._settings, market=None, maturity=maturity, direction="up", end=until)
+        curves.quotes, replace(curves.settings, market=None, maturity=maturity, direction="up", end=until)
     )
     if not result.models:
         raise ShortHistoryError(f"At {maturity:,} days: {result.verdict.detail}")
     model, steps, jumps, engine = (
         result.models[name],
-        result._findings.steps,
-        result._findings.jumps,
-        result.curves._range,
+        result.steps,
+        result.detection,
+        result.curves.arrays,
     )
     wave = engine.seasonality.mean(parts.edges[:-1], parts.edges[1:], engine.load)
     days = np.arange(opening.start[main], opening.end[main])
@@ -92,20 +92,20 @@ def fit_paper_factor(curves: Curves, opening: Opening, name: str, eta: float | N
             f"Without its cosine, {opening.contracts[main]} is at {level:,.2f}, and these models need it positive."
         )
 
-    sigma, floor, above = _sizes_today(steps, jumps, level, result._findings.settings.scale == "global")
-    arrivals = model._model.future(model._fit, model._sample, float(len(steps)))
+    sigma, floor, above = _sizes_today(steps, jumps, level, result.settings.scale == "global")
+    arrivals = model.family.future(model.fit, model.sample, float(len(steps)))
     if arrivals is None:
-        raise InputError(f"The {model._model.label} model cannot be simulated.")
-    if isinstance(arrivals, Hawkes) and arrivals.marked:  # its α was learnt on the old sizes
+        raise InputError(f"The {model.family.label} model cannot be simulated.")
+    if isinstance(arrivals, HawkesProcess) and arrivals.marked:  # its α was learnt on the old sizes
         arrivals = replace(arrivals, alpha=arrivals.alpha * float(np.abs(jumps.size).mean()) / (floor + above))
     factor = Factor(sigma, 1 / above, arrivals, sigma * (eta or 0.0), floor=floor)
     if factor.branching_ratio >= 1:
         raise InputError(
-            f"The {model._model.label} fit is not stationary: each jump begets {factor.branching_ratio:.2f} more, so "
+            f"The {model.family.label} fit is not stationary: each jump begets {factor.branching_ratio:.2f} more, so "
             "the intensity grows without limit. Try another date range, or the desk model."
         )
     fixed = np.divide(wave, parts.prices, out=np.zeros(len(wave)), where=parts.prices > 0)
-    usual = float(steps.level.mean()) if isinstance(arrivals, CBI) else level
+    usual = float(steps.level.mean()) if isinstance(arrivals, CBIProcess) else level
     return PaperFactor(name, factor, level, fixed, maturity, usual)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from powerfwd._core.days import Floats, Ints, as_dates, as_index
-from powerfwd.dynamics.pricing import Option, price_option, value_at_risk
+from powerfwd.dynamics.pricing import OptionPrice, price_option, value_at_risk
 from powerfwd.market.units import Unit
 from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.opening import Opening
@@ -86,4 +86,6 @@ def option_table(final: Floats, forward: float, years: float, interest: float, s
         spread = np.clip(final.std() / forward, 1e-4, 0.5)
         for strike in forward * np.exp(spread * _MONEYNESS) if strikes is None else strikes:
             options.append(vars(price_option(final, forward, float(strike), years, interest)))
-    return pd.DataFrame(options, columns=[member.name for member in fields(Option)], dtype=float).set_index("strike")
+    return pd.DataFrame(options, columns=[member.name for member in fields(OptionPrice)], dtype=float).set_index(
+        "strike"
+    )

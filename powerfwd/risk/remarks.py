@@ -12,7 +12,7 @@ from powerfwd._core.spacing import Spacing
 from powerfwd._core.text import count, listed
 from powerfwd.market.load import without_load
 from powerfwd.risk.desk_model import FEWEST_DATES, FEWEST_TO_FIT, DeskModel
-from powerfwd.risk.factors import DECAYS, SHORTEST_MONTH, Moves
+from powerfwd.risk.factors import DECAYS, SHORTEST_MONTH, FactorReturns
 from powerfwd.risk.opening import Opening
 from powerfwd.risk.options import ForecastOptions
 from powerfwd.risk.own_risk import MEMORY, LegHistory
@@ -152,7 +152,9 @@ def model_notes(model: DeskModel) -> Iterator[str]:
         )
 
 
-def model_warnings(model: DeskModel, opening: Opening, moves: tuple[Moves, ...], legs: LegHistory) -> Iterator[str]:
+def model_warnings(
+    model: DeskModel, opening: Opening, moves: tuple[FactorReturns, ...], legs: LegHistory
+) -> Iterator[str]:
     if not any(own.log_return.any() for own in moves):
         yield "These prices never moved, so no risk can be measured from them. A value at risk of 0 means only that."
         return

@@ -17,7 +17,7 @@ from powerfwd.market.quotes import Quotes
 from powerfwd.risk.book import Book, Trade
 from powerfwd.risk.forecast import Forecast
 from powerfwd.risk.forecasting import Setup, prepare, run_forecast
-from powerfwd.risk.hedge import Hedge, Solution, before_and_after, run_hedge
+from powerfwd.risk.hedge import Hedge, HedgeSizes, before_and_after, run_hedge
 from powerfwd.risk.options import CONTRACTS, ForecastOptions
 from powerfwd.risk.position import Position, open_position
 from powerfwd.risk.replays import Replays, one_day, worst_episodes
@@ -90,7 +90,7 @@ class Hedging:
         """Those of `run_hedge`."""
         return self.study.setup, self._legs
 
-    def answer(self, before: Forecast, solution: Solution, after: Forecast) -> Hedge:
+    def answer(self, before: Forecast, solution: HedgeSizes, after: Forecast) -> Hedge:
         opening, sizes = self.study.position.opening, solution.megawatts.tolist()
         trades = tuple(replace(trade, megawatts=size) for trade, size in zip(self.contracts, sizes, strict=True))
         hedged, warnings = self.book.plus(trades), []

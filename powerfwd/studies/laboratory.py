@@ -8,7 +8,7 @@ import numpy as np
 from powerfwd._core.days import Bools
 from powerfwd.analysis import estimate
 from powerfwd.dynamics.simulated_market import MarketDesign, SimulatedMarket
-from powerfwd.intensity.arrivals import CBI
+from powerfwd.intensity.arrivals import CBIProcess
 from powerfwd.results.analysis import Analysis
 from powerfwd.settings import Settings
 
@@ -63,11 +63,11 @@ class Experiment:
 
     @property
     def true_days(self) -> np.ndarray:
-        return np.intersect1d(self.market.days[self.market.jumps > 0], self.result._findings.steps.days)
+        return np.intersect1d(self.market.days[self.market.jumps > 0], self.result.steps.days)
 
     @property
     def detected_days(self) -> np.ndarray:
-        return self.result._findings.steps.days[self.result._findings.jumps.index]
+        return self.result.steps.days[self.result.detection.index]
 
     @property
     def real(self) -> Bools:
@@ -76,12 +76,12 @@ class Experiment:
 
     def parameters(self) -> list[tuple[str, float | None, float | None]]:
         """Each quantity's name, its true value and its fitted one."""
-        design, jumps, models = self.market.design, self.result._findings.jumps, self.result.models
-        fit = models["hawkes"]._fit.hawkes if models else None
+        design, jumps, models = self.market.design, self.result.detection, self.result.models
+        fit = models["hawkes"].fit.hawkes if models else None
         excited = design.model == "hawkes" and design.rate > 0
         rows: list[tuple[str, float | None, float | None]] = [
             ("Jumps", len(self.true_days), len(jumps)),
-            ("Jump rate, per step", design.rate, len(jumps) / len(self.result._findings.steps)),
+            ("Jump rate, per step", design.rate, len(jumps) / len(self.result.steps)),
             ("Mean jump size, EUR/MWh", design.jump_size if design.rate else None, jumps.mean_size),
             ("Volatility σ at this maturity", design.sigma_at(self.result.maturity), jumps.sigma),
             (
@@ -91,6 +91,6 @@ class Experiment:
             ),
             ("Half-life, steps", design.half_life if excited else None, fit.half_life if fit else None),
         ]
-        if isinstance(arrivals := design.factor.arrivals, CBI):
+        if isinstance(arrivals := design.factor.arrivals, CBIProcess):
             rows.append(("CBI γ", arrivals.gamma, models["cbi"].params["gamma"] if models else None))
         return rows

@@ -88,7 +88,7 @@ def as_in_the_paper(quotes: Quotes, recipe: Settings) -> dict[int, Analysis | st
 
 def figures_of(result: Analysis) -> dict[str, float | None]:
     """Under the labels of the published rows."""
-    jumps, passes = result._findings.jumps, result.jumps.iteration
+    jumps, passes = result.detection, result.jumps.iteration
     found = {
         "First pass": (passes == 1).sum(),
         "Second pass": (passes == 2).sum(),

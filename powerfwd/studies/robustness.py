@@ -20,9 +20,8 @@ from powerfwd.jumps.steps import Steps, make_steps
 from powerfwd.market.periods import KINDS
 from powerfwd.market.quotes import Quotes
 from powerfwd.results.analysis import Analysis
-from powerfwd.results.cautions import mostly_rolls
 from powerfwd.results.curves import Curves
-from powerfwd.results.findings import ClusterEvidence
+from powerfwd.results.findings import ClusterTests
 from powerfwd.results.model_choice import p_of
 from powerfwd.settings import Settings
 from powerfwd.studies.paper import PAPER_END, PAPER_START
@@ -45,7 +44,7 @@ class MapPoint:
 
 
 def map_maturities(curves: Curves) -> list[int]:
-    shortest, longest = curves._range.supported_maturities()
+    shortest, longest = curves.arrays.supported_maturities()
     usual = [days for days in (30, 60, 100, 200, 300, 400, 550, 700, 1000) if shortest <= days <= longest]
     spaced = np.linspace(shortest, longest, 8).round(-1 if longest - shortest > 150 else 0)
     return usual if len(usual) >= 5 else np.unique(spaced.clip(shortest, longest)).astype(int).tolist()
@@ -60,7 +59,7 @@ def point_settings(settings: Settings, threshold: float) -> Settings:
 
 def steps_at(quotes: Quotes, settings: Settings) -> Steps:
     assert settings.maturity is not None
-    return make_steps(Curves(quotes, settings)._range, settings.maturity, settings.increments)
+    return make_steps(Curves(quotes, settings).arrays, settings.maturity, settings.increments)
 
 
 def map_verdicts(columns: dict[int, Steps], points: list[Settings]) -> Work[dict[int, list[MapPoint]]]:
@@ -87,10 +86,10 @@ def _verdict(steps: Steps, settings: Settings) -> MapPoint:
     jumps = detect(steps, settings)
     if not (sample := sample_of(steps, jumps, settings)):
         return MapPoint(len(jumps), {}, None)
-    fit = fit_models(sample, ("hawkes",))["hawkes"]._fit.hawkes
+    fit = fit_models(sample, ("hawkes",))["hawkes"].fit.hawkes
     p_values = {}
     if jumps.placed:
-        p_values["clustering"] = ClusterEvidence.of(jumps.placed, MAP_PLACEMENTS, settings.seed, False).tests.p_value
+        p_values["clustering"] = ClusterTests.of(jumps.placed, MAP_PLACEMENTS, settings.seed, False).tests.p_value
     return MapPoint(len(jumps), p_values, fit.branching_ratio if fit and not (fit.on_bound and fit.alpha) else None)
 
 
@@ -162,7 +161,7 @@ def as_the_paper_did(quotes: Quotes, settings: Settings) -> str | None:
     )
     for variant in (its_years, recipe):
         with contextlib.suppress(InputError):
-            if mostly_rolls((result := estimate(quotes, variant))._findings):
+            if (result := estimate(quotes, variant)).mostly_on_rolls:
                 days = result.curves.trade_dates
                 return (
                     f"With the paper's method and contracts, and no season, the jumps at {result.maturity:,} days "
@@ -180,7 +179,7 @@ def _how_many(result: Analysis) -> str:
 def _rolls(result: Analysis) -> str:
     return (
         f"{result.jumps.on_roll.sum()} of {len(result.jumps)} jumps fall on rolls, "
-        f"which are {result._findings.steps.on_roll.mean():.0%} of all trade dates"
+        f"which are {result.steps.on_roll.mean():.0%} of all trade dates"
     )
 
 
@@ -189,7 +188,7 @@ def _shared(first: Analysis, second: Analysis) -> int:
 
 
 def _why_method(paper: Analysis, desk: Analysis) -> str:
-    if mostly_rolls(paper._findings):
+    if paper.mostly_on_rolls:
         return (
             f"The paper's jumps are {_how_many(paper)} rolls: {_rolls(paper)}. "
             f"The desk method counts only changes in quoted prices, and finds {len(desk.jumps)}."
@@ -201,7 +200,7 @@ def _why_method(paper: Analysis, desk: Analysis) -> str:
 
 
 def _why_quarters(full: Analysis, without: Analysis) -> str:
-    if len(full.curves._range.quotes.price) == len(without.curves._range.quotes.price):
+    if len(full.curves.arrays.quotes.price) == len(without.curves.arrays.quotes.price):
         return "These quotes hold no quarters, so nothing changes."
     before, after = (np.nanmedian(side.curves.amplification(side.maturity)) for side in (full, without))
     return (
@@ -235,7 +234,7 @@ class MovingBranching:
 
 
 def moving_branching(result: Analysis, windows: int = 120) -> MovingBranching:
-    steps, times = len(result._findings.steps), result._findings.jumps.index + 1
+    steps, times = len(result.steps), result.detection.index + 1
     # Wide enough to hold about 25 jumps, within a fifth and a half of the range.
     width = max(int(np.clip(25 * steps / max(len(times), 1), steps / 5, steps / 2)), 1)
     ends = np.unique(np.linspace(width, steps, windows).astype(int))
@@ -245,4 +244,4 @@ def moving_branching(result: Analysis, windows: int = 120) -> MovingBranching:
         raise InputError(f"No window holds {WINDOW_JUMPS} jumps. Lower the threshold or widen the date range.")
     ratio, low, high = np.where(enough, branching_ratios(within.clip(0, width), counted, width), np.nan)
     whole = branching_ratios(times[:, None], np.ones((len(times), 1), bool), steps)[0, 0]
-    return MovingBranching(width, result._findings.steps.days[ends - 1], ratio, low, high, counted.sum(axis=0), whole)
+    return MovingBranching(width, result.steps.days[ends - 1], ratio, low, high, counted.sum(axis=0), whole)

@@ -263,7 +263,7 @@ def shell_state(view: View) -> ShellState:
         maturity = view.maturity
     shortest, longest = 1, 1000
     with contextlib.suppress(InputError):
-        shortest, longest = view.curves_by_date._range.history.quotes.usual_reach
+        shortest, longest = view.curves_by_date.arrays.history.quotes.usual_reach
     shortest, longest = min(shortest, maturity), max(longest, maturity, shortest + 1)
     stretch = max(math.ceil((longest - _NEAR_DAYS) / (_NEAR_DAYS / 5)), 1)
 

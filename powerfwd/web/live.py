@@ -218,7 +218,7 @@ def _fill(panel: _Panel, view: View, query: Query) -> Any:
 
 
 def _content(view: View) -> str:
-    return f"{view.source[0].fingerprint[:16]} {view.source[0]._terms}" if view.has("source") else ""
+    return f"{view.source[0].fingerprint[:16]} {view.source[0].terms_digest}" if view.has("source") else ""
 
 
 def _upheaval(view: View, state: dict[str, str], query: Query, before: Shown) -> str:

@@ -15,7 +15,7 @@ from powerfwd.web.view import View
 
 
 def provisional_badge(view: View, *results: Analysis) -> Any:
-    if not any(result._findings.provisional for result in results):
+    if not any(result.provisional for result in results):
         return None
     if view.waiting:
         return html.Span("Provisional: calibrating…", className="badge working")
@@ -45,7 +45,7 @@ def model_choice(view: View) -> list[Any]:
     verdict = view.calibrated.verdict
     if not verdict.comparison:
         raise InputError("There are too few jumps to compare the models.")
-    if view.calibrated._findings.provisional and not view.waiting:
+    if view.calibrated.provisional and not view.waiting:
         raise JobError
     return answer(*verdict.comparison)
 
@@ -63,7 +63,7 @@ def with_remedies(warning: str) -> list[Any]:
 
 def cautions(view: View) -> Any:
     """The gravest warning in view, and the rest folded beside it."""
-    found = view.estimate._cautions if view.has("estimate") else []
+    found = view.estimate.cautions if view.has("estimate") else []
     if not found:
         return None
     rest = html.Ul([html.Li(with_remedies(warning)) for warning in found[1:]], className="notes")

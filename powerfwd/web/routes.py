@@ -10,7 +10,7 @@ from functools import partial
 from flask import Blueprint, Response, jsonify, request, send_file
 
 from powerfwd._core.version import __version__
-from powerfwd.analysis import gather_evidence
+from powerfwd.analysis import run_bootstrap
 from powerfwd.curves.bands import match
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.errors import InputError
@@ -59,15 +59,15 @@ def export(file: str) -> Response:
     view = _exact_view()
     wait = partial(view.services.jobs.wait, gone=_client_has_gone)
     with slow_request(_exports):
-        for bands in view.curves_by_date._range.surface.unmatched:
+        for bands in view.curves_by_date.arrays.surface.unmatched:
             bands.take(wait(match, bands.matching(), long=True))
         result, asked, origin = view.estimate, forecast_options(view), view.source[1]
         _refuse_if_corrected(view)
         risk = reported_risk(
             view.source[0], view.settings(), asked, lambda setup: wait(run_forecast, setup, long=setup.is_long)
         )
-        if trial := result._findings.trial:
-            result = result._with_evidence(wait(gather_evidence, trial, long=is_long(result)))
+        if task := result.pending_bootstrap:
+            result = result.with_calibration(wait(run_bootstrap, task, long=is_long(result)))
         as_report = file == "report.html"
         content = render_report(result, origin, risk).encode() if as_report else render_workbook(result, origin, risk)
     return _attachment(content, f"{_slug(view)}-{result.maturity}d-{result.threshold:g}sigma-{file}")

@@ -20,7 +20,7 @@ from powerfwd._core.memo import Memo
 from powerfwd._core.option_names import url_name
 from powerfwd._core.options import DATE, Options, Rule
 from powerfwd._core.progress import Progress
-from powerfwd.analysis import estimate, gather_evidence
+from powerfwd.analysis import estimate, run_bootstrap
 from powerfwd.curves.bands import match
 from powerfwd.errors import InputError
 from powerfwd.export.record import Origin
@@ -29,7 +29,7 @@ from powerfwd.market.own_shape import OwnShape
 from powerfwd.market.quotes import Quotes
 from powerfwd.reading.shape_file import listed_shape
 from powerfwd.results.analysis import Analysis
-from powerfwd.results.chances import Chances, moves_of
+from powerfwd.results.chances import Chances
 from powerfwd.results.curves import Curves
 from powerfwd.settings import Settings, Stage
 from powerfwd.web.jobs.local import JobError, Jobs, job_key
@@ -157,7 +157,7 @@ class View:
     @property
     def default_market(self) -> str:
         quotes = self.source[0]
-        return quotes._only_market_of(self.asked(Stage.CURVES).load) or quotes._largest_market
+        return quotes.only_market_of(self.asked(Stage.CURVES).load) or quotes.largest_market
 
     @property
     @once
@@ -190,7 +190,7 @@ class View:
 
     def on_every_date(self, curves: Curves) -> Curves:
         """With a tolerance, the whole history is a job."""
-        for bands in curves._range.surface.unmatched:
+        for bands in curves.arrays.surface.unmatched:
             if isinstance(found := self.work(match, bands.matching(), long=True), Progress):
                 raise InputError(f"Fitting every date's curve within the tolerance: {found.share:.0%} done…")
             bands.take(found)
@@ -205,7 +205,7 @@ class View:
     @property
     @once
     def today(self) -> pd.Timestamp:
-        today = self.curves_by_date._as_of(self.as_of)
+        today = self.curves_by_date.as_of(self.as_of)
         if self.as_of and self.as_of < today.date():
             self.notice(f"There is no curve by {date_text(self.as_of)}, so the first is shown: {date_text(today)}.")
         elif self.as_of and (self.as_of - today.date()).days > _LONG_WEEKEND:
@@ -215,12 +215,12 @@ class View:
     @property
     @once
     def maturity(self) -> int:
-        return self.asked(Stage.MATURITY).maturity or self.curves_by_date._range.default_maturity()
+        return self.asked(Stage.MATURITY).maturity or self.curves_by_date.default_maturity
 
     def remember(self, compute: Callable[..., T], settings: Settings, *more: Hashable) -> T:
         """A result that later requests may want again."""
         quotes = self.source[0]
-        key = (compute, quotes.fingerprint, quotes._terms, settings, more)
+        key = (compute, quotes.fingerprint, quotes.terms_digest, settings, more)
         return self.services.recent.get(key, lambda: compute(quotes, settings, *more))
 
     @property
@@ -240,10 +240,10 @@ class View:
     @once
     def chances(self) -> Chances:
         """A job, so that it never delays the charts."""
-        found = self.estimate._findings
-        if (walk := self.job(walk_forward, moves_of(found), long=len(found.steps) > _LONG_WALK)) is None:
+        result = self.estimate
+        if (walk := self.job(walk_forward, result.scaled_moves, long=len(result.steps) > _LONG_WALK)) is None:
             raise InputError("Working out the chance of a large move…")
-        return Chances(found, walk, self.as_of)
+        return result.chances_from(walk).as_of(self.as_of)
 
     def has(self, name: str) -> bool:
         """Whether these settings can give the named property."""
@@ -253,12 +253,12 @@ class View:
             return False
 
     def calibrate(self, result: Analysis, start: bool = True) -> Analysis:
-        trial = result._findings.trial
+        task = result.pending_bootstrap
         try:
-            evidence = self.job(gather_evidence, trial, start=start, long=is_long(result)) if trial else None
+            calibration = self.job(run_bootstrap, task, start=start, long=is_long(result)) if task else None
         except JobError:
             return result
-        return result._with_evidence(evidence) if evidence else result
+        return result.with_calibration(calibration) if calibration else result
 
     @property
     def waiting(self) -> bool:
@@ -285,4 +285,4 @@ class View:
 
 def is_long(result: Analysis) -> bool:
     """Whether its bootstrap takes more than a few seconds."""
-    return result._findings.settings.replicates * max(len(result._findings.jumps), 50) > 250_000
+    return result.settings.replicates * max(len(result.detection), 50) > 250_000

@@ -85,7 +85,7 @@ def test_amplification_is_the_sum_of_absolute_weights(book, tension):
 def test_every_kept_german_quote_reprices_from_the_daily_curve(german):
     curves = powerfwd.build_curves(german)
     assert len(curves) == 6009
-    curves = curves._range
+    curves = curves.arrays
     book, kept, worst = curves.quotes, ~curves.redundant, 0.0
     for at, (first, stop) in enumerate(zip(book.offsets, book.offsets[1:], strict=False)):
         days = curves.delivery_days(at)
@@ -99,7 +99,7 @@ def test_every_kept_german_quote_reprices_from_the_daily_curve(german):
 @pytest.mark.parametrize("maturity", [30, 200, 700])
 def test_the_quick_peak_of_amplification_is_the_true_one(demo, maturity):
     curves = powerfwd.build_curves(demo, contracts="W,M,Y", seasonality="fitted")
-    peak = curves._range.history.peak_amplification(curves._range.indices, maturity, 1)
+    peak = curves.arrays.history.peak_amplification(curves.arrays.indices, maturity, 1)
     assert peak == pytest.approx(curves.amplification(maturity).max())
 
 
@@ -141,9 +141,9 @@ def test_overshoot_is_shown_with_a_warning_and_tension_reduces_it():
     quotes = [("2021-01-04", "2021-01-10", 200), ("2021-01-11", "2021-01-17", 30), (*FEB, 30), (*MAR, 30)]
     plain = one_day(*quotes)
     assert plain.on(TODAY).min() == pytest.approx(-72.2, abs=0.05)
-    assert "Tension" in day_warning(plain._range, 0)
+    assert "Tension" in day_warning(plain.arrays, 0)
     assert one_day(*quotes, tension=3).on(TODAY).min() > -30
-    assert day_warning(one_day((*JAN, 40), (*FEB, 42))._range, 0) is None
+    assert day_warning(one_day((*JAN, 40), (*FEB, 42)).arrays, 0) is None
 
 
 def test_one_contract_gives_a_flat_curve_that_is_never_extrapolated():
@@ -174,17 +174,17 @@ def test_fitted_seasonality_recovers_a_known_wave_whatever_the_level():
         for _, month in wave.groupby(days.month)
     ]
     curves = powerfwd.build_curves(quotes_of(rows), seasonality="fitted")
-    assert (curves._range.seasonality.a, curves._range.seasonality.b) == pytest.approx((6, 20), abs=1e-3)
+    assert (curves.arrays.seasonality.a, curves.arrays.seasonality.b) == pytest.approx((6, 20), abs=1e-3)
     np.testing.assert_allclose(curves.on("2020-01-03", deseasonalised=True), 90, atol=1e-6)
 
 
 def test_years_alone_identify_no_season(demo):
-    assert powerfwd.build_curves(demo, contracts="Y", seasonality="fitted")._range.seasonality == Seasonality()
+    assert powerfwd.build_curves(demo, contracts="Y", seasonality="fitted").arrays.seasonality == Seasonality()
 
 
 def test_the_minimum_price_rule_gives_the_papers_values():
     rows = [("2014-08-12", "2014-08-18", "2014-08-24", 13.6), ("2019-03-15", "2020-01-01", "2020-12-31", 50)]
-    season = powerfwd.build_curves(quotes_of(rows), seasonality="paper")._range.seasonality
+    season = powerfwd.build_curves(quotes_of(rows), seasonality="paper").arrays.seasonality
     assert (season.a, season.b) == pytest.approx((13.6, 1358.038), abs=1e-3)
 
 

@@ -11,7 +11,7 @@ from tests.helpers import only
 
 def scored(quotes, **options):
     curves = powerfwd.build_curves(quotes, **options)
-    return score_with_advice(curves._range.source, curves._settings)
+    return score_with_advice(curves.arrays.source, curves.settings)
 
 
 @pytest.fixture(scope="module")

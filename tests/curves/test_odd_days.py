@@ -12,7 +12,7 @@ APRIL = ("2021-04-01", "2021-04-30", 50.0)
 
 
 def warning(*quotes, **options):
-    return day_warning(one_day(*quotes, **{"seasonality": None} | options)._range, 0)
+    return day_warning(one_day(*quotes, **{"seasonality": None} | options).arrays, 0)
 
 
 def test_the_month_and_its_weeks_are_named_and_no_other_quote():
@@ -38,13 +38,13 @@ def test_a_dear_week_that_is_quoted_is_not_odd():
 def test_few_german_dates_are_wild_and_each_of_those_is_explained(german):
     curves, wild, dates = powerfwd.build_curves(german), [], 0
     for position in range(curves.trade_dates.searchsorted(pd.Timestamp("2020-01-01")), len(curves), 2):
-        quotes, limit = curves._range.quotes, curves._range.days[position] + 70
+        quotes, limit = curves.arrays.quotes, curves.arrays.days[position] + 70
         rows = slice(*quotes.offsets[position : position + 2])
-        near, days = quotes.price[rows][quotes.start[rows] <= limit], curves._range.delivery_days(position)
-        front, dates = curves._range.prices(position, days[days <= limit]), dates + 1
+        near, days = quotes.price[rows][quotes.start[rows] <= limit], curves.arrays.delivery_days(position)
+        front, dates = curves.arrays.prices(position, days[days <= limit]), dates + 1
         wild += [position] if front.max() > 1.25 * near.max() or front.min() < near.min() / 2 else []
     assert 0 < len(wild) < 0.02 * dates
-    assert all("force an odd price" in day_warning(curves._range, position) for position in wild)
+    assert all("force an odd price" in day_warning(curves.arrays, position) for position in wild)
 
 
 def test_a_sunday_below_zero_is_traced_to_its_weekend_and_saturday():

@@ -96,7 +96,7 @@ def test_the_taut_curve_has_the_least_slope():
     means = np.array([(10 * start <= cells) & (cells < 10 * (start + days)) for start, days in book], float)
     means /= means.sum(axis=1, keepdims=True)
     on_steps = np.cumsum(means[:, ::-1], axis=1)[:, ::-1][:, 1:]  # each quote's weights on the curve's steps
-    system = np.block([[on_steps @ on_steps.T, np.ones((3, 1))], [np.ones((1, 3)), np.zeros((1, 1))]])
+    system = np.batch([[on_steps @ on_steps.T, np.ones((3, 1))], [np.ones((1, 3)), np.zeros((1, 1))]])
     *pulls, first = np.linalg.solve(system, [*book.values(), 0])
     expected = first + np.r_[0, np.cumsum(pulls @ on_steps)]
     np.testing.assert_allclose(
@@ -161,10 +161,10 @@ def test_the_curve_has_no_steps():
 
 @given(books)
 def test_amplification_is_that_of_the_linear_curve(book):
-    history = curves_of(book, seasonality="shaped")._range.history
+    history = curves_of(book, seasonality="shaped").arrays.history
     spline, day = history.spline, history.quotes.start[:1]
-    probe = spline.probe(np.array([0]), day)
-    weights = [probe.read(spline.solve(spline.blocks.in_slots(unit)))[0] for unit in np.eye(len(book))]
+    evaluator = spline.evaluator(np.array([0]), day)
+    weights = [evaluator.read(spline.solve(spline.batches.as_table(unit)))[0] for unit in np.eye(len(book))]
     expected = np.abs(weights).sum() * spline.factor(np.array([0]), day)
     assert amplification(spline, np.array([0]), day) == pytest.approx(expected, rel=1e-6)
 

@@ -87,7 +87,7 @@ def test_one_date_alone_is_as_in_the_whole_history_and_moves_stay_those_of_the_q
     alone, whole = (powerfwd.build_curves(table, tolerance="1%") for _ in range(2))
     date = alone.trade_dates[100]
     assert alone.on(date)[date + pd.Timedelta(days=200)] == pytest.approx(whole.at_maturity(200)[date])
-    assert alone._range.surface.unmatched and not whole._range.surface.unmatched
+    assert alone.arrays.surface.unmatched and not whole.arrays.surface.unmatched
     loose, exact = (powerfwd.analyse(table, replicates=0, tolerance=size).series for size in ("1%", "off"))
     pd.testing.assert_series_equal(loose.increment, exact.increment)
     assert not np.allclose(loose.price, exact.price)

@@ -11,16 +11,16 @@ from powerfwd.dynamics.paths import FactorCurve, simulate
 from powerfwd.dynamics.pricing import black_call, implied_volatility, price_option, value_at_risk
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.dynamics.transforms import cbi_transform, hawkes_transform, jump_chance
-from powerfwd.intensity.arrivals import CBI, Hawkes
+from powerfwd.intensity.arrivals import CBIProcess, HawkesProcess
 from powerfwd.settings import Settings
 from powerfwd.studies.laboratory import LESSONS, Experiment
 
 X, STEPS, PATHS = 40.0, 30, 40_000
 FACTORS = {
-    "poisson": Factor(0.1, 0.5, Hawkes(0.08)),
-    "cbi": Factor(0.1, 0.5, CBI(0.002)),
-    "hawkes": Factor(0.1, 0.5, Hawkes(0.03, 0.06, 0.1, 0.1)),
-    "marked": Factor(0.1, 0.5, Hawkes(0.03, 0.03, 0.1, 0.1, marked=True)),
+    "poisson": Factor(0.1, 0.5, HawkesProcess(0.08)),
+    "cbi": Factor(0.1, 0.5, CBIProcess(0.002)),
+    "hawkes": Factor(0.1, 0.5, HawkesProcess(0.03, 0.06, 0.1, 0.1)),
+    "marked": Factor(0.1, 0.5, HawkesProcess(0.03, 0.03, 0.1, 0.1, marked=True)),
 }
 every_model = pytest.mark.parametrize("factor", FACTORS.values(), ids=FACTORS)
 
@@ -39,7 +39,7 @@ def agrees(sample, expected, other_error=0.0):
 
 def expected_jumps(factor):
     jumps = factor.arrivals
-    if isinstance(jumps, CBI):
+    if isinstance(jumps, CBIProcess):
         return jumps.gamma * X * STEPS
     net = jumps.beta * (1 - factor.branching_ratio)
     long_run = jumps.mu * jumps.beta / net
@@ -61,7 +61,7 @@ def test_moments_match_the_closed_forms(factor):
 def test_transforms_match_the_riccati_solutions(factor):
     factor = replace(factor, mean_reversion=0.004, immigration=0.25)
     prices = paths_of(factor, steps=2 * STEPS, dt=0.5).prices[:, 0]
-    transform = cbi_transform if isinstance(factor.arrivals, CBI) else hawkes_transform
+    transform = cbi_transform if isinstance(factor.arrivals, CBIProcess) else hawkes_transform
     assert agrees(prices[-1], 62.5 + (X - 62.5) * np.exp(-0.004 * STEPS))
     for xi, theta in ((0.1, 0.0), (0.03, 0.004)):
         sample = np.exp(-xi * prices[-1] - theta * np.trapezoid(prices, dx=0.5, axis=0))
@@ -72,7 +72,7 @@ def test_the_riccati_solution_without_jumps_is_the_square_root_formula():
     a, b, sigma, t, xi = 0.05, 30, 0.4, 12, 0.2
     spread = 1 + xi * sigma**2 * (1 - np.exp(-a * t)) / (2 * a)
     expected = spread ** (-2 * a * b / sigma**2) * np.exp(-X * xi * np.exp(-a * t) / spread)
-    assert cbi_transform(Factor(sigma, 1, CBI(0), a, a * b), X, t, xi) == pytest.approx(expected, rel=1e-7)
+    assert cbi_transform(Factor(sigma, 1, CBIProcess(0), a, a * b), X, t, xi) == pytest.approx(expected, rel=1e-7)
 
 
 def test_the_transform_of_the_hawkes_intensity():
@@ -95,7 +95,7 @@ def test_two_maturities_share_the_field_below_the_smaller_price():
 
 def test_a_few_layers_give_a_futures_variance():
     levels = np.linspace(35, 50, 92)
-    final = paths_of(Factor(0.1, 1, CBI(0)), levels=levels, periods=((0, 92),)).prices[-1, 0]
+    final = paths_of(Factor(0.1, 1, CBIProcess(0)), levels=levels, periods=((0, 92),)).prices[-1, 0]
     assert agrees((final - levels.mean()) ** 2, 0.01 * STEPS * np.minimum.outer(levels, levels).mean())
 
 
@@ -184,7 +184,7 @@ def test_each_lesson_shows_what_it_says():
         < 20
     )
     assert not len(runs["noise"].true_days) and len(noise.jumps) == pytest.approx(
-        noise._findings.jumps.expected_by_chance, rel=0.6
+        noise.detection.expected_by_chance, rel=0.6
     )
 
 
@@ -192,7 +192,7 @@ def test_bad_designs_are_refused():
     with pytest.raises(powerfwd.InputError, match="branching must be"):
         MarketDesign.of(branching=1.2)
     with pytest.raises(powerfwd.InputError, match="sigma must be positive"):
-        Factor(0, 1, CBI(0))
+        Factor(0, 1, CBIProcess(0))
     with pytest.raises(powerfwd.InputError, match="above -δ"):
         under_q(FACTORS["cbi"], 0, -0.5)
 

@@ -247,7 +247,7 @@ def test_a_guessed_code_page_is_noted_and_a_stray_byte_splits_no_market():
         f"2021-01-04,{area},Q{q}-22,4\n" for q, area in enumerate(["Köln", "KÖLN.", "Ｋöln"], 1)
     )
     quotes = read_bytes("Größenübersicht für Märkte\n".encode() + b"\xff\n" + rows.encode())
-    assert quotes.markets == ("Köln",) and "give the encoding" in quotes._log.notes[0]
+    assert quotes.markets == ("Köln",) and "give the encoding" in quotes.reading_log.notes[0]
 
 
 def test_several_files(write):
@@ -271,7 +271,7 @@ def test_placeholders_and_outliers_are_flagged_and_can_be_excluded():
     prices = [0.1, 40, 41, 40, 400, 41, 40, 9999, 41, 80, 81, 80, 80, 80, 80, 80, 80]
     dates = pd.bdate_range("2021-01-04", periods=len(prices))
     quotes = quotes_of([(date, "2022-01-01", "2022-12-31", price) for date, price in zip(dates, prices, strict=True)])
-    flags = flag_quotes(quotes._rows)
+    flags = flag_quotes(quotes.rows)
     assert [flag.nonzero()[0].tolist() for flag in (flags.placeholder, flags.outlier, flags.stale)] == [
         [0, 7],
         [4],

@@ -78,7 +78,7 @@ def test_detection_follows_the_papers_steps(direction, iterations):
         found |= dict.fromkeys(new, number)
         if not new:
             break
-    jumps = run(series_of(v), direction=direction, iterations=iterations)._findings.jumps
+    jumps = run(series_of(v), direction=direction, iterations=iterations).detection
     assert dict(zip(jumps.index, jumps.iteration, strict=True)) == found
     assert jumps.sigma == pytest.approx(sigma)
     assert jumps.delta == pytest.approx(1 / np.abs(np.diff(v)[list(found)]).mean())
@@ -87,7 +87,7 @@ def test_detection_follows_the_papers_steps(direction, iterations):
 
 def test_unusable_steps_are_counted_with_their_reasons():
     dates = pd.bdate_range("2010-01-04", periods=6).append(pd.bdate_range("2010-02-01", periods=4))
-    steps = run(series_of([5, 6, -1, 6, 5, 6, 5, 6, 5, 6], dates))._findings.steps
+    steps = run(series_of([5, 6, -1, 6, 5, 6, 5, 6, 5, 6], dates)).steps
     assert steps.unusable == {"the price is not positive": 1, "the dates are more than 10 days apart": 1}
     assert len(steps) == 7
 
@@ -127,10 +127,10 @@ def test_local_scale_tells_clustered_volatility_from_clustered_jumps():
 
 def test_nothing_from_the_later_part_leaks_into_the_holdout(demo):
     frame = demo.to_frame()
-    before = powerfwd.analyse(frame, replicates=0)._holdout
+    before = powerfwd.analyse(frame, replicates=0).holdout
     later = frame.trade_date > pd.Timestamp(before.split)
     frame.loc[later, "price"] = frame.price[later] * (3 + np.cos(frame.delivery_start[later].dt.month))
-    after = powerfwd.analyse(frame, replicates=0)._holdout
+    after = powerfwd.analyse(frame, replicates=0).holdout
     assert (after.sigma, after.training_jumps, after.params) == (before.sigma, before.training_jumps, before.params)
     assert after.loglik != before.loglik
     rate = before.params["poisson"]["rate"]
@@ -181,7 +181,7 @@ def test_robustness_makes_the_german_rolls_plain(german):
 
 def test_a_cell_of_the_map_is_the_analysis_at_its_settings(demo):
     result = powerfwd.analyse(demo, maturity=400, threshold=2.5, replicates=robustness.MAP_REPLICATES)
-    cell = ({400: result._findings.steps}, [robustness.point_settings(Settings.of(), 2.5)])
+    cell = ({400: result.steps}, [robustness.point_settings(Settings.of(), 2.5)])
     tests, verdict = (finish(work(*cell))[400][0] for work in (robustness.map_tests, robustness.map_verdicts))
     quick = powerfwd.analyse(demo, maturity=400, threshold=2.5, replicates=0).verdict.p_values
     expected = {name: result.models[name].p_calibrated for name in ("poisson", "cbi", "hawkes")}
@@ -192,8 +192,8 @@ def test_a_cell_of_the_map_is_the_analysis_at_its_settings(demo):
 
 def test_a_moving_window_uses_its_own_jumps_and_does_not_flip(demo):
     result = powerfwd.analyse(demo, replicates=0)
-    moving, times = robustness.moving_branching(result), result._findings.jumps.index + 1
-    inside = times[times > (opening := len(result._findings.steps) - moving.width)][:, None] - opening
+    moving, times = robustness.moving_branching(result), result.detection.index + 1
+    inside = times[times > (opening := len(result.steps) - moving.width)][:, None] - opening
     assert moving.ratio[-1] == pytest.approx(branching_ratios(inside, inside > 0, moving.width)[0, 0], abs=1e-4)
     assert np.nanmax(np.abs(np.diff(moving.ratio))) < 0.15
 

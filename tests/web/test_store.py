@@ -175,7 +175,10 @@ def test_a_markets_terms_outlast_an_addition_and_a_second_reading(tmp_path, writ
     library.store.read_again(key, {})
     quotes, origin = Library(tmp_path, None, None).open(key)
     for found in (quotes, read_quotes(write(FILE.decode()), **origin.read_options)):
-        assert [(market.unit, market.load) for market in found._markets] == [("p/therm", "peak"), ("price units", None)]
+        assert [(market.unit, market.load) for market in found.market_data] == [
+            ("p/therm", "peak"),
+            ("price units", None),
+        ]
 
 
 def test_a_book_comes_back_whole_and_damage_is_refused(tmp_path):

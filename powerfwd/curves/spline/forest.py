@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from powerfwd._core.days import Floats, Ints
-from powerfwd.curves.spline.blocks import Contracts
+from powerfwd.curves.spline.batches import Contracts
 from powerfwd.curves.spline.knots import Knots
 
 

@@ -1,6 +1,6 @@
 """Step 4. Where contracts do not touch, the quotes leave some means open, and smoothness settles them.
 
-Each tree of a block after the first may shift its running integral by a constant.
+Each tree of a batch after the first may shift its running integral by a constant.
 """
 
 import numpy as np
@@ -18,7 +18,7 @@ _MOST_NUMBERS = 40_000_000
 class Gaps:
     def __init__(self, knots: Knots, forest: Forest, pieces: Pieces) -> None:
         self._knots = knots
-        tree = forest.tree_of - forest.tree_of[knots.first][knots.block]
+        tree = forest.tree_of - forest.tree_of[knots.first][knots.batch]
         self._count = count = int(tree.max())
         if count * max(len(tree), count * len(knots.first)) > _MOST_NUMBERS:
             raise LimitError(
@@ -34,7 +34,7 @@ class Gaps:
         # A shift touches few pieces, and a dense product would grow with the cube of the number of gaps.
         shift, piece = np.nonzero(self._shifts)
         rows = sparse.csr_array(
-            (self._shifts[shift, piece], (knots.block[piece] * count + shift, piece)),
+            (self._shifts[shift, piece], (knots.batch[piece] * count + shift, piece)),
             (len(knots.first) * count, len(tree)),
         )
         stiffness = (rows @ self._pulls.T).reshape(-1, count, count)
@@ -52,15 +52,15 @@ class Gaps:
     def settle_transposed(self, weights: Floats) -> Floats:
         return self._project(weights, self._shifts, self._pulls) if self._count else weights
 
-    def freedom(self, block: int) -> tuple[slice, Floats, Floats]:
-        """One block's pieces, the ways in which their means can shift, and the inverse of the energy of those."""
-        pieces = slice(*np.searchsorted(self._knots.block, [block, block + 1]))
-        return pieces, self._shifts[:, pieces], self._compliance[block]
+    def freedom(self, batch: int) -> tuple[slice, Floats, Floats]:
+        """One batch's pieces, the ways in which their means can shift, and the inverse of the energy of those."""
+        pieces = slice(*np.searchsorted(self._knots.batch, [batch, batch + 1]))
+        return pieces, self._shifts[:, pieces], self._compliance[batch]
 
     def _project(self, rows: Floats, measure: Floats, along: Floats) -> Floats:
         amounts = self._compliance @ self._block_products(measure, rows)
         for direction, amount in zip(along, amounts.transpose(1, 2, 0), strict=True):
-            rows -= direction * amount.take(self._knots.block, axis=1)
+            rows -= direction * amount.take(self._knots.batch, axis=1)
         return rows
 
     def _block_products(self, left: Floats, right: Floats) -> Floats:

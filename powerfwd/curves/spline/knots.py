@@ -7,21 +7,22 @@ import numpy as np
 
 from powerfwd._core.days import Bools, Floats, Ints
 from powerfwd.curves.clock import Clock
-from powerfwd.curves.spline.blocks import Blocks
+from powerfwd.curves.spline.batches import Batches
+from powerfwd.market.periods import DAY_OFFSET
 
-_DAY_BITS, _DAY_SHIFT = 20, 2**16  # a shifted day from 1900 to 2200 is positive, and fits in these bits
+_KEYS_PER_BATCH = 2**20  # more than the days from 1900 to 2200
 
 
 @dataclass(frozen=True, eq=False)
 class Knots:
-    """The knots of every block, end to end. Piece `j` follows knot `j`; that after a block's last knot is void."""
+    """The knots of every batch, end to end. Piece `j` follows knot `j`; that after a batch's last knot is void."""
 
-    block: Ints
+    batch: Ints
     day: Ints
     time: Floats  # on the clock
     tail: Ints  # the knot on which each contract starts
     head: Ints  # and that on which it ends
-    first: Ints  # each block's first knot
+    first: Ints  # each batch's first knot
     _keys: Ints
 
     def __len__(self) -> int:
@@ -29,7 +30,7 @@ class Knots:
 
     @cached_property
     def last(self) -> Bools:
-        return np.r_[self.block[1:] != self.block[:-1], True]
+        return np.r_[self.batch[1:] != self.batch[:-1], True]
 
     @cached_property
     def days(self) -> Floats:
@@ -50,25 +51,25 @@ class Knots:
         means *= self.per_length
         return means
 
-    def locate(self, block: Ints, days: Ints) -> tuple[Ints, Bools]:
+    def locate(self, batch: Ints, days: Ints) -> tuple[Ints, Bools]:
         """The piece that holds each delivery day, and whether any does."""
-        key = _key(block, np.clip(days, -_DAY_SHIFT, 2 ** (_DAY_BITS - 1)))
+        key = _key(batch, np.clip(days, -DAY_OFFSET, _KEYS_PER_BATCH // 2))
         piece = np.searchsorted(self._keys, key, side="right") - 1
-        covered = (piece >= 0) & (self.block[piece] == block) & ~self.last[piece]
+        covered = (piece >= 0) & (self.batch[piece] == batch) & ~self.last[piece]
         return np.where(covered, piece, 0), covered
 
 
-def place_knots(blocks: Blocks, clock: Clock) -> Knots:
-    contracts = blocks.contracts
-    keys, knot = _unique(np.r_[_key(contracts.block, contracts.start), _key(contracts.block, contracts.end)])
+def place_knots(batches: Batches, clock: Clock) -> Knots:
+    contracts = batches.contracts
+    keys, knot = _unique(np.r_[_key(contracts.batch, contracts.start), _key(contracts.batch, contracts.end)])
     tail, head = np.split(knot, 2)
-    block = keys >> _DAY_BITS
-    day = keys - _key(block, 0)
-    return Knots(block, day, clock.reading(blocks.era[block], day), tail, head, tail[contracts.first], keys)
+    batch = keys // _KEYS_PER_BATCH
+    day = keys - _key(batch, 0)
+    return Knots(batch, day, clock.reading(batches.vintage[batch], day), tail, head, tail[contracts.first], keys)
 
 
-def _key(block: Ints, day: Ints | int) -> Ints:
-    return (block << _DAY_BITS) + day + _DAY_SHIFT
+def _key(batch: Ints, day: Ints | int) -> Ints:
+    return batch * _KEYS_PER_BATCH + day + DAY_OFFSET
 
 
 def _unique(keys: Ints) -> tuple[Ints, Ints]:

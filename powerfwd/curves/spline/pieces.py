@@ -16,7 +16,7 @@ class Pieces(ABC):
 
     @abstractmethod
     def _solve(self, forces: Floats) -> Floats:
-        """Solve for each slot of `forces`, whose shape is (slots, knots, unknowns per knot)."""
+        """Solve for each row of `forces`, whose shape is (dates of a batch, knots, unknowns per knot)."""
 
     @abstractmethod
     def weights(self, piece: Ints, begin: Floats, end: Floats) -> tuple[Floats, Floats, Floats]:

@@ -11,14 +11,14 @@ _LOWEST, _HIGHEST = 0.05, 2.8
 
 
 def kept_positive(spline: Spline, solution: Solution, prices: Floats) -> Solution:
-    """`prices` has the shape (slots, contracts)."""
+    """`prices` has the shape (dates of a batch, contracts)."""
     means, at_knots = solution.means, solution.at_knots
-    sunk = (means < 0) & spline.gaps.open
-    if sunk.any():
+    negative = (means < 0) & spline.gaps.open
+    if negative.any():
         means = means.copy()
-        slots, pieces = np.nonzero(sunk)
-        for slot, block in set(zip(slots.tolist(), spline.knots.block[pieces].tolist(), strict=True)):
-            _lift(spline, block, means[slot], prices[slot])
+        rows_per_batch, pieces = np.nonzero(negative)
+        for row_in_batch, batch in set(zip(rows_per_batch.tolist(), spline.knots.batch[pieces].tolist(), strict=True)):
+            _lift(spline, batch, means[row_in_batch], prices[row_in_batch])
         at_knots = spline.pieces.at_knots(means)
     return Solution(_limit_ends(at_knots[..., 0], means)[..., None], means)
 
@@ -29,12 +29,12 @@ def _limit_ends(values: Floats, means: Floats) -> Floats:
     return np.where(beside < np.inf, np.clip(values, _LOWEST * beside, _HIGHEST * beside), values)
 
 
-def _lift(spline: Spline, block: int, means: Floats, prices: Floats) -> None:
+def _lift(spline: Spline, batch: int, means: Floats, prices: Floats) -> None:
     """Raise one curve's open means above zero, at the least cost in energy."""
     from scipy.optimize import nnls  # imported late, to keep it out of the start-up
 
-    knots, own = spline.knots, np.flatnonzero(spline.blocks.contracts.block == block)
-    pieces, shifts, compliance = spline.gaps.freedom(block)
+    knots, own = spline.knots, np.flatnonzero(spline.batches.contracts.batch == batch)
+    pieces, shifts, compliance = spline.gaps.freedom(batch)
     held = np.flatnonzero(spline.gaps.open[pieces] & ~_under(knots, own[prices[own] <= 0])[pieces])
     if not len(held) or not (prices[own] > 0).any():
         return

@@ -15,21 +15,21 @@ _LEAST_STIFFNESS = 1e-8  # a change of level costs no energy, and this keeps it 
 
 def smoothest_prices(spline: Spline, prices: Floats, low: Floats, high: Floats, required: Bools) -> Floats:
     """Each argument has a value for each quote. A redundant quote's band counts if it is `required` and can be met."""
-    blocks, knots, contracts = spline.blocks, spline.knots, spline.blocks.contracts
-    place = np.arange(len(contracts.block)) - contracts.first[contracts.block]
+    batches, knots, contracts = spline.batches, spline.knots, spline.batches.contracts
+    place = np.arange(len(contracts.batch)) - contracts.first[contracts.batch]
     integral = spline.forest.integrate((place == np.arange(place.max() + 1)[:, None]) * spline.volume)
     means = spline.gaps.settle(knots.piece_means(integral))
     pulls = spline.energy.energy_gradient(means)
     implied = (integral[:, knots.head] - integral[:, knots.tail]) / spline.volume
 
-    sizes, pieces = np.bincount(contracts.block), np.r_[knots.first, len(knots)]
+    sizes, pieces = np.bincount(contracts.batch), np.r_[knots.first, len(knots)]
     found, row = prices.copy(), 0
-    for block, dates in enumerate(np.bincount(blocks.block)):
-        own = slice(contracts.first[block], contracts.first[block] + sizes[block])
-        kept, part = np.flatnonzero(spline.forest.kept[own]), slice(*pieces[block : block + 2])
+    for batch, dates in enumerate(np.bincount(batches.batch)):
+        own = slice(contracts.first[batch], contracts.first[batch] + sizes[batch])
+        kept, part = np.flatnonzero(spline.forest.kept[own]), slice(*pieces[batch : batch + 2])
         programme = _Programme(means[kept, part] @ pulls[kept, part].T, implied[kept, own].T, kept)
         for _ in range(dates):
-            rows, row = slice(row, row + sizes[block]), row + sizes[block]
+            rows, row = slice(row, row + sizes[batch]), row + sizes[batch]
             found[rows] = programme.solve(prices[rows], low[rows], high[rows], required[rows])
     return found
 

@@ -93,7 +93,9 @@ def vendor_contract(text: str) -> tuple[Contract, str] | None:
             continue
         if build is _month and _PLAIN.search(text) and len(text) > 4 and text[-3:-1] != "LM":
             return _place({"root": text[:-1], "rank": text[-1]}), text[:-1]
-        root = _STATES[part["root"]] + " PEAK" * ("peak" in part) if build is _named_by_its_end else part["root"]
+        root = (
+            _STATES[part["root"]] + (" PEAK" if "peak" in part else "") if build is _named_by_its_end else part["root"]
+        )
         if build is _month and _length_in_root(root) == "S":
             root = root.rstrip("S")
         try:

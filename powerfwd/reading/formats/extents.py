@@ -68,7 +68,7 @@ def _zipped(name: str, content: bytes) -> Iterator[_Extent]:
 def _xlsx(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> _Extent:
     rows, letters, filled, tail = 999, {b"Z"}, 0, b""
     with archive.open(member) as stream:
-        while chunk := stream.read(1 << 22):
+        while chunk := stream.read(4_000_000):
             chunk, tail = tail + chunk, chunk[-64:]
             letters.update(_FAR_COLUMN.findall(chunk))
             rows = max([rows, *map(int, set(_FAR_ROW.findall(chunk)))])
@@ -108,11 +108,12 @@ def _xlsb(data: bytes) -> _Extent:
 
     def number() -> int:
         nonlocal at
-        value = shift = 0
+        value = groups = 0
         while True:
             byte, at = data[at], at + 1
-            value, shift = value | (byte & 0x7F) << shift, shift + 7
-            if byte < 0x80 or shift > 21:
+            value += (byte % 128) * 128**groups
+            groups += 1
+            if byte < 128 or groups > 3:
                 return value
 
     while at < len(data) - 1:

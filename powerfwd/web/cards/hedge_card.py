@@ -45,7 +45,7 @@ def _picked(view: View) -> list[str]:
 
 def state(view: View) -> Controls:
     """It offers the contracts that are quoted that day, in the markets that share the position's currency."""
-    position, every = study(view).position, view.source[0]._markets
+    position, every = study(view).position, view.source[0].market_data
     held, currency = [source.market for source in position.markets.sources], position.markets.units[0].currency
     others = [m for m in every if m.name not in position.markets.names and Unit.of(m.unit).currency == currency]
     offered = {
@@ -76,7 +76,7 @@ def advice(view: View, before: Forecast) -> list[Any]:
     shown = [parts.sentence(hedge.advice, "story"), *(parts.sentence(text, "warning") for text in hedge.warnings)]
     if not hedge.helps:
         return shown
-    added = [replace(trade, megawatts=float(f"{trade.megawatts:.4g}")) for trade in hedge._trades if trade.megawatts]
+    added = [replace(trade, megawatts=float(f"{trade.megawatts:.4g}")) for trade in hedge.trades if trade.megawatts]
     typed = Book((*(trade for trade in problem.book.trades if trade.row is None), *added))
     query = urlencode({"positions": str(typed), "hedge-with": ""})
     add = parts.button("Add to the position", "set", "button primary", query=query)

@@ -31,7 +31,7 @@ def _names_of(manifest: Manifest) -> list[dict[str, Any]]:
 
 
 def names_in(view: View) -> list[dict[str, Any]]:
-    return _names_of(manifest) if (manifest := stored(view)) else view.source[0]._log.names
+    return _names_of(manifest) if (manifest := stored(view)) else view.source[0].reading_log.names
 
 
 def content(view: View) -> list[Any]:

@@ -38,7 +38,7 @@ def card(view: View) -> Any:
     if view.data == DEMO:
         return None
     manifest = stored(view)
-    reading = ReadingLog(**manifest.reading) if manifest else view.source[0]._log
+    reading = ReadingLog(**manifest.reading) if manifest else view.source[0].reading_log
     sheets = _sheets_of(manifest) if manifest else reading.sheets
     place = min(view.option("cells", number_rule(0, 99, whole=True)) or _first_table(sheets), len(sheets) - 1)
     cells = [*_sheet_choice(sheets, place, manifest), _cells(sheets[place], place, manifest)] if sheets else []

@@ -60,7 +60,7 @@ def scores(view: View) -> list[Any]:
     return [
         parts.sentence(found.verdict, "warning" if found.warning else "story"),
         *parts.table(risk_tables.scores(*chosen(view))),
-        parts.notes(found._remarks),
+        parts.notes(found.remarks),
     ]
 
 

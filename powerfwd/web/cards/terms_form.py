@@ -44,7 +44,7 @@ def _row(market: Market) -> list[str]:
 def card(view: View) -> Any:
     if view.data == DEMO or not view.has("source"):
         return None
-    markets = view.source[0]._markets
+    markets = view.source[0].market_data
     note = f"The first {_SHOWN} of {len(markets):,} markets." if len(markets) > _SHOWN else ""
     columns = ("Market", "Prices are in", "1 MW delivers each hour", "Load", "Peak hours and holidays")
     table = TextTable(columns, [_row(market) for market in markets[:_SHOWN]], note, (0, 1, 2, 3, 4))
@@ -52,7 +52,7 @@ def card(view: View) -> Any:
     if view.data == OPENED:
         hint += " A change lasts until the server stops; the command above repeats it."
     form = (
-        _form(view.data, view.quotes._market, len(markets))
+        _form(view.data, view.quotes.only_market, len(markets))
         if view.quotes.markets[0] in view.source[0].markets
         else None
     )

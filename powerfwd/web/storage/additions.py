@@ -9,7 +9,7 @@ from powerfwd._core.days import date_text
 from powerfwd._core.text import count, file_stem, listed, some_of
 from powerfwd.errors import AmbiguityError, InputError, LimitError, Remedy, UnreadError
 from powerfwd.market.quotes import Quotes
-from powerfwd.market.reading_log import ReadingLog
+from powerfwd.market.reading_log import UNREAD_TRADE_DATE, ReadingLog
 from powerfwd.reading.addition_checks import concerns, is_the_same_market
 from powerfwd.reading.merging import Merged, may_be_the_same, merge
 from powerfwd.reading.name_list import MOST_NAMES
@@ -35,7 +35,7 @@ def read_addition(files: Files, stored: dict[str, Any], answers: dict[str, Any])
     first_failure = None
     try:
         new = read_files(files, ReadOptions.of(**options | answers), ReadingLog())
-        if not any("the trade date cannot be read" in reason for reason in new._log.left_out):
+        if UNREAD_TRADE_DATE not in new.reading_log.left_out:
             return new
     except LimitError:
         raise
@@ -63,18 +63,20 @@ def under_stored_names(new: Quotes, files: Files, old: Quotes, first_files: Sequ
     names = [first + name.removeprefix(own) for name in new.markets]
     if not set(names) & set(old.markets):
         return new
-    return Quotes([replace(market, name=name) for market, name in zip(new._markets, names, strict=True)], new._log)
+    return Quotes(
+        [replace(market, name=name) for market, name in zip(new.market_data, names, strict=True)], new.reading_log
+    )
 
 
 def with_added(old: Quotes, new: Quotes, merged: Merged) -> Quotes:
     """The names of the new files are listed too, so that they can be corrected."""
-    known = {entry["name"]: entry for entry in old._log.names}
-    for entry in new._log.names:
+    known = {entry["name"]: entry for entry in old.reading_log.names}
+    for entry in new.reading_log.names:
         earlier = known.get(entry["name"])
         known[entry["name"]] = earlier | {"prices": earlier["prices"] + entry["prices"]} if earlier else entry
     names = sorted(known.values(), key=lambda entry: bool(entry["delivery"]))
-    notes = [note for note in old._log.notes if not note.startswith(_LATEST)]
-    return Quotes(merged.markets, replace(old._log, names=names[:MOST_NAMES], notes=notes))
+    notes = [note for note in old.reading_log.notes if not note.startswith(_LATEST)]
+    return Quotes(merged.markets, replace(old.reading_log, names=names[:MOST_NAMES], notes=notes))
 
 
 def digest_of(files: Files) -> str:
@@ -102,12 +104,14 @@ class Addition:
         earlier = [entry for entry in earlier if not entry.get("removed")]
         joined_before = any(entry.get("joined") == new.markets[0] for entry in earlier)
         if joins is None:
-            joins = may_be_the_same(old, new) and (joined_before or is_the_same_market(old._market, new._market))
+            joins = may_be_the_same(old, new) and (
+                joined_before or is_the_same_market(old.only_market, new.only_market)
+            )
         merged = merge(old, new, wins == "new", joins)
         warnings = [*_other_prices(old, new), *concerns(old, new, merged)]
         if joins and may_be_the_same(old, new) and not joined_before:
             warnings.append(f"Its market is called {new.markets[0]!r}, and is taken to be the stored one.")
-        warnings += [note.removeprefix("Warning: ") for note in new.notes if note.startswith("Warning: ")]
+        warnings += new.reading_log.warnings
         stored_before = digest_of(files) in {entry.get("digest") for entry in earlier}
         return cls(files, old, new, merged, joins and may_be_the_same(old, new), warnings, stored_before)
 
@@ -117,7 +121,7 @@ class Addition:
 
     @property
     def left_out(self) -> list[str]:
-        return self.new._log.lines()[len(self.new._log.notes) :]
+        return self.new.reading_log.lines()[len(self.new.reading_log.notes) :]
 
     @property
     def account(self) -> str:
@@ -150,11 +154,11 @@ class Addition:
 
 def _other_prices(old: Quotes, new: Quotes) -> list[str]:
     """A last trade is no settlement price. So the data set's own column must be used if the new files have it."""
-    expected = old._log.price_columns or list(filter(None, [old.reading.get("price_column")]))
-    known, used = {name.casefold() for name in expected}, new._log.price_columns
+    expected = old.reading_log.price_columns or list(filter(None, [old.reading.get("price_column")]))
+    known, used = {name.casefold() for name in expected}, new.reading_log.price_columns
     if not expected or not (others := [name for name in used if name.casefold() not in known]):
         return []
-    headings = [name for sheet in new._log.sheets for name in sheet["columns"]]
+    headings = [name for sheet in new.reading_log.sheets for name in sheet["columns"]]
     if unused := [name for name in headings if name.casefold() in known and name not in used]:
         raise InputError(
             f"This data set takes its prices from {unused[0]!r}, which is empty or unreadable in the new files. "

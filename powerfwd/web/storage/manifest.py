@@ -61,9 +61,9 @@ class Manifest:
         return self.problem["options"] if self.problem else self.options
 
     def holding(self, quotes: Quotes) -> "Manifest":
-        units = [market.unit for market in quotes._markets]
+        units = [market.unit for market in quotes.market_data]
         held = replace(self, quotes=quotes_name(quotes), markets=list(quotes.markets), units=units)
-        return replace(held, reading=asdict(quotes._log), problem=None, format=FORMAT)
+        return replace(held, reading=asdict(quotes.reading_log), problem=None, format=FORMAT)
 
 
 def quotes_name(quotes: Quotes) -> str:
