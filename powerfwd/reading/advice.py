@@ -1,4 +1,7 @@
-"""What to tell the user when a reading fails. An option is named only after it has been tried, and has worked."""
+"""What to tell the user when a reading fails.
+
+An option is named only after it has been tried, and has worked.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -32,7 +35,9 @@ def advised(
             continue
         try:
             quotes = read(name, value)
-            sound = not quotes.reading_log.doubts and not (name == "trade_date" and _are_working_days(quotes))
+            sound = not quotes.reading_log.doubts and not (
+                name == "trade_date" and _are_working_days(quotes)
+            )
         except AmbiguityError as question:  # its choices have been tried in turn
             sound = question.option not in (asked, "duplicates", "contract")
         except InputError:
@@ -50,7 +55,9 @@ def _are_working_days(quotes: Quotes) -> bool:
     return bool(len(start) > 5 and (end == start + 1).all() and (weekday(start) < 5).all())
 
 
-def _candidates(files: list[File], options: ReadOptions, columns_too: bool) -> Iterator[tuple[str, Any]]:
+def _candidates(
+    files: list[File], options: ReadOptions, columns_too: bool
+) -> Iterator[tuple[str, Any]]:
     """The likeliest first, since a large file allows only a few tries."""
     tables = [table for file in files for table in file.tables]
     if not options.trade_date and tables:
@@ -63,11 +70,23 @@ def _candidates(files: list[File], options: ReadOptions, columns_too: bool) -> I
     if not columns_too:
         return
     columns = max(tables, key=lambda table: len(table.lines)).columns if tables else []
-    columns = [column for column in columns if not is_headed(column.name, "expiry", "start", "end", "other date")]
-    fits = {"date": holds_dates, "contract": lambda column: column.share(contract_in), "price": _could_be_prices}
+    columns = [
+        column
+        for column in columns
+        if not is_headed(column.name, "expiry", "start", "end", "other date")
+    ]
+    fits = {
+        "date": holds_dates,
+        "contract": lambda column: column.share(contract_in),
+        "price": _could_be_prices,
+    }
     for role, fit in fits.items():
         if not options.column(role):
-            names = [column.name for column in columns if fit(column) and (role == "date" or not holds_dates(column))]
+            names = [
+                column.name
+                for column in columns
+                if fit(column) and (role == "date" or not holds_dates(column))
+            ]
             yield from ((f"{role}_column", name) for name in names[:_MOST_COLUMNS])
     if options.header_row is None:
         yield from (("header_row", row) for row in range(1, _LOWEST_HEADER + 1))
@@ -79,8 +98,17 @@ def _could_be_prices(column: Column) -> bool:
 
 def _day_before_delivery(files: list[File]) -> str:
     """A date on which every contract that the files name could have traded."""
-    columns = [column for file in files[:3] for table in file.tables[:3] for column in table.columns[:60]]
-    cells = [cell for column in columns for cell in (column.name, *column.values[:200]) if isinstance(cell, str)]
-    contracts = [found for cell in cells if (found := parse_contract(text_of(cell))) and not found.any_decade]
+    columns = [
+        column for file in files[:3] for table in file.tables[:3] for column in table.columns[:60]
+    ]
+    cells = [
+        cell
+        for column in columns
+        for cell in (column.name, *column.values[:200])
+        if isinstance(cell, str)
+    ]
+    contracts = [
+        found for cell in cells if (found := parse_contract(text_of(cell))) and not found.any_decade
+    ]
     starts = [contract.start for contract in contracts if contract.start is not None]
     return iso(weekdays_after(np.array([min(starts) - 1]), 0))[0] if starts else _ANY_TRADE_DATE

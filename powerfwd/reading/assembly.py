@@ -24,13 +24,19 @@ from powerfwd.reading.rows import Rows
 _SAME, _OTHER, _PADDED = 1, 2, 3  # why a row is dropped
 
 
-def _market_codes(parts: list[Rows], options: ReadOptions) -> tuple[list[Rows], list[str], list[str | None]]:
-    """The parts with each row's market as a place in one list of names, those names, and their units."""
+def _market_codes(
+    parts: list[Rows], options: ReadOptions
+) -> tuple[list[Rows], list[str], list[str | None]]:
+    """The parts with each row's market as a place in one list of names, those names, and their
+    units.
+    """
     by_name = FILE_NAME in (options.market_columns or ())
     labels = [source_label(rows.layout.table.sheet, by_name) for rows in parts]
     telling = [label for label, rows in zip(labels, parts, strict=True) if len(rows.row)]
     # The names of files tell markets apart only where they all say something, and not all the same.
-    if not by_name and (options.market_columns is not None or len(set(telling)) < 2 or not all(telling)):
+    if not by_name and (
+        options.market_columns is not None or len(set(telling)) < 2 or not all(telling)
+    ):
         labels = [""] * len(parts)
     found: dict[str, tuple[str, str | None]] = {}
     keys, loads = [], {sheets_load(rows.layout.table.sheet) for rows in parts}
@@ -47,7 +53,10 @@ def _market_codes(parts: list[Rows], options: ReadOptions) -> tuple[list[Rows], 
         keys.append([name.casefold() for name in names])
     ordered = sorted(found)
     number = {key: index for index, key in enumerate(ordered)}
-    codes = [np.array([number.get(key, 0) for key in own])[rows.market] for rows, own in zip(parts, keys, strict=True)]
+    codes = [
+        np.array([number.get(key, 0) for key in own])[rows.market]
+        for rows, own in zip(parts, keys, strict=True)
+    ]
     coded = [replace(rows, market=own) for rows, own in zip(parts, codes, strict=True)]
     return coded, with_loads([found[key][0] for key in ordered]), [found[key][1] for key in ordered]
 
@@ -81,17 +90,19 @@ def assemble(parts: list[Rows], options: ReadOptions, reading: ReadingLog) -> As
         first, second = order[at - 1], order[at]
         if place(at - 1) == place(at):
             raise InputError(
-                f"Two columns of {place(at)} are both read as {period_name(start[first], end[first])}, at "
-                f"{price[first]:g} "
-                f"and {price[second]:g}. Correct the name of one, or leave it out."
+                f"Two columns of {place(at)} are both read as "
+                f"{period_name(start[first], end[first])}, at {price[first]:g} and "
+                f"{price[second]:g}. Correct the name of one, or leave it out."
             )
         raise AmbiguityError(
-            f"{period_name(start[first], end[first])} has two prices on {date_text(trade[first])}: "
-            f"{price[first]:g} in {place(at - 1)} and {price[second]:g} in {place(at)} ({clash.sum():,} such in all).",
+            f"{period_name(start[first], end[first])} has two prices on "
+            f"{date_text(trade[first])}: {price[first]:g} in {place(at - 1)} and "
+            f"{price[second]:g} in {place(at)} ({clash.sum():,} such in all).",
             "duplicates",
             ("first", "last"),
         )
-    # `repeat` marks the later of two rows. Where the last price is kept, it is the earlier that goes.
+    # `repeat` marks the later of two rows. Where the last price is kept, it is the earlier that
+    # goes.
     shift = -1 if options.duplicates == "last" else 0
     gone = np.zeros(len(order), np.int8)
     gone[order] = np.roll(repeat.astype(np.int8) + clash, shift)
@@ -101,7 +112,9 @@ def assemble(parts: list[Rows], options: ReadOptions, reading: ReadingLog) -> As
     keep = keep[gone[keep] == 0]
     if len(keep) < len(order):
         pieces = np.split(gone, np.cumsum([len(rows.row) for rows in parts])[:-1])
-        parts = [_without_repeats(rows, own, options) for rows, own in zip(parts, pieces, strict=True)]
+        parts = [
+            _without_repeats(rows, own, options) for rows, own in zip(parts, pieces, strict=True)
+        ]
     kept = QuoteRows(trade, start, end, price, bid_ask).where(keep)
     markets = split_markets(kept, market[keep], names, [UNKNOWN_UNIT] * len(names))
     quotes = Quotes([one for one in markets if len(one.rows)], reading)
@@ -113,7 +126,10 @@ def assemble(parts: list[Rows], options: ReadOptions, reading: ReadingLog) -> As
 
 
 def _without_repeats(rows: Rows, gone: Ints, options: ReadOptions) -> Rows:
-    reasons = {_SAME: "the quote is a duplicate", _OTHER: f"another price came {options.duplicates}"}
+    reasons = {
+        _SAME: "the quote is a duplicate",
+        _OTHER: f"another price came {options.duplicates}",
+    }
     for code, reason in (reasons | {_PADDED: padding.REASON}).items():
         rows, gone = rows.without(gone == code, reason), gone[gone != code]
     return rows
@@ -121,11 +137,18 @@ def _without_repeats(rows: Rows, gone: Ints, options: ReadOptions) -> Rows:
 
 def _unit(market: str, stated: str | None, reading: ReadingLog) -> str:
     usual = (
-        KNOWN_MARKETS[market][1] if market in KNOWN_MARKETS else SIMULATED_UNIT if "simulated" in market.lower() else ""
+        KNOWN_MARKETS[market][1]
+        if market in KNOWN_MARKETS
+        else SIMULATED_UNIT
+        if "simulated" in market.lower()
+        else ""
     )
     if usual and usual.startswith((stated or "").replace("USD", "$")) and usual != stated:
         reading.note(f"Prices of {market} are taken to be in {usual}, as they usually are.")
         return usual
     if not stated:
-        reading.note(f"No unit is stated. To label the prices, give {written('unit', 'EUR/MWh')} or the like.")
+        reading.note(
+            f"No unit is stated. To label the prices, give {written('unit', 'EUR/MWh')} or the "
+            "like."
+        )
     return stated or UNKNOWN_UNIT

@@ -11,7 +11,13 @@ from powerfwd.market.contracts.names import dates_in
 from powerfwd.market.contracts.words import plain
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.reading import limits
-from powerfwd.reading.cells import MixedDatesError, date_order, decimal_mark, holds_dates, parse_number
+from powerfwd.reading.cells import (
+    MixedDatesError,
+    date_order,
+    decimal_mark,
+    holds_dates,
+    parse_number,
+)
 from powerfwd.reading.conventions import Conventions
 from powerfwd.reading.ledger import account
 from powerfwd.reading.name_list import list_names
@@ -23,11 +29,16 @@ from powerfwd.reading.rows import Rows, read_rows
 from powerfwd.reading.sheets import Cell, Sheet, text_of
 from powerfwd.reading.tables import MissingColumnError, RoleError, Table, column_called, find_tables
 
-_COVER = re.compile(r"(?i)cover|contents?|index|inhalt|notes?|read ?me|info\w*|about|legend|metadata|disclaimer")
+_COVER = re.compile(
+    r"(?i)cover|contents?|index|inhalt|notes?|read ?me|info\w*|about|legend|metadata|disclaimer"
+)
 _OTHER_FIGURES = re.compile(
     r"\b(?:RATES?|FX|DISCOUNT\w*|INTEREST|EURIBOR|LIBOR|ZINS\w*|VOLS?|VOLATILIT\w+|VOLUMES?|OI|CORRELATIONS?|HOLIDAYS?)\b"
 )
-_NO_TABLE, _OUTSIDE = "the sheet or block is not a table of quotes", "the number is outside the table of quotes"
+_NO_TABLE, _OUTSIDE = (
+    "the sheet or block is not a table of quotes",
+    "the number is outside the table of quotes",
+)
 
 
 @dataclass
@@ -37,7 +48,9 @@ class File:
     name: str
     tables: list[Table] = field(default_factory=list)
     empty: list[Sheet] = field(default_factory=list)  # sheets without a table of quotes
-    reasons: dict[Sheet, str] = field(default_factory=dict)  # for every sheet: why what is left of it was not read
+    reasons: dict[Sheet, str] = field(
+        default_factory=dict
+    )  # for every sheet: why what is left of it was not read
 
 
 def find_file(sheets: list[Sheet], options: ReadOptions, reading: ReadingLog) -> File:
@@ -50,13 +63,19 @@ def find_file(sheets: list[Sheet], options: ReadOptions, reading: ReadingLog) ->
     for sheet in _chosen(sheets, options.sheet):
         if sheet.note:
             reading.note(sheet.note)
-        tables = [] if not options.sheet and _is_cover(sheet, sheets) else find_tables(sheet, options.header_row)
+        tables = (
+            []
+            if not options.sheet and _is_cover(sheet, sheets)
+            else find_tables(sheet, options.header_row)
+        )
         file.tables += tables
         file.reasons[sheet] = _NO_TABLE
         if not tables:
             file.empty.append(sheet)
     aside = [] if options.sheet else _other_figures(file.tables)
-    file.reasons |= {table.sheet: "the sheet holds other figures than prices, such as rates" for table in aside}
+    file.reasons |= {
+        table.sheet: "the sheet holds other figures than prices, such as rates" for table in aside
+    }
     file.tables = [table for table in file.tables if table not in aside]
     return file
 
@@ -65,17 +84,22 @@ def _chosen(sheets: list[Sheet], wanted: str | None) -> list[Sheet]:
     if not wanted or not sheets[0].name:
         return sheets
     by_name = {sheet.name.casefold(): sheet for sheet in sheets}
-    names = [wanted] if wanted.casefold() in by_name else [name.strip() for name in wanted.split(",")]
+    names = (
+        [wanted] if wanted.casefold() in by_name else [name.strip() for name in wanted.split(",")]
+    )
     if missing := [name for name in names if name.casefold() not in by_name]:
         raise InputError(
-            f"{sheets[0].file} has no sheet {missing[0][:60]!r}. It has: {some_of([s.name for s in sheets])}."
+            f"{sheets[0].file} has no sheet {missing[0][:60]!r}. It has: "
+            f"{some_of([s.name for s in sheets])}."
         )
     return [by_name[name.casefold()] for name in names]
 
 
 def _is_cover(sheet: Sheet, sheets: list[Sheet]) -> bool:
     """A short sheet that is named like one, or lists the others."""
-    others = {other.name for other in sheets if other is not sheet and not _COVER.fullmatch(other.name)}
+    others = {
+        other.name for other in sheets if other is not sheet and not _COVER.fullmatch(other.name)
+    }
     if not others or len(sheet) > 60 + len(others):
         return False
     listed = max(len(others.intersection(column.values)) for column in sheet.columns)
@@ -109,11 +133,14 @@ def read_parts(files: list[File], options: ReadOptions, reading: ReadingLog) -> 
     return Attempt(parts, reasons)
 
 
-def _layouts(file: File, options: ReadOptions, reading: ReadingLog, reasons: dict[Sheet, str]) -> list[Layout]:
+def _layouts(
+    file: File, options: ReadOptions, reading: ReadingLog, reasons: dict[Sheet, str]
+) -> list[Layout]:
     """A sheet of notes or of other figures beside sheets of quotes is passed over."""
     advice = "it needs a header, then rows with a date or a contract, and a price."
     failures: list[tuple[InputError, Table | None]] = [
-        (InputError(f"No table of quotes was found in {sheet.label}: {advice}"), None) for sheet in file.empty
+        (InputError(f"No table of quotes was found in {sheet.label}: {advice}"), None)
+        for sheet in file.empty
     ]
     layouts: list[Layout] = []
     for table in file.tables:
@@ -138,12 +165,19 @@ def _layouts(file: File, options: ReadOptions, reading: ReadingLog, reasons: dic
 
 
 def _other_figures(tables: list[Table]) -> list[Table]:
-    """Tables on a sheet that is named for other figures, or whose numbers are factors where another's are prices."""
+    """Tables on a sheet that is named for other figures, or whose numbers are factors where
+    another's are prices.
+    """
     if len({table.sheet for table in tables}) < 2:
         return []
 
     def typical(table: Table) -> float:
-        cells = [cell for column in table.columns[:40] if not holds_dates(column) for cell in column.values[:30]]
+        cells = [
+            cell
+            for column in table.columns[:40]
+            if not holds_dates(column)
+            for cell in column.values[:30]
+        ]
         numbers = [abs(number) for number in map(parse_number, cells) if number % 1 > 0]
         return float(np.median(numbers)) if numbers else np.nan
 
@@ -157,14 +191,17 @@ def _other_figures(tables: list[Table]) -> list[Table]:
     return [
         table
         for table in tables
-        if table not in quoting or (has_prices and typical(table) < 1.2 and not contract_column(table.columns))
+        if table not in quoting
+        or (has_prices and typical(table) < 1.2 and not contract_column(table.columns))
     ]
 
 
 def _like_the_others(
     table: Table, fault: InputError, model: Layout, options: ReadOptions, reading: ReadingLog
 ) -> Layout | None:
-    """A column that was chosen by one sheet's heading is, on a sheet of the same shape, the one in the same place."""
+    """A column that was chosen by one sheet's heading is, on a sheet of the same shape, the one in
+    the same place.
+    """
     known = model.table
     if (
         not isinstance(fault, MissingColumnError)
@@ -174,13 +211,19 @@ def _like_the_others(
         return None
     places = {}
     for role in COLUMN_ROLES:
-        if (name := options.column(role)) and (column := column_called(known, name)) and not column_called(table, name):
+        if (
+            (name := options.column(role))
+            and (column := column_called(known, name))
+            and not column_called(table, name)
+        ):
             places[f"{role}_column"] = table.columns[known.columns.index(column)].name
     try:
         layout = find_layout(table, replace(options, **ReadOptions.checked(places)))
     except RoleError:
         return None
-    reading.note(f"{table.label} has no column {fault.name!r}, so the one in the same place is read.")
+    reading.note(
+        f"{table.label} has no column {fault.name!r}, so the one in the same place is read."
+    )
     return layout
 
 
@@ -194,7 +237,11 @@ def _date_orders(files: list[list[Layout]], options: ReadOptions, reading: Readi
         for layout in layouts:
             for column in filter(None, (layout.date, layout.start, layout.end)):
                 dates.update(dict.fromkeys(column.values))
-            names = layout.contract.values if layout.contract else [one.contract for one in layout.series]
+            names = (
+                layout.contract.values
+                if layout.contract
+                else [one.contract for one in layout.series]
+            )
             dates.update(dict.fromkeys(date for name in names for date in dates_in(text_of(name))))
         try:
             found.append(date_order(dates, layouts[0].table.sheet.file, reading))
@@ -215,5 +262,13 @@ def _decimal_mark(layouts: list[Layout], options: ReadOptions) -> str:
     if options.decimal:
         return {"point": ".", "comma": ","}[options.decimal]
     sheet = layouts[0].table.sheet
-    columns = [column for layout in layouts for one in layout.series for column in (one.column, one.ask) if column]
-    return decimal_mark([cell for column in columns for cell in column.values], sheet.file, sheet.separator)
+    columns = [
+        column
+        for layout in layouts
+        for one in layout.series
+        for column in (one.column, one.ask)
+        if column
+    ]
+    return decimal_mark(
+        [cell for column in columns for cell in column.values], sheet.file, sheet.separator
+    )

@@ -16,20 +16,29 @@ class MixedDatesError(AmbiguityError):
 
 
 def date_order(cells: Iterable[Cell], file: str, reading: ReadingLog) -> str | None:
-    """Whether a file puts the day or the month first, by the dates that can be read only one way."""
+    """Whether a file puts the day or the month first, by the dates that can be read only
+    one way.
+    """
     seen: dict[str, Cell] = {}
     for cell in cells:
         stamp = parse_stamp(cell)
         if stamp and stamp.dmy != stamp.mdy:
             either = "dotted" if stamp.dotted else "either"
-            seen.setdefault("dmy" if stamp.mdy is None else "mdy" if stamp.dmy is None else either, cell)
+            seen.setdefault(
+                "dmy" if stamp.mdy is None else "mdy" if stamp.dmy is None else either, cell
+            )
     if "dmy" in seen and "mdy" in seen:
-        cause = f"{file} mixes day-first dates ({seen['dmy']}) with month-first dates ({seen['mdy']})."
+        cause = (
+            f"{file} mixes day-first dates ({seen['dmy']}) with month-first dates ({seen['mdy']})."
+        )
         raise MixedDatesError(cause, "date_order", ("dmy", "mdy"))
     if "dmy" in seen or "mdy" in seen:
         return "dmy" if "dmy" in seen else "mdy"
     if "either" in seen:
-        cause = f"The dates in {file} are ambiguous: {seen['either']} could have the day or the month first."
+        cause = (
+            f"The dates in {file} are ambiguous: {seen['either']} could have the day or the month "
+            "first."
+        )
         raise AmbiguityError(cause, "date_order", ("dmy", "mdy"))
     if "dotted" in seen:
         reading.note(f"Dates with dots, such as {seen['dotted']}, are read day first.")
@@ -41,7 +50,10 @@ _DECORATION = re.compile(r"(?:EUR|USD|GBP|PLN|NOK|SEK|CHF|[A-Z]{0,2}\$|€|£)(?
 _PLAIN_NUMBER = re.compile(r"-?\d+(?:\.\d{1,2}|\.\d{4,})?")
 _NUMBER = re.compile(r"[+-]?(?:\d[\d.,]*|[.,]\d+)(?:E[+-]?\d+)?")
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_GROUPED = {mark: re.compile(rf"[+-]?\d{{1,3}}(?:\{other}\d{{3}})+(?:\{mark}\d*)?") for mark, other in (".,", ",.")}
+_GROUPED = {
+    mark: re.compile(rf"[+-]?\d{{1,3}}(?:\{other}\d{{3}})+(?:\{mark}\d*)?")
+    for mark, other in (".,", ",.")
+}
 
 
 def is_missing(cell: Cell) -> bool:
@@ -95,7 +107,11 @@ def decimal_mark(cells: list[Cell], file: str, separator: str | None) -> str:
     """A file's decimal mark, which matters only if it has numbers such as 1,234."""
     texts = [cell for cell in cells if isinstance(cell, str)]
     unclear = next(
-        (text for text in texts if re.search(r"[.,]\d{3}(?!\d)", text) and _EITHER_MARK.fullmatch(_digits(text) or "")),
+        (
+            text
+            for text in texts
+            if re.search(r"[.,]\d{3}(?!\d)", text) and _EITHER_MARK.fullmatch(_digits(text) or "")
+        ),
         None,
     )
     if unclear is None:
@@ -105,7 +121,10 @@ def decimal_mark(cells: list[Cell], file: str, separator: str | None) -> str:
         return str(shown.pop())
     if not shown and separator == "," and "." in unclear:
         return "."
-    cause = f"The prices in {file} are ambiguous: the mark in {unclear} could be a decimal mark or separate thousands."
+    cause = (
+        f"The prices in {file} are ambiguous: the mark in {unclear} could be a decimal mark or "
+        "separate thousands."
+    )
     raise AmbiguityError(cause, "decimal", ("point", "comma"))
 
 

@@ -21,11 +21,16 @@ from powerfwd.reading.formats.detect import file_sheets
 from powerfwd.reading.roles.headings import is_headed
 from powerfwd.reading.sheets import Cell, Sheet, frame_sheet, text_of
 
-NameSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Mapping[str, str] | Sequence[Sequence[str]]
+NameSource: TypeAlias = (
+    str | os.PathLike[str] | pd.DataFrame | Mapping[str, str] | Sequence[Sequence[str]]
+)
 LEAVE_OUT = "leave out"
 _MOST_TITLE_ROWS = 10
 _LENGTHS = {word: kind for kind, word in KINDS.items()}
-_FORMS = f"Write a period such as Q1-27, M+1 or 2027-01-04 to 2027-02-12, a length such as quarter, or {LEAVE_OUT}."
+_FORMS = (
+    "Write a period such as Q1-27, M+1 or 2027-01-04 to 2027-02-12, a length such as quarter, or "
+    f"{LEAVE_OUT}."
+)
 
 
 class Correction(NamedTuple):
@@ -45,7 +50,9 @@ class Correction(NamedTuple):
             read = replace(own, stem=read.stem if read else "")
         elif read and self.period in _LENGTHS:
             read = read.of_kind(_LENGTHS[self.period])
-        if self.market.casefold() == "unnamed":  # as the dashboard calls the market that has no name
+        if (
+            self.market.casefold() == "unnamed"
+        ):  # as the dashboard calls the market that has no name
             return read and replace(read, stem="", corrected=bool(self.period))
         return read and replace(read, market=self.market, corrected=bool(self.period))
 
@@ -63,20 +70,33 @@ class Corrections(tuple[Correction, ...]):
     @cached_property
     def _patterns(self) -> list[tuple[re.Pattern[str], Correction]]:
         starred = [row for row in reversed(self) if "*" in row.name]
-        return [(re.compile(".*".join(map(re.escape, re.split(r"\*+", _key(row.name))))), row) for row in starred]
+        return [
+            (re.compile(".*".join(map(re.escape, re.split(r"\*+", _key(row.name))))), row)
+            for row in starred
+        ]
 
     def find(self, name: str) -> Correction | None:
         key = _key(name)
-        return self._exact.get(key) or next((row for pattern, row in self._patterns if pattern.fullmatch(key)), None)
+        return self._exact.get(key) or next(
+            (row for pattern, row in self._patterns if pattern.fullmatch(key)), None
+        )
 
     def spelt_out(self, sheet: Sheet) -> Sheet:
-        """With each unknown name written as its period, so that its column is seen to hold contracts."""
+        """With each unknown name written as its period, so that its column is seen to hold
+        contracts.
+        """
 
         def cell_for(cell: Cell) -> Cell:
             row = self._exact.get(_key(cell)) if isinstance(cell, str) else None
-            return Alias(row.period, str(cell)) if row and row.contract and not parse_contract(str(cell)) else cell
+            return (
+                Alias(row.period, str(cell))
+                if row and row.contract and not parse_contract(str(cell))
+                else cell
+            )
 
-        columns = [replace(column, values=list(map(cell_for, column.values))) for column in sheet.columns]
+        columns = [
+            replace(column, values=list(map(cell_for, column.values))) for column in sheet.columns
+        ]
         return replace(sheet, columns=columns)
 
 
@@ -110,14 +130,21 @@ def read_corrections(source: NameSource) -> Corrections:
 
 
 def corrections_in(name: str, content: bytes) -> Corrections:
-    table = _checked(row for sheet in file_sheets(name, content, None)[:1] for row in _rows_on(sheet))
+    table = _checked(
+        row for sheet in file_sheets(name, content, None)[:1] for row in _rows_on(sheet)
+    )
     table.source = name
     return table
 
 
 def _rows_on(sheet: Sheet) -> list[tuple[str, str, str]]:
-    """The name is under that heading, or else comes first. Without a header, the period and the market follow it."""
-    rows = [cells for index in range(len(sheet)) if any(cells := list(map(text_of, sheet.row(index))))]
+    """The name is under that heading, or else comes first.
+
+    Without a header, the period and the market follow it.
+    """
+    rows = [
+        cells for index in range(len(sheet)) if any(cells := list(map(text_of, sheet.row(index))))
+    ]
     tops = [list(map(words.plain, row)) for row in rows[:_MOST_TITLE_ROWS]]
     top = next((at for at, row in enumerate(tops) if "NAME" in row), 0)
     rows, header = rows[top:], tops[top] if tops else []
@@ -126,7 +153,11 @@ def _rows_on(sheet: Sheet) -> list[tuple[str, str, str]]:
     rows, header = [_name_first(row, name) for row in rows], header and _name_first(header, name)
 
     def place(*headings: str, role: str = "") -> int | None:
-        fits = (at for at, text in enumerate(header) if at and (text in headings or (role and is_headed(text, role))))
+        fits = (
+            at
+            for at, text in enumerate(header)
+            if at and (text in headings or (role and is_headed(text, role)))
+        )
         return next(fits, None)
 
     start, end, market = place(role="start"), place(role="end"), place(role="market")
@@ -138,7 +169,11 @@ def _rows_on(sheet: Sheet) -> list[tuple[str, str, str]]:
         if (period and row[period]) or not (start and end and row[start]):
             return row[period] if period else ""
         stamps = [parse_stamp(row[at]) for at in (start, end)]
-        days = [stamp.dmy for stamp in stamps if stamp and stamp.dmy is not None and stamp.dmy == stamp.mdy]
+        days = [
+            stamp.dmy
+            for stamp in stamps
+            if stamp and stamp.dmy is not None and stamp.dmy == stamp.mdy
+        ]
         return " to ".join(iso(days) if len(days) == 2 else [f"{row[start]}?", f"{row[end]}?"])
 
     return [(row[0], meaning(row), row[market] if market else "") for row in rows[1:]]
@@ -155,10 +190,16 @@ def _checked(rows: Iterable[Sequence[Any]]) -> Corrections:
         if period.lower() in (LEAVE_OUT, "ignore", *_LENGTHS):
             period = LEAVE_OUT if period.lower() == "ignore" else period.lower()
         elif period and not _is_period(period):
-            # A spreadsheet turns Jan-27 into a date, and could as well have made that date of another name.
-            raise InputError(f"{name[:60]!r} is said to mean {period[:60]!r}, which is no delivery period. {_FORMS}")
+            # A spreadsheet turns Jan-27 into a date, and could as well have made that date of
+            # another name.
+            raise InputError(
+                f"{name[:60]!r} is said to mean {period[:60]!r}, which is no delivery period. "
+                f"{_FORMS}"
+            )
         if name.count("*") > 2:
-            raise InputError(f"{name[:60]!r} has more than two *, which is the most that a name may have.")
+            raise InputError(
+                f"{name[:60]!r} has more than two *, which is the most that a name may have."
+            )
         if name and (period or market):
             checked.append(Correction(name, period, market[:120]))
     return Corrections(checked)
@@ -166,4 +207,6 @@ def _checked(rows: Iterable[Sequence[Any]]) -> Corrections:
 
 def _is_period(text: str) -> bool:
     found = None if "?" in text else parse_contract(text)
-    return bool(found and found.kind and (found.rank is not None or (found.end or 0) > (found.start or 0)))
+    return bool(
+        found and found.kind and (found.rank is not None or (found.end or 0) > (found.start or 0))
+    )

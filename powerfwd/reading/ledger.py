@@ -1,7 +1,8 @@
 """The reader's last step: every number that could be a price is a quote, or is counted as left out.
 
-Each cell starts unexplained. The steps before say what they did with a cell, and whatever nobody speaks for is counted
-here under where it stood. So no step can lose a number by forgetting to report it.
+Each cell starts unexplained. The steps before say what they did with a cell, and whatever nobody
+speaks for is counted here under where it stood. So no step can lose a number by forgetting to
+report it.
 """
 
 from collections import defaultdict
@@ -29,7 +30,10 @@ def account(sheets: Mapping[Sheet, str], parts: Sequence[Rows], log: ReadingLog)
         by_sheet[rows.layout.table.sheet].append(rows)
     spare: dict[str, tuple[int, str]] = {}
     for sheet, reason in sheets.items():
-        cells, layouts = _Cells(sheet), list({id(rows.layout): rows.layout for rows in by_sheet[sheet]}.values())
+        cells, layouts = (
+            _Cells(sheet),
+            list({id(rows.layout): rows.layout for rows in by_sheet[sheet]}.values()),
+        )
         for rows in by_sheet[sheet]:
             _count_prices(cells, rows, log)
         for layout in layouts:
@@ -37,10 +41,20 @@ def account(sheets: Mapping[Sheet, str], parts: Sequence[Rows], log: ReadingLog)
             for column in (*layout.spare, *layout.ignored):
                 _count_spare(cells, layout, column, spare, log)
         first_row = min((int(layout.table.lines.min()) for layout in layouts), default=1) - 1
-        for why, rows_in_sheet in (("the number is above the table", slice(first_row)), (reason, slice(None))):
-            found = [cells.take(place, np.arange(len(sheet))[rows_in_sheet]) for place in cells.open_columns()]
+        for why, rows_in_sheet in (
+            ("the number is above the table", slice(first_row)),
+            (reason, slice(None)),
+        ):
+            found = [
+                cells.take(place, np.arange(len(sheet))[rows_in_sheet])
+                for place in cells.open_columns()
+            ]
             if total := sum(map(len, found)):
-                log.leave_out(why, total, f"{sheet.label}, row {min(rows[0] for rows in found if len(rows)) + 1}")
+                log.leave_out(
+                    why,
+                    total,
+                    f"{sheet.label}, row {min(rows[0] for rows in found if len(rows)) + 1}",
+                )
         if sheet.lost:
             log.leave_out("the number is in no record of the table", *sheet.lost)
     if spare:
@@ -71,7 +85,10 @@ class _Cells:
         return np.flatnonzero(self._open.any(axis=1)).tolist()
 
     def take(self, place: int, rows: Ints) -> Ints:
-        """Of some rows of a column, those with an unexplained number. All of them then count as explained."""
+        """Of some rows of a column, those with an unexplained number.
+
+        All of them then count as explained.
+        """
         rows = rows[self._open[place, rows]]
         self._open[place, rows] = False
         if self._sheet.copies is not None:
@@ -107,14 +124,22 @@ def _count_prices(cells: _Cells, rows: Rows, log: ReadingLog) -> None:
 def _pass_over_roles(cells: _Cells, layout: Layout) -> None:
     """A number that gave a date, a contract or a market is no price."""
     prices = [column for one in layout.series for column in (one.column, one.ask) if column]
-    others = [column.origin for column in (*prices, *layout.spare, *layout.ignored) if isinstance(column.origin, int)]
+    others = [
+        column.origin
+        for column in (*prices, *layout.spare, *layout.ignored)
+        if isinstance(column.origin, int)
+    ]
     for column in layout.table.columns:
         if isinstance(column.origin, int) and column.origin not in others:
             cells.explain(layout.table, column, slice(None))
 
 
 def _count_spare(
-    cells: _Cells, layout: Layout, column: Column, spare: dict[str, tuple[int, str]], log: ReadingLog
+    cells: _Cells,
+    layout: Layout,
+    column: Column,
+    spare: dict[str, tuple[int, str]],
+    log: ReadingLog,
 ) -> None:
     """Where each column is a contract, one that is not deserves a line of its own."""
     if not isinstance(column.origin, int) or not len(

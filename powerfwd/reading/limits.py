@@ -29,14 +29,17 @@ def check_shape(name: str, rows: int, columns: int = 1) -> None:
         (rows * columns, MAX_CELLS, "cells"),
     ):
         if count > limit:
-            raise LimitError(f"{name} has {count:,} {what}, over the limit of {limit:,}. Keep only what you need.")
+            raise LimitError(
+                f"{name} has {count:,} {what}, over the limit of {limit:,}. Keep only what you "
+                "need."
+            )
 
 
 def check_unpacked(name: str, size: int) -> None:
     if size > MAX_UNPACKED_BYTES:
         raise LimitError(
-            f"{name} unpacks to {size / 1e6:,.0f} MB, over the limit of {MAX_UNPACKED_BYTES / 1e6:,.0f} MB. "
-            "Save the quotes as CSV."
+            f"{name} unpacks to {size / 1e6:,.0f} MB, over the limit of "
+            f"{MAX_UNPACKED_BYTES / 1e6:,.0f} MB. Save the quotes as CSV."
         )
 
 

@@ -16,13 +16,18 @@ from powerfwd.reading.sheets import Column, Sheet, combine, text_of
 
 
 def market_names(layout: Layout, stems: Column | None, period: Ints, chosen: bool) -> Column:
-    """Each row's market. `stems` is what is left of the contract names, and `period` tells periods apart."""
+    """Each row's market.
+
+    `stems` is what is left of the contract names, and `period` tells periods apart.
+    """
     named = len(layout.markets)
     hints = [] if chosen else [stems] if stems and any(stems.values) else []
     products = [] if chosen else [_stems(column) for column in layout.identifiers]
     products = [column for column in products if _names_products(column, period)]
     codes, combinations = combine([*layout.markets, *hints, *products], len(period))
-    areas = [" ".join(_tidy(part) for part in cells[:named] if _tells(part)) for cells in combinations]
+    areas = [
+        " ".join(_tidy(part) for part in cells[:named] if _tells(part)) for cells in combinations
+    ]
     variants: dict[str, set[str]] = {}
     for area, cells in zip(areas, combinations, strict=True):
         variants.setdefault(area.casefold(), set()).update(cells[named : named + len(hints)])
@@ -37,7 +42,9 @@ def market_names(layout: Layout, stems: Column | None, period: Ints, chosen: boo
         load = "" if words.load_in(text) else next(filter(None, map(words.load_in, codes)), "")
         return f"{text} {load}".strip()
 
-    return Column(codes, [name(area, cells) for area, cells in zip(areas, combinations, strict=True)])
+    return Column(
+        codes, [name(area, cells) for area, cells in zip(areas, combinations, strict=True)]
+    )
 
 
 def _tidy(cell: str) -> str:
@@ -54,11 +61,16 @@ def _stems(column: Column) -> Column:
         contract = parse_contract(text) if len(column.values) < 20_000 else None
         return contract.stem if contract else stem_of(text)
 
-    return Column(column.codes, ["" if is_missing(cell) else stem(text_of(cell)) for cell in column.values])
+    return Column(
+        column.codes, ["" if is_missing(cell) else stem(text_of(cell)) for cell in column.values]
+    )
 
 
 def _names_products(stems: Column, period: Ints) -> bool:
-    """A product spans several periods, or shares one with another. A code for each contract does neither."""
+    """A product spans several periods, or shares one with another.
+
+    A code for each contract does neither.
+    """
     if len(set(stems.values)) == 1:
         return not re.search(r"\d\d", text_of(stems.values[0]))
     stem = pd.factorize(np.array(stems.values, dtype=object))[0][stems.codes]
@@ -68,28 +80,43 @@ def _names_products(stems: Column, period: Ints) -> bool:
 
 
 def readable(stem: str) -> str:
-    known = {"POWER", "NATURAL", "GAS", "ELECTRICITY", "SIMULATED"} | {area for area in words.AREAS if len(area) > 3}
-    return " ".join(words.LOADS.get(word) or (word.title() if word in known else word) for word in stem.split())
+    known = {"POWER", "NATURAL", "GAS", "ELECTRICITY", "SIMULATED"} | {
+        area for area in words.AREAS if len(area) > 3
+    }
+    return " ".join(
+        words.LOADS.get(word) or (word.title() if word in known else word) for word in stem.split()
+    )
 
 
 def source_label(sheet: Sheet, whole_name: bool) -> str:
-    """What the names of a file and a sheet say of the market: an area or a load, or else nothing."""
+    """What the names of a file and a sheet say of the market: an area or a load, or
+    else nothing.
+    """
     if whole_name:
         return f"{sheet.stem} {sheet.name}".strip()
     tokens = words.plain(f"{sheet.stem} {sheet.name}").split()
-    return readable(" ".join(dict.fromkeys(word for word in tokens if word in words.AREAS or word in words.LOADS)))
+    return readable(
+        " ".join(
+            dict.fromkeys(word for word in tokens if word in words.AREAS or word in words.LOADS)
+        )
+    )
 
 
 def sheets_load(sheet: Sheet) -> str:
     """The one load that the sheet's name states, or failing that the file's."""
     for text in (sheet.name, sheet.stem):
-        if loads := {words.LOADS[word] for word in words.plain(text).split() if word in words.LOADS}:
+        if loads := {
+            words.LOADS[word] for word in words.plain(text).split() if word in words.LOADS
+        }:
             return loads.pop() if len(loads) == 1 else ""
     return ""
 
 
 def with_sheets_load(names: list[str], sheet: Sheet, all_loads: set[str]) -> list[str]:
-    """A sheet named "Peak" holds peak, unless its contracts say otherwise. Base alone goes without saying."""
+    """A sheet named "Peak" holds peak, unless its contracts say otherwise.
+
+    Base alone goes without saying.
+    """
     load = sheets_load(sheet)
     if all_loads <= {"", "Base"} or set(map(load_named_in, names)) - {None, load.lower()}:
         return names
@@ -101,6 +128,10 @@ def with_loads(names: list[str]) -> list[str]:
     if not {"BL", "PL"} <= {word for name in names for word in name.split()}:
         return names
     loads = [
-        next((load for code, load in (("BL", "Base"), ("PL", "Peak")) if code in name.split()), "") for name in names
+        next((load for code, load in (("BL", "Base"), ("PL", "Peak")) if code in name.split()), "")
+        for name in names
     ]
-    return [name if words.load_in(name) else f"{name} {load}".strip() for name, load in zip(names, loads, strict=True)]
+    return [
+        name if words.load_in(name) else f"{name} {load}".strip()
+        for name, load in zip(names, loads, strict=True)
+    ]

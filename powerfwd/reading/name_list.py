@@ -23,7 +23,10 @@ _MONTH = re.compile(rf"(?:{words.MONTH})(?![A-Z])")
 
 
 def list_names(parts: Sequence[Rows], markets: Sequence[str]) -> list[dict[str, Any]]:
-    """The unknown names come first. A rolling name is shown as the period that it was on its last date."""
+    """The unknown names come first.
+
+    A rolling name is shown as the period that it was on its last date.
+    """
     found: dict[str, dict[str, Any]] = {}
     for rows in parts:
         if rows.names is None:
@@ -34,14 +37,30 @@ def list_names(parts: Sequence[Rows], markets: Sequence[str]) -> list[dict[str, 
         last[codes[order]] = order
         in_markets = _markets_of(codes, rows.market, markets)
         for code in np.flatnonzero(counts).tolist():
-            entry = _known(names.contracts[code], int(rows.start[last[code]]), int(rows.end[last[code]]))
-            _add(found, names.texts[code], entry, int(counts[code]), in_markets[code], int(rows.trade[last[code]]))
+            entry = _known(
+                names.contracts[code], int(rows.start[last[code]]), int(rows.end[last[code]])
+            )
+            _add(
+                found,
+                names.texts[code],
+                entry,
+                int(counts[code]),
+                in_markets[code],
+                int(rows.trade[last[code]]),
+            )
         for code, prices in rows.unread_names.items():
             _add(found, names.texts[code], _unknown(code in names.left_out), prices, set(), 0)
     for layout in {id(rows.layout): rows.layout for rows in parts if rows.layout.wide}.values():
         for column in filter(holds_numbers, layout.spare):
             if not words.OTHER_FIGURE.search(words.plain(column.name)):
-                _add(found, as_written(column.name), _unknown(False), int(column.filled.sum()), set(), 0)
+                _add(
+                    found,
+                    as_written(column.name),
+                    _unknown(False),
+                    int(column.filled.sum()),
+                    set(),
+                    0,
+                )
     return _in_patterns(found)[:MOST_NAMES]
 
 
@@ -56,9 +75,12 @@ def _known(contract: Contract | None, start: int, end: int) -> dict[str, Any]:
     assert contract is not None
     if contract.rank is not None:
         period = f"{contract.kind}+{contract.rank}"
-    else:  # a year of one digit is another period every ten years, so there is no one period to write down
+    # a year of one digit is another period every ten years, so there is no one period to write down
+    else:
         period = "" if contract.any_decade else _spelling(start, end)
-    length = _length_of(start, end) if contract.rank is None else f"rolling {_length_of(start, end)}"
+    length = (
+        _length_of(start, end) if contract.rank is None else f"rolling {_length_of(start, end)}"
+    )
     return {
         "period": period,
         "delivery": f"{date_text(start)} to {date_text(end - 1)}",
@@ -86,7 +108,12 @@ def _unknown(left_out: bool) -> dict[str, Any]:
 
 
 def _add(
-    found: dict[str, dict[str, Any]], name: str, entry: dict[str, Any], prices: int, markets: set[str], day: int
+    found: dict[str, dict[str, Any]],
+    name: str,
+    entry: dict[str, Any],
+    prices: int,
+    markets: set[str],
+    day: int,
 ) -> None:
     """One name may stand in several tables. What it meant last is kept."""
     if not name:
@@ -102,22 +129,41 @@ def _in_patterns(found: dict[str, dict[str, Any]]) -> list[dict[str, Any]]:
     """Names of one shape, length and market make a pattern, which is known by its first name."""
     examples: dict[tuple[str, str, str], str] = {}
     listed = []
-    for name, entry in sorted(found.items(), key=lambda item: (bool(item[1]["delivery"]), item[1]["start"], item[0])):
+    for name, entry in sorted(
+        found.items(), key=lambda item: (bool(item[1]["delivery"]), item[1]["start"], item[0])
+    ):
         market = next(iter(entry["markets"])) if len(entry["markets"]) == 1 else ""
         shape = re.sub(r"\d+", "#", _MONTH.sub("@", words.capitals(name)))
         shape = re.sub(rf"[{MONTH_CODES}](?=#)", "@", shape)
-        example = examples.setdefault((shape, entry["length"], market) if entry["delivery"] else ("", "", ""), name)
-        pattern = f"{entry['length'].capitalize()}s like {example}" if entry["delivery"] else "Not read as contracts"
+        example = examples.setdefault(
+            (shape, entry["length"], market) if entry["delivery"] else ("", "", ""), name
+        )
+        pattern = (
+            f"{entry['length'].capitalize()}s like {example}"
+            if entry["delivery"]
+            else "Not read as contracts"
+        )
         period = "" if entry["varies"] else entry["period"]
         row = {"name": name, "period": period, "market": market, "delivery": entry["delivery"]}
-        listed.append(row | {"markets": len(entry["markets"]), "prices": entry["prices"], "pattern": pattern})
-    order = {pattern: place for place, pattern in enumerate(dict.fromkeys(row["pattern"] for row in listed))}
+        listed.append(
+            row | {"markets": len(entry["markets"]), "prices": entry["prices"], "pattern": pattern}
+        )
+    order = {
+        pattern: place
+        for place, pattern in enumerate(dict.fromkeys(row["pattern"] for row in listed))
+    }
     return sorted(listed, key=lambda row: order[row["pattern"]])
 
 
 def names_csv(names: Sequence[Mapping[str, Any]]) -> str:
-    """Names are users' text, and a spreadsheet must take neither them nor a period such as Jan-27 for anything else."""
-    table = pd.DataFrame(names, columns=["name", "period", "market", "delivery", "prices", "pattern"])
+    """Names are users' text, and a spreadsheet must take neither them nor a period such as Jan-27
+    for anything else.
+    """
+    table = pd.DataFrame(
+        names, columns=["name", "period", "market", "delivery", "prices", "pattern"]
+    )
     for column in ("name", "period", "market"):
-        table[column] = [f"'{text}" if _CHANGED_BY_SPREADSHEETS.match(text) else text for text in table[column]]
+        table[column] = [
+            f"'{text}" if _CHANGED_BY_SPREADSHEETS.match(text) else text for text in table[column]
+        ]
     return table.to_csv(index=False, lineterminator="\n")

@@ -15,7 +15,9 @@ COLUMN_ROLES = ("date", "start", "end", "contract", "price")
 
 
 def _columns(value: Any) -> tuple[str, ...]:
-    return tuple(str(part).strip() for part in (value.split(",") if isinstance(value, str) else value))
+    return tuple(
+        str(part).strip() for part in (value.split(",") if isinstance(value, str) else value)
+    )
 
 
 def _is_empty(value: Any) -> bool:
@@ -32,101 +34,174 @@ _COLUMNS = Rule(_columns, "names of columns", "A,B")
 _CONTRACT = Rule(_contract, "a contract's name, such as M+1 or Cal-25", "NAME")
 
 
-# fmt: off
 @dataclass(frozen=True)
 class ReadOptions(Options):
     date_column: str | None = option(None, TEXT, "Trade date", "The column of trade dates.")
-    start_column: str | None = option(None, TEXT, "Delivery start", "The column of first delivery days.")
+    start_column: str | None = option(
+        None, TEXT, "Delivery start", "The column of first delivery days."
+    )
     end_column: str | None = option(None, TEXT, "Delivery end", "The column of last delivery days.")
-    contract_column: str | None = option(None, TEXT, "Contract name", "The column of contract names.")
-    price_column: str | None = option(None, TEXT, "Price", f'The column of prices, or "{EACH_A_MARKET}".')
+    contract_column: str | None = option(
+        None, TEXT, "Contract name", "The column of contract names."
+    )
+    price_column: str | None = option(
+        None, TEXT, "Price", f'The column of prices, or "{EACH_A_MARKET}".'
+    )
     price_columns: tuple[str, ...] | None = option(
-        None, _COLUMNS, "Prices", "Several columns of prices: one for each contract, or else for each market.",
+        None,
+        _COLUMNS,
+        "Prices",
+        "Several columns of prices: one for each contract, or else for each market.",
     )
     ask_column: str | None = option(
-        None, TEXT, "Ask", "The column of asks. The price column then holds the bids, and each quote is their mid.",
+        None,
+        TEXT,
+        "Ask",
+        "The column of asks. The price column then holds the bids, and each quote is their mid.",
     )
-    ignore_columns: tuple[str, ...] | None = option(None, _COLUMNS, "Not used", "Columns that must play no part.")
+    ignore_columns: tuple[str, ...] | None = option(
+        None, _COLUMNS, "Not used", "Columns that must play no part."
+    )
     market_columns: tuple[str, ...] | None = option(
-        None, _COLUMNS, "Markets differ by",
+        None,
+        _COLUMNS,
+        "Markets differ by",
         f'The columns that tell markets apart, "{FILE_NAME}", or none.',
     )
-    sheet: str | None = option(None, TEXT, "Sheet", "The sheet of a workbook to read, or several with commas.")
+    sheet: str | None = option(
+        None, TEXT, "Sheet", "The sheet of a workbook to read, or several with commas."
+    )
     header_row: int | None = option(
-        None, number_rule(0, 10_000, whole=True), "Header row", "The row that holds the headings, or 0 if none does.",
+        None,
+        number_rule(0, 10_000, whole=True),
+        "Header row",
+        "The row that holds the headings, or 0 if none does.",
     )
     names: Corrections | None = option(
-        None, Rule(read_corrections, "a file, a DataFrame or a dictionary", "FILE", reads_files=True), "Names",
+        None,
+        Rule(read_corrections, "a file, a DataFrame or a dictionary", "FILE", reads_files=True),
+        "Names",
         "A table that corrects contract names, with the columns name, period and market.",
     )
-    trade_date: dt.date | None = option(None, DATE, "One trade date", "The trade date of a table that gives none.")
+    trade_date: dt.date | None = option(
+        None, DATE, "One trade date", "The trade date of a table that gives none."
+    )
     contract: str | None = option(
-        None, _CONTRACT, "One contract", "The contract that the prices are for, if the file does not say, such as M+1.",
+        None,
+        _CONTRACT,
+        "One contract",
+        "The contract that the prices are for, if the file does not say, such as M+1.",
     )
     date_order: str | None = option(
-        None, choice_rule({"dmy": "Day first", "mdy": "Month first"}), "Dates",
+        None,
+        choice_rule({"dmy": "Day first", "mdy": "Month first"}),
+        "Dates",
         "Whether the day or the month comes first, in dates such as 03/04/2021.",
     )
     decimal: str | None = option(
-        None, choice_rule(("point", "comma")), "Decimal mark", "The decimal mark, for numbers such as 1,234.",
+        None,
+        choice_rule(("point", "comma")),
+        "Decimal mark",
+        "The decimal mark, for numbers such as 1,234.",
     )
     end_dates: str | None = option(
-        None, choice_rule(("inclusive", "exclusive")), "End dates", "Whether an end date is itself a delivery day.",
+        None,
+        choice_rule(("inclusive", "exclusive")),
+        "End dates",
+        "Whether an end date is itself a delivery day.",
     )
     duplicates: str | None = option(
-        None, choice_rule(("first", "last")), "Of two prices for a day, keep",
+        None,
+        choice_rule(("first", "last")),
+        "Of two prices for a day, keep",
         "Which of two prices for one contract on one date to keep.",
     )
     period: str | None = option(
-        None, choice_rule(tuple(KINDS.values())), "Names without a length are",
+        None,
+        choice_rule(tuple(KINDS.values())),
+        "Names without a length are",
         "The length of contracts whose names give none.",
     )
     dates_mark: str | None = option(
-        None, choice_rule({"expiry": "Its expiry", "delivery": "A delivery day"}), "A contract's date is",
-        "Whether a date that names a contract is its expiry, before delivery, or a day within delivery.",
+        None,
+        choice_rule({"expiry": "Its expiry", "delivery": "A delivery day"}),
+        "A contract's date is",
+        "Whether a date that names a contract is its expiry, before delivery, or a day within "
+        "delivery.",
     )
     sparse_months: str | None = option(
-        None, choice_rule({"longer": "Quarters or years", "months": "Months"}), "Jan, Apr, Jul, Oct alone are",
+        None,
+        choice_rule({"longer": "Quarters or years", "months": "Months"}),
+        "Jan, Apr, Jul, Oct alone are",
         "What the contracts are where a market holds only every third month, or only Januaries.",
     )
     expiry_days: int | None = option(
-        None, number_rule(0, 60, whole=True), "Expiry: trade dates before delivery",
+        None,
+        number_rule(0, 60, whole=True),
+        "Expiry: trade dates before delivery",
         "Rolling contracts last trade N trade dates before delivery.",
         unset="as the prices show, or else 1",
     )
     front_month: str | None = option(
-        None, choice_rule({"next": "The next", "current": "In delivery"}), "First rolling month",
+        None,
+        choice_rule({"next": "The next", "current": "In delivery"}),
+        "First rolling month",
         "Whether the first rolling month is the next to start, or the one in delivery.",
     )
     year_starts: int | None = option(
-        None, number_rule(1, 12, whole=True, metavar="MONTH"),
-        "Years start in month", "The month in which years start, as 7 for July.", unset="1",
+        None,
+        number_rule(1, 12, whole=True, metavar="MONTH"),
+        "Years start in month",
+        "The month in which years start, as 7 for July.",
+        unset="1",
     )
     year_named: str | None = option(
-        None, choice_rule({"end": "Its end", "start": "Its start"}), "A year is named by",
-        "Whether such a year bears the number of its end or of its start.", unset="end",
+        None,
+        choice_rule({"end": "Its end", "start": "Its start"}),
+        "A year is named by",
+        "Whether such a year bears the number of its end or of its start.",
+        unset="end",
     )
-    encoding: str | None = option(None, TEXT, "Encoding", "The text encoding. A guessed one is named in a note.")
+    encoding: str | None = option(
+        None, TEXT, "Encoding", "The text encoding. A guessed one is named in a note."
+    )
     unit: str | None = option(
-        None, Rule(per_market_text, "a unit", "UNIT"), "Unit",
-        "What the prices are in, such as EUR/MWh, or for each market DE=EUR/MWh,NBP=p/therm. No price is converted.",
+        None,
+        Rule(per_market_text, "a unit", "UNIT"),
+        "Unit",
+        "What the prices are in, such as EUR/MWh, or for each market DE=EUR/MWh,NBP=p/therm. No "
+        "price is converted.",
     )
     loads: str | None = option(
-        None, Rule(loads_text, "base, peak or off-peak, or one for each market as DE=base,FR=peak", "MARKET=LOAD"),
-        "Loads", "Whether each market is base, peak or off-peak, such as DE=base,FR=peak.",
+        None,
+        Rule(
+            loads_text,
+            "base, peak or off-peak, or one for each market as DE=base,FR=peak",
+            "MARKET=LOAD",
+        ),
+        "Loads",
+        "Whether each market is base, peak or off-peak, such as DE=base,FR=peak.",
         unset="as the names of the market, the sheet and the file say, or else base",
     )
     checks: str | None = option(
-        None, choice_rule({"refuse": "Refuse", "warn": "Only warn"}), "If the prices look misread",
-        "What to do with a reading that does not look like a market.", unset="refuse",
+        None,
+        choice_rule({"refuse": "Refuse", "warn": "Only warn"}),
+        "If the prices look misread",
+        "What to do with a reading that does not look like a market.",
+        unset="refuse",
     )
 
     @classmethod
     def of(cls, **options: Any) -> Self:
-        return super().of(**{name: value for name, value in options.items() if not _is_empty(value)})
+        return super().of(
+            **{name: value for name, value in options.items() if not _is_empty(value)}
+        )
 
     def given(self) -> dict[str, Any]:
-        plain = {name: str(value) if name == "trade_date" and value else value for name, value in vars(self).items()}
+        plain = {
+            name: str(value) if name == "trade_date" and value else value
+            for name, value in vars(self).items()
+        }
         return {name: value for name, value in plain.items() if value is not None}
 
     def column(self, role: str) -> str | None:
@@ -135,4 +210,3 @@ class ReadOptions(Options):
     @property
     def kind(self) -> str | None:
         return next((code for code, word in KINDS.items() if word == self.period), None)
-# fmt: on

@@ -11,7 +11,10 @@ _FEWEST_CONTRACTS = 3  # fewer may well stand still on a real trading day
 
 
 def padded_rows(trade: Ints, price: Floats) -> Bools:
-    """For rows sorted by trade date. Prices are compared as sets, since a rolling name may turn over on a weekend."""
+    """For rows sorted by trade date.
+
+    Prices are compared as sets, since a rolling name may turn over on a weekend.
+    """
     first = np.flatnonzero(np.r_[True, trade[1:] != trade[:-1]])
     weekend, counts = weekday(trade[first]) >= 5, np.diff(first, append=len(trade))
     if not weekend[1:].any():

@@ -26,8 +26,13 @@ def read_sources(sources: Iterable[Source], options: ReadOptions) -> Quotes:
     return read_sheets(_sheets_of(sources, options), options, ReadingLog())
 
 
-def read_names(sources: Iterable[Source], options: ReadOptions, tell: Callable[[str], None]) -> list[dict[str, Any]]:
-    """How each contract name was read. Names that keep the files from being read are the ones most worth seeing."""
+def read_names(
+    sources: Iterable[Source], options: ReadOptions, tell: Callable[[str], None]
+) -> list[dict[str, Any]]:
+    """How each contract name was read.
+
+    Names that keep the files from being read are the ones most worth seeing.
+    """
     log = ReadingLog()
     try:
         log = read_sheets(_sheets_of(sources, options), options, log).reading_log
@@ -36,13 +41,22 @@ def read_names(sources: Iterable[Source], options: ReadOptions, tell: Callable[[
             raise
         tell(str(error))
     if not log.names:
-        raise InputError("These files give each delivery period by its dates, so they have no contract names.")
+        raise InputError(
+            "These files give each delivery period by its dates, so they have no contract names."
+        )
     return log.names
 
 
-def read_files(files: Iterable[tuple[str, bytes]], options: ReadOptions, reading: ReadingLog) -> Quotes:
-    """Read named contents. If that fails, `reading` still shows the cells and the names that were found."""
-    return read_sheets((file_sheets(name, content, options.encoding) for name, content in files), options, reading)
+def read_files(
+    files: Iterable[tuple[str, bytes]], options: ReadOptions, reading: ReadingLog
+) -> Quotes:
+    """Read named contents.
+
+    If that fails, `reading` still shows the cells and the names that were found.
+    """
+    return read_sheets(
+        (file_sheets(name, content, options.encoding) for name, content in files), options, reading
+    )
 
 
 def is_system_file(name: str) -> bool:
@@ -58,7 +72,10 @@ def _sheets_of(sources: Iterable[Source], options: ReadOptions) -> Iterator[list
             yield _stream_sheets(source, options)
             continue
         if not isinstance(source, str | os.PathLike):
-            raise InputError(f"Quotes are read from a path, a file or a DataFrame, not from {type(source).__name__}.")
+            raise InputError(
+                "Quotes are read from a path, a file or a DataFrame, not from "
+                f"{type(source).__name__}."
+            )
         path = Path(source)
         try:
             files = (
@@ -78,7 +95,9 @@ def _stream_sheets(stream: Any, options: ReadOptions) -> list[Sheet]:
     try:
         content = stream.read(limits.MAX_FILE_BYTES + 1)
     except UnicodeError:
-        raise InputError(f'{name} is not text in the encoding that it was opened with. Open it with "rb".') from None
+        raise InputError(
+            f'{name} is not text in the encoding that it was opened with. Open it with "rb".'
+        ) from None
     except (OSError, ValueError) as error:
         raise InputError(f"{name} cannot be read: {error}.") from None
     if isinstance(content, str):
@@ -98,11 +117,14 @@ def read_sheets(files: Iterable[list[Sheet]], options: ReadOptions, reading: Rea
     if options.names and options.names.source:
         used = {options.names.find(entry["name"]) for entry in quotes.reading_log.names}
         if unused := [repr(row.name[:40]) for row in options.names if row not in used]:
-            quotes.reading_log.note(f"These corrected names are not in the files: {some_of(unused, 5)}.")
+            quotes.reading_log.note(
+                f"These corrected names are not in the files: {some_of(unused, 5)}."
+            )
     for flag, flagged in quotes.flagged.groupby("flag", sort=False):
         first = flagged.iloc[0]
         quotes.reading_log.note(
-            f"Flagged as likely {flag}s and kept: {len(flagged):,} (first: {first.price:g} for {first.contract} on "
-            f"{date_text(first.trade_date)}). The exclude setting leaves them out."
+            f"Flagged as likely {flag}s and kept: {len(flagged):,} (first: {first.price:g} for "
+            f"{first.contract} on {date_text(first.trade_date)}). The exclude setting leaves them "
+            "out."
         )
     return quotes

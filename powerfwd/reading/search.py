@@ -1,7 +1,7 @@
 """Trying the readings that the files allow, and taking the one that looks like a market.
 
-A doubt names an option and the values that might settle it. Each is tried in turn. One that passes is taken, with a
-note; if several do, the question offers only those.
+A doubt names an option and the values that might settle it. Each is tried in turn. One that passes
+is taken, with a note; if several do, the question offers only those.
 """
 
 import contextlib
@@ -59,7 +59,10 @@ class _Reading:
 
 class Search:
     def __init__(self, sheets: list[list[Sheet]], log: ReadingLog) -> None:
-        """`sheets` are each file's. If no reading is found, `log` gets the cells and the names of the first try."""
+        """`sheets` are each file's.
+
+        If no reading is found, `log` gets the cells and the names of the first try.
+        """
         self._sheets, self._log, self._attempts = sheets, log, 0
         self._files: dict[tuple[Any, ...], tuple[list[File], ReadingLog]] = {}
         self._first_log: ReadingLog | None = None
@@ -131,7 +134,11 @@ class Search:
         return self._settle(replace(options, **ReadOptions.checked({name: value})), tried | {name})
 
     def _first_passing(
-        self, candidates: Sequence[Candidate], options: ReadOptions, tried: frozenset[str], fault: str
+        self,
+        candidates: Sequence[Candidate],
+        options: ReadOptions,
+        tried: frozenset[str],
+        fault: str,
     ) -> _Reading | None:
         for name, value in candidates:
             if getattr(options, name) is not None or self._attempts >= _MOST_ATTEMPTS:
@@ -147,10 +154,15 @@ class Search:
     def _front_month(
         self, found: _Reading, parts: list[Rows], options: ReadOptions, tried: frozenset[str]
     ) -> _Reading | None:
-        """Even one quarter can show that the first rolling month is the one in delivery, if its months then fit it."""
+        """Even one quarter can show that the first rolling month is the one in delivery, if its
+        months then fit it.
+        """
         if options.front_month or not any(rows.guessed for rows in parts):
             return None
-        gap, at_month_ends = _typical_gap(found.quotes), any(rows.expires_at_month_ends for rows in parts)
+        gap, at_month_ends = (
+            _typical_gap(found.quotes),
+            any(rows.expires_at_month_ends for rows in parts),
+        )
         if gap < _AGREE or not (gap > _DISAGREE or at_month_ends):
             return None
         fault = "quarters disagree with their months"
@@ -158,7 +170,10 @@ class Search:
         if other and _typical_gap(other.quotes) < _AGREE:
             return other
         if at_month_ends:
-            cause = "Each rolling month expires at the end of a month. Does it deliver in that month, or in the next?"
+            cause = (
+                "Each rolling month expires at the end of a month. Does it deliver in that month, "
+                "or in the next?"
+            )
             raise AmbiguityError(cause, "front_month", ("next", "current"))
         return None
 
@@ -167,7 +182,10 @@ class Search:
     ) -> _Reading:
         """Two prices for one contract are more often two markets than a correction."""
         if parted := self._first_passing(
-            _market_column_candidates(parts, options), options, tried, "contracts would have two prices on one date"
+            _market_column_candidates(parts, options),
+            options,
+            tried,
+            "contracts would have two prices on one date",
         ):
             return parted
         if "market_columns" in tried:
@@ -182,13 +200,20 @@ class Search:
         if choices:
             names = " or ".join(repr(name) for name in working if name != FILE_NAME)
             raise AmbiguityError(
-                f"{doubt.cause} The column {names} tells them apart, as markets.", "market_columns", choices
+                f"{doubt.cause} The column {names} tells them apart, as markets.",
+                "market_columns",
+                choices,
             )
         others = [("market_columns", ",".join([*known, name])) for name in working]
         raise AmbiguityError(doubt.cause, doubt.option, doubt.choices, others)
 
-    def _choose(self, doubt: AmbiguityError, options: ReadOptions, tried: frozenset[str]) -> _Reading:
-        if getattr(options, doubt.option) is not None or self._attempts + len(doubt.choices) > _MOST_ATTEMPTS:
+    def _choose(
+        self, doubt: AmbiguityError, options: ReadOptions, tried: frozenset[str]
+    ) -> _Reading:
+        if (
+            getattr(options, doubt.option) is not None
+            or self._attempts + len(doubt.choices) > _MOST_ATTEMPTS
+        ):
             raise doubt
         passed: dict[str, _Reading] = {}
         failed: dict[str, InputError] = {}
@@ -197,17 +222,26 @@ class Search:
                 passed[choice] = self._try(options, tried, doubt.option, choice)
             except InputError as error:
                 failed[choice] = error
-        asking = {choice: error for choice, error in failed.items() if isinstance(error, AmbiguityError)}
+        asking = {
+            choice: error for choice, error in failed.items() if isinstance(error, AmbiguityError)
+        }
         if passed:  # a reading with two prices for a contract is no rival to one without
-            asking = {choice: error for choice, error in asking.items() if error.option != "duplicates"}
-        passed = {c: found for c, found in passed.items() if not found.quotes.reading_log.doubts} or passed
+            asking = {
+                choice: error for choice, error in asking.items() if error.option != "duplicates"
+            }
+        passed = {
+            c: found for c, found in passed.items() if not found.quotes.reading_log.doubts
+        } or passed
         if doubt.option in ("date_order", "date_column"):
-            passed = {c: f for c, f in passed.items() if not checks.on_weekends(checks.sample(f.quotes))} or passed
+            passed = {
+                c: f for c, f in passed.items() if not checks.on_weekends(checks.sample(f.quotes))
+            } or passed
         if doubt.option == "contract" and any(
             checks.moves_at_weekends(checks.sample(f.quotes)) for f in passed.values()
         ):
             raise InputError(
-                "The prices name no contract, and they move at weekends, so they are no history of a future."
+                "The prices name no contract, and they move at weekends, so they are no history of "
+                "a future."
             )
         if (
             len({_content(found.quotes) for found in passed.values()}) == 1
@@ -216,14 +250,19 @@ class Search:
         ):
             choice, found = next(iter(passed.items()))
             found.quotes.reading_log.note(
-                f"Read with {written(doubt.option, choice)}: no other choice gives a different, sound market."
+                f"Read with {written(doubt.option, choice)}: no other choice gives a different, "
+                "sound market."
             )
             return found
         if len(asking) == 1 and not passed:
             raise next(iter(asking.values()))
         if passed or asking:
-            raise AmbiguityError(doubt.cause, doubt.option, [c for c in doubt.choices if c in passed or c in asking])
-        raise InputError(f"{doubt.cause} No answer to that gives a sound market. {next(iter(failed.values()))}")
+            raise AmbiguityError(
+                doubt.cause, doubt.option, [c for c in doubt.choices if c in passed or c in asking]
+            )
+        raise InputError(
+            f"{doubt.cause} No answer to that gives a sound market. {next(iter(failed.values()))}"
+        )
 
 
 def _typical_gap(quotes: Quotes) -> float:
@@ -233,17 +272,27 @@ def _typical_gap(quotes: Quotes) -> float:
 
 
 def _possible_market_columns(parts: list[Rows]) -> list[str]:
-    """Any column that might name markets, in words or by number, and the files' names if there are several."""
+    """Any column that might name markets, in words or by number, and the files' names if there are
+    several.
+    """
     layout = _largest(parts)
 
     def might(column: Column) -> bool:
         heading = plain(column.name)
-        figure = OTHER_FIGURE.search(heading) or _NO_MARKET.search(heading) or is_price_heading(heading)
+        figure = (
+            OTHER_FIGURE.search(heading) or _NO_MARKET.search(heading) or is_price_heading(heading)
+        )
         few = 1 < len(column.values) <= max(len(layout.table.lines) / 2, 20)
         return few and not (figure or holds_dates(column)) and holds_whole_numbers(column)
 
-    names = [column.name for column in sorted(filter(might, layout.spare), key=lambda column: len(column.values))]
-    return [*names[:8], *([FILE_NAME] if len({rows.layout.table.sheet for rows in parts}) > 1 else [])]
+    names = [
+        column.name
+        for column in sorted(filter(might, layout.spare), key=lambda column: len(column.values))
+    ]
+    return [
+        *names[:8],
+        *([FILE_NAME] if len({rows.layout.table.sheet for rows in parts}) > 1 else []),
+    ]
 
 
 def _content(quotes: Quotes) -> bytes:
@@ -257,40 +306,58 @@ def _largest(parts: list[Rows]) -> Layout:
 
 
 def _market_column_candidates(parts: list[Rows], options: ReadOptions) -> list[Candidate]:
-    """What could tell markets apart where contracts have two prices: the columns of words, the coarsest first."""
+    """What could tell markets apart where contracts have two prices: the columns of words, the
+    coarsest first.
+    """
     layout = _largest(parts)
     rows, known = len(layout.table.lines), [column.name for column in layout.markets]
     worded = [
-        c for c in layout.spare if 1 < len(c.values) <= max(rows / 2, 2) and not (holds_numbers(c) or holds_dates(c))
+        c
+        for c in layout.spare
+        if 1 < len(c.values) <= max(rows / 2, 2) and not (holds_numbers(c) or holds_dates(c))
     ]
     names = [column.name for column in sorted(worded, key=lambda column: len(column.values))][:6]
     candidates = [(*known, name) for name in names] + [
         (*known, *names[:count]) for count in range(2, min(len(names), 3) + 1)
     ]
     sheets = {rows.layout.table.sheet.name for rows in parts}
-    if len(sheets) > 1 and len({rows.layout.table.sheet.file for rows in parts}) == 1 and not options.sheet:
+    if (
+        len(sheets) > 1
+        and len({rows.layout.table.sheet.file for rows in parts}) == 1
+        and not options.sheet
+    ):
         candidates.append((*known, FILE_NAME))
     return [("market_columns", candidate) for candidate in candidates]
 
 
 def _are_spans(parts: list[Rows]) -> bool:
     """Whether names such as "Dec-23 - Feb-24" state both ends of their periods."""
-    return any(c and c.kind == "other" for rows in parts if rows.names for c in rows.names.contracts)
+    return any(
+        c and c.kind == "other" for rows in parts if rows.names for c in rows.names.contracts
+    )
 
 
-def _faults(quotes: Quotes, parts: list[Rows], options: ReadOptions, tried: frozenset[str]) -> Iterator[_Fault]:
+def _faults(
+    quotes: Quotes, parts: list[Rows], options: ReadOptions, tried: frozenset[str]
+) -> Iterator[_Fault]:
     found, layout = checks.sample(quotes), _largest(parts)
     stated = "delivery" in layout.sure and not tried
 
     def is_given(*names: str) -> bool:
         return any(getattr(options, name) is not None and name not in tried for name in names)
 
-    others = [("contract_column", c.name) for c in layout.spare if c.share(contract_in) > 0.9 and not holds_dates(c)]
+    others = [
+        ("contract_column", c.name)
+        for c in layout.spare
+        if c.share(contract_in) > 0.9 and not holds_dates(c)
+    ]
     if text := checks.after_delivery(found):
         yield _Fault(text, [] if stated else others, stated)
     if text := checks.stubs(found):
         yield _Fault(
-            text, [] if stated else others, stated or (is_given("period") and options.kind in ("D", "WE", "W"))
+            text,
+            [] if stated else others,
+            stated or (is_given("period") and options.kind in ("D", "WE", "W")),
         )
     if text := checks.off_calendar(found):
         yield _Fault(text, [], stated or is_given("year_starts", "names") or _are_spans(parts))
@@ -309,7 +376,8 @@ def _faults(quotes: Quotes, parts: list[Rows], options: ReadOptions, tried: froz
         yield _Fault(
             text,
             candidates,
-            not (guessed and checks.disagreement(found, 3, 20)) or is_given("expiry_days", "front_month"),
+            not (guessed and checks.disagreement(found, 3, 20))
+            or is_given("expiry_days", "front_month"),
         )
     if text := checks.disagreement(found, 12, 3):
         yield _Fault(text, [] if stated else [("year_starts", month) for month in (7, 4, 10)], True)

@@ -24,7 +24,9 @@ class Column:
     codes: Ints
     values: list[Cell]
     name: str = ""
-    origin: Ints | int | None = None  # its place among the sheet's columns, or each row's; None if it was worked out
+    origin: Ints | int | None = (
+        None  # its place among the sheet's columns, or each row's; None if it was worked out
+    )
 
     @classmethod
     def of(cls, cells: Any) -> "Column":
@@ -36,7 +38,9 @@ class Column:
         return cls(np.zeros(rows, np.intp), [cell], name)
 
     def filled_down(self) -> "Column":
-        """With each empty cell taking the one above it, as a merged cell or a section's title is meant."""
+        """With each empty cell taking the one above it, as a merged cell or a section's title is
+        meant.
+        """
         rows = np.maximum.accumulate(np.where(self.filled, np.arange(len(self.codes)), 0))
         return replace(self.rows(rows, self.name), origin=self.origin)
 
@@ -69,8 +73,12 @@ class Sheet:
     separator: str | None = None
     note: str = ""  # on how the file was opened
     # Of a sheet that was laid out from a tree:
-    copies: Bools | None = None  # (rows, columns): the cells that only repeat a number which their records inherit
-    lost: tuple[int, str] | None = None  # how many of the file's numbers found no cell, and the first
+    copies: Bools | None = (
+        None  # (rows, columns): the cells that only repeat a number which their records inherit
+    )
+    lost: tuple[int, str] | None = (
+        None  # how many of the file's numbers found no cell, and the first
+    )
 
     @property
     def label(self) -> str:
@@ -114,7 +122,9 @@ def _cell(value: Any) -> Cell:
         return ""
     if isinstance(value, dt.date):
         return value.isoformat()
-    is_number = isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300
+    is_number = (
+        isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300
+    )
     return float(value) if is_number else str(value)
 
 

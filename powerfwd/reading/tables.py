@@ -40,7 +40,11 @@ def find_tables(sheet: Sheet, header_row: int | None) -> list[Table]:
     """`header_row` is the user's, counted from 1."""
     top = [sheet.row(index) for index in range(min(len(sheet), _SEARCHED_ROWS + (header_row or 0)))]
     header = _header_row(top) if header_row is None else header_row - 1
-    if header is None or header >= len(top) or (header >= 0 and all(cell == "" for cell in top[header])):
+    if (
+        header is None
+        or header >= len(top)
+        or (header >= 0 and all(cell == "" for cell in top[header]))
+    ):
         return []
     names = [text_of(cell) for cell in top[header]] if header >= 0 else [""] * len(sheet.columns)
     above, below = top[: max(header, 0)], _more_header_rows(top, header)
@@ -50,7 +54,10 @@ def find_tables(sheet: Sheet, header_row: int | None) -> list[Table]:
     spans = _blocks(names)
     tables = []
     for number, (left, right) in enumerate(spans, 1):
-        columns = [replace(column, origin=place) for place, column in enumerate(sheet.columns[left:right], left)]
+        columns = [
+            replace(column, origin=place)
+            for place, column in enumerate(sheet.columns[left:right], left)
+        ]
         headings = names[left:right]
         filled = np.array([column.filled[header + 1 :] for column in columns])
         if header >= 0 and len(spans) == 1:
@@ -66,7 +73,9 @@ def find_tables(sheet: Sheet, header_row: int | None) -> list[Table]:
         ]
         over = [text_of(cell) for row in reversed(above) for cell in row[left:right] if cell != ""]
         if len(rows):
-            table = Table(sheet, kept, rows + 1, over, number if len(spans) > 1 else None, first_header)
+            table = Table(
+                sheet, kept, rows + 1, over, number if len(spans) > 1 else None, first_header
+            )
             tables.append(_with_sections(_upright(table)))
     return tables
 
@@ -80,7 +89,9 @@ def _more_header_rows(top: list[list[Cell]], header: int) -> list[list[Cell]]:
             return rows if any(cell != "" for row in rows for cell in row) else []
         if row == top[header] or (row[0] != "" and parse_contract(text_of(row[0]))):
             break
-        if len(cells) == 1 and not is_headed(text_of(cells[0]), "date"):  # the title of the first section
+        if len(cells) == 1 and not is_headed(
+            text_of(cells[0]), "date"
+        ):  # the title of the first section
             return rows
         rows.append(row)
     return []
@@ -96,12 +107,17 @@ def _upright(table: Table) -> Table:
     """A table with its trade dates along the header becomes one with them in a column."""
     dated = [column for column in table.columns if parse_stamp(column.name)]
     labels = [column for column in table.columns if column not in dated]
-    days = np.array([stamp.dmy or stamp.mdy for column in dated if (stamp := parse_stamp(column.name))], dtype=np.int64)
+    days = np.array(
+        [stamp.dmy or stamp.mdy for column in dated if (stamp := parse_stamp(column.name))],
+        dtype=np.int64,
+    )
 
     def names_contracts(column: Column) -> bool:
         if not holds_dates(column):
             return column.share(lambda cell: parse_contract(text_of(cell))) > 0.5
-        opening = column.share(lambda cell: (stamp := parse_stamp(cell)) and 1 in _days_of_month(stamp))
+        opening = column.share(
+            lambda cell: (stamp := parse_stamp(cell)) and 1 in _days_of_month(stamp)
+        )
         return opening == 1 and not is_headed(column.name, "date") and not starts_month(days).all()
 
     if (
@@ -118,9 +134,12 @@ def _upright(table: Table) -> Table:
         "Price",
         np.repeat([c.origin for c in dated], rows),
     )
-    dates = Column(np.repeat(np.arange(count), rows), [column.name for column in dated], "Trade date")
+    dates = Column(
+        np.repeat(np.arange(count), rows), [column.name for column in dated], "Trade date"
+    )
     repeated = [
-        replace(c, codes=np.tile(c.codes, count), name="" if is_headed(c.name, "date") else c.name) for c in labels
+        replace(c, codes=np.tile(c.codes, count), name="" if is_headed(c.name, "date") else c.name)
+        for c in labels
     ]
     return replace(table, columns=[dates, *repeated, prices], lines=np.tile(table.lines, count))
 
@@ -150,13 +169,22 @@ def _with_sections(table: Table) -> Table:
         return table
     opening = next((title for title in table.titles[:2] if is_title(title)), "")
     titles = [
-        str(dates[0]) if dated and (dates := dates_in(text_of(cell))) else cell for cell in (*first.values, opening)
+        str(dates[0]) if dated and (dates := dates_in(text_of(cell))) else cell
+        for cell in (*first.values, opening)
     ]
     codes = np.where(titled, first.codes, len(titles))
     codes[0] = codes[0] if titled[0] else len(titles) - 1
     section, rows = Column(codes, [*titles, ""]).filled_down(), np.flatnonzero(~titled)
-    columns = [*(column.rows(rows, column.name) for column in table.columns), section.rows(rows, SECTION)]
-    return replace(table, columns=columns, lines=table.lines[rows], titles=[t for t in table.titles if t != opening])
+    columns = [
+        *(column.rows(rows, column.name) for column in table.columns),
+        section.rows(rows, SECTION),
+    ]
+    return replace(
+        table,
+        columns=columns,
+        lines=table.lines[rows],
+        titles=[t for t in table.titles if t != opening],
+    )
 
 
 def _repeats(column: Column, heading: str) -> Bools:
@@ -171,7 +199,11 @@ def _is_heading(cell: Cell) -> bool:
 
 def _is_data(row: list[Cell]) -> bool:
     """Whether a row has a date or a contract, and a number beside it."""
-    keys = [i for i, cell in enumerate(row) if parse_stamp(cell) or (cell != "" and parse_contract(text_of(cell)))]
+    keys = [
+        i
+        for i, cell in enumerate(row)
+        if parse_stamp(cell) or (cell != "" and parse_contract(text_of(cell)))
+    ]
     return bool(keys) and any(is_number(cell) for i, cell in enumerate(row) if i != keys[0])
 
 
@@ -181,19 +213,34 @@ def _header_row(top: list[list[Cell]]) -> int | None:
     def score(row: list[Cell]) -> float:
         cells = [cell for cell in row[:60] if cell != ""]
         headings = sum(map(_is_heading, cells))
-        contracts = sum(parse_contract(text_of(cell)) is not None for cell in cells if not _is_heading(cell))
+        contracts = sum(
+            parse_contract(text_of(cell)) is not None for cell in cells if not _is_heading(cell)
+        )
         # A row of data names a contract too, but it has a number that is no contract.
-        numbers = [text_of(cell) for cell in cells if is_number(cell) and not parse_contract(text_of(cell))]
-        if headings and len(numbers) > 1 and numbers == [str(place) for place in range(1, len(numbers) + 1)]:
-            return headings + 0.75 * len(numbers) * (not any(map(parse_stamp, cells)))  # places in a queue
+        numbers = [
+            text_of(cell) for cell in cells if is_number(cell) and not parse_contract(text_of(cell))
+        ]
+        if (
+            headings
+            and len(numbers) > 1
+            and numbers == [str(place) for place in range(1, len(numbers) + 1)]
+        ):
+            return headings + 0.75 * len(numbers) * (
+                not any(map(parse_stamp, cells))
+            )  # places in a queue
         return 0 if numbers or len(cells) < 2 else headings + 0.75 * contracts + 0.01 * len(cells)
 
     data = [index for index, row in enumerate(top) if _is_data(row[:60])]
-    # A title line can look like data ("Exported, 2024-01-02, 3"), so look a little way past the first.
+    # A title line can look like data ("Exported, 2024-01-02, 3"), so look a little way past the
+    # first.
     limit = min(data[0] + 15, len(top)) if data else len(top)
     scores = [score(row) for row in top[:limit]]
     best = max(range(limit), key=lambda index: (scores[index], index), default=0)
-    if scores and scores[best] >= 1.5 and (not data or best < data[-1] or len(top) == _SEARCHED_ROWS):
+    if (
+        scores
+        and scores[best] >= 1.5
+        and (not data or best < data[-1] or len(top) == _SEARCHED_ROWS)
+    ):
         return top.index(top[best])  # a header may come again further down
     if not data:
         return None
@@ -204,7 +251,9 @@ def _header_row(top: list[list[Cell]]) -> int | None:
 def _could_head(row: list[Cell]) -> bool:
     """A row of prices that lacks its date is no header."""
     cells = [cell for cell in row if cell != ""]
-    return len(cells) >= 2 and not (all(map(is_number, cells)) and any(parse_number(cell) % 1 for cell in cells))
+    return len(cells) >= 2 and not (
+        all(map(is_number, cells)) and any(parse_number(cell) % 1 for cell in cells)
+    )
 
 
 def _blocks(names: list[str]) -> list[tuple[int, int]]:
@@ -214,12 +263,19 @@ def _blocks(names: list[str]) -> list[tuple[int, int]]:
     if len(repeats) < 2:
         return [(0, len(names))]
     lead = repeats[0] - next(i for i, name in enumerate(names) if name)
-    edges = [0, *(max(date - lead, previous + 1) for previous, date in pairwise(repeats)), len(names)]
+    edges = [
+        0,
+        *(max(date - lead, previous + 1) for previous, date in pairwise(repeats)),
+        len(names),
+    ]
     return list(pairwise(edges))
 
 
 def _complete(headings: list[str], above: list[list[Cell]], left: int) -> list[str]:
-    """Give every column a name of its own. A repeated heading takes the text over it, as in two-row headers."""
+    """Give every column a name of its own.
+
+    A repeated heading takes the text over it, as in two-row headers.
+    """
     over, last = [], ""
     for cell in above[-1] if above else [""] * len(headings):
         last = text_of(cell) or last  # a merged cell has its text in its first column only
@@ -227,13 +283,18 @@ def _complete(headings: list[str], above: list[list[Cell]], left: int) -> list[s
     named = [heading for heading in headings if heading]
     # One contract over each of several prices, or a field over each of several tickers
     spanned = (
-        sum(bool(cell != "" and parse_contract(text_of(cell)) and not parse_stamp(cell)) for cell in above[-1])
+        sum(
+            bool(cell != "" and parse_contract(text_of(cell)) and not parse_stamp(cell))
+            for cell in above[-1]
+        )
         if above
         else 0
     )
     if len(set(named)) < len(named) or spanned > 1:
         headings = [
-            f"{title} {heading}".strip() if heading and heading_rank(heading, "date") is None else heading
+            f"{title} {heading}".strip()
+            if heading and heading_rank(heading, "date") is None
+            else heading
             for title, heading in zip(over, headings, strict=True)
         ]
     return [heading or f"column {left + i + 1}" for i, heading in enumerate(headings)]
@@ -247,8 +308,8 @@ def _refuse_overflow(sheet: Sheet, headings: list[str], filled: np.ndarray, head
             cells = [text_of(cell) for cell in sheet.row(row)]
             if any(a.lstrip("-").isdecimal() and b[:1].isdecimal() for a, b in pairwise(cells)):
                 raise InputError(
-                    f"{sheet.label}, row {row + 1} has more cells than the header. If a number holds a comma, "
-                    "put it in quotation marks or save the file with semicolons."
+                    f"{sheet.label}, row {row + 1} has more cells than the header. If a number "
+                    "holds a comma, put it in quotation marks or save the file with semicolons."
                 )
 
 
@@ -264,7 +325,9 @@ class MissingColumnError(RoleError):
     """A column that an option names is not in this table."""
 
     def __init__(self, table: Table, name: str) -> None:
-        super().__init__(f"{table.label} has no column {name!r}. Its columns are: {column_names(table)}.")
+        super().__init__(
+            f"{table.label} has no column {name!r}. Its columns are: {column_names(table)}."
+        )
         self.name = name
 
 
@@ -272,7 +335,9 @@ def column_called(table: Table, name: str) -> Column | None:
     """By its heading, or by its place on the sheet, as in "column 3"."""
     wanted = name.strip().casefold()
     headed = (column for column in table.columns if as_written(column.name).casefold() == wanted)
-    placed = (c for c in table.columns if isinstance(c.origin, int) and wanted == f"column {c.origin + 1}")
+    placed = (
+        c for c in table.columns if isinstance(c.origin, int) and wanted == f"column {c.origin + 1}"
+    )
     return next(headed, None) or next(placed, None)
 
 
@@ -283,4 +348,6 @@ def named_column(table: Table, name: str) -> Column:
 
 
 def no_column(table: Table, what: str) -> RoleError:
-    return RoleError(f"No column of {what} was found in {table.label}. Its columns are: {column_names(table)}.")
+    return RoleError(
+        f"No column of {what} was found in {table.label}. Its columns are: {column_names(table)}."
+    )

@@ -43,7 +43,9 @@ def file_sheets(name: str, content: bytes, encoding: str | None) -> list[Sheet]:
     if kind := next((kind for mark, kind in _UNREAD.items() if content.startswith(mark)), None):
         raise _unread(name, kind)
     text, guessed = decode(name, content, encoding)
-    note = f"{name} is read as {guessed}. If names look wrong, give the encoding." if guessed else ""
+    note = (
+        f"{name} is read as {guessed}. If names look wrong, give the encoding." if guessed else ""
+    )
     head = text[:2000].lstrip("\ufeff \t\r\n")
     if re.match(r"(?is)(<\?xml[^>]*>\s*)?<(!doctype html|html|table|head|meta|body)\b", head):
         raise _unread(name, "a web page (HTML)")
@@ -59,4 +61,7 @@ def file_sheets(name: str, content: bytes, encoding: str | None) -> list[Sheet]:
 
 
 def _unread(name: str, kind: str) -> InputError:
-    return InputError(f"{name} is {kind}, which is neither text nor a workbook of quotes. Save them as CSV or Excel.")
+    return InputError(
+        f"{name} is {kind}, which is neither text nor a workbook of quotes. Save them as CSV or "
+        "Excel."
+    )

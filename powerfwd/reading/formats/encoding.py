@@ -15,15 +15,19 @@ def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, str | 
         raise InputError(f"There is no text encoding {encoding!r}. Try utf-8 or cp1252.") from None
     except UnicodeError:
         if encoding:
-            raise InputError(f"{name} is not valid {encoding} text. Save it again as CSV in UTF-8.") from None
+            raise InputError(
+                f"{name} is not valid {encoding} text. Save it again as CSV in UTF-8."
+            ) from None
     patched = content.decode("utf-8", "replace")
     if len(patched) - len(patched.encode("ascii", "ignore")) > 5 * patched.count("\ufffd"):
         return patched, "UTF-8 with some bytes lost"
     from charset_normalizer import from_bytes
 
-    # Only names are at stake, since dates and numbers are ASCII in every code page. The Western one wins
-    # unless whole words are outside ASCII, as in Cyrillic or Japanese.
-    unusual = [line for line in content[:200_000].splitlines() if re.search(rb"[\x80-\xff]{3}", line)]
+    # Only names are at stake, since dates and numbers are ASCII in every code page. The Western one
+    # wins unless whole words are outside ASCII, as in Cyrillic or Japanese.
+    unusual = [
+        line for line in content[:200_000].splitlines() if re.search(rb"[\x80-\xff]{3}", line)
+    ]
     guess = from_bytes(b"\n".join(unusual[:300])).best() if unusual else None
     encoding = guess.encoding if guess else "cp1252"
     try:
@@ -42,5 +46,7 @@ def _marked_encoding(name: str, content: bytes) -> str | None:
     if head.count(0) > len(head) / 3:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     if 0 in head:
-        raise InputError(f"{name} is neither text nor a workbook: it holds binary data. Save it as CSV or Excel.")
+        raise InputError(
+            f"{name} is neither text nor a workbook: it holds binary data. Save it as CSV or Excel."
+        )
     return None

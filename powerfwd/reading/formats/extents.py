@@ -1,6 +1,7 @@
 """How far a workbook's cells reach, found before it is loaded.
 
-A sheet is loaded as a full rectangle, so one stray cell far from the table could exhaust the memory.
+A sheet is loaded as a full rectangle, so one stray cell far from the table could exhaust the
+memory.
 """
 
 import io
@@ -17,7 +18,9 @@ from powerfwd.reading import limits
 _FAR_COLUMN = re.compile(rb' r="([A-Z]{2,3})\d+"[^>/]*>')
 _FAR_ROW = re.compile(rb' r="[A-Z]+(\d{4,7})"[^>/]*>')
 _SMALL_RECTANGLE, _EMPTIEST = 2_000_000, 100
-_MOST_SCANNED = 30_000_000  # bytes of an .xlsb sheet; a larger one is too full to be nearly all empty
+_MOST_SCANNED = (
+    30_000_000  # bytes of an .xlsb sheet; a larger one is too full to be nearly all empty
+)
 # The records of an .xls file that hold a value. Each opens with its row and its column.
 _XLS_CELLS = frozenset((0x0006, 0x00BD, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E))
 _XLS_NEW_SHEET, _XLS_SEVERAL_NUMBERS = 0x0809, 0x00BD
@@ -41,7 +44,8 @@ def check_extents(name: str, content: bytes) -> None:
         if extent.rows * extent.columns > max(_SMALL_RECTANGLE, _EMPTIEST * extent.filled):
             raise LimitError(
                 f"{name} has a stray cell far from its table, out to row {extent.rows:,} or column "
-                f"{_letters(extent.columns)}. Delete the rows and columns past the table, or save it as CSV."
+                f"{_letters(extent.columns)}. Delete the rows and columns past the table, or save "
+                "it as CSV."
             )
 
 
@@ -55,13 +59,18 @@ def _zipped(name: str, content: bytes) -> Iterator[_Extent]:
         limits.check_unpacked(name, sum(member.file_size for member in archive.infolist()))
         if not any(member.startswith("xl/") or member == "content.xml" for member in names):
             kind = "a Word document" if "word/document.xml" in names else "a ZIP archive"
-            raise InputError(f"{name} is {kind}, which is not read. Take the quotes out of it as CSV or Excel.")
+            raise InputError(
+                f"{name} is {kind}, which is not read. Take the quotes out of it as CSV or Excel."
+            )
         for member in archive.infolist():
             if member.filename == "content.xml":
                 yield from _ods(archive, member)
             elif re.search(r"worksheets/[^/]*\.xml$", member.filename):
                 yield _xlsx(archive, member)
-            elif re.search(r"worksheets/sheet[^/]*\.bin$", member.filename) and member.file_size < _MOST_SCANNED:
+            elif (
+                re.search(r"worksheets/sheet[^/]*\.bin$", member.filename)
+                and member.file_size < _MOST_SCANNED
+            ):
                 yield _xlsb(archive.read(member))
 
 
@@ -74,11 +83,17 @@ def _xlsx(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> _Extent:
             rows = max([rows, *map(int, set(_FAR_ROW.findall(chunk)))])
             filled += chunk.count(b"c>")
     widest = max(letters, key=lambda column: (len(column), column))
-    return _Extent(rows, sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest))), filled)
+    return _Extent(
+        rows,
+        sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest))),
+        filled,
+    )
 
 
 def _ods(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> list[_Extent]:
-    """Empty rows and cells are written once, with a count, so that a tiny file can reach very far."""
+    """Empty rows and cells are written once, with a count, so that a tiny file can reach
+    very far.
+    """
     extents: list[_Extent] = []
     row = column = height = 0
 

@@ -17,7 +17,8 @@ def json_sheets(name: str, text: str) -> list[Sheet]:
     if half := next((found for found in _HALF_A_CHARACTER.finditer(text) if not found[1]), None):
         line = text.count("\n", 0, half.start()) + 1
         raise InputError(
-            f"{name} has half a character, {half[0]}, on line {line:,}. Remove it, or export the file again."
+            f"{name} has half a character, {half[0]}, on line {line:,}. Remove it, or export the "
+            "file again."
         )
     try:
         try:
@@ -25,7 +26,9 @@ def json_sheets(name: str, text: str) -> list[Sheet]:
         except json.JSONDecodeError as error:
             if not error.msg.startswith("Extra data"):
                 raise
-            tree = [json.loads(line) for line in text.splitlines() if line.strip()]  # a record on each line
+            tree = [
+                json.loads(line) for line in text.splitlines() if line.strip()
+            ]  # a record on each line
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not well-formed JSON ({str(error)[:100]}).") from None
     return tree_sheets(name, tree)
@@ -33,10 +36,22 @@ def json_sheets(name: str, text: str) -> list[Sheet]:
 
 def xml_sheets(name: str, text: str) -> list[Sheet]:
     def refuse(*_: Any) -> None:
-        raise InputError(f"{name} declares a document type or entities, which are not read. Save it without them.")
+        raise InputError(
+            f"{name} declares a document type or entities, which are not read. Save it without "
+            "them."
+        )
 
     def enter(tag: str, attributes: dict[str, str]) -> None:
-        path.append(({key.rpartition(":")[2]: value for key, value in attributes.items() if "xmlns" not in key}, []))
+        path.append(
+            (
+                {
+                    key.rpartition(":")[2]: value
+                    for key, value in attributes.items()
+                    if "xmlns" not in key
+                },
+                [],
+            )
+        )
 
     def leave(tag: str) -> None:
         (fields, texts), tag = path.pop(), tag.rpartition(":")[2]
@@ -51,7 +66,11 @@ def xml_sheets(name: str, text: str) -> list[Sheet]:
 
     path: list[tuple[Record, list[str]]] = [({}, [])]
     parser = expat.ParserCreate()
-    parser.StartDoctypeDeclHandler, parser.StartElementHandler, parser.EndElementHandler = refuse, enter, leave
+    parser.StartDoctypeDeclHandler, parser.StartElementHandler, parser.EndElementHandler = (
+        refuse,
+        enter,
+        leave,
+    )
     parser.CharacterDataHandler = lambda data: path[-1][1].append(data)
     try:
         parser.Parse(text, True)

@@ -1,6 +1,8 @@
-"""From a tree of JSON or XML to sheets: each innermost record is a row, which inherits the values around it.
+"""From a tree of JSON or XML to sheets: each innermost record is a row, which inherits the values
+around it.
 
-Records that stand side by side under different names, such as "months" and "quarters", make a sheet each.
+Records that stand side by side under different names, such as "months" and "quarters", make a sheet
+each.
 """
 
 from collections import defaultdict
@@ -26,7 +28,9 @@ _HEADERS = ("columns", "column_names", "header", "headers", "fields")
 
 @dataclass(eq=False, slots=True)
 class _Number:
-    """A number of the tree, which knows whether it has found a cell, so that none is lost unseen."""
+    """A number of the tree, which knows whether it has found a cell, so that none is
+    lost unseen.
+    """
 
     value: Any
     key: str
@@ -50,11 +54,17 @@ def tree_sheets(name: str, tree: Any) -> list[Sheet]:
     if not groups:
         raise InputError(f"{name} holds no records.")
     shared = next(
-        (i for i, names in enumerate(zip(*groups, strict=False)) if len(set(names)) > 1), min(map(len, groups))
+        (i for i, names in enumerate(zip(*groups, strict=False)) if len(set(names)) > 1),
+        min(map(len, groups)),
     )
-    sheets = [_sheet(name, " ".join(group[shared:]), rows, list(headings[group])) for group, rows in groups.items()]
+    sheets = [
+        _sheet(name, " ".join(group[shared:]), rows, list(headings[group]))
+        for group, rows in groups.items()
+    ]
     if lost := [number for number in numbers if not number.placed]:
-        sheets[0] = replace(sheets[0], lost=(len(lost), f"{name}, {lost[0].value} under {lost[0].key[:40]!r}"))
+        sheets[0] = replace(
+            sheets[0], lost=(len(lost), f"{name}, {lost[0].value} under {lost[0].key[:40]!r}")
+        )
     return sheets
 
 
@@ -63,21 +73,30 @@ def _marked(node: Any, key: str, numbers: list[_Number]) -> Any:
         return {own: _marked(child, own, numbers) for own, child in node.items()}
     if isinstance(node, list):
         return [_marked(child, key, numbers) for child in node]
-    if type(node) in (int, float) or (isinstance(node, str) and node[:1] in "+-.,0123456789" and is_number(node)):
+    if type(node) in (int, float) or (
+        isinstance(node, str) and node[:1] in "+-.,0123456789" and is_number(node)
+    ):
         numbers.append(_Number(node, key))
         return numbers[-1]
     return node
 
 
 def _sheet(file: str, name: str, rows: list[Record], headings: list[str]) -> Sheet:
-    cells, copies = np.full((len(rows), len(headings)), None), np.zeros((len(rows) + 1, len(headings)), bool)
+    cells, copies = (
+        np.full((len(rows), len(headings)), None),
+        np.zeros((len(rows) + 1, len(headings)), bool),
+    )
     places = {heading: place for place, heading in enumerate(headings)}
     for row, record in enumerate(rows):
         for heading, cell in record.items():
             if isinstance(cell, _Number):
                 copies[row + 1, places[heading]], cell.placed, cell = cell.placed, True, cell.value
             cells[row, places[heading]] = cell
-    return replace(frame_sheet(pd.DataFrame(cells, columns=headings, dtype=object), file), name=name, copies=copies)
+    return replace(
+        frame_sheet(pd.DataFrame(cells, columns=headings, dtype=object), file),
+        name=name,
+        copies=copies,
+    )
 
 
 def _is_plain(value: Any) -> bool:
@@ -91,7 +110,10 @@ def _records(node: Any, around: Record, group: Group) -> Iterator[tuple[Group, R
     elif isinstance(node, list):
         for item in node:
             if isinstance(item, list) and all(map(_is_plain, item)):
-                yield group, around | {f"column {place}": cell for place, cell in enumerate(item, 1)}
+                yield (
+                    group,
+                    around | {f"column {place}": cell for place, cell in enumerate(item, 1)},
+                )
             else:
                 yield from _records(item, around, group)
     elif _keys_are_data(node):
@@ -110,7 +132,10 @@ def _keys_are_data(node: Record) -> bool:
     if len(branches) < max(len(node), 2) or any(is_headed(key, "date", "contract") for key in keys):
         return False
     first = [child[0] if isinstance(child, list) else child for child in branches]
-    return all(isinstance(child, dict) for child in first) and len({_form(child) for child in first}) == 1
+    return (
+        all(isinstance(child, dict) for child in first)
+        and len({_form(child) for child in first}) == 1
+    )
 
 
 def _form(node: Record) -> Any:
@@ -123,10 +148,19 @@ def _from_fields(node: Record, around: Record, group: Group) -> Iterator[tuple[G
     header = next((lists.pop(key) for key in _HEADERS if key in lists), None)
     length = max(map(len, lists.values()), default=0)
     for key, branch in branches.items():
-        if header and isinstance(branch, list) and any(isinstance(row, list) for row in branch[:10]):
+        if (
+            header
+            and isinstance(branch, list)
+            and any(isinstance(row, list) for row in branch[:10])
+        ):
             for label, row in zip(lists.pop("index", [None] * len(branch)), branch, strict=False):
                 cells = zip(map(str, header), row if isinstance(row, list) else [], strict=False)
-                yield (*group, key), around | {"index": label} | {name: cell for name, cell in cells if _is_plain(cell)}
+                yield (
+                    (*group, key),
+                    around
+                    | {"index": label}
+                    | {name: cell for name, cell in cells if _is_plain(cell)},
+                )
         else:
             yield from _records(branch, around, (*group, key))
     if not branches or (lists and length > max(map(len, branches.values()))):
@@ -136,7 +170,9 @@ def _from_fields(node: Record, around: Record, group: Group) -> Iterator[tuple[G
 
 
 def _record_forms(node: Record) -> list[set[str]]:
-    """The fields of each group of records that lies just under a node, counting lone ones that name a contract."""
+    """The fields of each group of records that lies just under a node, counting lone ones that name
+    a contract.
+    """
     forms = []
     for child in node.values():
         if isinstance(child, list) and child and isinstance(child[0], dict):
@@ -148,14 +184,21 @@ def _record_forms(node: Record) -> list[set[str]]:
 
 def _names_a_contract(record: Record) -> bool:
     """A date may be a contract too, but beside branches it is the date of everything under them."""
-    found = [contract for value in record.values() if isinstance(value, str) and (contract := parse_contract(value))]
-    return any(contract.kind or contract.rank or all(map(_is_plain, record.values())) for contract in found)
+    found = [
+        contract
+        for value in record.values()
+        if isinstance(value, str) and (contract := parse_contract(value))
+    ]
+    return any(
+        contract.kind or contract.rank or all(map(_is_plain, record.values())) for contract in found
+    )
 
 
 def _split(node: Record, forms: list[set[str]]) -> tuple[Record, dict[str, list[Any]], Record]:
     """Single values, lists of them, and branches of records.
 
-    A lone inner record is merged into its parent, unless it is like other records there: then it is a group of one.
+    A lone inner record is merged into its parent, unless it is like other records there: then it is
+    a group of one.
     """
     plain: Record = {}
     lists: dict[str, list[Any]] = {}
@@ -165,7 +208,11 @@ def _split(node: Record, forms: list[set[str]]) -> tuple[Record, dict[str, list[
             child = child[0]
         if _is_plain(child):
             plain[key] = child
-        elif isinstance(child, dict) and "0" in child and all(label.isdecimal() and len(label) < 8 for label in child):
+        elif (
+            isinstance(child, dict)
+            and "0" in child
+            and all(label.isdecimal() and len(label) < 8 for label in child)
+        ):
             lists[key] = [
                 cell if _is_plain(cell) else None for cell in child.values()
             ]  # a column, as pandas writes one
@@ -178,9 +225,18 @@ def _split(node: Record, forms: list[set[str]]) -> tuple[Record, dict[str, list[
         else:
             inner_plain, inner_lists, inner_branches = _split(child, forms)
             for own, inner in ((plain, inner_plain), (lists, inner_lists)):
-                own.update({f"{key} {name}" if name in own else name: value for name, value in inner.items()})
+                own.update(
+                    {
+                        f"{key} {name}" if name in own else name: value
+                        for name, value in inner.items()
+                    }
+                )
             branches.update({f"{key} {name}": value for name, value in inner_branches.items()})
     if lists and max(map(len, lists.values())) > 1:
         # Beside whole series, single numbers are summaries, such as a year's high.
-        plain = {key: value for key, value in plain.items() if isinstance(getattr(value, "value", value), str)}
+        plain = {
+            key: value
+            for key, value in plain.items()
+            if isinstance(getattr(value, "value", value), str)
+        }
     return plain, {key: cells for key, cells in lists.items() if cells}, branches

@@ -42,4 +42,6 @@ def workbook_sheets(name: str, content: bytes) -> Iterator[Sheet]:
     except InputError:
         raise
     except (CalamineError, *_BROKEN) as error:
-        raise InputError(f"{name} cannot be opened as a workbook ({error}). If it has a password, remove it.") from None
+        raise InputError(
+            f"{name} cannot be opened as a workbook ({error}). If it has a password, remove it."
+        ) from None

@@ -7,7 +7,10 @@ from powerfwd.market.contracts.words import plain
 
 # Each role's headings, the surest first. They are matched whole, on `plain` text.
 _DELIVERY = r"(?:(?:DELIVERY|DELIV|DEL|CONTRACT|PERIOD|SUPPLY|LIEFER|LIEFERUNG|LIVRAISON) ?)*"
-_SUFFIX = r"(?: ?(?:DATE|DAY|TIME|DATUM|DT|UTC|CET|LOCAL|INCL|EXCL|INCLUSIVE|EXCLUSIVE|DELIVERY|OF|DE|LIVRAISON))*"
+_SUFFIX = (
+    r"(?: ?(?:DATE|DAY|TIME|DATUM|DT|UTC|CET|LOCAL|INCL|EXCL|INCLUSIVE|EXCLUSIVE|DELIVERY|OF|DE|"
+    r"LIVRAISON))*"
+)
 HEADINGS = {
     "date": (
         r"(?:TRADE|TRADING|TRADED|SETTLEMENT|SETTLE|QUOTE|QUOTATION|BUSINESS|PRICE|PRICING|CURVE|VALUATION|MARKET|"
@@ -19,22 +22,28 @@ HEADINGS = {
     "start": (_DELIVERY + r"(?:START|BEGIN|BEGINN|FROM|FIRST|VON|DEBUT|INICIO)" + _SUFFIX,),
     "end": (_DELIVERY + r"(?:END|ENDE|TO|UNTIL|STOP|BIS|FIN|LAST (?:DELIVERY|DAY))" + _SUFFIX,),
     "contract": (
-        r"(?:CONTRACT|DELIVERY|KONTRAKT|CONTRAT|LIEFER)(?: ?(?:NAME|CODE|ID|PERIOD|PERIODE|MONTH|DATE|YEAR|ZEITRAUM))*"
-        r"|MATURITY|TENOR|STRIP|SERIES",
+        r"(?:CONTRACT|DELIVERY|KONTRAKT|CONTRAT|LIEFER)(?: ?(?:NAME|CODE|ID|PERIOD|PERIODE|MONTH|"
+        r"DATE|YEAR|ZEITRAUM))*|MATURITY|TENOR|STRIP|SERIES",
         r"(?:PRODUCT|PRODUKT|PRODUIT|INSTRUMENT|SYMBOL|SYM|ROOT|TICKER|RIC|IDENTIFIER|CODE|NAME|PERIOD|MONTH|QUARTER|YEAR|DESCRIPTION)"
         r"(?: ?(?:NAME|CODE|ID|SERIES|SYMBOL))?",
     ),
     "market": (
-        r"(?:(?:MARKET|PRICE|BIDDING|DELIVERY|GRID|REFERENCE) ?)?(?:MARKET|AREA|ZONE|NODE|HUB|LOCATION|REGION|COUNTRY|"
-        r"STATE|MARKT|MARKTGEBIET|GEBIET|LAND|PAYS|MARCHE|COMMODITY)(?: ?(?:NAME|CODE|ID))?",
+        r"(?:(?:MARKET|PRICE|BIDDING|DELIVERY|GRID|REFERENCE) ?)?(?:MARKET|AREA|ZONE|NODE|HUB|"
+        r"LOCATION|REGION|COUNTRY|STATE|MARKT|MARKTGEBIET|GEBIET|LAND|PAYS|MARCHE|"
+        r"COMMODITY)(?: ?(?:NAME|CODE|ID))?",
         r"(?:LOAD ?)?(?:PROFILE|PROFIL|SHAPE|LOAD|LOAD ?TYPE|COMMODITY TYPE|PEAK TYPE)",
     ),
-    "length": (r"(?:(?:CONTRACT|PRODUCT|PERIOD|MATURITY|DELIVERY) ?)?(?:TYPE|LENGTH|DURATION|GRANULARITY|KIND)",),
+    "length": (
+        r"(?:(?:CONTRACT|PRODUCT|PERIOD|MATURITY|DELIVERY) ?)?(?:TYPE|LENGTH|DURATION|GRANULARITY|"
+        r"KIND)",
+    ),
     "expiry": (
-        r".*\b(?:EXPIR\w*|EXP|MAT|MATURITY|LAST (?:TRAD\w*|TRD)|LTD|VERFALL\w*|VENCIM\w*|SCADENZA|ECHEANCE)\b.*",
+        r".*\b(?:EXPIR\w*|EXP|MAT|MATURITY|LAST (?:TRAD\w*|TRD)|LTD|VERFALL\w*|VENCIM\w*|SCADENZA|"
+        r"ECHEANCE)\b.*",
     ),
     "other date": (
-        r".*\b(?:UPDATED?|MODIFIED|CREATED|LOADED|FETCHED|SCRAPED|RETRIEVED|PUBLISHED|FIRST TRAD\w*|LISTING)\b.*",
+        r".*\b(?:UPDATED?|MODIFIED|CREATED|LOADED|FETCHED|SCRAPED|RETRIEVED|PUBLISHED|"
+        r"FIRST TRAD\w*|LISTING)\b.*",
     ),
     "strike": (r"(?:STRIKE|STRK|EXERCISE|BASISPREIS)(?: ?(?:PRICE|PX))?",),
     "unit": (r"(?:PRICE )?(?:UNITS?|CURRENCY|EINHEIT|UOM)",),
@@ -52,7 +61,10 @@ CLOSE = re.compile(
 
 @lru_cache(maxsize=8192)
 def heading_rank(heading: str, role: str) -> int | None:
-    return next((i for i, pattern in enumerate(HEADINGS[role]) if re.fullmatch(pattern, plain(heading))), None)
+    return next(
+        (i for i, pattern in enumerate(HEADINGS[role]) if re.fullmatch(pattern, plain(heading))),
+        None,
+    )
 
 
 def is_headed(heading: str, *roles: str) -> bool:

@@ -14,7 +14,10 @@ from powerfwd.reading.roles.headings import CLOSE, PRICE, SETTLEMENT, is_price_h
 from powerfwd.reading.sheets import Column
 from powerfwd.reading.tables import Table, no_column
 
-_BID, _ASK = (re.compile(rf"(?i)(?<![a-z])(?:best[ _]?)?(?:{side})(?![a-z])") for side in (words.BID, words.ASK))
+_BID, _ASK = (
+    re.compile(rf"(?i)(?<![a-z])(?:best[ _]?)?(?:{side})(?![a-z])")
+    for side in (words.BID, words.ASK)
+)
 
 
 @dataclass(frozen=True)
@@ -34,15 +37,29 @@ def _spaced(name: str) -> str:
 def _bids_and_asks(columns: list[Column]) -> list[tuple[Column, Column, str]]:
     """Each pair, and what else its headings say."""
     priced = [
-        c for c in columns if not words.OTHER_FIGURE.search(words.plain(_ASK.sub(" ", _BID.sub(" ", _spaced(c.name)))))
+        c
+        for c in columns
+        if not words.OTHER_FIGURE.search(words.plain(_ASK.sub(" ", _BID.sub(" ", _spaced(c.name)))))
     ]
-    asks = {_ASK.sub(" ", _spaced(c.name)).strip(" _"): c for c in priced if _ASK.search(_spaced(c.name))}
-    bids = {_BID.sub(" ", _spaced(c.name)).strip(" _"): c for c in priced if _BID.search(_spaced(c.name))}
-    return [(bid, asks[rest], rest) for rest, bid in bids.items() if rest in asks and holds_numbers(bid)]
+    asks = {
+        _ASK.sub(" ", _spaced(c.name)).strip(" _"): c
+        for c in priced
+        if _ASK.search(_spaced(c.name))
+    }
+    bids = {
+        _BID.sub(" ", _spaced(c.name)).strip(" _"): c
+        for c in priced
+        if _BID.search(_spaced(c.name))
+    }
+    return [
+        (bid, asks[rest], rest) for rest, bid in bids.items() if rest in asks and holds_numbers(bid)
+    ]
 
 
 def with_bids_and_asks(series: list[Series], spare: list[Column]) -> list[Series]:
-    """Each price with the one bid and ask that are for the same contract or market, if there are such."""
+    """Each price with the one bid and ask that are for the same contract or market, if there are
+    such.
+    """
     pairs = _bids_and_asks(spare)
 
     def period(name: str) -> object:
@@ -60,7 +77,10 @@ def with_bids_and_asks(series: list[Series], spare: list[Column]) -> list[Series
 
 
 def wide_series(columns: list[Column], queues: bool) -> list[Series]:
-    """The columns that are headed by contracts. Where one has a settlement column, its other prices are passed over."""
+    """The columns that are headed by contracts.
+
+    Where one has a settlement column, its other prices are passed over.
+    """
     names = [column.name for column in columns]
     names = as_one_queue(names) if queues else names
     series = [
@@ -69,10 +89,16 @@ def wide_series(columns: list[Column], queues: bool) -> list[Series]:
         if is_price_series(name) and holds_numbers(c)
     ]
     if not series:
-        return [Series(bid, ask, rest) for bid, ask, rest in _bids_and_asks(columns) if is_price_series(rest)]
+        return [
+            Series(bid, ask, rest)
+            for bid, ask, rest in _bids_and_asks(columns)
+            if is_price_series(rest)
+        ]
     settled = [one for one in series if SETTLEMENT.search(words.plain(one.contract))]
     covered = {parse_contract(one.contract) for one in settled}
-    series = [one for one in series if one in settled or parse_contract(one.contract) not in covered]
+    series = [
+        one for one in series if one in settled or parse_contract(one.contract) not in covered
+    ]
 
     # Beside a contract's prices, a column of whole numbers is a count, whatever its language.
     def period(one: Series) -> object:
@@ -83,7 +109,9 @@ def wide_series(columns: list[Column], queues: bool) -> list[Series]:
     return [
         one
         for one in series
-        if not (period(one) in priced and holds_whole_numbers(one.column) and len(one.column.values) > 3)
+        if not (
+            period(one) in priced and holds_whole_numbers(one.column) and len(one.column.values) > 3
+        )
     ]
 
 
@@ -97,7 +125,11 @@ def _market_in(name: str) -> str:
 
 def _are_markets(names: list[str]) -> bool:
     rests = list(map(_market_in, names))
-    return len(set(rests)) == len(rests) > 1 and all(rests) and 2 * sum(map(_names_market, rests)) > len(rests)
+    return (
+        len(set(rests)) == len(rests) > 1
+        and all(rests)
+        and 2 * sum(map(_names_market, rests)) > len(rests)
+    )
 
 
 def as_markets(columns: list[Column]) -> list[Series]:
@@ -117,50 +149,88 @@ def long_series(table: Table, columns: list[Column], each: bool) -> list[Series]
     numeric = [
         c
         for c in columns
-        if not is_other(c) and (c.share(is_number) > 0 if is_price_heading(c.name) else holds_numbers(c))
+        if not is_other(c)
+        and (c.share(is_number) > 0 if is_price_heading(c.name) else holds_numbers(c))
     ]
-    likely = [c for c in numeric if is_price_heading(c.name)] or [c for c in numeric if words.unit_in(c.name)]
+    likely = [c for c in numeric if is_price_heading(c.name)] or [
+        c for c in numeric if words.unit_in(c.name)
+    ]
     if not likely:
-        likely = [column for column in numeric if _names_market(column.name) or not holds_whole_numbers(column)]
+        likely = [
+            column
+            for column in numeric
+            if _names_market(column.name) or not holds_whole_numbers(column)
+        ]
     if not likely and (pairs := _bids_and_asks(columns)):
         return [
-            Series(bid, ask, market=_market_in(rest) if len(pairs) > 1 or _names_market(rest) else "")
+            Series(
+                bid, ask, market=_market_in(rest) if len(pairs) > 1 or _names_market(rest) else ""
+            )
             for bid, ask, rest in pairs
         ]
     if not (likely := likely or numeric):
         raise no_column(table, "prices")
     if not (each or _are_markets([column.name for column in likely])):
         rivals = [column for column in numeric if column in likely or words.unit_in(column.name)]
-        if (daily := _always_set(rivals)) and not any(SETTLEMENT.search(words.plain(column.name)) for column in likely):
+        if (daily := _always_set(rivals)) and not any(
+            SETTLEMENT.search(words.plain(column.name)) for column in likely
+        ):
             return [
-                Series(daily, note=f"The price is {daily.name!r}, the only one that is given on days without trades.")
+                Series(
+                    daily,
+                    note=(
+                        f"The price is {daily.name!r}, the only one that is given on days without "
+                        "trades."
+                    ),
+                )
             ]
         counts = [int(column.filled.sum()) for column in likely]
-        likely = [column for column, count in zip(likely, counts, strict=True) if count > max(counts) / 20]
+        likely = [
+            column for column, count in zip(likely, counts, strict=True) if count > max(counts) / 20
+        ]
     # The settlement price is the official one; the close is only the day's last trade.
     if any(SETTLEMENT.search(words.plain(column.name)) for column in likely):
-        likely = [c for c in likely if SETTLEMENT.search(words.plain(c.name)) or not CLOSE.search(words.plain(c.name))]
+        likely = [
+            c
+            for c in likely
+            if SETTLEMENT.search(words.plain(c.name)) or not CLOSE.search(words.plain(c.name))
+        ]
     likely = [c for c in likely if not re.match(r"ADJ", words.plain(c.name))] or likely
     names = [column.name for column in likely]
     if each or _are_markets(names):
         return as_markets(likely)
     if any(other.values != likely[0].values for other in likely[1:]):
         choices = (
-            names if all(map(is_price_heading, names)) and not all(map(_market_in, names)) else [*names, EACH_A_MARKET]
+            names
+            if all(map(is_price_heading, names)) and not all(map(_market_in, names))
+            else [*names, EACH_A_MARKET]
         )
         raise AmbiguityError(
-            f"{table.label} has several likely price columns: {', '.join(names[:12])}.", "price_column", choices
+            f"{table.label} has several likely price columns: {', '.join(names[:12])}.",
+            "price_column",
+            choices,
         )
     return [Series(likely[0])]
 
 
 def _always_set(columns: list[Column]) -> Column | None:
-    """An exchange sets its official price for every contract, and the others exist only where there were trades."""
+    """An exchange sets its official price for every contract, and the others exist only where there
+    were trades.
+    """
     if len(columns) < 2:
         return None
-    shares = [float(np.mean(column.map(lambda cell: abs(parse_number(cell)) > 0, bool))) for column in columns[:12]]
-    full = [column for column, share in zip(columns, shares, strict=False) if share > 0.8 * max(shares)]
-    return full[0] if len(full) == 1 and max(shares) > 0.9 and not holds_whole_numbers(full[0]) else None
+    shares = [
+        float(np.mean(column.map(lambda cell: abs(parse_number(cell)) > 0, bool)))
+        for column in columns[:12]
+    ]
+    full = [
+        column for column, share in zip(columns, shares, strict=False) if share > 0.8 * max(shares)
+    ]
+    return (
+        full[0]
+        if len(full) == 1 and max(shares) > 0.9 and not holds_whole_numbers(full[0])
+        else None
+    )
 
 
 def _names_market(name: str) -> bool:
