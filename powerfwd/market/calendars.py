@@ -41,15 +41,23 @@ class PeakHours:
     def week(self) -> list[float]:
         """The hours of each day, from Monday."""
         span = (self.last_day - self.first_day) % 7
-        return [(self.closes - self.opens) / 60 * ((day - self.first_day) % 7 <= span) for day in range(7)]
+        return [
+            (self.closes - self.opens) / 60 * ((day - self.first_day) % 7 <= span)
+            for day in range(7)
+        ]
 
     @property
     def in_words(self) -> str:
-        opens, closes = (f"{minutes // 60:02d}:{minutes % 60:02d}" for minutes in (self.opens, self.closes))
+        opens, closes = (
+            f"{minutes // 60:02d}:{minutes % 60:02d}" for minutes in (self.opens, self.closes)
+        )
         return f"{opens} to {closes} on {_DAYS[self.first_day]} to {_DAYS[self.last_day]}"
 
     def __str__(self) -> str:
-        hours = (f"{minutes // 60}:{minutes % 60:02d}".removesuffix(":00") for minutes in (self.opens, self.closes))
+        hours = (
+            f"{minutes // 60}:{minutes % 60:02d}".removesuffix(":00")
+            for minutes in (self.opens, self.closes)
+        )
         days = f"{_DAYS[self.first_day][:3]}-{_DAYS[self.last_day][:3]} "
         return days.removeprefix("Mon-Fri ") + "-".join(hours)
 
@@ -59,8 +67,14 @@ def peak_hours_text(value: Any) -> str:
 
 
 def holidays_text(value: Any) -> str:
-    """A country's code, as in PL, with its region's where holidays differ by region, as in DE-BY."""
-    return NO_HOLIDAYS if str(value).lower() in (NO_HOLIDAYS, "off") else _country_code(str(value).strip()[:60])
+    """A country's code, as in PL, with its region's where holidays differ by region, as
+    in DE-BY.
+    """
+    return (
+        NO_HOLIDAYS
+        if str(value).lower() in (NO_HOLIDAYS, "off")
+        else _country_code(str(value).strip()[:60])
+    )
 
 
 @cache
@@ -70,7 +84,9 @@ def _country_code(text: str) -> str:
     country, _, region = text.upper().partition("-")
     codes = {name.upper(): names[1] for names in COUNTRIES.values() for name in names}
     if not (code := codes.get(country.replace(" ", ""))):
-        raise InputError(f"No public holidays are known for {text!r}. Give a country's code, such as PL or GB.")
+        raise InputError(
+            f"No public holidays are known for {text!r}. Give a country's code, such as PL or GB."
+        )
     regions = _calendar(code).subdivisions
     if region and region not in regions:
         known = f"Its regions are {', '.join(regions)}." if regions else "It has none."

@@ -71,11 +71,22 @@ def _flag(quotes: QuoteRows) -> Flags:
 
 
 def _followed(quotes: QuoteRows, suspects: Ints, leap: Floats) -> Bools:
-    """Whether the contracts nearest in delivery leapt too. `leap` is each price's one-day spike, as a share of it."""
+    """Whether the contracts nearest in delivery leapt too.
+
+    `leap` is each price's one-day spike, as a share of it.
+    """
     followed, centre = np.zeros(len(quotes), bool), quotes.start + quotes.end
-    for row in suspects[(leap[suspects] > -0.7) & (leap[suspects] < 3)]:  # no whole market leaps so far and back
-        others = np.arange(*np.searchsorted(quotes.trade, [quotes.trade[row], quotes.trade[row] + 1]))
-        others = others[(others != row) & np.isfinite(leap[others]) & (quotes.start[others] > quotes.trade[row])]
-        nearest = others[np.argsort(np.abs(centre[others] - centre[row]), kind="stable")[:_NEIGHBOURS]]
+    for row in suspects[
+        (leap[suspects] > -0.7) & (leap[suspects] < 3)
+    ]:  # no whole market leaps so far and back
+        others = np.arange(
+            *np.searchsorted(quotes.trade, [quotes.trade[row], quotes.trade[row] + 1])
+        )
+        others = others[
+            (others != row) & np.isfinite(leap[others]) & (quotes.start[others] > quotes.trade[row])
+        ]
+        nearest = others[
+            np.argsort(np.abs(centre[others] - centre[row]), kind="stable")[:_NEIGHBOURS]
+        ]
         followed[row] = len(nearest) > 0 and np.median(leap[nearest] / leap[row]) > 0.25
     return followed

@@ -12,7 +12,8 @@ from powerfwd.market.calendars import NO_HOLIDAYS, USUAL_PEAK, PeakHours, is_hol
 from powerfwd.market.contracts.words import load_in
 
 LOAD_NAMES = ("base", "peak", "off-peak")
-# Exchanges' codes that end in B for base and P for peak: Refinitiv's TRDEP, EEX's DEP and F7P, Nasdaq's ENOFUTPL.
+# Exchanges' codes that end in B for base and P for peak: Refinitiv's TRDEP, EEX's DEP and F7P,
+# Nasdaq's ENOFUTPL.
 _CODE = re.compile(r"\b(TR[A-Z]{2}|DE|AT|F[0-9A-Z])([BP])\b|(FUT)([BP])L\b")
 _LOAD_WORD = re.compile(r"(?i)(?<![a-z])(?:base|(?:o(?:ff|n)[- _]?)?peak)(?:[- _]?load)?(?![a-z])")
 
@@ -20,7 +21,9 @@ _LOAD_WORD = re.compile(r"(?i)(?<![a-z])(?:base|(?:o(?:ff|n)[- _]?)?peak)(?:[- _
 @dataclass(frozen=True)
 class Load:
     name: str = "base"
-    timezone: str | None = None  # with one, the days on which clocks change have an hour more or less
+    timezone: str | None = (
+        None  # with one, the days on which clocks change have an hour more or less
+    )
     peak_hours: str | None = None  # unless they are the usual ones
     holidays: str | None = None  # the country whose public holidays have no peak hours
 
@@ -46,12 +49,18 @@ class Load:
     @property
     def peak_in_words(self) -> str:
         holidays = (
-            f"except on the public holidays of {self.holidays}" if self.has_holidays else "also on public holidays"
+            f"except on the public holidays of {self.holidays}"
+            if self.has_holidays
+            else "also on public holidays"
         )
         return f"{PeakHours.of(self.peak_hours or USUAL_PEAK).in_words}, {holidays}"
 
     def is_holiday(self, days: Ints) -> Bools:
-        return is_holiday(str(self.holidays), days) if self.has_holidays else np.zeros(np.shape(days), bool)
+        return (
+            is_holiday(str(self.holidays), days)
+            if self.has_holidays
+            else np.zeros(np.shape(days), bool)
+        )
 
     def hours(self, days: Ints) -> Floats:
         hours = self.week[weekday(days)]

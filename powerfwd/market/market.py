@@ -33,7 +33,9 @@ class Market:
 
     @property
     def calendar(self) -> dict[str, str | None]:
-        """Off-peak is whatever peak leaves, so it has the calendar of its peak unless it was given its own."""
+        """Off-peak is whatever peak leaves, so it has the calendar of its peak unless it was given
+        its own.
+        """
         peak = self.relative("peak") if self.stated_load == "off-peak" else None
         return {name: getattr(self, name) or getattr(peak, name, None) for name in CALENDAR}
 
@@ -50,8 +52,13 @@ class Market:
         return replace(self, rows=peak.rows.derived.get(("off-peak", base.rows, load), imply))
 
 
-def split_markets(rows: QuoteRows, codes: Ints, names: Sequence[str], units: Sequence[str]) -> list[Market]:
+def split_markets(
+    rows: QuoteRows, codes: Ints, names: Sequence[str], units: Sequence[str]
+) -> list[Market]:
     """Rows that are sorted by `codes`, cut into a market for each name."""
     edges = np.searchsorted(codes, np.arange(len(names) + 1))
     parts = map(slice, edges, edges[1:])
-    return [Market(name, unit, rows.where(part)) for name, unit, part in zip(names, units, parts, strict=True)]
+    return [
+        Market(name, unit, rows.where(part))
+        for name, unit, part in zip(names, units, parts, strict=True)
+    ]

@@ -25,18 +25,29 @@ def implied_name(area: str) -> str:
 
 
 def implied_off_peak(base: QuoteRows, peak: QuoteRows, peak_load: Load) -> QuoteRows:
-    """For each period that both quote on a date. A weekend has no peak hours, so it is off-peak as it stands."""
+    """For each period that both quote on a date.
+
+    A weekend has no peak hours, so it is off-peak as it stands.
+    """
 
     def key(rows: QuoteRows) -> Ints:
         # Exchanges write a peak month with or without the weekends at its edges.
-        return with_period(rows.trade, period_code(*map(peak_load.next_delivering, (rows.start, rows.end))))
+        return with_period(
+            rows.trade, period_code(*map(peak_load.next_delivering, (rows.start, rows.end)))
+        )
 
     order = np.argsort(key(peak))
     match = order[np.minimum(np.searchsorted(key(peak), key(base), sorter=order), len(peak) - 1)]
-    hours, peak_hours = peak_load.named("base").total(base.start, base.end), peak_load.total(base.start, base.end)
+    hours, peak_hours = (
+        peak_load.named("base").total(base.start, base.end),
+        peak_load.total(base.start, base.end),
+    )
     paired = (key(peak)[match] == key(base)) & (peak_hours > 0)
     if not paired.any():
-        raise InputError("Base and peak never quote the same period on the same date, so they imply no off-peak price.")
+        raise InputError(
+            "Base and peak never quote the same period on the same date, so they imply no off-peak "
+            "price."
+        )
     price = (base.price * hours - peak.price[match] * peak_hours) / (hours - peak_hours)
     keep = paired | (peak_hours == 0)
     return QuoteRows(base.trade[keep], base.start[keep], base.end[keep], price[keep])

@@ -11,8 +11,8 @@ ShapeKind = Literal["yearly", "monthly", "daily"]
 class OwnShape:
     """Positive factors, of which only the proportions count.
 
-    The keys are the months 0 to 11 of a "yearly" shape, the months since 1970 of a "monthly" one, or the days
-    since 1970 of a "daily" one. They are sorted.
+    The keys are the months 0 to 11 of a "yearly" shape, the months since 1970 of a "monthly" one,
+    or the days since 1970 of a "daily" one. They are sorted.
     """
 
     kind: ShapeKind

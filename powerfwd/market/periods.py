@@ -4,7 +4,15 @@ import numpy as np
 
 from powerfwd._core.days import Ints, date_text, month_of, month_start, to_date, weekday
 
-KINDS = {"D": "day", "WE": "weekend", "W": "week", "M": "month", "Q": "quarter", "S": "season", "Y": "year"}
+KINDS = {
+    "D": "day",
+    "WE": "weekend",
+    "W": "week",
+    "M": "month",
+    "Q": "quarter",
+    "S": "season",
+    "Y": "year",
+}
 KIND_CODES = (*KINDS, "other")
 MONTHS_IN = {"M": 1, "Q": 3, "S": 6, "Y": 12}
 # Days and periods are packed into one integer, since one key sorts far faster than several.
@@ -13,7 +21,15 @@ _LENGTHS_PER_START = 2**18  # more days than any period has
 _CODES = 2**36  # every `period_code` is below this
 
 # Peak contracts drop the weekends at their edges, so each kind is a range of lengths.
-_LENGTHS = {"D": (1, 1), "WE": (2, 2), "W": (5, 7), "M": (26, 31), "Q": (86, 92), "S": (177, 184), "Y": (361, 366)}
+_LENGTHS = {
+    "D": (1, 1),
+    "WE": (2, 2),
+    "W": (5, 7),
+    "M": (26, 31),
+    "Q": (86, 92),
+    "S": (177, 184),
+    "Y": (361, 366),
+}
 _KIND_OF_LENGTH = np.full(368, KIND_CODES.index("other"))
 for _kind, (_shortest, _longest) in _LENGTHS.items():
     _KIND_OF_LENGTH[_shortest : _longest + 1] = KIND_CODES.index(_kind)
@@ -81,7 +97,9 @@ def queue_place(kinds: Ints, trade: Ints, start: Ints) -> Ints:
         rows = np.flatnonzero(kinds == code)
         today, first = trade[rows], start[rows]
         if kind in MONTHS_IN:
-            place[rows] = (month_of(first) - month_of(today) + MONTHS_IN[kind] - 1) // MONTHS_IN[kind]
+            place[rows] = (month_of(first) - month_of(today) + MONTHS_IN[kind] - 1) // MONTHS_IN[
+                kind
+            ]
         elif kind == "D":
             place[rows] = first - today
         else:

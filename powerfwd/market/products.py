@@ -1,4 +1,6 @@
-"""A delivery period as users name one: fixed, such as "Cal-25" or two dates, or rolling, such as "Q+1"."""
+"""A delivery period as users name one: fixed, such as "Cal-25" or two dates, or rolling, such as
+"Q+1".
+"""
 
 import datetime as dt
 import re
@@ -40,12 +42,16 @@ def parse_product(period: Period) -> Product:
         try:
             first, last = (to_day(parse_date(date)) for date in period)
         except ValueError:
-            raise InputError("A period is two dates, its first and its last delivery day, or a name.") from None
+            raise InputError(
+                "A period is two dates, its first and its last delivery day, or a name."
+            ) from None
         return fixed_product(first, last + 1)
     # A plus that is typed into a URL arrives as a space.
     contract = parse_contract(re.sub(r"^(WE|[DWMQSY]) (\d)$", r"\1+\2", str(period).strip()))
     if contract is None or contract.rank == 0:
-        raise InputError(f"{str(period)[:60]!r} is not a delivery period. Write one as {_EXAMPLES}.")
+        raise InputError(
+            f"{str(period)[:60]!r} is not a delivery period. Write one as {_EXAMPLES}."
+        )
     if contract.rank:
         return rolling_product(contract.kind or "M", contract.rank)
     assert contract.start is not None

@@ -26,7 +26,9 @@ class QuoteRows:
 
     def where(self, keep: Bools | Ints | slice) -> "QuoteRows":
         bid_ask = None if self.bid_ask is None else self.bid_ask[keep]
-        return QuoteRows(self.trade[keep], self.start[keep], self.end[keep], self.price[keep], bid_ask)
+        return QuoteRows(
+            self.trade[keep], self.start[keep], self.end[keep], self.price[keep], bid_ask
+        )
 
     def find(self, trade: Ints, start: Ints, end: Ints) -> Ints:
         """The row of each contract on its date, or -1."""
@@ -40,4 +42,6 @@ def joined_bid_ask(parts: list[tuple[int, Floats | None]]) -> Floats | None:
     """Of several sets of rows, each given with its length."""
     if all(bid_ask is None for _, bid_ask in parts):
         return None
-    return np.concatenate([np.full((size, 2), np.nan) if bid_ask is None else bid_ask for size, bid_ask in parts])
+    return np.concatenate(
+        [np.full((size, 2), np.nan) if bid_ask is None else bid_ask for size, bid_ask in parts]
+    )

@@ -50,8 +50,13 @@ class Quotes(Result):
 
     @property
     def implied_markets(self) -> tuple[str, ...]:
-        """The off-peak market of each area that has base and peak. `select` and `market=` take these too."""
-        return tuple(implied_name(area) for area, names in self._areas.items() if "off-peak" not in names)
+        """The off-peak market of each area that has base and peak.
+
+        `select` and `market=` take these too.
+        """
+        return tuple(
+            implied_name(area) for area, names in self._areas.items() if "off-peak" not in names
+        )
 
     @property
     def unit(self) -> str:
@@ -60,7 +65,10 @@ class Quotes(Result):
 
     @property
     def simulated(self) -> bool:
-        """Whether these are made up. The label is in the market's name, so it survives a trip through a file."""
+        """Whether these are made up.
+
+        The label is in the market's name, so it survives a trip through a file.
+        """
         return any("simulated" in name.lower() for name in self.markets)
 
     @property
@@ -71,19 +79,29 @@ class Quotes(Result):
     @property
     def reading(self) -> dict[str, Any]:
         """The options, given or inferred, with which `read_quotes` repeats this reading."""
-        return {name: value for name, value in self.reading_log.options.items() if value is not None}
+        return {
+            name: value for name, value in self.reading_log.options.items() if value is not None
+        }
 
     @property
     def left_out(self) -> pd.DataFrame:
-        """By reason, how many numbers that could be prices did not become quotes, and the place of the first."""
-        table = pd.DataFrame.from_dict(self.reading_log.left_out, orient="index", columns=["count", "first"])
+        """By reason, how many numbers that could be prices did not become quotes, and the place of
+        the first.
+        """
+        table = pd.DataFrame.from_dict(
+            self.reading_log.left_out, orient="index", columns=["count", "first"]
+        )
         return table.rename_axis("reason")
 
     @property
     def names(self) -> pd.DataFrame:
-        """How each contract name was read. With a `period` or a `market` changed, it is a `names` for the reader."""
+        """How each contract name was read.
+
+        With a `period` or a `market` changed, it is a `names` for the reader.
+        """
         return pd.DataFrame(
-            self.reading_log.names, columns=["name", "period", "market", "delivery", "prices", "pattern"]
+            self.reading_log.names,
+            columns=["name", "period", "market", "delivery", "prices", "pattern"],
         )
 
     @cached_property
@@ -105,14 +123,18 @@ class Quotes(Result):
         """The quotes that look like placeholders or one-day outliers."""
 
         def kinds(rows: QuoteRows) -> Ints:
-            if len(rows) == 1:  # there is nothing to compare it with, and a file may have thousands such
+            if (
+                len(rows) == 1
+            ):  # there is nothing to compare it with, and a file may have thousands such
                 return np.zeros(1, np.int64)
             return flag_quotes(rows).placeholder + 2 * flag_quotes(rows).outlier
 
         kind = np.concatenate([kinds(market.rows) for market in self.market_data])
         table = self._frame(kind > 0)
         names = list(map(period_name, self.column("start")[kind > 0], self.column("end")[kind > 0]))
-        return table.assign(contract=names, flag=np.where(kind[kind > 0] == 1, "placeholder", "outlier"))
+        return table.assign(
+            contract=names, flag=np.where(kind[kind > 0] == 1, "placeholder", "outlier")
+        )
 
     def select(self, market: str | None = None, *, timezone: str | None = None) -> "Quotes":
         """One market, quoted or implied, by its name or by words that only its name contains.
@@ -127,7 +149,10 @@ class Quotes(Result):
         )
 
     def to_frame(self, *, bid_ask: bool = False) -> pd.DataFrame:
-        """The tidy table, with the last delivery day inclusive. `bid_ask` adds the bids and asks, if there are any."""
+        """The tidy table, with the last delivery day inclusive.
+
+        `bid_ask` adds the bids and asks, if there are any.
+        """
         frame, sides = self._frame(slice(None)), self._bid_ask if bid_ask else None
         return frame if sides is None else frame.assign(bid=sides[:, 0], ask=sides[:, 1])
 
@@ -135,9 +160,9 @@ class Quotes(Result):
         """The tidy table as text, which `read_quotes` reads back."""
         frame = self.to_frame(bid_ask=bid_ask)
         if "market" in frame:
-            frame["market"] = np.array([as_inert_text(name) for name in self.markets], dtype=object)[
-                self.market_codes()
-            ]
+            frame["market"] = np.array(
+                [as_inert_text(name) for name in self.markets], dtype=object
+            )[self.market_codes()]
         return frame.to_csv(index=False, lineterminator="\n")
 
     def plot(self, market: str | None = None) -> PlotlyFigure:
@@ -148,13 +173,19 @@ class Quotes(Result):
         if len(self.market_data) == 1:
             return self.market_data[0].with_implied_prices(timezone)
         by_name = dict(zip(self.markets, self.market_data, strict=True))
-        families = (names for area, names in self._areas.items() if name in (*names.values(), implied_name(area)))
+        families = (
+            names
+            for area, names in self._areas.items()
+            if name in (*names.values(), implied_name(area))
+        )
         family = next(families, {})
         related = tuple(by_name[other] for other in family.values() if other != name)
         if name in by_name:
             return replace(by_name[name], related=related)
         base = by_name[family["base"]]
-        return Market(name, base.unit, base.rows, related=related, implied=True).with_implied_prices(timezone)
+        return Market(
+            name, base.unit, base.rows, related=related, implied=True
+        ).with_implied_prices(timezone)
 
     def only_market_of(self, load: str | None) -> str | None:
         """The one market with this load in its name, if there is just one."""
@@ -168,13 +199,20 @@ class Quotes(Result):
 
     @property
     def _bid_ask(self) -> Floats | None:
-        return joined_bid_ask([(len(market.rows), market.rows.bid_ask) for market in self.market_data])
+        return joined_bid_ask(
+            [(len(market.rows), market.rows.bid_ask) for market in self.market_data]
+        )
 
     @cached_property
     def terms_digest(self) -> str:
         """A digest of what the fingerprint leaves out: units, loads, calendars, bids and asks."""
-        terms = [(market.unit, market.load, market.peak_hours, market.holidays) for market in self.market_data]
-        return hashlib.sha256(repr(terms).encode() + np.array(self._bid_ask, float).tobytes()).hexdigest()[:12]
+        terms = [
+            (market.unit, market.load, market.peak_hours, market.holidays)
+            for market in self.market_data
+        ]
+        return hashlib.sha256(
+            repr(terms).encode() + np.array(self._bid_ask, float).tobytes()
+        ).hexdigest()[:12]
 
     @property
     def only_market(self) -> Market:
@@ -210,19 +248,30 @@ class Quotes(Result):
 
     def market_codes(self) -> Ints:
         """For each quote, its market's place in `markets`."""
-        return np.repeat(np.arange(len(self.market_data)), [len(market.rows) for market in self.market_data])
+        return np.repeat(
+            np.arange(len(self.market_data)), [len(market.rows) for market in self.market_data]
+        )
 
     def nearest_of_each_kind(self) -> pd.DataFrame:
         """By trade date, the price of the nearest week, month, quarter and so on."""
         rows = self.rows
-        kinds = np.array([KINDS.get(code, code) for code in KIND_CODES])[kind_of(rows.start, rows.end)]
+        kinds = np.array([KINDS.get(code, code) for code in KIND_CODES])[
+            kind_of(rows.start, rows.end)
+        ]
         frame = self.to_frame().assign(kind=kinds)
         return frame.groupby(["trade_date", "kind"]).price.first().unstack()
 
     def summary_headline(self) -> str:
         dates = self.trade_dates
-        where = f"{len(self.markets):,} markets" if len(self.markets) > 1 else self.markets[0][:60] or "one market"
-        return f"{count(len(self), 'quote')} of {where}, {date_text(dates[0])} to {date_text(dates[-1])}"
+        where = (
+            f"{len(self.markets):,} markets"
+            if len(self.markets) > 1
+            else self.markets[0][:60] or "one market"
+        )
+        return (
+            f"{count(len(self), 'quote')} of {where}, {date_text(dates[0])} to "
+            f"{date_text(dates[-1])}"
+        )
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"to_frame().head()": self._frame(slice(5))}
@@ -245,12 +294,15 @@ def _find(names: Sequence[str], implied: Sequence[str], market: str | None) -> s
     if market in (*names, *implied):
         return market
     wanted = re.findall(r"[\w-]+", market.casefold())
-    # "German Off-Peak" is that area's own, and not the German-Austrian one that also has those words.
+    # "German Off-Peak" is that area's own, and not the German-Austrian one that also has those
+    # words.
     if own := [name for name in implied if re.findall(r"[\w-]+", name.casefold())[:-1] == wanted]:
         return own[0]
     labels: list[Callable[[str], str]] = [str, market_label]
     for label, group, matches in product(labels, (names, implied), _MATCHES):
-        found = [name for name in group if matches(wanted, re.findall(r"[\w-]+", label(name).casefold()))]
+        found = [
+            name for name in group if matches(wanted, re.findall(r"[\w-]+", label(name).casefold()))
+        ]
         if len(found) == 1:
             return found[0]
         if found:
@@ -259,5 +311,7 @@ def _find(names: Sequence[str], implied: Sequence[str], market: str | None) -> s
 
 
 def as_inert_text(text: str) -> str:
-    """Text that a spreadsheet would run as a formula gets an apostrophe, which the reader takes off."""
+    """Text that a spreadsheet would run as a formula gets an apostrophe, which the reader takes
+    off.
+    """
     return "'" + text if text[:1] in ("=", "+", "-", "@") else text

@@ -17,13 +17,21 @@ class _Warning(str):
 class ReadingLog:
     """Plain data, so that it can be stored as JSON beside the quotes."""
 
-    tables: list[dict[str, Any]] = field(default_factory=list)  # only in stored formats 1 and 2, in place of `sheets`
+    tables: list[dict[str, Any]] = field(
+        default_factory=list
+    )  # only in stored formats 1 and 2, in place of `sheets`
     left_out: dict[str, dict[str, Any]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    options: dict[str, Any] = field(default_factory=dict)  # given or inferred, which repeat the reading
-    sheets: list[dict[str, Any]] = field(default_factory=list)  # the top cells of each, and its columns' roles
+    options: dict[str, Any] = field(
+        default_factory=dict
+    )  # given or inferred, which repeat the reading
+    sheets: list[dict[str, Any]] = field(
+        default_factory=list
+    )  # the top cells of each, and its columns' roles
     names: list[dict[str, Any]] = field(default_factory=list)  # how each contract name was read
-    price_columns: list[str] = field(default_factory=list)  # their headings, in tables with a row for each quote
+    price_columns: list[str] = field(
+        default_factory=list
+    )  # their headings, in tables with a row for each quote
     used: int = 0  # the numbers that became quotes; a bid and an ask are two
     doubts: int = 0  # the checks that the reading failed, and was let off
 
@@ -31,7 +39,10 @@ class ReadingLog:
         self.left_out.setdefault(reason, {"count": 0, "first": first})["count"] += int(count)
 
     def infer(self, option: str, value: Any) -> None:
-        """Record a convention. One on which files differ becomes `None`, and is left to each of them."""
+        """Record a convention.
+
+        One on which files differ becomes `None`, and is left to each of them.
+        """
         self.options[option] = value if self.options.get(option, value) == value else None
 
     def note(self, text: str) -> None:

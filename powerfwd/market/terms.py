@@ -14,7 +14,12 @@ from powerfwd.market.market import CALENDAR, Market
 from powerfwd.market.quotes import Quotes
 
 Terms = Mapping[str, Mapping[str, str]]  # by the market's name: any of the keys of `_OPTIONS`
-_OPTIONS = {"unit": "unit", "load": "loads", "peak_hours": "peak_hours", "holidays": "holidays"}  # that set each term
+_OPTIONS = {
+    "unit": "unit",
+    "load": "loads",
+    "peak_hours": "peak_hours",
+    "holidays": "holidays",
+}  # that set each term
 
 
 def with_terms(quotes: Quotes, terms: Terms) -> Quotes:
@@ -22,7 +27,9 @@ def with_terms(quotes: Quotes, terms: Terms) -> Quotes:
 
     def changed(market: Market) -> Market:
         own: dict[str, Any] = {
-            name: value or None for name, value in terms.get(market.name, {}).items() if name in _OPTIONS
+            name: value or None
+            for name, value in terms.get(market.name, {}).items()
+            if name in _OPTIONS
         }
         return replace(market, **own, related=tuple(map(changed, market.related)))
 
@@ -43,9 +50,17 @@ def _markets_called(quotes: Quotes, words: str) -> list[str]:
     names = [other.name for market in quotes.market_data for other in (market, *market.related)]
 
     def spellings(name: str) -> set[str]:
-        return {"", *(text.casefold() for text in (name, without_load(name), without_load(market_label(name))))}
+        return {
+            "",
+            *(
+                text.casefold()
+                for text in (name, without_load(name), without_load(market_label(name)))
+            ),
+        }
 
-    return [name for name in names if words.casefold() in spellings(name)] or list(quotes.select(words).markets)
+    return [name for name in names if words.casefold() in spellings(name)] or list(
+        quotes.select(words).markets
+    )
 
 
 def _for_each_market(parse: Callable[[Any], str]) -> Callable[[Any], str]:
@@ -53,13 +68,17 @@ def _for_each_market(parse: Callable[[Any], str]) -> Callable[[Any], str]:
         if isinstance(value, str) and "=" in value:
             value = dict(part.rpartition("=")[::2] for part in value.split(","))
         if isinstance(value, Mapping):
-            return per_market_text({str(market).strip(): parse(own) for market, own in value.items()})
+            return per_market_text(
+                {str(market).strip(): parse(own) for market, own in value.items()}
+            )
         return parse(value)
 
     return parse_all
 
 
-PEAK_HOURS = Rule(_for_each_market(peak_hours_text), "hours such as 7-22, 07:00-22:00 or Mon-Sat 6-22", "FROM-TO")
+PEAK_HOURS = Rule(
+    _for_each_market(peak_hours_text), "hours such as 7-22, 07:00-22:00 or Mon-Sat 6-22", "FROM-TO"
+)
 HOLIDAYS = Rule(_for_each_market(holidays_text), "a country's code, such as PL", "COUNTRY")
 
 
@@ -68,7 +87,9 @@ def merged_terms(old: Terms, new: Terms) -> dict[str, dict[str, str]]:
 
 
 def terms_in(quotes: Quotes, unit: str | None, loads: str | None) -> dict[str, dict[str, str]]:
-    """From options that give one value for every market, or a value for each, as "DE=base,FR=peak"."""
+    """From options that give one value for every market, or a value for each,
+    as "DE=base,FR=peak".
+    """
     terms: dict[str, dict[str, str]] = {}
     for name, text in (("unit", unit), ("load", loads)):
         for market, value in _pairs(text or ""):
@@ -92,7 +113,9 @@ def as_options(quotes: Quotes, terms: Terms) -> dict[str, str]:
 def per_market_text(value: Any) -> str:
     """An option's value, which in Python may be a dictionary by market."""
     if isinstance(value, Mapping):
-        return ",".join(f"{' '.join(re.split('[,=]', market))}={own}" for market, own in value.items())
+        return ",".join(
+            f"{' '.join(re.split('[,=]', market))}={own}" for market, own in value.items()
+        )
     return str(value)
 
 
@@ -104,8 +127,13 @@ def loads_text(value: Any) -> str:
 
 
 def _pairs(text: str) -> list[tuple[str | None, str]]:
-    """A value without a market is for all of them. An empty name before the = is that of an unnamed market."""
+    """A value without a market is for all of them.
+
+    An empty name before the = is that of an unnamed market.
+    """
     pairs = [tuple(side.strip() for side in part.rpartition("=")[::2]) for part in text.split(",")]
-    if "=" in text and any(unit_in(value) or currency_in(value) or value.lower() in LOAD_NAMES for _, value in pairs):
+    if "=" in text and any(
+        unit_in(value) or currency_in(value) or value.lower() in LOAD_NAMES for _, value in pairs
+    ):
         return [(market, value) for market, value in pairs if value]
     return [(None, text.strip())] if text.strip() else []

@@ -7,7 +7,14 @@ from powerfwd.market.contracts.words import currency_in, unit_in
 SIMULATED_UNIT, UNKNOWN_UNIT = "EUR/MWh", "price units"
 UNKNOWN_MONEY = "currency units"
 # How many of each amount make one MWh. A Btu is the international one, of 1,055.056 J.
-AMOUNTS_IN_A_MWH = {"MWh": 1, "kWh": 1000, "GJ": 3.6, "MMBtu": 3.412142, "Dth": 3.412142, "therm": 34.12142}
+AMOUNTS_IN_A_MWH = {
+    "MWh": 1,
+    "kWh": 1000,
+    "GJ": 3.6,
+    "MMBtu": 3.412142,
+    "Dth": 3.412142,
+    "therm": 34.12142,
+}
 # Hundredths: their name in a sentence, and the currency that they are part of.
 HUNDREDTHS = {"p": ("pence", "GBP"), "ct": ("euro cents", "EUR"), "c": ("cents", "$")}
 _DOLLARS = ("$", "USD", "US$")
@@ -35,7 +42,9 @@ class Unit:
 
     @property
     def money_name(self) -> str:
-        return HUNDREDTHS[self.money][0] if self.money in HUNDREDTHS else self.money or UNKNOWN_MONEY
+        return (
+            HUNDREDTHS[self.money][0] if self.money in HUNDREDTHS else self.money or UNKNOWN_MONEY
+        )
 
     @property
     def currency(self) -> str:
@@ -54,7 +63,10 @@ class Unit:
 
     @property
     def in_a_mwh(self) -> float:
-        """How many of its amount 1 MW delivers in an hour. An amount that is no energy counts as one."""
+        """How many of its amount 1 MW delivers in an hour.
+
+        An amount that is no energy counts as one.
+        """
         return AMOUNTS_IN_A_MWH.get(self.amount, 1)
 
 
@@ -62,4 +74,6 @@ def money_text(amount: float, money_name: str, signed: bool = False) -> str:
     """A sum in hundredths is also given in its currency, since that is how a desk speaks of it."""
     style = "+z,.0f" if signed else "z,.0f"
     currency = next((whole for name, whole in HUNDREDTHS.values() if name == money_name), None)
-    return f"{amount:{style}} {money_name}" + (f" ({amount / 100:{style}} {currency})" if currency else "")
+    return f"{amount:{style}} {money_name}" + (
+        f" ({amount / 100:{style}} {currency})" if currency else ""
+    )

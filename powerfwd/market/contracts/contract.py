@@ -13,15 +13,22 @@ _LAST_MONTHS = {"Q": (3, 6, 9, 12), "S": (3, 9), "Y": (9, 12)}
 
 @dataclass(frozen=True)
 class Contract:
-    """Either `start` and `end` are set, or `rank` is. `kind` is None where the name does not give one."""
+    """Either `start` and `end` are set, or `rank` is.
+
+    `kind` is None where the name does not give one.
+    """
 
     kind: str | None
     start: int | None = None
     end: int | None = None
     rank: int | None = None
     stem: str = ""
-    any_decade: bool = False  # the name gives only the year's last digit, and the trade date must give the rest
-    coded: bool = field(default=False, compare=False)  # its month is a letter, which may stand for a longer period
+    any_decade: bool = (
+        False  # the name gives only the year's last digit, and the trade date must give the rest
+    )
+    coded: bool = field(
+        default=False, compare=False
+    )  # its month is a letter, which may stand for a longer period
     corrected: bool = False  # by the user, so that no convention may change it
     market: str = ""  # the user's, in place of the stem
 
@@ -33,7 +40,9 @@ class Contract:
             if self.kind == "M" and first.month in _LAST_MONTHS.get(kind, ()):
                 whole = months(first.year, first.month + 1 - MONTHS_IN[kind], MONTHS_IN[kind], kind)
                 return replace(self, kind=kind, start=whole.start, end=whole.end)
-            return replace(self, kind=kind, end=months(first.year, first.month, MONTHS_IN[kind], kind).end)
+            return replace(
+                self, kind=kind, end=months(first.year, first.month, MONTHS_IN[kind], kind).end
+            )
         return replace(self, kind=kind, end=self.start + {"D": 1, "WE": 2, "W": 7}[kind])
 
 

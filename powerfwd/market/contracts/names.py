@@ -1,7 +1,8 @@
-"""The grammar of contract names: "Q1-21", "ENOFUTBLYR-27", "Week 5 2021", "TRFRBMc1", "M+1" and the like.
+"""The grammar of contract names: "Q1-21", "ENOFUTBLYR-27", "Week 5 2021", "TRFRBMc1", "M+1" and the
+like.
 
-A name is a delivery period, or a place in a rolling queue, inside other text. That text is the name's stem,
-and says which market the contract belongs to.
+A name is a delivery period, or a place in a rolling queue, inside other text. That text is the
+name's stem, and says which market the contract belongs to.
 """
 
 import datetime as dt
@@ -13,7 +14,17 @@ from functools import lru_cache
 from powerfwd._core.days import FIRST_DAY, LAST_DAY, to_day
 from powerfwd.market.contracts.contract import MONTH_CODES, Contract, months
 from powerfwd.market.contracts.vendors import vendor_contract
-from powerfwd.market.contracts.words import AREAS, CURRENCIES, LENGTHS, LOT, MONTH, MONTHS, NOT_A_PRICE, UNIT, capitals
+from powerfwd.market.contracts.words import (
+    AREAS,
+    CURRENCIES,
+    LENGTHS,
+    LOT,
+    MONTH,
+    MONTHS,
+    NOT_A_PRICE,
+    UNIT,
+    capitals,
+)
 from powerfwd.market.contracts.written_dates import DATE_FORMS, full_year, parse_stamp
 from powerfwd.market.periods import MONTHS_IN
 
@@ -29,8 +40,13 @@ _SEP, _GAP = r"[-/. ']*", r"[-/. ']+"
 _OPEN, _SHUT = r"(?<![A-Z0-9])", r"(?![A-Z0-9])"
 _WEEK, _WEEKEND = r"(?:WEEK|WOCHE|SEMAINE|SEMANA|WK|KW|CW|W)", r"(?:WEEKEND|WKND|WKEND|WKD|WE)"
 _SEASON = r"(?P<n>SUMMER|SOMMER|SUM|WINTER|WIN)"
-_QUARTER = r"(?:QUARTER|QUARTAL|TRIMESTRE|TRIM|KWARTAAL|KVARTAL|KWARTAL|QTR|Q|(?<![A-Z])T(?=[1-4]|[-/. ]*(?:20)?\d\d$))"
-_YEAR = r"(?:CALENDAR YEAR|CALENDAR|CAL YEAR|CAL|YEAR|JAHR|YR|CY|(?<![A-Z])(?:ANNEE|ANNO|ANO|JAAR|ROK))"
+_QUARTER = (
+    r"(?:QUARTER|QUARTAL|TRIMESTRE|TRIM|KWARTAAL|KVARTAL|KWARTAL|QTR|Q|(?<![A-Z])T(?=[1-4]|"
+    r"[-/. ]*(?:20)?\d\d$))"
+)
+_YEAR = (
+    r"(?:CALENDAR YEAR|CALENDAR|CAL YEAR|CAL|YEAR|JAHR|YR|CY|(?<![A-Z])(?:ANNEE|ANNO|ANO|JAAR|ROK))"
+)
 _N = r"(?P<n>\d{1,2})"
 
 Builder = Callable[[int, str], Contract]
@@ -80,8 +96,8 @@ def _month_code(year: int, n: str) -> Contract:
     return replace(_month(year, str(MONTH_CODES.index(n) + 1)), coded=True)
 
 
-# An example, its pattern, and the period that it names. The first pattern that matches wins, so the more
-# particular ones come first; a test holds each example to its own pattern.
+# An example, its pattern, and the period that it names. The first pattern that matches wins, so the
+# more particular ones come first; a test holds each example to its own pattern.
 NAMED: list[tuple[str, str, Builder]] = [
     ("WE03-21", rf"{_WEEKEND}{_SEP}{_N}{_GAP}{_Y}", _weekend),
     ("2021-WE03", rf"{_Y4}{_SEP}{_WEEKEND}{_SEP}{_N}{_SHUT}", _weekend),
@@ -110,13 +126,21 @@ NAMED: list[tuple[str, str, Builder]] = [
     ("2021 CALENDAR YEAR", rf"{_Y4} {_YEAR}{_SHUT}", _year),
     ("Y-2021", rf"(?:{_OPEN}|(?<=[BPL]))Y{_SEP}{_Y}", _year),
     ("202101", rf"{_OPEN}{_Y4}(?P<n>0[1-9]|1[0-2]){_SHUT}", _month),
-    ("NGF21", rf"(?<=[A-Z0-9 ])(?P<n>[{MONTH_CODES}])(?P<y>(?:19|20)\d\d|\d\d){_SHUT}", _month_code),
+    (
+        "NGF21",
+        rf"(?<=[A-Z0-9 ])(?P<n>[{MONTH_CODES}])(?P<y>(?:19|20)\d\d|\d\d){_SHUT}",
+        _month_code,
+    ),
     ("H21", rf"^(?P<n>[FGHJKNUVXZ]){_Y}$", _month_code),
     ("M21", r"^(?P<n>[MQ])(?P<y>20\d\d|[2-4]\d)$", _month_code),
     ("BASE 2021", rf"(?:^|(?<=BASE )|(?<=PEAK )|(?<=LOAD )){_Y4}(?= (?:BASE|PEAK)|$)", _year),
 ]
 _KIND = "(?P<k>" + "|".join(sorted(LENGTHS, key=len, reverse=True)) + ")"
-_KIND_WORD = "(?P<k>" + "|".join(word for word in sorted(LENGTHS, key=len, reverse=True) if len(word) > 2) + ")"
+_KIND_WORD = (
+    "(?P<k>"
+    + "|".join(word for word in sorted(LENGTHS, key=len, reverse=True) if len(word) > 2)
+    + ")"
+)
 _ORDINALS = {word: place for place, word in enumerate(("FIRST", "SECOND", "THIRD", "FOURTH"), 1)}
 # Places in a rolling queue. These two are tried before the named periods, and the rest after them.
 SURELY_ROLLING = [
@@ -125,14 +149,20 @@ SURELY_ROLLING = [
 ]
 ROLLING = [
     ("QUARTER 2", rf"{_OPEN}{_KIND_WORD} (?:CONTRACT |POSITION |C)?{_N}$"),
-    ("CONTRACT 1", rf"(?:(?:CONTRACT|POSITION|NEARBY|FUTURES?|KONTRAKT|CONTRAT|CONTRATO) ?#?|C){_N}{_SHUT}"),
+    (
+        "CONTRACT 1",
+        rf"(?:(?:CONTRACT|POSITION|NEARBY|FUTURES?|KONTRAKT|CONTRAT|CONTRATO) ?#?|C){_N}{_SHUT}",
+    ),
     ("2ND MONTH", rf"{_OPEN}{_N}(?:ST|ND|RD|TH) (?:NEARBY |FRONT )?{_KIND_WORD}{_SHUT}"),
     ("SECOND MONTH", rf"{_OPEN}(?P<nth>{'|'.join(_ORDINALS)})[- ]?{_KIND_WORD}{_SHUT}"),
     ("2MA", rf"{_OPEN}{_N} ?{_KIND}[- ]?(?:AHEAD|A){_SHUT}"),
     ("FRONT MONTH", rf"{_OPEN}(?:FRONT|NEXT|PROMPT|NEAR|NEARBY|FOLGE)[- ]?{_KIND_WORD}{_SHUT}"),
     ("YEAR AHEAD", rf"{_OPEN}{_KIND_WORD}[- ]?AHEAD{_SHUT}"),
     ("1M", rf"{_OPEN}{_N}(?P<k>[MQY])$"),
-    ("M1", rf"{_OPEN}(?P<k>WE|WK|CAL|MONTH|QUARTER|YEAR|[DWMQSY])(?P<n>0?\d|1\d){_SHUT}(?![-/.]\d)"),
+    (
+        "M1",
+        rf"{_OPEN}(?P<k>WE|WK|CAL|MONTH|QUARTER|YEAR|[DWMQSY])(?P<n>0?\d|1\d){_SHUT}(?![-/.]\d)",
+    ),
     ("F7B1", r"(?<=^[A-Z][A-Z0-9][BP])(?P<weekly>)(?P<n>[1-5])$"),  # a week, in the paper's tickers
 ]
 # Averages, strips and spot series mention periods without being contracts on them.
@@ -141,7 +171,9 @@ _NOT_A_CONTRACT = re.compile(
 )
 _FILLER = re.compile(
     r"FUTURES?|FORWARDS?|CONTRACTS?|PRICES?|PX|SETTLE\w*|CLOSE|LAST|OF|COMDTY|INCL|THE|\w*PREIS|PRIX|PRECIO|PRECO|PREZZO|"
-    + "|".join(("EURO", "MWH", "IN", "DATA", "HISTORY", "HISTORICAL", "DOWNLOAD", *sorted(CURRENCIES)))
+    + "|".join(
+        ("EURO", "MWH", "IN", "DATA", "HISTORY", "HISTORICAL", "DOWNLOAD", *sorted(CURRENCIES))
+    )
 )
 _ANY_DATE = re.compile(
     _OPEN
@@ -149,12 +181,16 @@ _ANY_DATE = re.compile(
     + "|".join(re.sub(r"\(\?P<\w+>", "(?:", form).replace("(?P=s)", "[-/.]") for form in DATE_FORMS)
     + r")(?![\d])"
 )
-# Only the English months, since a foreign one such as GEN or SET is more likely a ticker with its place in a queue.
+# Only the English months, since a foreign one such as GEN or SET is more likely a ticker with its
+# place in a queue.
 _SHORT_YEAR = re.compile(
-    rf"{_OPEN}(?P<n>JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)(?P<y>\d)(?![A-Z0-9]|[-/., ]+\d)"
+    rf"{_OPEN}(?P<n>JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)(?P<y>\d)(?![A-Z0-9]|"
+    r"[-/., ]+\d)"
 )
 _NAMED = [(re.compile(pattern), build) for _, pattern, build in NAMED]
-_SURELY_ROLLING, _ROLLING = ([re.compile(pattern) for _, pattern in group] for group in (SURELY_ROLLING, ROLLING))
+_SURELY_ROLLING, _ROLLING = (
+    [re.compile(pattern) for _, pattern in group] for group in (SURELY_ROLLING, ROLLING)
+)
 
 
 @lru_cache(maxsize=50_000)
@@ -165,7 +201,9 @@ def parse_contract(name: str, order: str = "dmy") -> Contract | None:
         day = stamp.day(order)
         return Contract(None, day) if day is not None and FIRST_DAY <= day <= LAST_DAY else None
     text = capitals(re.sub(r"[_()\[\],:|]", " ", LOT.sub(" ", UNIT.sub(" ", name))))
-    text = re.sub(rf"\b(?:MO|TU|WE|TH|FR|SA|SU)(?=\d\d(?:{MONTH}))", "", text)  # a weekday, as in Mo25Jan-21
+    text = re.sub(
+        rf"\b(?:MO|TU|WE|TH|FR|SA|SU)(?=\d\d(?:{MONTH}))", "", text
+    )  # a weekday, as in Mo25Jan-21
     if _NOT_A_CONTRACT.search(text):
         return None
     if month := _month_of_any_decade(text):
@@ -196,31 +234,42 @@ def _surely_rolling(text: str) -> Contract | None:
 
 
 def beside(named: Contract, rolling: Contract) -> Contract:
-    """The period that a name gives, in the market of the rolling code beside it, and as long as that code says."""
+    """The period that a name gives, in the market of the rolling code beside it, and as long as
+    that code says.
+    """
     if named.kind is None or (named.kind == "M" and rolling.kind in MONTHS_IN):
         named = named.of_kind(rolling.kind or "M")
     return replace(named, stem=rolling.stem)
 
 
 def as_one_queue(names: list[str]) -> list[str]:
-    """Beside "M1", the name "M24" is the 24th month ahead and not the futures code for June 2024."""
+    """Beside "M1", the name "M24" is the 24th month ahead and not the futures code for
+    June 2024.
+    """
     letters = {
         found[1].upper()
         for name in names
         if (found := re.search(r"(?i)(?<![a-z0-9])([WMQY])0?1$", name)) and _is_rolling(name)
     }
     pattern = rf"(?i)(?<![a-z0-9])([{''.join(letters)}])(\d\d)$"
-    return _numbered_queues([re.sub(pattern, r"\1+\2", name) for name in names] if letters else names)
+    return _numbered_queues(
+        [re.sub(pattern, r"\1+\2", name) for name in names] if letters else names
+    )
 
 
-_NUMBERED = re.compile(r"((?:[A-Z][A-Z0-9]*[ _./-])*[A-Z]*?)[ _.-]?(\d\d?)((?: COMDTY\b)?(?:[ _][A-Z_ ]+)?)")
-_COUNTED = re.compile(r"\b(?:AREA|ZONE|NODE|HUB|REGION|COLUMN|UNNAMED|KEY|HOUR|HE?|VALUE|DK|NO|SE|SUM|WIN|Y|CY|GY|FY)$")
+_NUMBERED = re.compile(
+    r"((?:[A-Z][A-Z0-9]*[ _./-])*[A-Z]*?)[ _.-]?(\d\d?)((?: COMDTY\b)?(?:[ _][A-Z_ ]+)?)"
+)
+_COUNTED = re.compile(
+    r"\b(?:AREA|ZONE|NODE|HUB|REGION|COLUMN|UNNAMED|KEY|HOUR|HE?|VALUE|DK|NO|SE|SUM|WIN|Y|CY|GY|FY)$"
+)
 
 
 def _numbered_queues(names: list[str]) -> list[str]:
     """NG01, NG02 and NG03 are places in a queue, and not February of 2001, 2002 and 2003."""
     found = [
-        _NUMBERED.fullmatch(capitals(UNIT.sub("", name).strip(" ()"))) if len(name) < 80 else None for name in names
+        _NUMBERED.fullmatch(capitals(UNIT.sub("", name).strip(" ()"))) if len(name) < 80 else None
+        for name in names
     ]
     numbers: dict[str, set[int]] = {}
     for match in filter(None, found):
@@ -228,25 +277,38 @@ def _numbered_queues(names: list[str]) -> list[str]:
 
     def is_queue(root: str) -> bool:
         last = re.split(r"[ _./-]", root)[-1]
-        counted = ({1, 2} <= numbers[root] or (1 in numbers[root] and root.endswith("YR"))) and 2 * len(
-            numbers[root]
-        ) >= max(numbers[root])
+        counted = (
+            {1, 2} <= numbers[root] or (1 in numbers[root] and root.endswith("YR"))
+        ) and 2 * len(numbers[root]) >= max(numbers[root])
         # CLF01, CLF02 and CLG01 are months all the same: their roots differ in a month's letter.
-        lettered = {other[-1] for other in numbers if other and other[:-1] == root[:-1]} if len(root) > 2 else set()
+        lettered = (
+            {other[-1] for other in numbers if other and other[:-1] == root[:-1]}
+            if len(root) > 2
+            else set()
+        )
         dated = len(lettered - set("MQY")) > 1 and lettered <= set(MONTH_CODES) | {"Y"}
         known = (
-            last in (*MONTHS, *LENGTHS, *AREAS - {"TTF", "NBP"}) or _COUNTED.search(root) or re.search(r"Q[1-4]", root)
+            last in (*MONTHS, *LENGTHS, *AREAS - {"TTF", "NBP"})
+            or _COUNTED.search(root)
+            or re.search(r"Q[1-4]", root)
         )
         return counted and not (dated or known)
 
     def has_sibling(root: str) -> bool:
         """Beside ENOYR, the last letter of ENOQ is a length."""
-        return root[-1:] in ("M", "Q", "Y") and sum(root[:-1] + kind in numbers for kind in ("M", "Q", "Y", "YR")) > 1
+        return (
+            root[-1:] in ("M", "Q", "Y")
+            and sum(root[:-1] + kind in numbers for kind in ("M", "Q", "Y", "YR")) > 1
+        )
 
     def renamed(name: str, match: re.Match[str] | None) -> str:
         if not match or match[1] not in queues or _is_rolling(name):
             return name
-        joint = "C" if re.search(r"\w\w[BPL][MQY]$|YR$", match[1]) or has_sibling(match[1]) else " CONTRACT "
+        joint = (
+            "C"
+            if re.search(r"\w\w[BPL][MQY]$|YR$", match[1]) or has_sibling(match[1])
+            else " CONTRACT "
+        )
         return f"{match[1]}{joint}{int(match[2])}{match[3].replace(' COMDTY', '')}".strip()
 
     queues = set(filter(is_queue, numbers)) if len(numbers) < 500 else set()
@@ -286,7 +348,9 @@ def _named(text: str) -> Contract | None:
         try:
             contract = build(full_year(found["y"]), found.groupdict().get("n") or "")
         except ValueError:
-            return None  # week 53 of a year with 52, or month 13: a looser pattern must not rescue it
+            return (
+                None  # week 53 of a year with 52, or month 13: a looser pattern must not rescue it
+            )
         before, after = text[: found.start()], text[found.end() :]
         if contract.kind == "M" and found["n"] in MONTHS:
             before = before.removesuffix("M")  # as in ENOFUTBLMJAN-26
@@ -294,13 +358,19 @@ def _named(text: str) -> Contract | None:
             last = _named(second[2])
             if last and last.kind == contract.kind:
                 # "Jan-21 - Mar-21" is a strip, and "Jan-21/Feb-21" a spread.
-                return None if second[1] == "/" else replace(contract, kind="other", end=last.end, stem=stem_of(before))
+                return (
+                    None
+                    if second[1] == "/"
+                    else replace(contract, kind="other", end=last.end, stem=stem_of(before))
+                )
         if re.search(rf"(?:\b(?:{MONTH})|Q[1-4]) ?[-/] ?$", before):
             return None
         if contract.kind == "M" and (
             longer := re.search(r"\b(?:\w{2,}[BPL]([QYS])\1?|(QUARTER|YEAR|SEASON))\b", before)
         ):
-            contract = contract.of_kind(longer[1] or LENGTHS[longer[2]])  # "DEBQ Jan-21" is the quarter
+            contract = contract.of_kind(
+                longer[1] or LENGTHS[longer[2]]
+            )  # "DEBQ Jan-21" is the quarter
         return replace(contract, stem=_without_period(f"{before} {after}", contract))
     return None
 
@@ -317,18 +387,28 @@ def _rolling(text: str, patterns: list[re.Pattern[str]]) -> Contract | None:
             part = found.groupdict()
             kind = "W" if "weekly" in part else LENGTHS.get(part.get("k") or "")
             stem = stem_of(f"{text[: found.start()]} {text[found.end() :]}")
-            return Contract(kind, rank=_ORDINALS.get(part.get("nth") or "") or int(part.get("n") or 1), stem=stem)
+            return Contract(
+                kind,
+                rank=_ORDINALS.get(part.get("nth") or "") or int(part.get("n") or 1),
+                stem=stem,
+            )
     return None
 
 
 def stem_of(text: str) -> str:
     """What is left of a name without its length: "DEBM" and "DEBQ" give "DEB"."""
-    words = re.findall(r"[^\W_]+", capitals(text).replace("OFF-PEAK", "OFFPEAK").replace("OFF PEAK", "OFFPEAK"))
+    words = re.findall(
+        r"[^\W_]+", capitals(text).replace("OFF-PEAK", "OFFPEAK").replace("OFF PEAK", "OFFPEAK")
+    )
     kept = [word for word in words if word not in LENGTHS and not _FILLER.fullmatch(word)]
     return " ".join(re.sub(r"(?<=\w\w[BPOL])(?:QQ|[MQYW]|YR|WE|\d)$", "", word) for word in kept)
 
 
 def is_price_series(heading: str) -> bool:
-    """Whether a heading of a wide table names a contract's price, and not its volume or its high."""
+    """Whether a heading of a wide table names a contract's price, and not its volume or
+    its high.
+    """
     contract = parse_contract(heading) or parse_contract(heading, "mdy")
-    return contract is not None and not NOT_A_PRICE.search(contract.stem.replace("AREA", "").replace("ZONE", ""))
+    return contract is not None and not NOT_A_PRICE.search(
+        contract.stem.replace("AREA", "").replace("ZONE", "")
+    )

@@ -25,8 +25,12 @@ def _length_in_root(root: str) -> str:
 
 def _month(part: Parts) -> Contract:
     digit = len(part["y"]) == 1
-    year = 2000 + 10 * int(part.get("decade") or 0) + int(part["y"]) if digit else full_year(part["y"])
-    contract = months(year, MONTH_CODES.index(part["n"]) + 1, 1, "M").of_kind(_length_in_root(part["root"]))
+    year = (
+        2000 + 10 * int(part.get("decade") or 0) + int(part["y"]) if digit else full_year(part["y"])
+    )
+    contract = months(year, MONTH_CODES.index(part["n"]) + 1, 1, "M").of_kind(
+        _length_in_root(part["root"])
+    )
     return replace(contract, any_decade=digit and not part.get("decade"), coded=True)
 
 
@@ -37,7 +41,9 @@ def _day(part: Parts) -> Contract:
 
 def _place(part: Parts) -> Contract:
     kind = (
-        part["root"][-1] if re.fullmatch(r"\w{2,}[BP]([MQSY])\1?", part["root"]) else LENGTHS.get(part.get("k") or "M")
+        part["root"][-1]
+        if re.fullmatch(r"\w{2,}[BP]([MQSY])\1?", part["root"])
+        else LENGTHS.get(part.get("k") or "M")
     )
     return Contract(kind, rank=int(part.get("rank") or 1))
 
@@ -51,26 +57,54 @@ def _numbered(part: Parts) -> Contract:
 
 def _named_by_its_end(part: Parts) -> Contract:
     kind = {"B": "Q", "P": "Q", "H": "Y", "E": "M"}[part["k"]]
-    return months(int(part["y"]), MONTH_CODES.index(part["n"]) + 2 - MONTHS_IN[kind], MONTHS_IN[kind], kind)
+    return months(
+        int(part["y"]), MONTH_CODES.index(part["n"]) + 2 - MONTHS_IN[kind], MONTHS_IN[kind], kind
+    )
 
 
-# Whose code it is, an example, its pattern, and what it names. A test holds each example to its own pattern.
+# Whose code it is, an example, its pattern, and what it names. A test holds each example to its own
+# pattern.
 VENDORS: list[tuple[str, str, str, Callable[[Parts], Contract]]] = [
-    ("Bloomberg", "CLH1 COMDTY", rf"\b(?P<root>[A-Z0-9]{{2,6}}?|[A-Z] ){_CODE}(?P<y>\d\d?){_YELLOW_KEY}", _month),
+    (
+        "Bloomberg",
+        "CLH1 COMDTY",
+        rf"\b(?P<root>[A-Z0-9]{{2,6}}?|[A-Z] ){_CODE}(?P<y>\d\d?){_YELLOW_KEY}",
+        _month,
+    ),
     ("Bloomberg", "CL1 COMDTY", rf"\b{_ROOT} ?(?P<rank>\d\d?){_YELLOW_KEY}", _place),
     ("Refinitiv", "TFMBMG1^2", rf"\b{_ROOT}{_CODE}(?P<y>\d)\^(?P<decade>[0-4])", _month),
     ("Refinitiv", "NGG24^2", rf"\b{_ROOT}{_CODE}(?P<y>\d\d)\^\d", _month),
     ("Yahoo", "NG=F", rf"\b{_ROOT}=F\b", _place),
     ("Yahoo", "NGG21.NYM", rf"\b{_ROOT}{_CODE}{_YEAR}\.(?:NYM|CME|CBT|CMX|NYB)\b", _month),
     ("CME", "XDF21 D20", rf"\b{_ROOT}{_CODE}{_YEAR} ?D(?P<day>\d\d)\b", _day),
-    ("CME", "NG.C.0", rf"\b{_ROOT}\.C\.(?P<from_zero>\d\d?)\b", lambda p: Contract("M", rank=int(p["from_zero"]) + 1)),
-    ("Norgate", "CL 2021H", rf"\b{_ROOT}[ -]?(?P<y>(?:19|20)\d\d){_CODE}(?![A-Z0-9]|[ -]?\d)", _month),
+    (
+        "CME",
+        "NG.C.0",
+        rf"\b{_ROOT}\.C\.(?P<from_zero>\d\d?)\b",
+        lambda p: Contract("M", rank=int(p["from_zero"]) + 1),
+    ),
+    (
+        "Norgate",
+        "CL 2021H",
+        rf"\b{_ROOT}[ -]?(?P<y>(?:19|20)\d\d){_CODE}(?![A-Z0-9]|[ -]?\d)",
+        _month,
+    ),
     ("TradingView", "NG1!", rf"\b{_ROOT}(?P<rank>\d)!", _place),
     ("Stooq", "NG.F", rf"^{_ROOT}\.F$", _place),
     ("EIA", "RNGC1", r"\b(?P<root>RNG|RCL)C(?P<rank>\d)\b", _place),
     ("Quandl", "CHRIS CME NG1", r"\b(?P<root>NG|CL|CO|TZT|HO|RB|XB|QS)(?P<rank>[1-9])$", _place),
-    ("GME", "BL-Q-2021-02", r"(?P<root>\b[A-Z]+)-(?P<k>[MQ])-(?P<y>20\d\d)-(?P<n>\d\d?)\b(?!-)", _numbered),
-    ("ASX", "BNH2021", r"^(?:[BHE]|(?P<peak>P))(?P<root>[NQVS])(?P<n>[HMUZ])(?P<y>20\d\d)$", _named_by_its_end),
+    (
+        "GME",
+        "BL-Q-2021-02",
+        r"(?P<root>\b[A-Z]+)-(?P<k>[MQ])-(?P<y>20\d\d)-(?P<n>\d\d?)\b(?!-)",
+        _numbered,
+    ),
+    (
+        "ASX",
+        "BNH2021",
+        r"^(?:[BHE]|(?P<peak>P))(?P<root>[NQVS])(?P<n>[HMUZ])(?P<y>20\d\d)$",
+        _named_by_its_end,
+    ),
     ("CME, Refinitiv", "NGH1", rf"^/?(?P<root>[A-Z][A-Z0-9]{{1,5}}?){_CODE}(?P<y>\d)$", _month),
 ]
 _VENDORS = [(re.compile(pattern), build) for _, _, pattern, build in VENDORS]
@@ -82,8 +116,12 @@ def vendor_contract(text: str) -> tuple[Contract, str] | None:
     for pattern, build in _VENDORS:
         if not (found := pattern.search(text)):
             continue
-        part = {"k": text[0] if build is _named_by_its_end else ""} | {k: v for k, v in found.groupdict().items() if v}
-        if (part["root"] in (*LENGTHS, *MONTHS, "SU", "WI") and build is not _named_by_its_end) or text[:-1] in (
+        part = {"k": text[0] if build is _named_by_its_end else ""} | {
+            k: v for k, v in found.groupdict().items() if v
+        }
+        if (
+            part["root"] in (*LENGTHS, *MONTHS, "SU", "WI") and build is not _named_by_its_end
+        ) or text[:-1] in (
             *AREAS,
             *MONTHS,
             *LENGTHS,
@@ -94,7 +132,9 @@ def vendor_contract(text: str) -> tuple[Contract, str] | None:
         if build is _month and _PLAIN.search(text) and len(text) > 4 and text[-3:-1] != "LM":
             return _place({"root": text[:-1], "rank": text[-1]}), text[:-1]
         root = (
-            _STATES[part["root"]] + (" PEAK" if "peak" in part else "") if build is _named_by_its_end else part["root"]
+            _STATES[part["root"]] + (" PEAK" if "peak" in part else "")
+            if build is _named_by_its_end
+            else part["root"]
         )
         if build is _month and _length_in_root(root) == "S":
             root = root.rstrip("S")
@@ -107,9 +147,19 @@ def vendor_contract(text: str) -> tuple[Contract, str] | None:
 
 _STATES = {"N": "NSW", "Q": "QLD", "V": "VIC", "S": "SA"}
 _COUNTRIES = {
-    "DE": "German", "FR": "French", "NL": "Dutch", "BE": "Belgian", "IT": "Italian", "ES": "Spanish", "CH": "Swiss",
-    "AT": "Austrian", "F1": "German and Austrian", "F7": "French", "FD": "Italian", "FE": "Spanish",
-}  # fmt: skip
+    "DE": "German",
+    "FR": "French",
+    "NL": "Dutch",
+    "BE": "Belgian",
+    "IT": "Italian",
+    "ES": "Spanish",
+    "CH": "Swiss",
+    "AT": "Austrian",
+    "F1": "German and Austrian",
+    "F7": "French",
+    "FD": "Italian",
+    "FE": "Spanish",
+}
 _LOADS = {"B": "base", "P": "peak"}
 KNOWN_MARKETS = {
     **{

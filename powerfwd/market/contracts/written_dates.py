@@ -11,7 +11,9 @@ from powerfwd.market.contracts.words import MONTH, MONTHS, capitals
 
 _EXCEL_EPOCH = to_day(dt.date(1899, 12, 30))
 _SERIAL = re.compile(r"[2-7]\d{4}([.,]\d+)?")
-_UNIX = re.compile(r"(?:[6-9]\d{8}|1\d{9}|2[0-2]\d{8})(?:000)?")  # in seconds or milliseconds, from 1989 to 2042
+_UNIX = re.compile(
+    r"(?:[6-9]\d{8}|1\d{9}|2[0-2]\d{8})(?:000)?"
+)  # in seconds or milliseconds, from 1989 to 2042
 _WEEKDAY = r"(?:(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*\.?,? )?"
 _TIME = (
     r"(?:(?:T|,? )(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::\d\d(?:[.,]\d+)?)? ?(?P<half>[AP]M)?)?"
@@ -31,7 +33,10 @@ _DATES = [re.compile(_WEEKDAY + form + _TIME) for form in DATE_FORMS]
 
 @dataclass(frozen=True)
 class Stamp:
-    """A date as written. `dmy` and `mdy` are its two readings, which differ only for forms like 03/04/21."""
+    """A date as written.
+
+    `dmy` and `mdy` are its two readings, which differ only for forms like 03/04/21.
+    """
 
     dmy: int | None
     mdy: int | None
@@ -72,7 +77,9 @@ def parse_stamp(cell: str | float, serials: bool = True) -> Stamp | None:
 
 @lru_cache(maxsize=50_000)
 def _written_date(text: str) -> Stamp | None:
-    if len(text) == 10 and text[4] == text[7] == "-":  # by far the commonest, so it skips the patterns
+    if (
+        len(text) == 10 and text[4] == text[7] == "-"
+    ):  # by far the commonest, so it skips the patterns
         with contextlib.suppress(ValueError):
             day = to_day(dt.date.fromisoformat(text))
             return Stamp(day, day)
@@ -87,9 +94,14 @@ def _written_date(text: str) -> Stamp | None:
     part = found.groupdict()
     year = full_year(part["y"])
     if "a" in part:
-        dmy, mdy = day_of(year, int(part["b"]), int(part["a"])), day_of(year, int(part["a"]), int(part["b"]))
+        dmy, mdy = (
+            day_of(year, int(part["b"]), int(part["a"])),
+            day_of(year, int(part["a"]), int(part["b"])),
+        )
     else:
-        dmy = mdy = day_of(year, MONTHS[part["name"]] if "name" in part else int(part["m"]), int(part["d"]))
+        dmy = mdy = day_of(
+            year, MONTHS[part["name"]] if "name" in part else int(part["m"]), int(part["d"])
+        )
     if dmy is None and mdy is None:
         return None
     hour = int(part["hour"] or 0)
