@@ -1,4 +1,6 @@
-"""Internal: from quotes to curves. One price goes through these modules in order, as docs/curves.md tells it.
+"""Internal: from quotes to curves.
+
+One price goes through these modules in order, as docs/curves.md tells it.
 
 selection    which quotes shape each date's curve
 shape        the seasonal factors, the user's own or from `learning`

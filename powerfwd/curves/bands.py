@@ -1,4 +1,6 @@
-"""Matching within a tolerance: a band around each quote, and the price within it that the curve takes."""
+"""Matching within a tolerance: a band around each quote, and the price within it that the curve
+takes.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -49,13 +51,19 @@ def match(asked: Matching) -> Work[Floats]:
 
 
 class Bands:
-    """Arrays have a value for each of a history's quotes. A date is worked out when it is first asked for."""
+    """Arrays have a value for each of a history's quotes.
 
-    def __init__(self, history: History, source: QuoteRows, tolerance: float | str, season: Seasonality) -> None:
+    A date is worked out when it is first asked for.
+    """
+
+    def __init__(
+        self, history: History, source: QuoteRows, tolerance: float | str, season: Seasonality
+    ) -> None:
         if (most := int(history.quotes.counts.max())) > _MOST_CONTRACTS:
             raise LimitError(
-                f"A tolerance works with up to {_MOST_CONTRACTS} contracts on a date, and these quotes have {most:,}. "
-                f"Use fewer, with {written('contracts')} or {written('depth')}."
+                f"A tolerance works with up to {_MOST_CONTRACTS} contracts on a date, and these "
+                f"quotes have {most:,}. Use fewer, with {written('contracts')} or "
+                f"{written('depth')}."
             )
         self._history, self._season = history, season
         self.low, self.high = _edges(history.quotes, source, tolerance)
@@ -68,7 +76,9 @@ class Bands:
     def matching(self, rows: Ints | slice = slice(None)) -> Matching:
         history = self._history
         quotes = history.quotes.where(rows)
-        return Matching(quotes, self.low[rows], self.high[rows], history.clock, history.tension, self._season)
+        return Matching(
+            quotes, self.low[rows], self.high[rows], history.clock, history.tension, self._season
+        )
 
     def take(self, prices: Floats) -> None:
         """The result of `match` for the whole history."""
@@ -85,12 +95,14 @@ class Bands:
 def _edges(quotes: CurveQuotes, source: QuoteRows, tolerance: float | str) -> tuple[Floats, Floats]:
     price = quotes.price
     if tolerance != BID_ASK:
-        room = np.abs(price) * float(tolerance[:-1]) / 100 if isinstance(tolerance, str) else tolerance
+        room = (
+            np.abs(price) * float(tolerance[:-1]) / 100 if isinstance(tolerance, str) else tolerance
+        )
         return price - room, price + room
     if source.bid_ask is None or np.isnan(source.bid_ask).all():
         raise InputError(
-            "These quotes have no bids and asks. Give the tolerance as a price or a percentage, such as "
-            f"{written('tolerance', '1%')}."
+            "These quotes have no bids and asks. Give the tolerance as a price or a percentage, "
+            f"such as {written('tolerance', '1%')}."
         )
     rows = source.find(quotes.trade, quotes.start, quotes.end)
     bid, ask = np.where(quotes.carried, np.nan, source.bid_ask[rows].T)

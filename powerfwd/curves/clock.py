@@ -1,6 +1,9 @@
-"""The clock on which a curve is smoothed. A day lasts as long as it weighs: its hours, times its shape factor.
+"""The clock on which a curve is smoothed.
 
-On that clock a quote is a plain mean of ε, whatever the load and the shape, since ∫ w s ε du = ∫ ε dW.
+A day lasts as long as it weighs: its hours, times its shape factor.
+
+On that clock a quote is a plain mean of ε, whatever the load and the shape, since ∫ w s ε du = ∫ ε
+dW.
 """
 
 import numpy as np
@@ -13,7 +16,10 @@ from powerfwd.market.load import Load
 
 
 class Clock:
-    """Each vintage has its own readings, which start on its first trade date. An average day lasts 1."""
+    """Each vintage has its own readings, which start on its first trade date.
+
+    An average day lasts 1.
+    """
 
     def __init__(self, quotes: CurveQuotes, load: Load, shape: Shape | None) -> None:
         self.load, self.shape = load, shape
@@ -24,7 +30,9 @@ class Clock:
             return
         ends = load.next_delivering(quotes.dates + quotes.reach[1] + 1)
         self._width = width = int((ends - first[self.vintage_of(quotes.dates)]).max())
-        lengths = self._factors = shape.table(np.arange(len(first)), first, width) if shape else np.ones((1, width))
+        lengths = self._factors = (
+            shape.table(np.arange(len(first)), first, width) if shape else np.ones((1, width))
+        )
         if not load.even:
             hours = load.hours(np.arange(first[0], first[-1] + width)) / self._mean_hours
             lengths = lengths * sliding_window_view(hours, width)[first - first[0]]
@@ -41,7 +49,11 @@ class Clock:
         return self._readings[vintages, np.clip(days - self._first[vintages], 0, self._width)]
 
     def factor(self, vintages: Ints, days: Ints) -> Floats | float:
-        return self._factors[vintages, np.clip(days - self._first[vintages], 0, self._width - 1)] if self.shape else 1.0
+        return (
+            self._factors[vintages, np.clip(days - self._first[vintages], 0, self._width - 1)]
+            if self.shape
+            else 1.0
+        )
 
     def volume(self, start: Ints, end: Ints) -> Floats:
         """What a period delivers, in average days."""

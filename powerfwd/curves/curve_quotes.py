@@ -21,7 +21,9 @@ class CurveQuotes:
     carried: Bools
 
     def where(self, keep: Bools | Ints | slice) -> "CurveQuotes":
-        return CurveQuotes(self.trade[keep], self.start[keep], self.end[keep], self.price[keep], self.carried[keep])
+        return CurveQuotes(
+            self.trade[keep], self.start[keep], self.end[keep], self.price[keep], self.carried[keep]
+        )
 
     @cached_property
     def offsets(self) -> Ints:

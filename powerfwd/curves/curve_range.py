@@ -1,4 +1,7 @@
-"""The curves of a range of trade dates, as arrays. Methods take dates as positions in that range."""
+"""The curves of a range of trade dates, as arrays.
+
+Methods take dates as positions in that range.
+"""
 
 import datetime as dt
 from functools import cached_property
@@ -43,10 +46,16 @@ class CurveRange:
 
     def _season(self, choice: str | tuple[float, float]) -> seasonality.Seasonality:
         if choice == "fitted":
-            return seasonality.fitted(self.history.seasonal_moments[:, self.indices[0] : self.indices[-1] + 1])
+            return seasonality.fitted(
+                self.history.seasonal_moments[:, self.indices[0] : self.indices[-1] + 1]
+            )
         if choice == "paper":
             return seasonality.minimum_price_rule(self.quotes)
-        return seasonality.Seasonality(*choice) if isinstance(choice, tuple) else seasonality.Seasonality()
+        return (
+            seasonality.Seasonality(*choice)
+            if isinstance(choice, tuple)
+            else seasonality.Seasonality()
+        )
 
     def prices(self, positions: Ints | int, days: Ints, deseasonalised: bool = False) -> Floats:
         """The price of each delivery day, and NaN off the curve."""
@@ -54,10 +63,14 @@ class CurveRange:
         without_season = self.surface.deseasonalised(dates, days)
         if deseasonalised:
             return without_season
-        return without_season * self.history.spline.factor(dates, days) + self.seasonality.daily(days)
+        return without_season * self.history.spline.factor(dates, days) + self.seasonality.daily(
+            days
+        )
 
     def period_prices(self, positions: Ints, start: Ints, end: Ints) -> Floats:
-        """The curve's mean over each period `[start, end)`, and NaN unless the curve covers all of it."""
+        """The curve's mean over each period `[start, end)`, and NaN unless the curve covers all of
+        it.
+        """
         return self.surface.period_prices(self.indices[positions], start, end)
 
     def at_maturity(self, maturity: int, deseasonalised: bool = False) -> Floats:
@@ -106,32 +119,48 @@ class CurveRange:
     def last_reaching(self, maturity: int) -> int:
         """The last curve that covers a maturity; files often trail off with a few short quotes."""
         shortest, longest = self.reach
-        return len(self) - 1 - int(np.argmax(((shortest <= maturity) & (maturity <= longest))[::-1]))
+        return (
+            len(self) - 1 - int(np.argmax(((shortest <= maturity) & (maturity <= longest))[::-1]))
+        )
 
     @cached_property
     def today(self) -> int:
-        """For the curve as a whole, the contracts in question are those that reach the default maturity."""
+        """For the curve as a whole, the contracts in question are those that reach the default
+        maturity.
+        """
         trading, delivery = self.history.trading, self.days + self.default_maturity()
         reached = (trading.first[self.indices] <= delivery) & (delivery < trading.end[self.indices])
-        found = latest_of(reached & (trading.share[self.indices] >= 0.5), trading.moved[self.indices])
+        found = latest_of(
+            reached & (trading.share[self.indices] >= 0.5), trading.moved[self.indices]
+        )
         return len(self) - 1 if found is None else found
 
     def as_of(self, date: dt.date | None) -> int:
         """The last curve by a date, or the first of all. With no date it is today's."""
-        return self.today if date is None else max(int(np.searchsorted(self.days, to_day(date), side="right")) - 1, 0)
+        return (
+            self.today
+            if date is None
+            else max(int(np.searchsorted(self.days, to_day(date), side="right")) - 1, 0)
+        )
 
     def season(self, position: int, days: Ints) -> Floats:
-        """For consecutive days: the shape's factors without those of weekdays, or else the yearly wave."""
+        """For consecutive days: the shape's factors without those of weekdays, or else the yearly
+        wave.
+        """
         if not self.shape:
             return self.seasonality.daily(days)
-        return self.shape.table(self.shape.vintage_of(self.days[[position]]), days[:1], len(days), weekdays=False)[0]
+        return self.shape.table(
+            self.shape.vintage_of(self.days[[position]]), days[:1], len(days), weekdays=False
+        )[0]
 
     @cached_property
     def coverage(self) -> Floats:
         """The share of trade dates whose curve reaches each maturity from 0 up."""
         shortest, longest = self.reach
         size = int(longest.max()) + 2
-        return np.cumsum(np.bincount(shortest, minlength=size) - np.bincount(longest + 1))[:-1] / len(self)
+        return np.cumsum(np.bincount(shortest, minlength=size) - np.bincount(longest + 1))[
+            :-1
+        ] / len(self)
 
     def supported_maturities(self) -> tuple[int, int]:
         """The range of maturities that nearly all the curves reach."""
@@ -150,12 +179,18 @@ class CurveRange:
 
 def _range(dates: Ints, settings: Settings) -> tuple[int, int]:
     if settings.start and settings.end and settings.start > settings.end:
-        raise InputError(f"The date range ends ({settings.end}) before it starts ({settings.start}). Swap them.")
+        raise InputError(
+            f"The date range ends ({settings.end}) before it starts ({settings.start}). Swap them."
+        )
     first = int(np.searchsorted(dates, to_day(settings.start))) if settings.start else 0
-    stop = int(np.searchsorted(dates, to_day(settings.end), side="right")) if settings.end else len(dates)
+    stop = (
+        int(np.searchsorted(dates, to_day(settings.end), side="right"))
+        if settings.end
+        else len(dates)
+    )
     if first >= stop:
         raise InputError(
-            f"No trade date lies in this date range. Choose dates between {date_text(dates[0])} and "
-            f"{date_text(dates[-1])}."
+            f"No trade date lies in this date range. Choose dates between {date_text(dates[0])} "
+            f"and {date_text(dates[-1])}."
         )
     return first, stop

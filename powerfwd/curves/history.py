@@ -1,7 +1,7 @@
 """Every curve of a market, solved once for each choice of contracts.
 
-The spline is linear in the prices, so the curves of the two seasonal harmonics are solved beside those of
-the quotes. Any date range and any yearly wave is then a sum, and never a rebuild.
+The spline is linear in the prices, so the curves of the two seasonal harmonics are solved beside
+those of the quotes. Any date range and any yearly wave is then a sum, and never a rebuild.
 """
 
 from functools import cached_property
@@ -37,13 +37,17 @@ def history_of(rows: QuoteRows, settings: Settings) -> "History":
         return history
 
     selection = (settings.contracts, settings.depth, settings.carry, settings.exclude)
-    return rows.derived.get(("history", selection, settings.tension, load, shaped, settings.shape), solve)
+    return rows.derived.get(
+        ("history", selection, settings.tension, load, shaped, settings.shape), solve
+    )
 
 
 class History:
     """Methods take dates as indices into `quotes.dates`."""
 
-    def __init__(self, quotes: CurveQuotes, clock: Clock, tension: Tension, of_changes: bool = False) -> None:
+    def __init__(
+        self, quotes: CurveQuotes, clock: Clock, tension: Tension, of_changes: bool = False
+    ) -> None:
         self.quotes, self.clock, self.tension = quotes, clock, tension
         self.spline = Spline(quotes, clock, tension)
         self.taut = tension == "taut"
@@ -55,11 +59,13 @@ class History:
         self.surfaces = Memo(4)
 
     def carried_below_zero(self) -> Bools:
-        """The carried quotes of dates on which positive real quotes give a curve that is not positive."""
+        """The carried quotes of dates on which positive real quotes give a curve that is not
+        positive.
+        """
         quotes, batches = self.quotes, self.spline.batches
-        negative = np.logical_or.reduceat(self._solution.means < 0, self.spline.knots.first, axis=1)[
-            batches.row_in_batch, batches.batch
-        ]
+        negative = np.logical_or.reduceat(
+            self._solution.means < 0, self.spline.knots.first, axis=1
+        )[batches.row_in_batch, batches.batch]
         if not negative.any():
             return np.zeros_like(quotes.carried)
         positive = np.logical_and.reduceat(quotes.carried | (quotes.price > 0), quotes.offsets[:-1])
@@ -69,11 +75,15 @@ class History:
         """ε of each delivery day."""
         return self._read(self.spline.evaluator(dates, days), season)
 
-    def period_prices(self, dates: Ints, start: Ints, end: Ints, season: seasonality.Seasonality) -> Floats:
+    def period_prices(
+        self, dates: Ints, start: Ints, end: Ints, season: seasonality.Seasonality
+    ) -> Floats:
         """The curve's mean over each period, by the hours that it delivers."""
         evaluator, lasts, period = self.spline.evaluator_of_periods(dates, start, end)
         volume = self.clock.volume(start, end)
-        price = np.bincount(period, self._read(evaluator, season) * lasts) / np.where(volume > 0, volume, np.nan)
+        price = np.bincount(period, self._read(evaluator, season) * lasts) / np.where(
+            volume > 0, volume, np.nan
+        )
         return price + season.mean(start, end, self.clock.load) if season.a else price
 
     def _read(self, evaluator: Evaluator, season: seasonality.Seasonality) -> Floats:
@@ -86,7 +96,9 @@ class History:
         return evaluator.read(self._linear) - sum(waves)
 
     def quoted_move(self, dates: Ints, days: Ints) -> Floats:
-        """The change since the previous date in the price of each delivery day, by quoted prices alone."""
+        """The change since the previous date in the price of each delivery day, by quoted prices
+        alone.
+        """
         moves = self._moves
         if moves is None:
             return np.full(len(dates), np.nan)
@@ -102,7 +114,11 @@ class History:
     @cached_property
     def _moves(self) -> "History | None":
         changes = self.quotes.changes()
-        return History(changes, self.clock, self.tension, of_changes=True) if len(changes.price) else None
+        return (
+            History(changes, self.clock, self.tension, of_changes=True)
+            if len(changes.price)
+            else None
+        )
 
     @cached_property
     def _harmonics(self) -> Floats:
@@ -115,7 +131,9 @@ class History:
 
     @cached_property
     def seasonal_moments(self) -> Floats:
-        return seasonality.daily_moments(self.quotes, *self._harmonics.take(self.spline.batches.contract_of, axis=1))
+        return seasonality.daily_moments(
+            self.quotes, *self._harmonics.take(self.spline.batches.contract_of, axis=1)
+        )
 
     @cached_property
     def redundant(self) -> Bools:
@@ -125,25 +143,35 @@ class History:
     @cached_property
     def mismatch(self) -> Floats:
         """Each quote less the price that the kept quotes imply: zero unless it is redundant."""
-        return np.where(self.redundant, self.quotes.price - self.spline.implied(self.quotes.price), 0.0)
+        return np.where(
+            self.redundant, self.quotes.price - self.spline.implied(self.quotes.price), 0.0
+        )
 
     def amplification(self, maturity: int) -> Floats:
         dates = self.quotes.dates
         return amplification(self.spline, np.arange(len(dates)), dates + maturity)
 
     def peak_amplification(self, dates: Ints, maturity: int, floor: float) -> float:
-        return self.recent.get((dates[0], dates[-1], maturity, floor), lambda: self._peak(dates, maturity, floor))
+        return self.recent.get(
+            (dates[0], dates[-1], maturity, floor), lambda: self._peak(dates, maturity, floor)
+        )
 
     def _peak(self, dates: Ints, maturity: int, floor: float) -> float:
-        """The largest amplification on these dates if it is near `floor` or above, at a third of the cost.
+        """The largest amplification on these dates if it is near `floor` or above, at a third of
+        the cost.
 
-        It changes little over the few dates that share a batch, so each batch's first date finds the suspects.
+        It changes little over the few dates that share a batch, so each batch's first date finds
+        the suspects.
         """
         batches, delivery = self.spline.batches, self.quotes.dates + maturity
-        by_batch = np.nan_to_num(amplification(self.spline, batches.first_dates, delivery[batches.first_dates]))
+        by_batch = np.nan_to_num(
+            amplification(self.spline, batches.first_dates, delivery[batches.first_dates])
+        )
         rough = by_batch[batches.batch[dates]]
         suspects = dates[rough >= max(rough.max(), floor) / 2]
         if not len(suspects):
             return float(rough.max())
         close = Spline(self.quotes.where(self.quotes.on_dates(suspects)), self.clock, self.tension)
-        return float(np.nan_to_num(amplification(close, np.arange(len(suspects)), delivery[suspects])).max())
+        return float(
+            np.nan_to_num(amplification(close, np.arange(len(suspects)), delivery[suspects])).max()
+        )

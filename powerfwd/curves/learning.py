@@ -1,4 +1,7 @@
-"""Seasonal factors, learnt from the ratios between quotes. No date's factors use a later date's quotes."""
+"""Seasonal factors, learnt from the ratios between quotes.
+
+No date's factors use a later date's quotes.
+"""
 
 from functools import cache
 
@@ -30,19 +33,29 @@ class TrainingQuotes:
             chosen |= self.kind == KIND_CODES.index(kind)
         return np.flatnonzero(chosen)
 
-    def sums(self, rows: Ints, bucket: Ints, buckets: int, values: Floats, half_life: float) -> tuple[Floats, Floats]:
-        """As of each update and for each bucket: the fading count and the fading sum of the values seen so far."""
+    def sums(
+        self, rows: Ints, bucket: Ints, buckets: int, values: Floats, half_life: float
+    ) -> tuple[Floats, Floats]:
+        """As of each update and for each bucket: the fading count and the fading sum of the values
+        seen so far.
+        """
         dates, date = self.quotes.dates, self.quotes.date_index[rows]
         update = np.searchsorted(self.updates, dates)  # the first that can use each date
         weight = np.exp2((dates - self.updates[0]) / half_life)[date]
         place, size = update[date] * buckets + bucket, (len(self.updates) + 1) * buckets
         fade = np.exp2((self.updates[0] - self.updates) / half_life)[:, None]
-        count, total = (np.bincount(place, part, size).reshape(-1, buckets)[:-1] for part in (weight, weight * values))
+        count, total = (
+            np.bincount(place, part, size).reshape(-1, buckets)[:-1]
+            for part in (weight, weight * values)
+        )
         return np.cumsum(count, axis=0) * fade, np.cumsum(total, axis=0) * fade
 
 
 def monthly_log_factors(training: TrainingQuotes) -> Floats:
-    """Of shape (updates, 12). Months give the detail, and longer contracts then set the level of their parts."""
+    """Of shape (updates, 12).
+
+    Months give the detail, and longer contracts then set the level of their parts.
+    """
     factors = np.zeros((len(training.updates), 12))
     for kind in ("M", "S", "Q"):
         count, total = _neighbour_ratios(training, kind)
@@ -50,15 +63,21 @@ def monthly_log_factors(training: TrainingQuotes) -> Floats:
             continue
         means, spread = _parts(kind)
         so_far = factors @ means.T
-        ratios = (total + _PRIOR_COUNT * (np.roll(so_far, -1, axis=1) - so_far)) / (count + _PRIOR_COUNT)
-        steps = _close_cycle(_without_new_year_step(ratios, count) if kind == "Q" else ratios, count)
+        ratios = (total + _PRIOR_COUNT * (np.roll(so_far, -1, axis=1) - so_far)) / (
+            count + _PRIOR_COUNT
+        )
+        steps = _close_cycle(
+            _without_new_year_step(ratios, count) if kind == "Q" else ratios, count
+        )
         levels = np.cumsum(steps, axis=1) - steps
         factors += (levels - levels.mean(axis=1, keepdims=True) - so_far) @ spread.T
     return factors
 
 
 def _neighbour_ratios(training: TrainingQuotes, kind: str) -> tuple[Floats, Floats]:
-    """The sums of ln(next / this) for contracts that follow one another, by the place of the first in the year."""
+    """The sums of ln(next / this) for contracts that follow one another, by the place of the first
+    in the year.
+    """
     quotes, months, rows = training.quotes, MONTHS_IN[kind], training.rows(kind)
     rows = rows[quotes.price[rows] > 0]
     month_of = month_table(quotes.dates[0], quotes.start.max() + 16)
@@ -70,29 +89,47 @@ def _neighbour_ratios(training: TrainingQuotes, kind: str) -> tuple[Floats, Floa
     since_first = month[this] - _FIRST_MONTH[kind]
     usable = (np.abs(ratio) < _MAX_LOG_RATIO) & (since_first % months == 0)
     if kind == "M":
-        usable &= month[this] > month_of(trade[this]) + 1  # the front month follows the weather, not the calendar
+        usable &= (
+            month[this] > month_of(trade[this]) + 1
+        )  # the front month follows the weather, not the calendar
     bucket = since_first[usable] % 12 // months
-    return training.sums(rows[this[usable]], bucket, 12 // months, ratio[usable], _HALF_LIFE_DAYS[kind])
+    return training.sums(
+        rows[this[usable]], bucket, 12 // months, ratio[usable], _HALF_LIFE_DAYS[kind]
+    )
 
 
 def _yearly_slope(training: TrainingQuotes, rows: Ints) -> Floats:
-    """For each quote, ln(next year / its own year) on its date, or that of the nearest such pair of years, or 0."""
+    """For each quote, ln(next year / its own year) on its date, or that of the nearest such pair of
+    years, or 0.
+    """
     quotes, years = training.quotes, training.rows("Y")
     years = years[quotes.price[years] > 0]
-    pairs = np.flatnonzero((np.diff(quotes.trade[years]) == 0) & (np.abs(np.diff(quotes.start[years]) - 365) < 10))
+    pairs = np.flatnonzero(
+        (np.diff(quotes.trade[years]) == 0) & (np.abs(np.diff(quotes.start[years]) - 365) < 10)
+    )
     if not len(pairs):
         return np.zeros(len(rows))
-    slope, years, date = np.diff(np.log(quotes.price[years]))[pairs], years[pairs], quotes.date_index[rows]
+    slope, years, date = (
+        np.diff(np.log(quotes.price[years]))[pairs],
+        years[pairs],
+        quotes.date_index[rows],
+    )
     ends = with_period(quotes.date_index[years], quotes.end[years] - quotes.trade[years])
     at = np.minimum(
-        np.searchsorted(ends, with_period(date, quotes.start[rows] + 15 - quotes.trade[rows])), len(ends) - 1
+        np.searchsorted(ends, with_period(date, quotes.start[rows] + 15 - quotes.trade[rows])),
+        len(ends) - 1,
     )
     at = np.where(quotes.date_index[years[at]] == date, at, np.maximum(at - 1, 0))
-    return np.where((quotes.date_index[years[at]] == date) & (np.abs(slope[at]) < _MAX_LOG_RATIO), slope[at], 0.0)
+    return np.where(
+        (quotes.date_index[years[at]] == date) & (np.abs(slope[at]) < _MAX_LOG_RATIO),
+        slope[at],
+        0.0,
+    )
 
 
 def _without_new_year_step(ratios: Floats, count: Floats) -> Floats:
-    """Take a one-off step between two delivery years, such as a new tax, out of the ratio of Q1 to Q4.
+    """Take a one-off step between two delivery years, such as a new tax, out of the ratio of Q1 to
+    Q4.
 
     Such a step shows twice, with one sign: in that ratio, and as a cycle that does not close.
     """
@@ -104,7 +141,9 @@ def _without_new_year_step(ratios: Floats, count: Floats) -> Floats:
 
 @cache
 def _parts(kind: str) -> tuple[Floats, Floats]:
-    """The map from 12 months to the means of the year's parts, and back by the smoothest cycle with those means."""
+    """The map from 12 months to the means of the year's parts, and back by the smoothest cycle with
+    those means.
+    """
     part = (np.arange(12) - _FIRST_MONTH[kind]) % 12 // MONTHS_IN[kind]
     means = (part == np.arange(part.max() + 1)[:, None]) / MONTHS_IN[kind]
     change = np.eye(12) - np.roll(np.eye(12), 1, axis=1)
@@ -113,7 +152,10 @@ def _parts(kind: str) -> tuple[Floats, Floats]:
 
 
 def _close_cycle(values: Floats, count: Floats) -> Floats:
-    """Make each row sum to zero. What is left over is a trend, or belongs to the buckets that were seldom seen."""
+    """Make each row sum to zero.
+
+    What is left over is a trend, or belongs to the buckets that were seldom seen.
+    """
     share = _TREND + _PRIOR_COUNT / (count + _PRIOR_COUNT)
     return values - values.sum(axis=1, keepdims=True) * share / share.sum(axis=1, keepdims=True)
 
@@ -133,8 +175,16 @@ def day_factors(training: TrainingQuotes, load: Load) -> Floats | None:
     longer = longer[np.argsort(by_end(longer), kind="stable")]
     beside = longer[np.minimum(np.searchsorted(by_end(longer), by_end(short)), len(longer) - 1)]
     day, days = day_type(quotes.start[short], load), quotes.end[short] - quotes.start[short]
-    usable = (quotes.trade[beside] == quotes.trade[short]) & (quotes.price[beside] > 0) & ((days == 1) | (day == 5))
-    short, beside, bucket = short[usable], beside[usable], np.where(days == 1, np.where(day < 7, day, 8), 7)[usable]
+    usable = (
+        (quotes.trade[beside] == quotes.trade[short])
+        & (quotes.price[beside] > 0)
+        & ((days == 1) | (day == 5))
+    )
+    short, beside, bucket = (
+        short[usable],
+        beside[usable],
+        np.where(days == 1, np.where(day < 7, day, 8), 7)[usable],
+    )
     above = np.clip(quotes.price[short] / quotes.price[beside], 0, 2.5) - 1
     count, total = training.sums(short, bucket, 9, above, _HALF_LIFE_DAYS["D"])
 

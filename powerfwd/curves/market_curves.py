@@ -1,4 +1,6 @@
-"""From a selected market to its curves: its load, its calendar, and the other loads that it must agree with."""
+"""From a selected market to its curves: its load, its calendar, and the other loads that it must
+agree with.
+"""
 
 from dataclasses import replace
 
@@ -13,7 +15,9 @@ def settings_for(market: Market, settings: Settings) -> Settings:
     """With what the market itself says filled in."""
     calendar = market.calendar
     load = settings.load or market.stated_load or "base"
-    return replace(settings, load=load, peak_hours=calendar["peak_hours"], holidays=calendar["holidays"])
+    return replace(
+        settings, load=load, peak_hours=calendar["peak_hours"], holidays=calendar["holidays"]
+    )
 
 
 def curves_of(market: Market, settings: Settings) -> CurveRange:
@@ -26,7 +30,9 @@ def _related(market: Market, settings: Settings) -> Related | None:
     def surface(load: str) -> Surface | None:
         if not (other := market.relative(load)):
             return None
-        others = tuple(one for one in (market, *market.related) if one is not other and not one.implied)
+        others = tuple(
+            one for one in (market, *market.related) if one is not other and not one.implied
+        )
         try:
             return curves_of(replace(other, related=others), replace(settings, load=load)).surface
         except InputError:

@@ -1,4 +1,6 @@
-"""Days that overlapping quotes leave over, at a price far from all of them, and the quotes that do it."""
+"""Days that overlapping quotes leave over, at a price far from all of them, and the quotes that do
+it.
+"""
 
 from dataclasses import dataclass
 
@@ -25,19 +27,24 @@ class OddDays:
     def __str__(self) -> str:
         days = " to ".join(dict.fromkeys(map(date_text, (self.start, self.end - 1))))
         return (
-            f"the quotes force an odd price of {self.price:,.2f} for delivery on {days}. No other price there agrees "
-            f"with {listed(self.quotes)}."
+            f"the quotes force an odd price of {self.price:,.2f} for delivery on {days}. No other "
+            f"price there agrees with {listed(self.quotes)}."
         )
 
 
 def odd_days(curves: CurveRange, position: int) -> OddDays | None:
-    """The oddest, if there are any. Prices are compared without the season, so that a cheap Sunday is not odd."""
+    """The oddest, if there are any.
+
+    Prices are compared without the season, so that a cheap Sunday is not odd.
+    """
     date = curves.indices[[position]]
     quotes = curves.history.quotes.where(curves.history.quotes.on_dates(date))
     start, end = map(curves.load.next_delivering, (quotes.start, quotes.end))
     edges = np.unique(np.r_[start, end])
     opens, closes = edges[:-1, None], edges[1:, None]
-    left_over = ((start <= opens) & (closes <= end)).any(axis=1) & ~((start == opens) & (closes == end)).any(axis=1)
+    left_over = ((start <= opens) & (closes <= end)).any(axis=1) & ~(
+        (start == opens) & (closes == end)
+    ).any(axis=1)
     if not left_over.any():
         return None
     opens, closes = opens[left_over], closes[left_over]
@@ -45,13 +52,20 @@ def odd_days(curves: CurveRange, position: int) -> OddDays | None:
     quoted, own = levels[: len(start)], levels[len(start) :]
     near = np.where((start < closes + _NEAR_DAYS) & (end > opens - _NEAR_DAYS), quoted, np.nan)
     usual = np.maximum(np.nanmean(np.abs(near), axis=1), 1e-9)
-    excess = np.maximum((own - np.nanmax(near, axis=1)) / _ABOVE, (np.nanmin(near, axis=1) - own) / _BELOW) / usual
+    excess = (
+        np.maximum(
+            (own - np.nanmax(near, axis=1)) / _ABOVE, (np.nanmin(near, axis=1) - own) / _BELOW
+        )
+        / usual
+    )
     excess[(own < 0) & (np.nanmin(near, axis=1) > 0)] += 2
     if excess.max() <= 1:
         return None
     first, last = opens[np.argmax(excess)], closes[np.argmax(excess)]
     spline = Spline(quotes, curves.history.clock, curves.history.tension)
-    weights = np.abs(quote_weights(spline, spline.evaluator_of_periods(np.zeros(1, int), first, last)[0])[0])
+    weights = np.abs(
+        quote_weights(spline, spline.evaluator_of_periods(np.zeros(1, int), first, last)[0])[0]
+    )
     rows = np.flatnonzero(weights > 0.1 * weights.max())
     names = [
         f"{period_name(quotes.start[row], quotes.end[row])} at {quotes.price[row]:,.2f}"
@@ -67,5 +81,7 @@ def _levels(curves: CurveRange, date: Ints, start: Ints, end: Ints) -> np.ndarra
     clock, season = curves.history.clock, curves.seasonality
     prices = curves.surface.period_prices(date.repeat(len(start)), start, end)
     vintage = clock.vintage_of(curves.history.quotes.dates[date])
-    factors = (clock.reading(vintage, end) - clock.reading(vintage, start)) / clock.volume(start, end)
+    factors = (clock.reading(vintage, end) - clock.reading(vintage, start)) / clock.volume(
+        start, end
+    )
     return (prices - season.mean(start, end, clock.load)) / factors

@@ -1,4 +1,6 @@
-"""Prices of whole delivery periods: the quote where there is one, and otherwise the curve's mean."""
+"""Prices of whole delivery periods: the quote where there is one, and otherwise the
+curve's mean.
+"""
 
 import numpy as np
 import pandas as pd
@@ -38,7 +40,10 @@ def quoted_prices(curves: CurveRange, positions: Ints, start: Ints, end: Ints) -
 
 
 def priced(curves: CurveRange, positions: Ints, start: Ints, end: Ints) -> pd.DataFrame:
-    quote, mean = quoted_prices(curves, positions, start, end), curves.period_prices(positions, start, end)
+    quote, mean = (
+        quoted_prices(curves, positions, start, end),
+        curves.period_prices(positions, start, end),
+    )
     return pd.DataFrame(
         {
             "contract": period_names(start, end),
@@ -56,8 +61,8 @@ def history(curves: CurveRange, product: Product) -> pd.DataFrame:
     table = table.set_axis(as_index(curves.days, "trade_date"))[table.price.notna().to_numpy()]
     if table.empty:
         raise InputError(
-            f"No curve from {date_text(curves.days[0])} to {date_text(curves.days[-1])} covers all of {product.name}. "
-            "Choose another period or other trade dates."
+            f"No curve from {date_text(curves.days[0])} to {date_text(curves.days[-1])} covers all "
+            f"of {product.name}. Choose another period or other trade dates."
         )
     return table
 
@@ -73,19 +78,34 @@ def whole_periods(curves: CurveRange, positions: Ints, kind: str) -> pd.DataFram
 
 
 def looking_back(curves: CurveRange, position: int) -> dict[str, int]:
-    """The last trade date that is at least a day, a week and a month earlier, where the range has one near that."""
-    found = np.searchsorted(curves.days, curves.days[position] - np.array(list(LOOK_BACK.values())), side="right") - 1
+    """The last trade date that is at least a day, a week and a month earlier, where the range has
+    one near that.
+    """
+    found = (
+        np.searchsorted(
+            curves.days, curves.days[position] - np.array(list(LOOK_BACK.values())), side="right"
+        )
+        - 1
+    )
     near = (found >= 0) & (curves.days[position] - curves.days[found] <= _FURTHEST_BACK)
-    return {name: at for name, at, fits in zip(LOOK_BACK, found.tolist(), near, strict=True) if fits}
+    return {
+        name: at for name, at, fits in zip(LOOK_BACK, found.tolist(), near, strict=True) if fits
+    }
 
 
 def strip(curves: CurveRange, position: int) -> pd.DataFrame:
     today = curves.days[position : position + 1]
-    periods = [rolling_period(kind, today, np.arange(1, depth + 1)) for kind, depth in _STRIP.items()]
+    periods = [
+        rolling_period(kind, today, np.arange(1, depth + 1)) for kind, depth in _STRIP.items()
+    ]
     start, end = (np.concatenate(side) for side in zip(*periods, strict=True))
     table = priced(curves, np.full(len(start), position), start, end).drop(columns="curve")
     earlier = looking_back(curves, position)
     for name in LOOK_BACK:
-        before = priced(curves, np.full(len(start), earlier[name]), start, end).price if name in earlier else np.nan
+        before = (
+            priced(curves, np.full(len(start), earlier[name]), start, end).price
+            if name in earlier
+            else np.nan
+        )
         table[f"change_{name}"] = table.price - before
     return table[table.price.notna()].set_index("contract")

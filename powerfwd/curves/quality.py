@@ -14,7 +14,10 @@ from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, queue_place
 from powerfwd.reading import padding
 from powerfwd.settings import Settings
 
-_CARRY, _TENSION = ("Carry missing quotes forward", "carry", 10), ("Tighten the curve", "tension", 10)
+_CARRY, _TENSION = (
+    ("Carry missing quotes forward", "carry", 10),
+    ("Tighten the curve", "tension", 10),
+)
 _TOLERANCE = ("Let the curve miss each quote by up to 2%", "tolerance", "2%")
 HIGH_AMPLIFICATION = 20
 STATES = ("quoted", "stale", "carried", "flagged")
@@ -25,7 +28,9 @@ def quote_states(curves: CurveRange) -> pd.DataFrame:
     used, source, flags = curves.quotes, curves.source, flag_quotes(curves.source)
     # Carried quotes have no row of their own, so their match is arbitrary and is overruled below.
     row = source.find(used.trade, used.start, used.end)
-    state = np.select([used.carried, (flags.placeholder | flags.outlier)[row], flags.stale[row]], [2, 3, 1], 0)
+    state = np.select(
+        [used.carried, (flags.placeholder | flags.outlier)[row], flags.stale[row]], [2, 3, 1], 0
+    )
     kind = kind_of(used.start, used.end)
     return pd.DataFrame(
         {
@@ -38,7 +43,10 @@ def quote_states(curves: CurveRange) -> pd.DataFrame:
 
 
 def largest_mismatch(curves: CurveRange) -> pd.Series | None:
-    """On each date, the largest gap between a real quote and what the others imply. None if none is implied."""
+    """On each date, the largest gap between a real quote and what the others imply.
+
+    None if none is implied.
+    """
     checked = curves.redundant & ~curves.quotes.carried
     if not checked.any():
         return None
@@ -47,8 +55,12 @@ def largest_mismatch(curves: CurveRange) -> pd.Series | None:
 
 
 def _overshoots(curves: CurveRange, positions: Ints, low: Floats, high: Floats) -> Bools:
-    """Whether prices from `low` to `high` stray far outside their dates' quotes, or below zero alone."""
-    cheapest, dearest = (side[curves.indices[positions]] for side in curves.history.quotes.price_range)
+    """Whether prices from `low` to `high` stray far outside their dates' quotes, or below zero
+    alone.
+    """
+    cheapest, dearest = (
+        side[curves.indices[positions]] for side in curves.history.quotes.price_range
+    )
     room = np.maximum(dearest - cheapest, np.abs(dearest) / 2)
     return (low < cheapest - room) | (high > dearest + room) | ((low < 0) & (cheapest > 0))
 
@@ -61,27 +73,40 @@ def weighing_notes(curves: CurveRange, settings: Settings, market: Market) -> li
         fact = f"{source} {named}, but its days are weighed as {load}."
         notes.append(Caution(fact, (f"Weigh them as {named}", "load", named)))
     elif load == "peak":
-        notes.append(f"Peak hours are {curves.load.peak_in_words}. Days without them have no price.")
+        notes.append(
+            f"Peak hours are {curves.load.peak_in_words}. Days without them have no price."
+        )
     elif load == "off-peak":
-        notes.append(f"Off-peak is every hour outside the peak, which is {curves.load.peak_in_words}.")
+        notes.append(
+            f"Off-peak is every hour outside the peak, which is {curves.load.peak_in_words}."
+        )
     if load == named == "off-peak" and market.relative("peak") and not market.implied:
         notes.append(
-            "Off-peak has quotes of its own. Where they differ from what base and peak imply, so do the curves."
+            "Off-peak has quotes of its own. Where they differ from what base and peak imply, so "
+            "do the curves."
         )
     if load == "base" and settings.peak_hours and not market.relative("peak"):
         notes.append(
-            Caution("The peak hours have no effect on a base load.", ("Weigh the days as peak", "load", "peak"))
+            Caution(
+                "The peak hours have no effect on a base load.",
+                ("Weigh the days as peak", "load", "peak"),
+            )
         )
     if market.implied and settings.tolerance:
-        notes.append("The tolerance applies to base and to peak, and off-peak is what their curves leave.")
+        notes.append(
+            "The tolerance applies to base and to peak, and off-peak is what their curves leave."
+        )
     if len(padded := np.unique(curves.source.trade[padding.padded_in(curves.source)])):
         notes.append(
-            f"Left out: {count(len(padded), 'date')} on which {padding.REASON} (first: {date_text(padded[0])})."
+            f"Left out: {count(len(padded), 'date')} on which {padding.REASON} (first: "
+            f"{date_text(padded[0])})."
         )
     if settings.shape and settings.shape.note:
         notes.append(settings.shape.note)
     if settings.shape and not curves.shape:
-        notes.append(Caution("Your own shape is not in use.", ("Shape the curves", "seasonality", "shaped")))
+        notes.append(
+            Caution("Your own shape is not in use.", ("Shape the curves", "seasonality", "shaped"))
+        )
     return notes
 
 
@@ -93,42 +118,60 @@ def day_warning(curves: CurveRange, position: int) -> str | None:
     if not _overshoots(curves, np.array([position]), prices.min(), prices.max())[0]:
         return None
     fact = (
-        f"The curve of {date_text(curves.days[position])} swings from {prices.min():,.1f} to {prices.max():,.1f}, "
-        "far outside its quotes."
+        f"The curve of {date_text(curves.days[position])} swings from {prices.min():,.1f} to "
+        f"{prices.max():,.1f}, far outside its quotes."
     )
     if curves.history.taut:
         return f"{fact} A strong seasonal shape, or a large step between two quotes, does that."
     return Caution(f"{fact} Tension tames the overshoot and still matches every quote.", _TENSION)
 
 
-def maturity_warnings(curves: CurveRange, settings: Settings, maturity: int, price: Floats) -> list[str]:
+def maturity_warnings(
+    curves: CurveRange, settings: Settings, maturity: int, price: Floats
+) -> list[str]:
     notes: list[str] = []
-    remedies = [remedy for remedy, off in ((_CARRY, not settings.carry), (_TENSION, not settings.tension)) if off]
+    remedies = [
+        remedy
+        for remedy, off in ((_CARRY, not settings.carry), (_TENSION, not settings.tension))
+        if off
+    ]
     advice = "" if remedies else " Another maturity may be steadier."
     if (wild := _overshoots(curves, np.arange(len(curves)), price, price)).any():
         fact = (
-            f"On {count(int(wild.sum()), 'date')} the curve at this maturity strays far outside the quotes "
-            f"(it runs from {np.nanmin(price):,.0f} to {np.nanmax(price):,.0f}).{advice}"
+            f"On {count(int(wild.sum()), 'date')} the curve at this maturity strays far outside "
+            f"the quotes (it runs from {np.nanmin(price):,.0f} to {np.nanmax(price):,.0f}).{advice}"
         )
         notes.append(Caution(fact, *remedies))
     amplification = curves.history.peak_amplification(curves.indices, maturity, HIGH_AMPLIFICATION)
     if amplification > HIGH_AMPLIFICATION:
         fact = (
-            f"Amplification reaches {amplification:,.0f}: a one-cent error in the quotes can move this price "
-            f"by that many cents.{advice}"
+            f"Amplification reaches {amplification:,.0f}: a one-cent error in the quotes can move "
+            f"this price by that many cents.{advice}"
         )
         more: list[SettingChange] = (
-            [("Use every kind of contract", "contracts", ",".join(KINDS))] if settings.contracts else []
+            [("Use every kind of contract", "contracts", ",".join(KINDS))]
+            if settings.contracts
+            else []
         )
         more += [("Use the far contracts too", "depth", "all")] if settings.depth else []
         notes.append(Caution(fact, *more, *remedies))
     if not settings.carry and (changes := curves.rolled[1:].mean()) > 0.4:
         notes.append(
-            Caution(f"The list of contracts changes on {changes:.0%} of dates, so quotes may be missing.", _CARRY)
+            Caution(
+                f"The list of contracts changes on {changes:.0%} of dates, so quotes may be "
+                "missing.",
+                _CARRY,
+            )
         )
     if settings.exclude in ("none", "outliers"):
         trade = curves.source.trade[flag_quotes(curves.source).placeholder]
         if placeholders := int(np.sum((trade >= curves.days[0]) & (trade <= curves.days[-1]))):
-            exclude = ("Leave them out", "exclude", "placeholders" if settings.exclude == "none" else "flagged")
-            notes.append(Caution(f"Likely placeholder prices are in use ({placeholders:,}).", exclude))
+            exclude = (
+                "Leave them out",
+                "exclude",
+                "placeholders" if settings.exclude == "none" else "flagged",
+            )
+            notes.append(
+                Caution(f"Likely placeholder prices are in use ({placeholders:,}).", exclude)
+            )
     return notes

@@ -1,4 +1,7 @@
-"""Each contract's own returns from one trade date to the next. No spline and no roll enters them."""
+"""Each contract's own returns from one trade date to the next.
+
+No spline and no roll enters them.
+"""
 
 from dataclasses import dataclass
 
@@ -18,7 +21,9 @@ _PLACES = 1000
 
 @dataclass(frozen=True, eq=False)
 class Returns:
-    """A row for each contract that is quoted at a positive price on a date and on the one before."""
+    """A row for each contract that is quoted at a positive price on a date and on the
+    one before.
+    """
 
     date: Ints  # an index into the quotes' dates: the later of the two
     kind: Ints
@@ -37,35 +42,58 @@ def own_returns(quotes: CurveQuotes) -> Returns:
     now, moves = now[np.abs(moves) < _MAX_LOG_RETURN], moves[np.abs(moves) < _MAX_LOG_RETURN]
     start, end = quotes.start[now], quotes.end[now]
     kind = kind_of(start, end)
-    return Returns(quotes.date_index[now], kind, queue_place(kind, quotes.trade[now], start), start, end, moves)
+    return Returns(
+        quotes.date_index[now], kind, queue_place(kind, quotes.trade[now], start), start, end, moves
+    )
 
 
 def by_product(quotes: CurveQuotes) -> tuple[pd.DataFrame, pd.Series]:
-    """A column of log returns for each rolling product, and its mean days to the middle of delivery."""
+    """A column of log returns for each rolling product, and its mean days to the middle of
+    delivery.
+    """
     Spacing.of(quotes.dates).check()
     found = own_returns(quotes)
     rows = np.isin(found.kind, [KIND_CODES.index(kind) for kind in ("W", "M", "Q", "S", "Y")])
-    code, date = (found.kind * _PLACES + np.minimum(found.place, _PLACES - 1))[rows], found.date[rows]
+    code, date = (
+        (found.kind * _PLACES + np.minimum(found.place, _PLACES - 1))[rows],
+        found.date[rows],
+    )
     codes, column, counts = np.unique(code, return_inverse=True, return_counts=True)
     table = np.full((len(quotes.dates), len(codes)), np.nan)
     table[date, column] = found.log_return[rows]
-    days = np.bincount(column, (found.start + found.end)[rows] / 2 - quotes.dates[date], len(codes)) / counts
-    names = pd.Index([f"{KIND_CODES[code // _PLACES]}+{code % _PLACES}" for code in codes.tolist()], name="product")
+    days = (
+        np.bincount(column, (found.start + found.end)[rows] / 2 - quotes.dates[date], len(codes))
+        / counts
+    )
+    names = pd.Index(
+        [f"{KIND_CODES[code // _PLACES]}+{code % _PLACES}" for code in codes.tolist()],
+        name="product",
+    )
     if not (enough := counts >= _FEWEST).any():
-        raise InputError(f"No product has {_FEWEST} returns in this range. Widen it, or bring a longer history.")
+        raise InputError(
+            f"No product has {_FEWEST} returns in this range. Widen it, or bring a longer history."
+        )
     returns = pd.DataFrame(table[:, enough], as_index(quotes.dates, "trade_date"), names[enough])
     return returns, pd.Series(days[enough], names[enough], name="days_to_delivery")
 
 
 def _usual(returns: pd.DataFrame) -> pd.Series:
-    """Whether each product is quoted on most dates. The others are measured over other years, and compare badly."""
+    """Whether each product is quoted on most dates.
+
+    The others are measured over other years, and compare badly.
+    """
     return returns.count() >= 0.6 * returns.count().max()
 
 
 def volatility(returns: pd.DataFrame, days: pd.Series) -> pd.DataFrame:
     annual = returns.std() * Spacing.of(as_days(returns.index)).dates_a_year ** 0.5
     return pd.DataFrame(
-        {"days_to_delivery": days, "volatility": annual, "returns": returns.count(), "usual": _usual(returns)}
+        {
+            "days_to_delivery": days,
+            "volatility": annual,
+            "returns": returns.count(),
+            "usual": _usual(returns),
+        }
     )
 
 
@@ -73,7 +101,9 @@ def correlation(returns: pd.DataFrame, days: pd.Series) -> pd.DataFrame:
     usual = returns.loc[:, _usual(returns) & (returns.std() > 0)]
     if usual.shape[1] < 2:
         raise InputError("Correlations need two products that are quoted, and move, on most dates.")
-    return usual[days[usual.columns].sort_values().index].corr(min_periods=3).rename_axis(columns=None)
+    return (
+        usual[days[usual.columns].sort_values().index].corr(min_periods=3).rename_axis(columns=None)
+    )
 
 
 def components(correlations: pd.DataFrame) -> pd.DataFrame:
@@ -81,6 +111,8 @@ def components(correlations: pd.DataFrame) -> pd.DataFrame:
     loadings = (vectors * np.sqrt(np.maximum(sizes, 0)))[:, :3].T
     # A sign is arbitrary: the level is taken to rise, and the others to lift the nearest product.
     loadings *= np.where(np.r_[loadings[0].sum(), loadings[1:, 0]] < 0, -1, 1)[:, None]
-    table = pd.DataFrame(loadings, pd.RangeIndex(1, len(loadings) + 1, name="component"), correlations.columns)
+    table = pd.DataFrame(
+        loadings, pd.RangeIndex(1, len(loadings) + 1, name="component"), correlations.columns
+    )
     table.insert(0, "explained", sizes[:3] / np.maximum(sizes, 0).sum())
     return table

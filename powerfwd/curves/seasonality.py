@@ -39,9 +39,15 @@ def harmonics(start: Ints, end: Ints, load: Load | None = None) -> Floats:
     """The means of the yearly cosine and sine over each period, by the hours that it delivers."""
     if load and not load.even:
         days = np.arange(start.min(), end.max())
-        running = np.cumsum(np.c_[np.zeros(2), harmonics(days, days + 1) * load.hours(days)], axis=1)
-        return (running[:, end - days[0]] - running[:, start - days[0]]) / np.maximum(load.total(start, end), 1)
-    at_end, at_start = (_ANTIDERIVATIVES.take((days - ORIGIN) % 365, axis=1) for days in (end, start))
+        running = np.cumsum(
+            np.c_[np.zeros(2), harmonics(days, days + 1) * load.hours(days)], axis=1
+        )
+        return (running[:, end - days[0]] - running[:, start - days[0]]) / np.maximum(
+            load.total(start, end), 1
+        )
+    at_end, at_start = (
+        _ANTIDERIVATIVES.take((days - ORIGIN) % 365, axis=1) for days in (end, start)
+    )
     return (at_end - at_start) / (end - start)
 
 
@@ -78,8 +84,11 @@ def fitted(moments: Floats) -> Seasonality:
 
 
 def minimum_price_rule(quotes: CurveQuotes) -> Seasonality:
-    """The paper's rule: `a` is the lowest price, and `b` is 252/365 of the days from the trade date of
-    that price to the end of the history's last year."""
+    """The paper's rule: `a` is the lowest price, and `b` is 252/365 of the days from the trade date
+    of that price to the end of the history's last year.
+    """
     lowest = int(np.argmin(np.where(quotes.carried, np.inf, quotes.price)))
     year_end = to_day(dt.date(to_date(quotes.trade[-1]).year, 12, 31))
-    return Seasonality(float(quotes.price[lowest]), float(year_end - quotes.trade[lowest]) * 252 / 365)
+    return Seasonality(
+        float(quotes.price[lowest]), float(year_end - quotes.trade[lowest]) * 252 / 365
+    )

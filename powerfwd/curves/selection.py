@@ -17,7 +17,9 @@ from powerfwd.settings import Settings
 def choose_contracts(quotes: QuoteRows, settings: Settings, load: Load) -> CurveQuotes:
     keep = quotes.start > quotes.trade
     if not keep.any():
-        raise InputError("Every contract is already in delivery on its trade date, so there is no forward curve.")
+        raise InputError(
+            "Every contract is already in delivery on its trade date, so there is no forward curve."
+        )
     keep &= ~padded_in(quotes)
     if settings.exclude != "none":
         keep &= ~flag_quotes(quotes).excluded(settings.exclude)
@@ -26,10 +28,14 @@ def choose_contracts(quotes: QuoteRows, settings: Settings, load: Load) -> Curve
         present = ", ".join(KIND_CODES[kind] for kind in np.flatnonzero(np.bincount(kinds[keep])))
         keep &= np.isin(kinds, [KIND_CODES.index(kind) for kind in settings.contracts])
         if not keep.any():
-            raise InputError(f"No quote is of the chosen kinds of contract. Choose among: {present}.")
+            raise InputError(
+                f"No quote is of the chosen kinds of contract. Choose among: {present}."
+            )
     if not keep.any():
         raise InputError("Every quote is excluded. Stop excluding flagged quotes.")
-    chosen = CurveQuotes(quotes.trade, quotes.start, quotes.end, quotes.price, np.zeros(len(quotes), bool))
+    chosen = CurveQuotes(
+        quotes.trade, quotes.start, quotes.end, quotes.price, np.zeros(len(quotes), bool)
+    )
     chosen = chosen.where(np.flatnonzero(keep))
     if load.name == "peak":
         chosen = _with_peak_hours(chosen, load)
@@ -41,7 +47,9 @@ def choose_contracts(quotes: QuoteRows, settings: Settings, load: Load) -> Curve
 
 
 def _with_peak_hours(chosen: CurveQuotes, load: Load) -> CurveQuotes:
-    """Without weekend contracts, and with one quote of a period that is written both with and without its weekend."""
+    """Without weekend contracts, and with one quote of a period that is written both with and
+    without its weekend.
+    """
     start, end = load.next_delivering(chosen.start), load.next_delivering(chosen.end)
     if not (end > start).any():
         raise InputError(
@@ -50,7 +58,9 @@ def _with_peak_hours(chosen: CurveQuotes, load: Load) -> CurveQuotes:
         )
     rows = np.flatnonzero(end > start)
     rows = rows[np.argsort(chosen.carried[rows], kind="stable")]
-    first = np.unique(with_period(chosen.date_index, period_code(start, end))[rows], return_index=True)[1]
+    first = np.unique(
+        with_period(chosen.date_index, period_code(start, end))[rows], return_index=True
+    )[1]
     return chosen.where(np.sort(rows[first]))
 
 
@@ -62,14 +72,18 @@ def _nearest(chosen: CurveQuotes, depth: int) -> CurveQuotes:
 
 
 def carry_missing(chosen: CurveQuotes, most_dates: int) -> CurveQuotes:
-    """Continue each quote that goes missing, for up to `most_dates` trade dates, using only the past."""
+    """Continue each quote that goes missing, for up to `most_dates` trade dates, using only the
+    past.
+    """
     # Only a date whose list differs from the next date's can hold a quote that goes missing.
     before_change = np.flatnonzero(chosen.rolled[1:])
     last_seen = chosen.on_dates(before_change)
     sources, dates, prices = [], [], []
     for lag in range(1, most_dates + 1):
         last_seen = last_seen[chosen.date_index[last_seen] + lag < len(chosen.dates)]
-        last_seen = last_seen[chosen.start[last_seen] > chosen.dates[chosen.date_index[last_seen] + lag]]
+        last_seen = last_seen[
+            chosen.start[last_seen] > chosen.dates[chosen.date_index[last_seen] + lag]
+        ]
         last_seen = last_seen[chosen.row_on(last_seen, lag) < 0]
         if not len(last_seen):
             break
@@ -92,7 +106,9 @@ def carry_missing(chosen: CurveQuotes, most_dates: int) -> CurveQuotes:
 
 
 def _neighbour_move(chosen: CurveQuotes, rows: Ints, lag: int) -> Floats:
-    """The move over `lag` dates of the contract quoted on both whose delivery is centred nearest."""
+    """The move over `lag` dates of the contract quoted on both whose delivery is
+    centred nearest.
+    """
     dates = np.unique(chosen.date_index[rows])
     then = chosen.on_dates(dates)
     now = chosen.row_on(then, lag)
@@ -111,6 +127,7 @@ def _neighbour_move(chosen: CurveQuotes, rows: Ints, lag: int) -> Floats:
     best = np.where(np.abs(centres[left] - wanted) <= np.abs(centres[right] - wanted), left, right)
     same_date = chosen.date_index[then[best]] == chosen.date_index[rows]
     own, theirs = chosen.price[rows], chosen.price[then[best]]
-    # A cheaper contract follows in proportion, or a fall in a dear winter month could take it below zero.
+    # A cheaper contract follows in proportion, or a fall in a dear winter month could take it below
+    # zero.
     share = np.divide(own, theirs, out=np.ones(len(rows)), where=(own > 0) & (own < theirs))
     return np.where(same_date, share * (chosen.price[now[best]] - theirs), 0.0)

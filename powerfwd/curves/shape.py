@@ -1,6 +1,7 @@
 """The shape s of a curve f = s ε: a positive factor for each delivery day.
 
-A learnt shape is brought up to date on the first trade date of each month. Each such version is a vintage.
+A learnt shape is brought up to date on the first trade date of each month. Each such version is a
+vintage.
 """
 
 import calendar
@@ -22,7 +23,9 @@ _COMMON_YEAR, _LEAP_YEAR = 2001, 2004
 @dataclass(frozen=True, eq=False)
 class Shape:
     updates: Ints  # the trade date on which each vintage comes into use
-    learnt: Floats | None  # (vintages, the 365 days of a common year and then the 366 of a leap year)
+    learnt: (
+        Floats | None
+    )  # (vintages, the 365 days of a common year and then the 366 of a leap year)
     own: OwnShape | None
     weekdays: Floats | None  # (vintages, types of day)
     load: Load
@@ -58,12 +61,16 @@ def shape_of(quotes: CurveQuotes, load: Load, own: OwnShape | None) -> Shape:
     weekdays = learning.day_factors(training, load)
     if own:
         return Shape(updates if weekdays is not None else updates[:1], None, own, weekdays, load)
-    daily = np.exp(np.einsum("em,md->ed", learning.monthly_log_factors(training), _days_from_months()))
+    daily = np.exp(
+        np.einsum("em,md->ed", learning.monthly_log_factors(training), _days_from_months())
+    )
     return Shape(updates, daily / daily.mean(axis=1, keepdims=True), None, weekdays, load)
 
 
 def _smooth_days(month_edges: Ints, means: Floats, periodic: bool = False) -> Floats:
-    """The daily values of least squared slope that have the given monthly means, down the first axis."""
+    """The daily values of least squared slope that have the given monthly means, down the first
+    axis.
+    """
     from scipy.interpolate import CubicSpline  # imported late, to keep it out of the start-up
 
     level = np.average(means, axis=0, weights=np.diff(month_edges))
@@ -75,8 +82,13 @@ def _smooth_days(month_edges: Ints, means: Floats, periodic: bool = False) -> Fl
 
 @cache
 def _days_from_months() -> Floats:
-    years = [[calendar.monthrange(year, month + 1)[1] for month in range(12)] for year in (_COMMON_YEAR, _LEAP_YEAR)]
-    return np.vstack([_smooth_days(np.cumsum([0, *lengths]), np.eye(12), periodic=True) for lengths in years]).T.copy()
+    years = [
+        [calendar.monthrange(year, month + 1)[1] for month in range(12)]
+        for year in (_COMMON_YEAR, _LEAP_YEAR)
+    ]
+    return np.vstack(
+        [_smooth_days(np.cumsum([0, *lengths]), np.eye(12), periodic=True) for lengths in years]
+    ).T.copy()
 
 
 def _place_in_year(days: Ints) -> Ints:
@@ -86,15 +98,23 @@ def _place_in_year(days: Ints) -> Ints:
 
 
 def own_factors(shape: OwnShape, days: Ints) -> Floats:
-    """For consecutive days, with a mean of about 1. Outside its dates, a shape repeats its nearest year."""
+    """For consecutive days, with a mean of about 1.
+
+    Outside its dates, a shape repeats its nearest year.
+    """
     keys, values = np.array(shape.keys), np.array(shape.values) / np.mean(shape.values)
     if shape.kind == "daily":
         return _nearest_year(keys, values, days, 365.2425, 7)
     # A margin of two years, so that a day's factor does not depend on the range that was asked for.
     months = np.arange(month_of(days[:1])[0] - 24, month_of(days[-1:])[0] + 25)
-    wanted = values[months % 12] if shape.kind == "yearly" else _nearest_year(keys, values, months, 12, 1)
+    wanted = (
+        values[months % 12]
+        if shape.kind == "yearly"
+        else _nearest_year(keys, values, months, 12, 1)
+    )
     edges = month_start(np.r_[months, months[-1] + 1])
-    # Smoothing the logarithms keeps the factors positive, and a few rounds bring each month to its mean.
+    # Smoothing the logarithms keeps the factors positive, and a few rounds bring each month to its
+    # mean.
     daily = np.ones(edges[-1] - edges[0])
     for _ in range(30):
         off = np.log(wanted * np.diff(edges) / np.add.reduceat(daily, edges[:-1] - edges[0]))
@@ -105,13 +125,20 @@ def own_factors(shape: OwnShape, days: Ints) -> Floats:
 
 
 def _nearest_year(keys: Ints, values: Floats, wanted: Ints, year: float, stride: int) -> Floats:
-    """The value at each key or, failing that, whole years away by a multiple of `stride`; failing that, 1."""
+    """The value at each key or, failing that, whole years away by a multiple of `stride`; failing
+    that, 1.
+    """
     known = np.full(keys[-1] - keys[0] + 3, np.nan)
     known[keys - keys[0] + 1] = values
-    # Rounded towards the shape's dates, and then a year further in, in case that falls on a hole or just outside.
-    years = np.ceil(np.maximum(keys[0] - wanted, 0) / year) - np.ceil(np.maximum(wanted - keys[-1], 0) / year)
+    # Rounded towards the shape's dates, and then a year further in, in case that falls on a hole or
+    # just outside.
+    years = np.ceil(np.maximum(keys[0] - wanted, 0) / year) - np.ceil(
+        np.maximum(wanted - keys[-1], 0) / year
+    )
     found = np.full(len(wanted), np.nan)
     for more, nudge in ((0, 0), (0, stride), (0, -stride), (1, 0), (-1, 0)):
         shift = np.round((years + more) * year / stride).astype(int) * stride + nudge * (stride > 1)
-        found = np.where(np.isnan(found), known[np.clip(wanted + shift - keys[0] + 1, 0, len(known) - 1)], found)
+        found = np.where(
+            np.isnan(found), known[np.clip(wanted + shift - keys[0] + 1, 0, len(known) - 1)], found
+        )
     return np.nan_to_num(found, nan=1.0)

@@ -1,7 +1,7 @@
 """A market's prices by trade date and delivery day.
 
-Usually the curves go through the quotes as they are. With a tolerance, or beside the other loads of an area, they go
-through other prices. Those take work, so a few dates are then solved on their own.
+Usually the curves go through the quotes as they are. With a tolerance, or beside the other loads of
+an area, they go through other prices. Those take work, so a few dates are then solved on their own.
 """
 
 from dataclasses import dataclass
@@ -34,7 +34,9 @@ class Related:
 class Surface:
     """Methods take dates as indices into `history.quotes.dates`."""
 
-    def __init__(self, history: History, season: Seasonality, bands: Bands | None, related: Related | None) -> None:
+    def __init__(
+        self, history: History, season: Seasonality, bands: Bands | None, related: Related | None
+    ) -> None:
         self.history, self.season, self.bands, self._related = history, season, bands, related
         self._few = Memo(8)
 
@@ -54,11 +56,15 @@ class Surface:
         return history.period_prices(dates, start, end, self.season)
 
     def prices_of(self, periods: CurveQuotes) -> Floats:
-        """The mean over each of another market's periods, and NaN where this one has no curve for it."""
+        """The mean over each of another market's periods, and NaN where this one has no curve for
+        it.
+        """
         days, prices = self.history.quotes.dates, np.full(len(periods.trade), np.nan)
         dates = np.minimum(np.searchsorted(days, periods.trade), len(days) - 1)
         if (known := days[dates] == periods.trade).any():
-            prices[known] = self.period_prices(dates[known], periods.start[known], periods.end[known])
+            prices[known] = self.period_prices(
+                dates[known], periods.start[known], periods.end[known]
+            )
         return prices
 
     def solved(self, dates: Ints) -> tuple[History, Ints]:
@@ -67,7 +73,9 @@ class Surface:
             return self.history, dates
         if "_whole" in vars(self) or not 0 < len(wanted := np.unique(dates)) <= _FEW_DATES:
             return self._whole, dates
-        return self._few.get(wanted.tobytes(), lambda: self._solve(wanted)), np.searchsorted(wanted, dates)
+        return self._few.get(wanted.tobytes(), lambda: self._solve(wanted)), np.searchsorted(
+            wanted, dates
+        )
 
     @cached_property
     def _whole(self) -> History:
@@ -75,7 +83,11 @@ class Surface:
 
     def _solve(self, dates: Ints) -> History:
         history, related = self.history, self._related
-        quotes = self.bands.matched(dates) if self.bands else history.quotes.where(history.quotes.on_dates(dates))
+        quotes = (
+            self.bands.matched(dates)
+            if self.bands
+            else history.quotes.where(history.quotes.on_dates(dates))
+        )
         if related and related.peak:
             sides = (related.base.prices_of, related.peak.prices_of)
             quotes = related_loads.for_off_peak(history, quotes, *sides, related.implied)

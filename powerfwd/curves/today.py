@@ -1,6 +1,8 @@
-"""The one rule for a default date: the latest on which the contracts in question were really quoted.
+"""The one rule for a default date: the latest on which the contracts in question were really
+quoted.
 
-A carried price is no real quote. Nor is that of a date on which nothing at all changed, which is a holiday.
+A carried price is no real quote. Nor is that of a date on which nothing at all changed, which is a
+holiday.
 """
 
 from dataclasses import dataclass
@@ -30,7 +32,9 @@ class Trading:
             np.minimum.reduceat(np.where(real, quotes.start, quotes.end.max()), dates),
             np.maximum.reduceat(np.where(real, quotes.end, quotes.start.min()), dates),
             np.add.reduceat(real, dates) / quotes.counts,
-            np.logical_or.reduceat(real & ((before < 0) | (quotes.price != quotes.price[before])), dates),
+            np.logical_or.reduceat(
+                real & ((before < 0) | (quotes.price != quotes.price[before])), dates
+            ),
         )
 
 

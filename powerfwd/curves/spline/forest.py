@@ -1,7 +1,8 @@
 """Step 3. Contracts are edges between knots.
 
-A quote fixes the difference of the curve's running integral between two knots. A contract that closes a
-cycle is implied by the others; the rest form a forest, and each tree fixes the integral up to a constant.
+A quote fixes the difference of the curve's running integral between two knots. A contract that
+closes a cycle is implied by the others; the rest form a forest, and each tree fixes the integral up
+to a constant.
 """
 
 import numpy as np
@@ -65,4 +66,6 @@ class Forest:
 
 def _graph(tail: Ints, head: Ints, weight: Floats, knots: int) -> sparse.csr_array:
     first_edge = np.r_[0, np.cumsum(np.bincount(tail, minlength=knots))]
-    return sparse.csr_array((weight, head.astype(np.int32), first_edge.astype(np.int32)), shape=(knots, knots))
+    return sparse.csr_array(
+        (weight, head.astype(np.int32), first_edge.astype(np.int32)), shape=(knots, knots)
+    )

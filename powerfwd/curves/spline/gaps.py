@@ -1,4 +1,5 @@
-"""Step 4. Where contracts do not touch, the quotes leave some means open, and smoothness settles them.
+"""Step 4. Where contracts do not touch, the quotes leave some means open, and smoothness settles
+them.
 
 Each tree of a batch after the first may shift its running integral by a constant.
 """
@@ -22,16 +23,20 @@ class Gaps:
         self._count = count = int(tree.max())
         if count * max(len(tree), count * len(knots.first)) > _MOST_NUMBERS:
             raise LimitError(
-                f"Some trade dates have {count + 1} runs of contracts that do not touch, which is too many "
-                "to join smoothly. Use fewer with the contracts or depth setting."
+                f"Some trade dates have {count + 1} runs of contracts that do not touch, which is "
+                "too many to join smoothly. Use fewer with the contracts or depth setting."
             )
-        self.open = (np.roll(tree, -1) != tree) & ~knots.last  # the pieces whose means the quotes do not fix
+        self.open = (
+            np.roll(tree, -1) != tree
+        ) & ~knots.last  # the pieces whose means the quotes do not fix
         if not count:
             return
-        # Shifting all later trees at once moves one gap at a time, which keeps wide and narrow gaps well scaled.
+        # Shifting all later trees at once moves one gap at a time, which keeps wide and narrow gaps
+        # well scaled.
         self._shifts = knots.piece_means((tree >= np.arange(1, count + 1)[:, None]).astype(float))
         self._pulls = pieces.energy_gradient(self._shifts)
-        # A shift touches few pieces, and a dense product would grow with the cube of the number of gaps.
+        # A shift touches few pieces, and a dense product would grow with the cube of the number of
+        # gaps.
         shift, piece = np.nonzero(self._shifts)
         rows = sparse.csr_array(
             (self._shifts[shift, piece], (knots.batch[piece] * count + shift, piece)),
@@ -46,14 +51,19 @@ class Gaps:
         """The means of least energy among those that the quotes allow. Works in place."""
         if not self._count:
             return means
-        # The gaps' means start far from their answer, and the rounding of so long a step shows. A second one is short.
-        return self._project(self._project(means, self._pulls, self._shifts), self._pulls, self._shifts)
+        # The gaps' means start far from their answer, and the rounding of so long a step shows. A
+        # second one is short.
+        return self._project(
+            self._project(means, self._pulls, self._shifts), self._pulls, self._shifts
+        )
 
     def settle_transposed(self, weights: Floats) -> Floats:
         return self._project(weights, self._shifts, self._pulls) if self._count else weights
 
     def freedom(self, batch: int) -> tuple[slice, Floats, Floats]:
-        """One batch's pieces, the ways in which their means can shift, and the inverse of the energy of those."""
+        """One batch's pieces, the ways in which their means can shift, and the inverse of the
+        energy of those.
+        """
         pieces = slice(*np.searchsorted(self._knots.batch, [batch, batch + 1]))
         return pieces, self._shifts[:, pieces], self._compliance[batch]
 

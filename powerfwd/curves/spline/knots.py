@@ -1,4 +1,6 @@
-"""Step 2. The days on which contracts start or end are the knots, and cut each curve into pieces."""
+"""Step 2. The days on which contracts start or end are the knots, and cut each curve
+into pieces.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,7 +17,10 @@ _KEYS_PER_BATCH = 2**20  # more than the days from 1900 to 2200
 
 @dataclass(frozen=True, eq=False)
 class Knots:
-    """The knots of every batch, end to end. Piece `j` follows knot `j`; that after a batch's last knot is void."""
+    """The knots of every batch, end to end.
+
+    Piece `j` follows knot `j`; that after a batch's last knot is void.
+    """
 
     batch: Ints
     day: Ints
@@ -61,11 +66,21 @@ class Knots:
 
 def place_knots(batches: Batches, clock: Clock) -> Knots:
     contracts = batches.contracts
-    keys, knot = _unique(np.r_[_key(contracts.batch, contracts.start), _key(contracts.batch, contracts.end)])
+    keys, knot = _unique(
+        np.r_[_key(contracts.batch, contracts.start), _key(contracts.batch, contracts.end)]
+    )
     tail, head = np.split(knot, 2)
     batch = keys // _KEYS_PER_BATCH
     day = keys - _key(batch, 0)
-    return Knots(batch, day, clock.reading(batches.vintage[batch], day), tail, head, tail[contracts.first], keys)
+    return Knots(
+        batch,
+        day,
+        clock.reading(batches.vintage[batch], day),
+        tail,
+        head,
+        tail[contracts.first],
+        keys,
+    )
 
 
 def _key(batch: Ints, day: Ints | int) -> Ints:
@@ -73,7 +88,8 @@ def _key(batch: Ints, day: Ints | int) -> Ints:
 
 
 def _unique(keys: Ints) -> tuple[Ints, Ints]:
-    # The keys are two nearly sorted runs, which a stable sort merges far faster than np.unique sorts.
+    # The keys are two nearly sorted runs, which a stable sort merges far faster than np.unique
+    # sorts.
     order = np.argsort(keys, kind="stable")
     ordered = keys[order]
     new = np.r_[True, ordered[1:] != ordered[:-1]]

@@ -1,4 +1,6 @@
-"""Step 5. With each piece's mean known, the values at the knots follow from a banded system of least energy."""
+"""Step 5. With each piece's mean known, the values at the knots follow from a banded system of
+least energy.
+"""
 
 from abc import ABC, abstractmethod
 
@@ -8,7 +10,9 @@ from powerfwd._core.days import Floats, Ints
 
 
 class Pieces(ABC):
-    """A piece's energy is a quadratic form in its mean and in the `per_knot` unknowns at each of its ends."""
+    """A piece's energy is a quadratic form in its mean and in the `per_knot` unknowns at each of
+    its ends.
+    """
 
     per_knot: int
     _own: Floats  # the form's entry for the mean with itself
@@ -16,11 +20,15 @@ class Pieces(ABC):
 
     @abstractmethod
     def _solve(self, forces: Floats) -> Floats:
-        """Solve for each row of `forces`, whose shape is (dates of a batch, knots, unknowns per knot)."""
+        """Solve for each row of `forces`, whose shape is (dates of a batch, knots, unknowns per
+        knot).
+        """
 
     @abstractmethod
     def weights(self, piece: Ints, begin: Floats, end: Floats) -> tuple[Floats, Floats, Floats]:
-        """What the left knot, the right knot and the mean give to the mean over a part of each piece."""
+        """What the left knot, the right knot and the mean give to the mean over a part of each
+        piece.
+        """
 
     def at_knots(self, means: Floats) -> Floats:
         """The unknowns of least energy for the given means."""
@@ -45,5 +53,7 @@ class Pieces(ABC):
         return self._pull_on_means(self.at_knots(means)) + self._own * means
 
     def on_means(self, on_knots: Floats) -> Floats:
-        """`at_knots`, transposed: the weights on the means that equal the given weights on the unknowns."""
+        """`at_knots`, transposed: the weights on the means that equal the given weights on the
+        unknowns.
+        """
         return -self._pull_on_means(self._solve(on_knots))

@@ -1,4 +1,7 @@
-"""Keeping a taut curve above zero wherever the quotes allow it. Neither step changes the mean of any quote."""
+"""Keeping a taut curve above zero wherever the quotes allow it.
+
+Neither step changes the mean of any quote.
+"""
 
 import numpy as np
 
@@ -17,7 +20,9 @@ def kept_positive(spline: Spline, solution: Solution, prices: Floats) -> Solutio
     if negative.any():
         means = means.copy()
         rows_per_batch, pieces = np.nonzero(negative)
-        for row_in_batch, batch in set(zip(rows_per_batch.tolist(), spline.knots.batch[pieces].tolist(), strict=True)):
+        for row_in_batch, batch in set(
+            zip(rows_per_batch.tolist(), spline.knots.batch[pieces].tolist(), strict=True)
+        ):
             _lift(spline, batch, means[row_in_batch], prices[row_in_batch])
         at_knots = spline.pieces.at_knots(means)
     return Solution(_limit_ends(at_knots[..., 0], means)[..., None], means)
@@ -43,7 +48,9 @@ def _lift(spline: Spline, batch: int, means: Floats, prices: Floats) -> None:
     roots = np.sqrt(np.maximum(eigenvalues, 1e-12 * eigenvalues[-1]))
     for share in (0.1, 0.01, 1e-4):
         short = share * prices[own][prices[own] > 0].min() - means[pieces][held]
-        pushes = nnls(roots[:, None] * vectors.T, vectors.T @ short / roots, maxiter=50 * len(held))[0]
+        pushes = nnls(
+            roots[:, None] * vectors.T, vectors.T @ short / roots, maxiter=50 * len(held)
+        )[0]
         lifted = means[pieces] + shifts.T @ (compliance @ (shifts[:, held] @ pushes))
         if lifted[held].min() > 0:
             means[pieces] = lifted
@@ -52,5 +59,7 @@ def _lift(spline: Spline, batch: int, means: Floats, prices: Floats) -> None:
 
 def _under(knots: Knots, contracts: np.ndarray) -> Bools:
     """For each piece, whether one of these contracts covers it."""
-    opened, closed = (np.bincount(ends[contracts], minlength=len(knots)) for ends in (knots.tail, knots.head))
+    opened, closed = (
+        np.bincount(ends[contracts], minlength=len(knots)) for ends in (knots.tail, knots.head)
+    )
     return np.cumsum(opened - closed) > 0

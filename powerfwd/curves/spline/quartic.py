@@ -1,7 +1,8 @@
 """The paper's curve: quartic pieces that bend least.
 
-A piece is given by its value and slope at both ends and by its mean. With the means fixed, the smoothest
-chain solves a banded system in the values and slopes. See docs/curves.md for the derivation.
+A piece is given by its value and slope at both ends and by its mean. With the means fixed, the
+smoothest chain solves a banded system in the values and slopes. See docs/curves.md for the
+derivation.
 """
 
 import numpy as np
@@ -11,7 +12,8 @@ from powerfwd._core.days import Floats, Ints
 from powerfwd.curves.spline.knots import Knots
 from powerfwd.curves.spline.pieces import Pieces
 
-# Coefficients of 1, s ... s^4 on [0, 1]. Columns: left value, left slope, right value, right slope, mean.
+# Coefficients of 1, s ... s^4 on [0, 1]. Columns: left value, left slope, right value, right slope,
+# mean.
 _BASIS = np.array(
     [
         [1, 0, 0, 0, 0],
@@ -24,7 +26,10 @@ _BASIS = np.array(
 _DERIVE = np.diag([1.0, 2, 3, 4], 1)
 _GRAM = 1 / (np.arange(5)[:, None] + np.arange(5) + 1)
 _SLOPE, _BEND = _DERIVE @ _BASIS, _DERIVE @ _DERIVE @ _BASIS
-_STRETCHING, _BENDING = np.round(_SLOPE.T @ _GRAM @ _SLOPE, 12), np.round(_BEND.T @ _GRAM @ _BEND, 6)
+_STRETCHING, _BENDING = (
+    np.round(_SLOPE.T @ _GRAM @ _SLOPE, 12),
+    np.round(_BEND.T @ _GRAM @ _BEND, 6),
+)
 
 
 def _basis_means(a: Floats, b: Floats) -> Floats:
@@ -42,7 +47,13 @@ class Quartics(Pieces):
         real, ends_flat = ~last, np.roll(last, -1)
         first = np.roll(last, 1)
         # Slopes are per day. A zero scale takes the far slope out, which leaves it pinned at 0.
-        scale = [np.ones_like(length), length, np.ones_like(length), length * ~ends_flat, np.ones_like(length)]
+        scale = [
+            np.ones_like(length),
+            length,
+            np.ones_like(length),
+            length * ~ends_flat,
+            np.ones_like(length),
+        ]
         bending = real / length**3
         # Without tension the optimum has a continuous second derivative by itself.
         # With it, a multiplier at each inner knot asks for that.
@@ -56,7 +67,10 @@ class Quartics(Pieces):
                     energy += _STRETCHING[i, j] * real / (length * tension**2)
                 entries[place[i], place[j]] = energy * scale[i] * scale[j]
             if tension:
-                for multiplier, bend, inner in ((2, -_BEND[0, i], ~first), (5, _BEND[:, i].sum(), ~ends_flat)):
+                for multiplier, bend, inner in (
+                    (2, -_BEND[0, i], ~first),
+                    (5, _BEND[:, i].sum(), ~ends_flat),
+                ):
                     low, high = sorted((multiplier, place[i]))
                     entries[low, high] = bend * scale[i] * (real & inner) / length**2
         self._own = entries.pop((2 * q, 2 * q))

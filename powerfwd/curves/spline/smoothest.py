@@ -1,8 +1,9 @@
 """The prices, each within its band, whose curve is the smoothest.
 
-A curve is linear in the prices of its kept contracts, so its energy is a quadratic form in them. Each date is then a
-small quadratic programme. It is turned into a problem of least distance, which non-negative least squares solves
-exactly (Lawson and Hanson, Solving Least Squares Problems, chapter 23).
+A curve is linear in the prices of its kept contracts, so its energy is a quadratic form in them.
+Each date is then a small quadratic programme. It is turned into a problem of least distance, which
+non-negative least squares solves exactly (Lawson and Hanson, Solving Least Squares Problems,
+chapter 23).
 """
 
 import numpy as np
@@ -10,14 +11,23 @@ import numpy as np
 from powerfwd._core.days import Bools, Floats
 from powerfwd.curves.spline.solver import Spline
 
-_LEAST_STIFFNESS = 1e-8  # a change of level costs no energy, and this keeps it as small as the bands allow
+_LEAST_STIFFNESS = (
+    1e-8  # a change of level costs no energy, and this keeps it as small as the bands allow
+)
 
 
-def smoothest_prices(spline: Spline, prices: Floats, low: Floats, high: Floats, required: Bools) -> Floats:
-    """Each argument has a value for each quote. A redundant quote's band counts if it is `required` and can be met."""
+def smoothest_prices(
+    spline: Spline, prices: Floats, low: Floats, high: Floats, required: Bools
+) -> Floats:
+    """Each argument has a value for each quote.
+
+    A redundant quote's band counts if it is `required` and can be met.
+    """
     batches, knots, contracts = spline.batches, spline.knots, spline.batches.contracts
     place = np.arange(len(contracts.batch)) - contracts.first[contracts.batch]
-    integral = spline.forest.integrate((place == np.arange(place.max() + 1)[:, None]) * spline.volume)
+    integral = spline.forest.integrate(
+        (place == np.arange(place.max() + 1)[:, None]) * spline.volume
+    )
     means = spline.gaps.settle(knots.piece_means(integral))
     pulls = spline.energy.energy_gradient(means)
     implied = (integral[:, knots.head] - integral[:, knots.tail]) / spline.volume
@@ -35,7 +45,10 @@ def smoothest_prices(spline: Spline, prices: Floats, low: Floats, high: Floats, 
 
 
 class _Programme:
-    """For one list of contracts. With x the change in the kept prices p, it minimises (p + x)ᵀ energy (p + x)."""
+    """For one list of contracts.
+
+    With x the change in the kept prices p, it minimises (p + x)ᵀ energy (p + x).
+    """
 
     def __init__(self, energy: Floats, implied: Floats, kept: np.ndarray) -> None:
         self._implied, self._kept = implied, kept
@@ -58,7 +71,9 @@ class _Programme:
         slope = self._slopes @ prices[kept]
 
         def within(bands: Bools) -> Floats | None:
-            return _least_distance(self._normals[bands], slope, (low - exact)[bands], (high - exact)[bands])
+            return _least_distance(
+                self._normals[bands], slope, (low - exact)[bands], (high - exact)[bands]
+            )
 
         bands, step = self._is_kept, within(self._is_kept | required)
         if step is None:  # the quotes contradict one another by more than their bands allow

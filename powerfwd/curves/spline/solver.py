@@ -1,4 +1,6 @@
-"""The smoothest curves through the quotes of many trade dates: a linear map from prices to curves."""
+"""The smoothest curves through the quotes of many trade dates: a linear map from prices
+to curves.
+"""
 
 from dataclasses import dataclass
 
@@ -26,7 +28,9 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class Evaluator:
-    """Where some delivery days lie on their dates' curves, and the weights that give their prices."""
+    """Where some delivery days lie on their dates' curves, and the weights that give
+    their prices.
+    """
 
     row_in_batch: Ints
     piece: Ints
@@ -41,7 +45,9 @@ class Evaluator:
         value = self.mean * solution.means[row_in_batch, self.piece]
         for side, weights in enumerate((self.left, self.right)):
             for order in range(weights.shape[-1]):
-                value += weights[..., order] * solution.at_knots[row_in_batch, self.piece + side, order]
+                value += (
+                    weights[..., order] * solution.at_knots[row_in_batch, self.piece + side, order]
+                )
         return np.where(self.covered, value, np.nan)
 
 
@@ -51,8 +57,12 @@ class Spline:
         self.batches = make_batches(quotes, clock)
         self.knots = place_knots(self.batches, clock)
         self.forest = Forest(self.batches.contracts, self.knots)
-        self.pieces: Pieces = Taut.for_ends(self.knots) if tension == "taut" else Quartics(self.knots, tension)
-        self.energy = Taut.for_means(self.knots) if tension == "taut" else self.pieces  # of the pieces' means
+        self.pieces: Pieces = (
+            Taut.for_ends(self.knots) if tension == "taut" else Quartics(self.knots, tension)
+        )
+        self.energy = (
+            Taut.for_means(self.knots) if tension == "taut" else self.pieces
+        )  # of the pieces' means
         self.gaps = Gaps(self.knots, self.forest, self.energy)
         self.volume = clock.volume(self.batches.contracts.start, self.batches.contracts.end)
 
@@ -67,10 +77,16 @@ class Spline:
         piece, covered = self.knots.locate(self.batches.batch[dates], days)
         return self._evaluator(dates, piece, covered, days, days + 1)[0]
 
-    def evaluator_of_periods(self, dates: Ints, start: Ints, end: Ints) -> tuple[Evaluator, Floats, Ints]:
-        """The parts of each period on its date's curve, the time that each part lasts, and its period's index."""
+    def evaluator_of_periods(
+        self, dates: Ints, start: Ints, end: Ints
+    ) -> tuple[Evaluator, Floats, Ints]:
+        """The parts of each period on its date's curve, the time that each part lasts, and its
+        period's index.
+        """
         start, end = self.clock.load.next_delivering(start), self.clock.load.next_delivering(end)
-        (first, opens), (last, closes) = (self.knots.locate(self.batches.batch[dates], day) for day in (start, end - 1))
+        (first, opens), (last, closes) = (
+            self.knots.locate(self.batches.batch[dates], day) for day in (start, end - 1)
+        )
         covered = opens & closes & (end > start)
         counts = np.where(covered, last - first + 1, 1)
         piece, period = join_ranges(first, counts), np.repeat(np.arange(len(dates)), counts)
@@ -80,13 +96,17 @@ class Spline:
         )
         return *self._evaluator(dates[period], piece, covered[period], since, until), period
 
-    def _evaluator(self, dates: Ints, piece: Ints, covered: Bools, start: Ints, end: Ints) -> tuple[Evaluator, Floats]:
+    def _evaluator(
+        self, dates: Ints, piece: Ints, covered: Bools, start: Ints, end: Ints
+    ) -> tuple[Evaluator, Floats]:
         vintage, opens, length = (
             self.batches.vintage[self.knots.batch[piece]],
             self.knots.time[piece],
             self.knots.length[piece],
         )
-        since, until = ((self.clock.reading(vintage, day) - opens) * covered for day in (start, end))
+        since, until = (
+            (self.clock.reading(vintage, day) - opens) * covered for day in (start, end)
+        )
         weights = self.pieces.weights(piece, since / length, until / length)
         return Evaluator(self.batches.row_in_batch[dates], piece, covered, *weights), until - since
 
@@ -102,4 +122,6 @@ class Spline:
     def implied(self, prices: Floats) -> Floats:
         """For each quote, the price that the kept quotes imply."""
         integral = self.forest.integrate(self.batches.as_table(prices) * self.volume)
-        return self.batches.by_quote((integral[:, self.knots.head] - integral[:, self.knots.tail]) / self.volume)
+        return self.batches.by_quote(
+            (integral[:, self.knots.head] - integral[:, self.knots.tail]) / self.volume
+        )
