@@ -40,19 +40,25 @@ class Book:
 
     def __str__(self) -> str:
         """As `--positions` takes it."""
-        typed = ",".join(f"{escaped(t.name)}:{option_text(t.megawatts)}" for t in self.trades if t.row is None)
+        typed = ",".join(
+            f"{escaped(t.name)}:{option_text(t.megawatts)}" for t in self.trades if t.row is None
+        )
         return ";".join(filter(None, (self.source, typed)))
 
 
 def escaped(cell: str) -> str:
-    """With the marks that part positions written as in a URL, so that they stay within their cell."""
+    """With the marks that part positions written as in a URL, so that they stay within
+    their cell.
+    """
     return "".join(f"%{ord(letter):02X}" if letter in "%:=,;" else letter for letter in cell)
 
 
 class BadRowsError(InputError):
     """Rows of a book that cannot be priced. `rows` gives the reason for each."""
 
-    def __init__(self, source: str, rows: Mapping[int, str], left_out: Collection[int] = ()) -> None:
+    def __init__(
+        self, source: str, rows: Mapping[int, str], left_out: Collection[int] = ()
+    ) -> None:
         self.source, self.rows, self.left_out = source, dict(sorted(rows.items())), left_out
         numbers = sorted({*rows, *left_out})
         # By number where they are few, so that a row which goes bad later is not dropped unseen.

@@ -28,8 +28,9 @@ def read_book(name: str, content: bytes) -> Book:
     headed = [(sheet, header) for sheet in sheets if (header := header_row(sheet)) is not None]
     if len(headed) > 1:
         raise InputError(
-            f"{name} has tables of trades on several sheets: {some_of([sheet.name for sheet, _ in headed], 8)}. "
-            "One might sum up another, so save the trades on one sheet alone."
+            f"{name} has tables of trades on several sheets: "
+            f"{some_of([sheet.name for sheet, _ in headed], 8)}. One might sum up another, so save "
+            "the trades on one sheet alone."
         )
     if not sheets:
         raise InputError(f"{name} is empty. {LAYOUT}")
@@ -37,7 +38,10 @@ def read_book(name: str, content: bytes) -> Book:
 
 
 def as_table(pasted: str) -> str:
-    """Lines that were typed as "Q1-27 10" or "Y+1: -5" get a tab before their size. Other text stays as it is."""
+    """Lines that were typed as "Q1-27 10" or "Y+1: -5" get a tab before their size.
+
+    Other text stays as it is.
+    """
     first = pasted.strip().partition("\n")[0]
     is_typed = not re.search(r"[\t;|]|,(?!\d+\s*$)|(?<!\d),", first) and _TYPED_LINE.match(first)
     return _TYPED_LINE.sub(r"\1\t\2", pasted) if is_typed else pasted
@@ -54,5 +58,8 @@ def book_in_frame(frame: pd.DataFrame) -> Book:
 
 def _book_on(sheet: Sheet, header: int | None) -> Book:
     if len(sheet) > MOST_TRADES:
-        raise InputError(f"{sheet.label} has over {MOST_TRADES:,} rows. Add up the trades of each contract first.")
+        raise InputError(
+            f"{sheet.label} has over {MOST_TRADES:,} rows. Add up the trades of each contract "
+            "first."
+        )
     return book_of(sheet, book_columns(sheet, header))

@@ -19,18 +19,27 @@ from powerfwd.risk.trade_cells import period_and_market
 
 
 class Periods:
-    """Cells repeat from trade to trade, so each distinct one is read once. What is assumed goes into the log."""
+    """Cells repeat from trade to trade, so each distinct one is read once.
+
+    What is assumed goes into the log.
+    """
 
     def __init__(self, columns: BookColumns, label: str, log: ReadingLog) -> None:
         self._columns, self._log, self._order = columns, log, _date_order(columns, label)
         self._midnights: Ints = np.zeros(0, np.int64)
         self._exclusive = False
         if columns.start and columns.end:
-            starts, ends = (Stamps.of(column, self._order) for column in (columns.start, columns.end))
+            starts, ends = (
+                Stamps.of(column, self._order) for column in (columns.start, columns.end)
+            )
             self._midnights = local_midnights(starts, starts, label, log)
             try:
-                self._exclusive = exclusive_ends(starts.local(self._midnights), ends.local(self._midnights), label)
-            except AmbiguityError as error:  # trades between any two dates fall either way by chance
+                self._exclusive = exclusive_ends(
+                    starts.local(self._midnights), ends.local(self._midnights), label
+                )
+            except (
+                AmbiguityError
+            ) as error:  # trades between any two dates fall either way by chance
                 log.note(f"{error.cause} Every end date is read as a delivery day.")
         if self._exclusive:
             log.note("The book's end dates are read as the day after the last delivery day.")
@@ -40,7 +49,8 @@ class Periods:
         """With the market that the period's name gives, if any."""
         columns = self._columns
         cells = (
-            column[index] if column else "" for column in (columns.period, columns.length, columns.start, columns.end)
+            column[index] if column else ""
+            for column in (columns.period, columns.length, columns.start, columns.end)
         )
         return self._of_cells(*cells)
 
@@ -49,12 +59,20 @@ class Periods:
             return self._named(name, words.length_in(text_of(length)))
         first, last = self._day(start, "start of delivery"), self._day(end, "end of delivery")
         # The dates decide, and a name beside them may still give the market.
-        return fixed_product(first, last + (not self._exclusive)), _market_in(name) if name != "" else ""
+        return fixed_product(first, last + (not self._exclusive)), _market_in(
+            name
+        ) if name != "" else ""
 
     def _day_in(self, cell: Cell, what: str) -> int:
         stamp = parse_stamp(cell)
-        if stamp is None or (day := stamp.day(self._order)) is None or not FIRST_DAY <= day <= LAST_DAY:
-            raise InputError(f"The {what} must be a date such as 2027-01-31, not {text_of(cell)[:30]!r}.")
+        if (
+            stamp is None
+            or (day := stamp.day(self._order)) is None
+            or not FIRST_DAY <= day <= LAST_DAY
+        ):
+            raise InputError(
+                f"The {what} must be a date such as 2027-01-31, not {text_of(cell)[:30]!r}."
+            )
         return day + (stamp.minutes in self._midnights)
 
     def _named(self, cell: Cell, kind: str | None) -> tuple[Product, str]:
@@ -64,16 +82,22 @@ class Periods:
             product, market = period_and_market(text_of(cell), tickers=True)
             opens_longer = kind in ("Q", "S", "Y") and product.fixed and np.ptp(product.fixed) < 32
             return (
-                _opened_by(product.fixed[0], kind, "M") if opens_longer and product.fixed and kind else product
+                _opened_by(product.fixed[0], kind, "M")
+                if opens_longer and product.fixed and kind
+                else product
             ), market
         day = self._day(cell, "period")
         if not kind and to_date(day).day != 1:
             raise InputError(
-                f"Its period is the date {date_text(day)}. If that is one day's delivery, write Day {to_date(day)}. "
-                f"If a spreadsheet made it out of a month's name, write the month as in {to_date(day):%b} 2027."
+                f"Its period is the date {date_text(day)}. If that is one day's delivery, write "
+                f"Day {to_date(day)}. If a spreadsheet made it out of a month's name, write the "
+                f"month as in {to_date(day):%b} 2027."
             )
         if not kind:
-            self._log.note("A period that is the first of a month is read as that month, as spreadsheets save Jan-27.")
+            self._log.note(
+                "A period that is the first of a month is read as that month, as spreadsheets save "
+                "Jan-27."
+            )
         return _opened_by(day, kind or "M"), ""
 
 
@@ -93,12 +117,19 @@ def _market_in(name: Cell) -> str:
 def _date_order(columns: BookColumns, label: str) -> str:
     dated = [column for column in (columns.start, columns.end, columns.period) if column]
     try:
-        return date_order((cell for column in dated for cell in column.values), label, ReadingLog()) or "dmy"
+        return (
+            date_order((cell for column in dated for cell in column.values), label, ReadingLog())
+            or "dmy"
+        )
     except AmbiguityError as error:
         # Deliveries start on the first of a month, which tells 01/02/2027 from 02/01/2027.
         stamps = list(filter(None, map(parse_stamp, dated[0].values)))
         days = {order: [stamp.day(order) for stamp in stamps] for order in error.choices}
-        fitting = [order for order, own in days.items() if all(day and to_date(day).day == 1 for day in own)]
+        fitting = [
+            order
+            for order, own in days.items()
+            if all(day and to_date(day).day == 1 for day in own)
+        ]
         if not fitting:
             raise InputError(f"{error.cause} Write them as 2027-01-31.") from None
         return fitting[0]

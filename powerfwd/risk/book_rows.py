@@ -35,34 +35,57 @@ def book_of(sheet: Sheet, columns: BookColumns) -> Book:
         try:
             trades.append(trade_in(index))
         except InputError as error:
-            if any(_TOTAL.search(words.plain(text_of(column[index]))) for column in columns.everything[:3]):
+            if any(
+                _TOTAL.search(words.plain(text_of(column[index])))
+                for column in columns.everything[:3]
+            ):
                 log.note("Rows of totals are not counted as trades.")
             else:
                 bad_rows.append((line, str(error)))
     if not (trades or bad_rows):
         raise InputError(f"{sheet.label} holds no trades.")
     _refuse_energy(sheet, columns, trades)
-    return Book(tuple(trades), sheet.file, tuple(bad_rows), tuple(log.notes), tuple(_warnings(columns, trades)))
+    return Book(
+        tuple(trades),
+        sheet.file,
+        tuple(bad_rows),
+        tuple(log.notes),
+        tuple(_warnings(columns, trades)),
+    )
 
 
 def _warnings(columns: BookColumns, trades: list[Trade]) -> Iterator[str]:
-    unknown = [column for column in columns.unused if not _HARMLESS.search(words.plain(column.name))]
-    if names := [repr(column.name[:30] or "without a heading") for column in unknown if column.filled.any()]:
-        text = f"These columns of the book were not understood, and play no part: {some_of(names, 8)}."
+    unknown = [
+        column for column in columns.unused if not _HARMLESS.search(words.plain(column.name))
+    ]
+    if names := [
+        repr(column.name[:30] or "without a heading") for column in unknown if column.filled.any()
+    ]:
+        text = (
+            f"These columns of the book were not understood, and play no part: {some_of(names, 8)}."
+        )
         if not columns.side and all(trade.megawatts >= 0 for trade in trades):
-            text += " So every trade is taken to be bought. Mark sales with Sell in a column Side, or with negative MW."
+            text += (
+                " So every trade is taken to be bought. Mark sales with Sell in a column Side, or "
+                "with negative MW."
+            )
         yield text
 
 
 def _refuse_energy(sheet: Sheet, columns: BookColumns, trades: list[Trade]) -> None:
-    """Under a heading such as "Volume", sizes that are whole multiples of their periods' hours are MWh."""
-    dated = [(trade.megawatts, trade.product.fixed) for trade in trades[:200] if trade.product.fixed]
+    """Under a heading such as "Volume", sizes that are whole multiples of their periods' hours are
+    MWh.
+    """
+    dated = [
+        (trade.megawatts, trade.product.fixed) for trade in trades[:200] if trade.product.fixed
+    ]
     hourly = [abs(size) / (24 * (end - start)) for size, (start, end) in dated if end - start > 25]
     whole = [power > 0.09 and abs(power - round(power, 1)) < 0.002 * power for power in hourly]
     if not columns.says_mw and whole and all(whole) and max(abs(size) for size, _ in dated) > 600:
         raise InputError(
-            f"The sizes under {columns.size.name[:40]!r} in {sheet.label} look like MWh, since each is a multiple of "
-            "its period's hours. Give each trade's power, in a column headed MW."
+            f"The sizes under {columns.size.name[:40]!r} in {sheet.label} look like MWh, since "
+            "each is a multiple of its period's hours. Give each trade's power, in a column "
+            "headed MW."
         )
 
 
@@ -71,17 +94,25 @@ def _row_reader(sheet: Sheet, columns: BookColumns, log: ReadingLog) -> Callable
     numbers = [cell for column in (columns.size, columns.price) if column for cell in column.values]
     mark, periods = shown_decimal_mark(numbers, sheet.separator), Periods(columns, sheet.label, log)
     size_in = cache(lambda cell: number_in(cell, mark, "The size must be a number of MW"))
-    price_in = cache(lambda cell: None if is_missing(cell) else number_in(cell, mark, "The price must be a number"))
+    price_in = cache(
+        lambda cell: (
+            None if is_missing(cell) else number_in(cell, mark, "The price must be a number")
+        )
+    )
     side_in, market_in, unit_in = cache(side_of), cache(_market_text), cache(_price_unit)
     refused, heading = _refused_rows(columns), columns.price.name if columns.price else ""
 
     def trade_in(index: int) -> Trade:
         if index in refused:
-            raise InputError(f"It is marked {refused[index]}. Only live futures and forwards are priced.")
+            raise InputError(
+                f"It is marked {refused[index]}. Only live futures and forwards are priced."
+            )
         (product, named), size = periods.of_row(index), size_in(columns.size[index])
         if columns.side:
             size = _signed(size, side_in(columns.side[index]), columns.side[index])
-        market = market_in(named, columns.load[index] if columns.load else "", *(c[index] for c in columns.markets))
+        market = market_in(
+            named, columns.load[index] if columns.load else "", *(c[index] for c in columns.markets)
+        )
         unit = unit_in(heading, *(column[index] for column in columns.units))
         price = price_in(columns.price[index]) if columns.price else None
         return Trade(product, size, market, price, columns.lines[index], unit)
@@ -105,7 +136,8 @@ def _refused_rows(columns: BookColumns) -> dict[int, str]:
         if len(column.values) < 50 or is_headed(column.name, "strike"):
             marked = np.array([marks(column, cell) for cell in column.values])[column.codes]
             refused |= {
-                row: f"{column.name[:30]}: {text_of(column[row])[:30]}" for row in np.flatnonzero(marked).tolist()
+                row: f"{column.name[:30]}: {text_of(column[row])[:30]}"
+                for row in np.flatnonzero(marked).tolist()
             }
     return refused
 
@@ -123,10 +155,17 @@ def _price_unit(heading: str, *cells: Cell) -> str:
 def _market_text(named: str, load: Cell, *areas: Cell) -> str:
     """`named` is what the period's name says of the market."""
     told = [text_of(cell) for cell in areas if not is_missing(cell)]
-    area = " ".join(text for text in told if words.plain(text) not in ("POWER", "ELECTRICITY", "STROM")) or named
+    area = (
+        " ".join(
+            text for text in told if words.plain(text) not in ("POWER", "ELECTRICITY", "STROM")
+        )
+        or named
+    )
     if not is_missing(load) and not load_of(load):
         raise InputError(f"The load must be Base, Peak or Off-Peak, not {text_of(load)[:30]!r}.")
-    return area if words.load_in(area) else f"{area} {load_of(load) or words.load_in(named)}".strip()
+    return (
+        area if words.load_in(area) else f"{area} {load_of(load) or words.load_in(named)}".strip()
+    )
 
 
 def _signed(size: float, side: int | None, cell: Cell) -> float:

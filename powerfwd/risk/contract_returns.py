@@ -1,4 +1,6 @@
-"""The past returns of any delivery period: its own where it was quoted, and otherwise those of the quotes around it."""
+"""The past returns of any delivery period: its own where it was quoted, and otherwise those of the
+quotes around it.
+"""
 
 from functools import cached_property
 
@@ -13,23 +15,39 @@ from powerfwd.curves.history import History
 from powerfwd.curves.returns import own_returns
 from powerfwd.curves.seasonality import Seasonality
 from powerfwd.market.load import Load
-from powerfwd.market.periods import KIND_CODES, KINDS, kind_of, period_code, queue_place, rolling_period, with_period
+from powerfwd.market.periods import (
+    KIND_CODES,
+    KINDS,
+    kind_of,
+    period_code,
+    queue_place,
+    rolling_period,
+    with_period,
+)
 from powerfwd.risk.factors import FactorReturns, moves_of
 
 Queue = tuple[str, int]  # a kind of contract and a place in its queue, as in M+2
 
 
 class _Table:
-    """Values by trade date and period. A peak month is the same with or without the weekends at its edges."""
+    """Values by trade date and period.
+
+    A peak month is the same with or without the weekends at its edges.
+    """
 
     def __init__(self, rows: CurveQuotes, load: Load) -> None:
         self._load = load
         keys = self._keys(rows.trade, rows.start, rows.end)
         order = np.argsort(keys, kind="stable")
-        self._sorted, self._values = np.r_[keys[order], np.iinfo(np.int64).max], np.r_[rows.price[order], np.nan]
+        self._sorted, self._values = (
+            np.r_[keys[order], np.iinfo(np.int64).max],
+            np.r_[rows.price[order], np.nan],
+        )
 
     def _keys(self, days: Ints, start: Ints, end: Ints) -> Ints:
-        return with_period(days, period_code(self._load.next_delivering(start), self._load.next_delivering(end)))
+        return with_period(
+            days, period_code(self._load.next_delivering(start), self._load.next_delivering(end))
+        )
 
     def __call__(self, days: Ints, start: Ints, end: Ints) -> Floats:
         """NaN where there is none."""
@@ -44,7 +62,9 @@ class ContractReturns:
     def __init__(self, quotes: CurveQuotes, load: Load) -> None:
         self.quotes, self.load, found = quotes, load, own_returns(quotes)
         self.spacing, carried = Spacing.of(quotes.dates), np.zeros(len(found.date), bool)
-        self._rows = CurveQuotes(quotes.dates[found.date], found.start, found.end, found.log_return, carried)
+        self._rows = CurveQuotes(
+            quotes.dates[found.date], found.start, found.end, found.log_return, carried
+        )
         self.price = _Table(quotes.where(~quotes.carried & (quotes.price > 0)), load)
         self.quoted = _Table(self._rows, load)
         self._moves: dict[bool, FactorReturns] = {}
@@ -59,12 +79,17 @@ class ContractReturns:
         return History(self._rows, Clock(self._rows, self.load, None), "taut", of_changes=True)
 
     def interpolated(self, days: Ints, start: Ints, end: Ints) -> Floats:
-        """The mean over each period of a smooth curve through that day's returns. It is NaN beyond the quotes."""
+        """The mean over each period of a smooth curve through that day's returns.
+
+        It is NaN beyond the quotes.
+        """
         if not (len(days) and len(self._rows.price)):
             return np.full(len(days), np.nan)
         dates = self._rows.dates
         at = np.minimum(np.searchsorted(dates, days), len(dates) - 1)
-        return np.where(dates[at] == days, self._spline.period_prices(at, start, end, Seasonality()), np.nan)
+        return np.where(
+            dates[at] == days, self._spline.period_prices(at, start, end, Seasonality()), np.nan
+        )
 
     def daily(self, days: Ints, start: Ints, end: Ints) -> Floats:
         """Each period's log return from the trade date before."""
@@ -74,7 +99,8 @@ class ContractReturns:
         return returns
 
     def over(self, dates: Ints, horizon: int, start: Ints, end: Ints) -> tuple[Floats, Bools]:
-        """The log return from each date to `horizon` trade dates later, and whether both ends are quoted.
+        """The log return from each date to `horizon` trade dates later, and whether both ends are
+        quoted.
 
         `dates` are rising indices. Where an end has no quote the daily returns are added up.
         """
@@ -82,10 +108,20 @@ class ContractReturns:
         change = np.log(self.price(days[later], start, end) / self.price(days[dates], start, end))
         quoted = ~np.isnan(change)
         if not quoted.all():
-            change[~quoted] = self._added_up(dates[~quoted], later[~quoted], start[~quoted], end[~quoted])
+            change[~quoted] = self._added_up(
+                dates[~quoted], later[~quoted], start[~quoted], end[~quoted]
+            )
         # Across a hole in the history it is no longer that horizon.
-        longest = 1.4 * horizon * self.spacing.weekdays + 5 if self.spacing.even else MAX_GAP_DAYS * horizon
-        whole = (later == dates + horizon) & (days[later] - days[dates] <= longest) & (start > days[dates])
+        longest = (
+            1.4 * horizon * self.spacing.weekdays + 5
+            if self.spacing.even
+            else MAX_GAP_DAYS * horizon
+        )
+        whole = (
+            (later == dates + horizon)
+            & (days[later] - days[dates] <= longest)
+            & (start > days[dates])
+        )
         return np.where(whole, change, np.nan), quoted & whole
 
     def _added_up(self, first: Ints, last: Ints, start: Ints, end: Ints) -> Floats:
@@ -93,11 +129,20 @@ class ContractReturns:
         opens = np.r_[True, (np.diff(start) != 0) | (np.diff(end) != 0) | (first[1:] > last[:-1])]
         leaders, run = np.flatnonzero(opens), np.cumsum(opens) - 1
         counts = np.maximum.reduceat(last, leaders) - first[leaders]
-        days, owner = self.quotes.dates[join_ranges(first[leaders] + 1, counts)], np.repeat(leaders, counts)
+        days, owner = (
+            self.quotes.dates[join_ranges(first[leaders] + 1, counts)],
+            np.repeat(leaders, counts),
+        )
         returns = self.daily(days, start[owner], end[owner])
-        sums, gaps = (np.r_[0, np.cumsum(part)] for part in (np.nan_to_num(returns), np.isnan(returns)))
+        sums, gaps = (
+            np.r_[0, np.cumsum(part)] for part in (np.nan_to_num(returns), np.isnan(returns))
+        )
         shift = (np.cumsum(counts) - counts - first[leaders])[run]
-        return np.where(gaps[last + shift] > gaps[first + shift], np.nan, sums[last + shift] - sums[first + shift])
+        return np.where(
+            gaps[last + shift] > gaps[first + shift],
+            np.nan,
+            sums[last + shift] - sums[first + shift],
+        )
 
     def queue_of(self, day: int, start: int, end: int) -> Queue | None:
         """Which rolling product a period is on a day. An odd span of dates is none."""

@@ -1,4 +1,6 @@
-"""Scores of quantile forecasts: how often they are passed, whether in runs, and the pinball loss."""
+"""Scores of quantile forecasts: how often they are passed, whether in runs, and the
+pinball loss.
+"""
 
 import numpy as np
 from scipy.special import chdtrc, stdtr, xlogy
@@ -9,7 +11,10 @@ _STRETCHES = 12
 
 
 def pinball(outcomes: Floats, quantiles: Floats, levels: Floats) -> Floats:
-    """Each forecast's loss, summed over its levels. Only the true quantiles make its mean the least."""
+    """Each forecast's loss, summed over its levels.
+
+    Only the true quantiles make its mean the least.
+    """
     miss = outcomes[:, None] - quantiles
     return (miss * (levels - (miss < 0))).sum(axis=1)
 

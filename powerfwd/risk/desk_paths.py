@@ -8,7 +8,9 @@ from powerfwd._core.days import Floats, Ints
 from powerfwd.risk.desk_model import DeskModel, outer
 from powerfwd.risk.own_risk import State
 
-LARGEST_VARIANCE = 0.15**2  # of the year ahead in a day; a rare path would otherwise feed on itself without end
+LARGEST_VARIANCE = (
+    0.15**2
+)  # of the year ahead in a day; a rare path would otherwise feed on itself without end
 _LARGEST_OWN_LEVEL = 25  # the same for the legs' own variance, as a multiple of what was expected
 
 
@@ -24,8 +26,9 @@ def growth_paths(
 ) -> Iterator[Floats]:
     """After each step, every leg's price over today's, of shape (legs, paths).
 
-    `opens` and `closes` have a row for each step, with the days from it to each leg's start and end. Given a
-    `jump_risk` the paths are under Q, where jumps are so many times as frequent and moves have no momentum.
+    `opens` and `closes` have a row for each step, with the days from it to each leg's start and
+    end. Given a `jump_risk` the paths are under Q, where jumps are so many times as frequent and
+    moves have no momentum.
     """
     rng, size, direction = np.random.default_rng(seed), len(today.surprise), model.direction
     momentum, frequency = (model.momentum, 1.0) if jump_risk is None else (0.0, jump_risk)
@@ -38,16 +41,26 @@ def growth_paths(
         ahead = np.maximum(direction @ toward, 1e-16)
         calming = np.minimum(LARGEST_VARIANCE / ahead, 1)
         covariance *= calming
-        lean = model.shocks.skew * toward * np.sqrt(calming / ahead)  # jumps lean the way that the market moves as one
+        lean = (
+            model.shocks.skew * toward * np.sqrt(calming / ahead)
+        )  # jumps lean the way that the market moves as one
         mixing = model.shocks.draw_variance(rng, paths, frequency)
-        shock = lean * (mixing - 1) + np.sqrt(mixing) * _correlated(covariance, rng.standard_normal((size, paths)))
+        shock = lean * (mixing - 1) + np.sqrt(mixing) * _correlated(
+            covariance, rng.standard_normal((size, paths))
+        )
 
         with_factors, root = _own_moves(model, today, step, opens[step], closes[step])
         design, root = model.scale * (factor_loadings + with_factors), model.scale * root
         # A stream for each step keeps a leg's draws the same when another leg is added after it.
         normals = np.random.default_rng([seed, step + 1]).standard_normal((len(market), paths))
-        logs += design @ shock + (root @ normals) * np.sqrt(mixing * own_level) + momentum * factor_loadings @ surprise
-        variance = outer(design) @ covariance.reshape(size * size, paths) + np.outer((root**2).sum(axis=1), own_level)
+        logs += (
+            design @ shock
+            + (root @ normals) * np.sqrt(mixing * own_level)
+            + momentum * factor_loadings @ surprise
+        )
+        variance = outer(design) @ covariance.reshape(size * size, paths) + np.outer(
+            (root**2).sum(axis=1), own_level
+        )
         logs -= model.shocks.log_mean(variance, design @ lean, frequency)
         yield np.exp(logs)
 
@@ -58,13 +71,20 @@ def growth_paths(
         own_level = np.minimum(calm + own_level * (model.beta + own_news), _LARGEST_OWN_LEVEL)
 
 
-def _own_moves(model: DeskModel, today: State, step: int, opens: Floats, closes: Floats) -> tuple[Floats, Floats]:
-    """The legs' own moves on a step: their loadings on the factors' shock, and a root of the rest's covariance."""
+def _own_moves(
+    model: DeskModel, today: State, step: int, opens: Floats, closes: Floats
+) -> tuple[Floats, Floats]:
+    """The legs' own moves on a step: their loadings on the factors' shock, and a root of the rest's
+    covariance.
+    """
     size, fading = len(today.surprise), (model.alpha + model.beta) ** step
     expected = fading * today.covariance + (1 - fading) * today.usual
-    with_factors = expected[size:, :size] @ np.linalg.pinv(expected[:size, :size], 1e-10, hermitian=True)
+    with_factors = expected[size:, :size] @ np.linalg.pinv(
+        expected[:size, :size], 1e-10, hermitian=True
+    )
     rest = expected[size:, size:] - with_factors @ expected[:size, size:]
-    # A leg that the factors explain in full leaves a covariance that is singular, give or take rounding.
+    # A leg that the factors explain in full leaves a covariance that is singular, give or take
+    # rounding.
     root = np.linalg.cholesky(rest + np.diag(1e-5 * np.diag(expected)[size:] + 1e-24))
     undelivered = (np.maximum(closes, 0) - np.maximum(opens, 0)) / (closes - opens)
     weight = (undelivered * (np.sqrt(model.lasting) if step else 1))[:, None]
@@ -72,9 +92,14 @@ def _own_moves(model: DeskModel, today: State, step: int, opens: Floats, closes:
 
 
 def _correlated(covariance: Floats, normals: Floats) -> Floats:
-    """chol(H) ε for every path at once. LAPACK takes them one at a time, and refuses a factor that never moved."""
+    """chol(H) ε for every path at once.
+
+    LAPACK takes them one at a time, and refuses a factor that never moved.
+    """
     root = np.zeros_like(covariance)
     for column in range(len(root)):
-        left = covariance[column:, column] - (root[column:, :column] * root[column, :column]).sum(axis=1)
+        left = covariance[column:, column] - (root[column:, :column] * root[column, :column]).sum(
+            axis=1
+        )
         root[column:, column] = left * (left[0] > 1e-18) / np.sqrt(np.maximum(left[0], 1e-18))
     return (root * normals).sum(axis=1)

@@ -30,12 +30,14 @@ class Forecast(Result):
     currency : What profit and loss is in.
     quantiles : Each leg's price, by leg and date.
     pnl : The quantiles of the position's profit and loss, by date.
-    risk : By leg and in "total": the size, today's price, and value at risk and expected shortfall at 95% and 99%,
-        as positive losses. A leg's figures are its own; its `share` is of the total's shortfall at 95%. Its `volume`
-        is its energy in what its price is for, such as therms, and its `value` is that volume at today's price.
+    risk : By leg and in "total": the size, today's price, and value at risk and expected shortfall
+        at 95% and 99%, as positive losses. A leg's figures are its own; its `share` is of the
+        total's shortfall at 95%. Its `volume` is its energy in what its price is for, such as
+        therms, and its `value` is that volume at today's price.
     outcomes : A row for each path: every leg's last price, and the position's profit and loss.
     options : European options on the leg with the most money in it. They are under Q.
-    expiry : When those options expire: at the horizon, or on the last trade date before delivery if that is sooner.
+    expiry : When those options expire: at the horizon, or on the last trade date before delivery if
+        that is sooner.
     params : The model's parameters.
     warnings : What should make a reader doubt these figures.
     """
@@ -57,7 +59,9 @@ class Forecast(Result):
     sample_paths: pd.DataFrame  # a few paths of the main leg
     remarks: tuple[str, ...]
     simulated: bool
-    _study: "Study | None" = None  # it holds the quotes, so it is added after the paths come back from their process
+    _study: "Study | None" = (
+        None  # it holds the quotes, so it is added after the paths come back from their process
+    )
 
     @property
     def dates(self) -> pd.DatetimeIndex:
@@ -77,41 +81,66 @@ class Forecast(Result):
 
     @property
     def volumes(self) -> pd.DataFrame:
-        """The net volume of each market and delivery month, in MWh and as the mean MW over the month."""
+        """The net volume of each market and delivery month, in MWh and as the mean MW over the
+        month.
+        """
         return self.study.position.volumes
 
     @property
     def trades(self) -> pd.DataFrame:
-        """Each trade with its row in the book, today's price and, if it has a trade price, its mark-to-market."""
+        """Each trade with its row in the book, today's price and, if it has a trade price, its
+        mark-to-market.
+        """
         return self.study.position.marks
 
     @property
     def mark_to_market(self) -> float | None:
-        """What the trades that have a trade price have gained since they were made. It is not discounted."""
+        """What the trades that have a trade price have gained since they were made.
+
+        It is not discounted.
+        """
         return self.study.position.mark_to_market
 
     @property
     def replays(self) -> pd.DataFrame:
-        """The past episodes of the horizon's length that would cost today's position most, the worst first.
+        """The past episodes of the horizon's length that would cost today's position most, the
+        worst first.
 
-        Beside `pnl` stand the relative moves of the three largest legs. A `spike` rests on one date's prices.
+        Beside `pnl` stand the relative moves of the three largest legs. A `spike` rests on one
+        date's prices.
         """
         return self.study.replays.worst
 
     def replay(self, date: str | dt.date) -> pd.DataFrame:
-        """What one past trade date's moves, such as a jump's, would do to each of today's legs and to the "total"."""
+        """What one past trade date's moves, such as a jump's, would do to each of today's legs and
+        to the "total".
+        """
         return self.study.replay(date)
 
     def hedge(self, contracts: Sequence[Period] | str) -> "Hedge":
-        """The MW of these contracts, such as ["Q+1@DE"], that leave the least variance, and the risk that is left."""
+        """The MW of these contracts, such as ["Q+1@DE"], that leave the least variance, and the
+        risk that is left.
+        """
         return self.study.hedge(contracts, self)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `powerfwd forecast --json` prints it."""
-        plain = {name: getattr(self, name) for name in ("model", "unit", "currency", "mark_to_market")}
-        tables = {name: records(getattr(self, name)) for name in ("risk", "pnl", "quantiles", "options", "replays")}
-        more = {"volumes": records(self.volumes.set_index("market")), "expiry": self.expiry and f"{self.expiry:%F}"}
-        said = {"replays_note": self.study.replays.note, "warnings": self.warnings, "notes": self.notes}
+        plain = {
+            name: getattr(self, name) for name in ("model", "unit", "currency", "mark_to_market")
+        }
+        tables = {
+            name: records(getattr(self, name))
+            for name in ("risk", "pnl", "quantiles", "options", "replays")
+        }
+        more = {
+            "volumes": records(self.volumes.set_index("market")),
+            "expiry": self.expiry and f"{self.expiry:%F}",
+        }
+        said = {
+            "replays_note": self.study.replays.note,
+            "warnings": self.warnings,
+            "notes": self.notes,
+        }
         return plain | {"params": self.params.to_dict()} | tables | more | said
 
     def summary(self) -> str:

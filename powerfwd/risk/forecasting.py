@@ -21,7 +21,14 @@ from powerfwd.risk.factors import FactorReturns
 from powerfwd.risk.forecast import Forecast
 from powerfwd.risk.opening import Opening
 from powerfwd.risk.options import FORECAST_MODELS, ForecastOptions
-from powerfwd.risk.own_risk import MEMORY, LegHistory, State, Surprises, joint_factor_moves, leg_history
+from powerfwd.risk.own_risk import (
+    MEMORY,
+    LegHistory,
+    State,
+    Surprises,
+    joint_factor_moves,
+    leg_history,
+)
 from powerfwd.risk.paper_factor import PaperFactor, fit_paper_factor
 from powerfwd.risk.path_tables import option_table, summarise_paths
 from powerfwd.risk.position import Position
@@ -42,12 +49,14 @@ class DeskHistory:
     @classmethod
     def of(cls, position: Position) -> "DeskHistory":
         opening, returns = position.opening, position.markets.returns
-        moves = tuple(own.moves(opening.has_short_leg).up_to(opening.day, WINDOW) for own in returns)
+        moves = tuple(
+            own.moves(opening.has_short_leg).up_to(opening.day, WINDOW) for own in returns
+        )
         days = reduce(np.intersect1d, [own.days for own in moves])[-MEMORY:]
         if len(days) < FEWEST_DATES:
             raise ShortHistoryError(
-                f"The desk model needs {FEWEST_DATES} trade dates on which a contract has a positive price, as it had "
-                f"the day before. These quotes have {len(days)}."
+                f"The desk model needs {FEWEST_DATES} trade dates on which a contract has a "
+                f"positive price, as it had the day before. These quotes have {len(days)}."
             )
         legs = leg_history(returns, opening.market, opening.start, opening.end, opening.day, days)
         return cls(moves, opening.has_short_leg, days, legs)
@@ -55,7 +64,9 @@ class DeskHistory:
     def fitted(self) -> tuple[DeskModel, State]:
         model = fit_markets(self.moves, self.with_weeks)
         factors = joint_factor_moves(model, self.moves, self.days)
-        return model, State.after(model, Surprises.of(model, self.legs, factors, model.surprises(factors)))
+        return model, State.after(
+            model, Surprises.of(model, self.legs, factors, model.surprises(factors))
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,11 +87,17 @@ class Setup:
 
     @property
     def days(self) -> Ints:
-        return np.r_[self.opening.day, self.spacing.dates_after(self.opening.day, self.options.horizon)]
+        return np.r_[
+            self.opening.day, self.spacing.dates_after(self.opening.day, self.options.horizon)
+        ]
 
     @property
     def work(self) -> int:
-        size = len(self.opening.legs if isinstance(self.history, DeskHistory) else self.opening.parts[0].prices)
+        size = len(
+            self.opening.legs
+            if isinstance(self.history, DeskHistory)
+            else self.opening.parts[0].prices
+        )
         return self.options.horizon * self.options.paths * (size + 4 * len(self.markets))
 
     @property
@@ -91,13 +108,22 @@ class Setup:
 
 def prepare(position: Position, options: ForecastOptions, settings: Settings) -> Setup:
     spacing = position.spacing.check()
-    markets, history = position.markets, DeskHistory.of(position) if options.model == "desk" else None
+    markets, history = (
+        position.markets,
+        DeskHistory.of(position) if options.model == "desk" else None,
+    )
     if not history and len(markets) > 1:
-        raise InputError("The paper's models describe one market. For a position across markets, use the desk model.")
+        raise InputError(
+            "The paper's models describe one market. For a position across markets, use the desk "
+            "model."
+        )
     setup = Setup(
         position.opening,
         replace(options, positions=None, leave_out=None),
-        history or fit_paper_factor(markets.curves[0], position.opening, options.model, options.diffusion_risk),
+        history
+        or fit_paper_factor(
+            markets.curves[0], position.opening, options.model, options.diffusion_risk
+        ),
         tuple(markets.names),
         tuple(source.market.unit for source in markets.sources),
         markets.currency,
@@ -106,9 +132,15 @@ def prepare(position: Position, options: ForecastOptions, settings: Settings) ->
         spacing,
     )
     if setup.work > _MOST_WORK:
-        raise InputError("That is too much to simulate at once. Shorten the horizon, or use fewer paths or periods.")
+        raise InputError(
+            "That is too much to simulate at once. Shorten the horizon, or use fewer paths or "
+            "periods."
+        )
     notes = remarks.position_notes(position, options, setup.days[-1])
-    warnings = (*remarks.position_warnings(position, options), *remarks.idle_settings(settings, options))
+    warnings = (
+        *remarks.position_warnings(position, options),
+        *remarks.idle_settings(settings, options),
+    )
     return replace(setup, notes=tuple(notes), warnings=warnings)
 
 
@@ -117,20 +149,30 @@ def run_forecast(setup: Setup, strikes: Floats | None = None) -> Forecast:
     model = _Desk(setup, history) if isinstance(history, DeskHistory) else _Paper(setup, history)
     tables = summarise_paths(opening, setup.days, model.prices(), setup.markets, setup.units)
     # An option on a future expires before the future starts to deliver.
-    life, contract = int(np.sum(setup.days[1:] < opening.start[opening.main])), opening.contracts[opening.main]
+    life, contract = (
+        int(np.sum(setup.days[1:] < opening.start[opening.main])),
+        opening.contracts[opening.main],
+    )
     obstacle = model.bars_options or (
-        "" if life else f"Delivery of {contract} starts by the next trade date, so it has no options."
+        ""
+        if life
+        else f"Delivery of {contract} starts by the next trade date, so it has no options."
     )
     final = np.empty(0) if obstacle else next(islice(model.main_price_under_q(), life - 1, None))
     notes = [*setup.notes, *model.notes, *filter(None, [obstacle])]
     if not obstacle and life < options.horizon:
-        notes.append(f"Options on {contract} expire on {date_text(setup.days[life])}, before its delivery starts.")
+        notes.append(
+            f"Options on {contract} expire on {date_text(setup.days[life])}, before its delivery "
+            "starts."
+        )
     years = life / setup.spacing.dates_a_year
     return Forecast(
         model=options.model,
         unit=setup.units[opening.market[opening.main]],
         currency=setup.currency,
-        options=option_table(final, float(opening.prices[opening.main]), years, options.interest, strikes),
+        options=option_table(
+            final, float(opening.prices[opening.main]), years, options.interest, strikes
+        ),
         expiry=None if obstacle else pd.Timestamp(to_date(setup.days[life])),
         params=pd.Series(model.params, name="value", dtype=float).rename_axis("parameter"),
         warnings=list(dict.fromkeys([*setup.warnings, *model.warnings])),
@@ -143,7 +185,10 @@ def run_forecast(setup: Setup, strikes: Floats | None = None) -> Forecast:
 
 
 def run_side_by_side(setups: list[Setup | str]) -> list[Forecast | str]:
-    """With the first one's strikes for all. A model that cannot be run has the reason in its place."""
+    """With the first one's strikes for all.
+
+    A model that cannot be run has the reason in its place.
+    """
     forecasts: list[Forecast | str] = []
     strikes = None
     for setup in setups:
@@ -162,47 +207,72 @@ class _Desk:
         self._model, self._today = history.fitted()
         self._made_of = opening.made_of
         self.notes = list(remarks.model_notes(self._model))
-        self.warnings = list(remarks.model_warnings(self._model, opening, history.moves, history.legs))
+        self.warnings = list(
+            remarks.model_warnings(self._model, opening, history.moves, history.legs)
+        )
 
     def _growth(self, among: Ints, jump_risk: float | None) -> Iterator[Floats]:
         """Of some of the legs that the others are made of."""
         setup, legs = self._setup, self._setup.opening.basis.legs[among]
-        opens, closes = ((edge[legs] - setup.days[1:, None]) * 1.0 for edge in (setup.opening.start, setup.opening.end))
+        opens, closes = (
+            (edge[legs] - setup.days[1:, None]) * 1.0
+            for edge in (setup.opening.start, setup.opening.end)
+        )
         today, market = self._today.of_legs(legs), setup.opening.market[legs]
-        return growth_paths(self._model, today, market, opens, closes, setup.options.paths, setup.seed, jump_risk)
+        return growth_paths(
+            self._model, today, market, opens, closes, setup.options.paths, setup.seed, jump_risk
+        )
 
     def prices(self) -> Iterator[Floats]:
-        return (self._made_of @ step for step in self._growth(np.arange(self._made_of.shape[1]), None))
+        return (
+            self._made_of @ step for step in self._growth(np.arange(self._made_of.shape[1]), None)
+        )
 
     def main_price_under_q(self) -> Iterator[Floats]:
         weights = self._made_of[self._setup.opening.main]
         among = np.flatnonzero(weights)
-        return (weights[among] @ step for step in self._growth(among, self._setup.options.jump_risk))
+        return (
+            weights[among] @ step for step in self._growth(among, self._setup.options.jump_risk)
+        )
 
     @property
     def params(self) -> dict[str, float]:
         model = self._model
-        named = {name: getattr(model, name) for name in ("alpha", "beta", "asymmetry", "scale", "momentum", "lasting")}
+        named = {
+            name: getattr(model, name)
+            for name in ("alpha", "beta", "asymmetry", "scale", "momentum", "lasting")
+        }
         jumps = {f"jump_{name}": value for name, value in vars(model.shocks).items()}
         return {"factors": len(model.direction), **named, **jumps}
 
 
 class _Paper:
     def __init__(self, setup: Setup, fitted: PaperFactor) -> None:
-        self._setup, self._fitted, self.notes, self.warnings = setup, fitted, fitted.notes, fitted.warnings
+        self._setup, self._fitted, self.notes, self.warnings = (
+            setup,
+            fitted,
+            fitted.notes,
+            fitted.warnings,
+        )
         self.label = f"The paper's {FORECAST_MODELS[fitted.name]} model"
         self._xi = price_of_jump_risk(fitted.factor, setup.options.jump_risk)
         self._neutral, self.bars_options = martingale_under_q(fitted.factor, self._xi), ""
         if self._neutral.branching_ratio >= 1:
             self.bars_options = (
-                f"At this jump risk, {FORECAST_MODELS[fitted.name]} is not stationary under Q: its branching ratio is "
-                f"{self._neutral.branching_ratio:.2f}. So it prices no options; lower the jump risk."
+                f"At this jump risk, {FORECAST_MODELS[fitted.name]} is not stationary under Q: its "
+                f"branching ratio is {self._neutral.branching_ratio:.2f}. So it prices no options; "
+                "lower the jump risk."
             )
 
     def _prices(self, factor: Factor) -> Iterator[Floats]:
         fitted, options, parts = self._fitted, self._setup.options, self._setup.opening.parts[0]
-        curve, fixed = FactorCurve(np.zeros(1), [factor], np.array([[fitted.level]])), fitted.fixed[:, None]
-        for level in simulate(curve, [(0, 1)], options.horizon, options.paths, self._setup.seed).prices[1:]:
+        curve, fixed = (
+            FactorCurve(np.zeros(1), [factor], np.array([[fitted.level]])),
+            fitted.fixed[:, None],
+        )
+        for level in simulate(
+            curve, [(0, 1)], options.horizon, options.paths, self._setup.seed
+        ).prices[1:]:
             yield (parts.weights * parts.prices) @ (fixed + (1 - fixed) * level / fitted.level)
 
     def prices(self) -> Iterator[Floats]:
@@ -214,6 +284,17 @@ class _Paper:
     @property
     def params(self) -> dict[str, float]:
         fitted, factor = self._fitted, self._fitted.factor
-        own = {"sigma": factor.sigma, "delta": factor.delta, "least_jump": factor.floor, **vars(factor.arrivals)}
+        own = {
+            "sigma": factor.sigma,
+            "delta": factor.delta,
+            "least_jump": factor.floor,
+            **vars(factor.arrivals),
+        }
         drift = -factor.mean_reversion * self._setup.spacing.dates_a_year + 0.0
-        return {"maturity": fitted.maturity, "level": fitted.level, **own, "yearly_drift": drift, "xi": self._xi}
+        return {
+            "maturity": fitted.maturity,
+            "level": fitted.level,
+            **own,
+            "yearly_drift": drift,
+            "xi": self._xi,
+        }

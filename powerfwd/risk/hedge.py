@@ -17,7 +17,8 @@ from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.opening import Opening
 
 MEASURES = ["var_95", "es_95", "var_99", "es_99"]
-_ALIKE = 1e-3  # an eigenvalue of the contracts' correlations below which their sizes are poorly determined
+# an eigenvalue of the contracts' correlations below which their sizes are poorly determined
+_ALIKE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,21 +29,36 @@ class HedgeSizes:
 
 
 def least_variance(opening: Opening, history: DeskHistory, legs: Ints) -> HedgeSizes:
-    """How many MW to add to some legs. It is judged on the mean of H and B: H alone would chase the last few days."""
+    """How many MW to add to some legs.
+
+    It is judged on the mean of H and B: H alone would chase the last few days.
+    """
     model, state = history.fitted()
     basis, tomorrow = opening.basis.legs, opening.day + 1
     today = state.of_legs(basis)
-    design = model.loadings(opening.market[basis], opening.start[basis] - tomorrow, opening.end[basis] - tomorrow)
+    design = model.loadings(
+        opening.market[basis], opening.start[basis] - tomorrow, opening.end[basis] - tomorrow
+    )
     # What 1 MW of each leg gains from each factor, and from each leg's own move
-    gains = (opening.hours * opening.money_per_mwh)[:, None] * opening.made_of @ np.c_[design, np.eye(len(basis))]
+    gains = (
+        (opening.hours * opening.money_per_mwh)[:, None]
+        * opening.made_of
+        @ np.c_[design, np.eye(len(basis))]
+    )
     covariance, held = gains @ (today.covariance + today.usual) @ gains.T / 2, opening.megawatts
     spread = np.sqrt(np.maximum(np.diag(covariance)[legs], 1e-12))
     correlations = covariance[np.ix_(legs, legs)] / np.outer(spread, spread)
-    sizes = -np.linalg.pinv(correlations, 1e-9, hermitian=True) @ (covariance[legs] @ held / spread) / spread
+    sizes = (
+        -np.linalg.pinv(correlations, 1e-9, hermitian=True)
+        @ (covariance[legs] @ held / spread)
+        / spread
+    )
     hedged, before = held + np.bincount(legs, sizes, len(held)), held @ covariance @ held
     is_flat = before <= 1e-12 * np.abs(held) @ np.abs(covariance) @ np.abs(held)
     left = 1.0 if is_flat else max(float(hedged @ covariance @ hedged / before), 0)
-    return HedgeSizes(sizes.round(9) + 0.0, left, bool(np.linalg.eigvalsh(correlations)[0] < _ALIKE))
+    return HedgeSizes(
+        sizes.round(9) + 0.0, left, bool(np.linalg.eigvalsh(correlations)[0] < _ALIKE)
+    )
 
 
 def run_hedge(setup: Setup, legs: Ints) -> tuple[HedgeSizes, Forecast]:
@@ -61,7 +77,8 @@ class Hedge(Result):
     ----------
     mw : What to add of each contract, negative where it is to be sold.
     variance_left : The share of a day's variance that the hedged position keeps.
-    risk : Value at risk and expected shortfall over the forecast's horizon, "before" and "after" the hedge.
+    risk : Value at risk and expected shortfall over the forecast's horizon, "before" and "after"
+        the hedge.
     forecast : The whole forecast of the hedged position.
     positions : The hedged position, which `forecast` and `backtest` take.
     warnings : What should make a reader doubt the hedge.
@@ -85,7 +102,8 @@ class Hedge(Result):
     def advice(self) -> str:
         """The hedge and what it achieves, in words."""
         deals = [
-            f"{'buy' if size > 0 else 'sell'} {abs(size):,.{2 if abs(size) >= 0.1 else 4}f} MW of {contract}"
+            f"{'buy' if size > 0 else 'sell'} {abs(size):,.{2 if abs(size) >= 0.1 else 4}f} MW of "
+            f"{contract}"
             for size, contract in zip(self.mw, self._contracts, strict=True)
             if abs(size) >= 5e-5
         ]
@@ -93,14 +111,18 @@ class Hedge(Result):
             return "These contracts cannot lower the position's risk any further."
         before, after = self.risk.var_99
         return (
-            f"{listed(deals)[0].upper()}{listed(deals)[1:]}. That leaves {self.variance_left:.0%} of the daily "
-            f"variance, and takes the 99% value at risk from {before:z,.0f} to "
+            f"{listed(deals)[0].upper()}{listed(deals)[1:]}. That leaves {self.variance_left:.0%} "
+            f"of the daily variance, and takes the 99% value at risk from {before:z,.0f} to "
             f"{money_text(after, self.forecast.currency)}."
         )
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `powerfwd forecast --hedge-with ... --json` prints it under "hedge"."""
-        figures = {"mw": self.mw.to_dict(), "variance_left": self.variance_left, "risk": records(self.risk)}
+        figures = {
+            "mw": self.mw.to_dict(),
+            "variance_left": self.variance_left,
+            "risk": records(self.risk),
+        }
         return figures | {"warnings": self.warnings}
 
     def summary(self) -> str:

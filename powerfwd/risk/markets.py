@@ -25,7 +25,10 @@ from powerfwd.settings import Settings
 
 @dataclass(frozen=True, eq=False)
 class MarketSource:
-    """What a market's curves are built from. Unlike the curves, it can be handed to another process."""
+    """What a market's curves are built from.
+
+    Unlike the curves, it can be handed to another process.
+    """
 
     market: Market
     settings: Settings
@@ -41,22 +44,34 @@ class Markets:
         self.units = [Unit.of(source.market.unit) for source in sources]
         self.days: Ints = reduce(np.intersect1d, [curves.days for curves in self.ranges])
         if not len(self.days):
-            raise InputError(f"{listed(self.labels)} have no trade date in common, so their risks cannot be added up.")
+            raise InputError(
+                f"{listed(self.labels)} have no trade date in common, so their risks cannot be "
+                "added up."
+            )
 
     def __len__(self) -> int:
         return len(self.sources)
 
     @classmethod
     def of(cls, quotes: Quotes, settings: Settings, names: Sequence[str]) -> "Markets":
-        """In a position across markets, a chosen load or shape holds only for the market that was chosen with it."""
+        """In a position across markets, a chosen load or shape holds only for the market that was
+        chosen with it.
+        """
         quotes = with_calendars(quotes, settings.peak_hours, settings.holidays)
         settings = replace(settings, peak_hours=None, holidays=None)
-        chosen = quotes.select(settings.market, timezone=settings.timezone).markets[0] if settings.market else None
+        chosen = (
+            quotes.select(settings.market, timezone=settings.timezone).markets[0]
+            if settings.market
+            else None
+        )
 
         def source(name: str) -> MarketSource:
             follows = name == chosen or (chosen is None and len(names) == 1)
             own = settings if follows else replace(settings, load=None, shape=None)
-            return MarketSource(quotes.select(name, timezone=settings.timezone).only_market, replace(own, market=None))
+            return MarketSource(
+                quotes.select(name, timezone=settings.timezone).only_market,
+                replace(own, market=None),
+            )
 
         return cls([source(name) for name in names])
 
@@ -66,7 +81,9 @@ class Markets:
 
         def of(curves: CurveRange) -> ContractReturns:
             def build() -> ContractReturns:
-                return ContractReturns(curves.quotes.where(np.isin(curves.quotes.trade, self.days)), curves.load)
+                return ContractReturns(
+                    curves.quotes.where(np.isin(curves.quotes.trade, self.days)), curves.load
+                )
 
             return curves.history.recent.get(("returns", self.days.tobytes()), build)
 
@@ -82,11 +99,15 @@ class Markets:
 
     def check_currency(self) -> None:
         if len({unit.currency for unit in self.units}) > 1:
-            each = [f"{label} is in {unit.label}" for label, unit in zip(self.labels, self.units, strict=True)]
+            each = [
+                f"{label} is in {unit.label}"
+                for label, unit in zip(self.labels, self.units, strict=True)
+            ]
             raise InputError(
-                f"These legs are in different currencies, so their risks cannot be added up: {listed(each)}. "
-                "No exchange rate is applied. Measure each currency's legs on their own or, if a unit is wrong or "
-                f"missing, set it on the Data page or with {written('unit')}."
+                "These legs are in different currencies, so their risks cannot be added up: "
+                f"{listed(each)}. No exchange rate is applied. Measure each currency's legs on "
+                "their own or, if a unit is wrong or missing, set it on the Data page or with "
+                f"{written('unit')}."
             )
 
     @property
@@ -97,7 +118,9 @@ class Markets:
     @property
     def money_per_mwh(self) -> Floats:
         """For each market, what one MWh gains when its price rises by 1."""
-        return np.array([unit.in_a_mwh * (1 if self._same_money else unit.worth) for unit in self.units])
+        return np.array(
+            [unit.in_a_mwh * (1 if self._same_money else unit.worth) for unit in self.units]
+        )
 
     @property
     def _same_money(self) -> bool:
@@ -109,14 +132,20 @@ class Markets:
         sentences = []
         for label, unit, curves in zip(self.labels, self.units, self.ranges, strict=True):
             subject = label if len(self) > 1 else "The market"
-            priced = f"priced in {unit.label}" if unit.money else "priced per MWh in a currency that is not stated"
+            priced = (
+                f"priced in {unit.label}"
+                if unit.money
+                else "priced per MWh in a currency that is not stated"
+            )
             text = f"{subject} is taken to be {curves.load.name} load, {priced}."
             if curves.load.name != "base":
                 text += f" Its peak hours are {curves.load.peak_in_words}."
             if unit.is_energy and unit.in_a_mwh != 1:
                 text += f" 1 MW delivers {unit.in_a_mwh:,.4g} {unit.amount} an hour."
             elif unit.money and not unit.amount:
-                text += " Its prices do not say what they are for, so they are taken to be for one MWh."
+                text += (
+                    " Its prices do not say what they are for, so they are taken to be for one MWh."
+                )
             if unit.money in HUNDREDTHS and not self._same_money:
                 text += f" Its {unit.money_name} are counted in {unit.currency}, at 100 to 1."
             sentences.append(text)
@@ -125,15 +154,19 @@ class Markets:
     @property
     def warnings(self) -> list[str]:
         return [
-            f"Prices in {unit.label} are not for an amount of energy, so 1 MW has no meaning here. It is counted as "
-            f"one {unit.amount} in each hour of delivery."
+            f"Prices in {unit.label} are not for an amount of energy, so 1 MW has no meaning here. "
+            f"It is counted as one {unit.amount} in each hour of delivery."
             for unit in self.units
             if unit.amount and not unit.is_energy
         ]
 
 
-def find_markets(quotes: Quotes, settings: Settings, texts: Iterable[str]) -> dict[str, str | InputError]:
-    """For each way that a position writes a market, its name in the quotes, or why there is none."""
+def find_markets(
+    quotes: Quotes, settings: Settings, texts: Iterable[str]
+) -> dict[str, str | InputError]:
+    """For each way that a position writes a market, its name in the quotes, or why there
+    is none.
+    """
     texts = list(dict.fromkeys(texts))
     areas = {without_load(text).casefold() for text in texts} - {""}
     # Quotes that name no market are the one that the position names, if it names only one.
@@ -153,7 +186,9 @@ def _find(quotes: Quotes, settings: Settings, text: str, unnamed: bool) -> str:
 
     area, load = without_load(text), load_named_in(text)
     if area and not unnamed and quotes.markets == ("",):
-        raise InputError("The quotes hold one market, without a name, and the position names several.")
+        raise InputError(
+            "The quotes hold one market, without a name, and the position names several."
+        )
     if area and not unnamed:
         ways = [text, area]
     else:
@@ -168,5 +203,8 @@ def _find(quotes: Quotes, settings: Settings, text: str, unnamed: bool) -> str:
             raise
     market = select(ways[1])
     if (quoted := market.stated_load or settings.load or "base") != load:
-        raise InputError(f"It is for {load} load, but {market_label(market.name) or 'the market'} is {quoted} load.")
+        raise InputError(
+            f"It is for {load} load, but {market_label(market.name) or 'the market'} is {quoted} "
+            "load."
+        )
     return market.name

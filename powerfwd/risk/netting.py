@@ -1,4 +1,6 @@
-"""Netting: from many trades to a few legs, and from legs that overlap to those that are not made of the others."""
+"""Netting: from many trades to a few legs, and from legs that overlap to those that are not made of
+the others.
+"""
 
 from dataclasses import dataclass
 
@@ -17,8 +19,13 @@ class Basis:
 
 
 def basis_of(market: Ints, start: Ints, end: Ints) -> Basis:
-    """Periods are taken shortest first, as the curves take quotes. One is made of others if they join its two ends."""
-    boundaries, places = np.unique(np.c_[np.r_[market, market], np.r_[start, end]], axis=0, return_inverse=True)
+    """Periods are taken shortest first, as the curves take quotes.
+
+    One is made of others if they join its two ends.
+    """
+    boundaries, places = np.unique(
+        np.c_[np.r_[market, market], np.r_[start, end]], axis=0, return_inverse=True
+    )
     opens, closes = places.reshape(2, -1)
     group, kept = np.arange(len(boundaries)), []
     for leg in np.lexsort((start, end - start)):
@@ -45,10 +52,17 @@ def month_edges(start: Ints, end: Ints) -> Ints:
     return month_start(np.arange(month_of(start).min(), month_of(end - 1).max() + 2))
 
 
-def into_buckets(boundaries: Ints, start: Ints, end: Ints, megawatts: Floats, load: Load) -> tuple[Ints, Ints, Floats]:
-    """The periods between the boundaries, each with the steady MW that delivers the trades' net MWh in it."""
+def into_buckets(
+    boundaries: Ints, start: Ints, end: Ints, megawatts: Floats, load: Load
+) -> tuple[Ints, Ints, Floats]:
+    """The periods between the boundaries, each with the steady MW that delivers the trades' net MWh
+    in it.
+    """
     first, last = start.min(), end.max()
     edges = np.unique(np.r_[first, boundaries[(first < boundaries) & (boundaries < last)], last])
-    energy, hours = energy_between(edges, start, end, megawatts, load), load.total(edges[:-1], edges[1:])
+    energy, hours = (
+        energy_between(edges, start, end, megawatts, load),
+        load.total(edges[:-1], edges[1:]),
+    )
     held = np.flatnonzero(energy) if energy.any() else np.array([np.argmax(hours)])
     return edges[held], edges[held + 1], energy[held] / hours[held]

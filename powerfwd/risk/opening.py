@@ -27,7 +27,9 @@ class Leg:
 
 @dataclass(frozen=True, eq=False)
 class Parts:
-    """One market's legs, cut into whole months where they allow, with prices that average to each leg's."""
+    """One market's legs, cut into whole months where they allow, with prices that average to each
+    leg's.
+    """
 
     edges: Ints
     prices: Floats
@@ -87,7 +89,10 @@ class Opening:
         return int(np.argmax(np.abs(self.sensitivity * self.prices)))
 
     def holding(self, megawatts: Floats) -> "Opening":
-        legs = (replace(leg, megawatts=size) for leg, size in zip(self.legs, megawatts.tolist(), strict=True))
+        legs = (
+            replace(leg, megawatts=size)
+            for leg, size in zip(self.legs, megawatts.tolist(), strict=True)
+        )
         return replace(self, legs=tuple(legs))
 
 
@@ -118,19 +123,32 @@ def opening_of(markets: Markets, legs: tuple[Leg, ...], day: int) -> Opening:
         own, position = market == index, int(np.searchsorted(curves.days, day))
         quotes[own] = quoted_prices(curves, np.full(own.sum(), position), start[own], end[own])
         parts.append(_cut(curves, position, start[own], end[own], quotes[own]))
-        hours[own], prices[own] = curves.load.total(start[own], end[own]), parts[-1].weights @ parts[-1].prices
+        hours[own], prices[own] = (
+            curves.load.total(start[own], end[own]),
+            parts[-1].weights @ parts[-1].prices,
+        )
     labels = [f" of {label}" if len(markets) > 1 else "" for label in markets.labels]
-    contracts = tuple(period_name(*period) + labels[index] for *period, index in zip(start, end, market, strict=True))
+    contracts = tuple(
+        period_name(*period) + labels[index]
+        for *period, index in zip(start, end, market, strict=True)
+    )
     money, basis = markets.money_per_mwh[market], basis_in(markets, market, start, end)
-    return Opening(day, legs, contracts, start, end, hours, prices, quotes, money, basis, tuple(parts))
+    return Opening(
+        day, legs, contracts, start, end, hours, prices, quotes, money, basis, tuple(parts)
+    )
 
 
 def _cut(curves: CurveRange, position: int, start: Ints, end: Ints, quotes: Floats) -> Parts:
     edges = np.unique(np.r_[start, end, month_edges(start, end)[1:-1]])
-    hours = curves.load.total(edges[:-1], edges[1:]) * ((start[:, None] <= edges[:-1]) & (edges[:-1] < end[:, None]))
+    hours = curves.load.total(edges[:-1], edges[1:]) * (
+        (start[:, None] <= edges[:-1]) & (edges[:-1] < end[:, None])
+    )
     weights = hours / hours.sum(axis=1, keepdims=True)
-    prices = np.nan_to_num(curves.period_prices(np.full(len(edges) - 1, position), edges[:-1], edges[1:]))
-    # A redundant quote is a little off the curve. A leg starts from its quote, unless a shorter one overrules it.
+    prices = np.nan_to_num(
+        curves.period_prices(np.full(len(edges) - 1, position), edges[:-1], edges[1:])
+    )
+    # A redundant quote is a little off the curve. A leg starts from its quote, unless a shorter one
+    # overrules it.
     for leg in np.argsort(start - end):
         if quotes[leg] > 0:
             prices[weights[leg] > 0] *= quotes[leg] / (weights[leg] @ prices)

@@ -13,8 +13,13 @@ from powerfwd.risk.positions import POSITIONS, ROWS, typed_trades
 FORECAST_MODELS = {"desk": "Desk", **{name: model.label for name, model in MODELS.items()}}
 
 
-_HELD = "The MW held in each period, negative where sold, as in Y+1:10,Q+1@FR:-5. It may also be a file of trades."
-_LEFT_OUT = "Rows of a file of trades to leave out: their numbers, or bad for all that cannot be priced."
+_HELD = (
+    "The MW held in each period, negative where sold, as in Y+1:10,Q+1@FR:-5. It may also be a "
+    "file of trades."
+)
+_LEFT_OUT = (
+    "Rows of a file of trades to leave out: their numbers, or bad for all that cannot be priced."
+)
 
 
 def _contracts(value: Any) -> tuple[Trade, ...]:
@@ -29,47 +34,78 @@ def _contracts(value: Any) -> tuple[Trade, ...]:
 CONTRACTS = Rule(_contracts, "periods such as M+1,Q+1,Y+1", "M+1,Q+1,...")
 
 
-# fmt: off
 @dataclass(frozen=True)
 class ForecastOptions(Options):
     positions: Book | None = option(
-        None, POSITIONS, "Positions", _HELD, unset="1 MW of the nearest quoted year, or of a shorter contract",
+        None,
+        POSITIONS,
+        "Positions",
+        _HELD,
+        unset="1 MW of the nearest quoted year, or of a shorter contract",
     )
     leave_out: LeaveOut = option(None, ROWS, "Leave out rows", _LEFT_OUT)
-    horizon: int = option(10, number_rule(1, 500, whole=True), "Horizon, trade dates", "Trade dates to look ahead.")
+    horizon: int = option(
+        10, number_rule(1, 500, whole=True), "Horizon, trade dates", "Trade dates to look ahead."
+    )
     model: str = option(
-        "desk", choice_rule(FORECAST_MODELS), "Model", "The desk model, which goes beyond the paper, or the paper's.",
+        "desk",
+        choice_rule(FORECAST_MODELS),
+        "Model",
+        "The desk model, which goes beyond the paper, or the paper's.",
     )
     as_of: dt.date | None = option(
-        None, DATE, "As of", "The trade date to start from.", unset="the last on which the position is well quoted",
+        None,
+        DATE,
+        "As of",
+        "The trade date to start from.",
+        unset="the last on which the position is well quoted",
     )
-    paths: int = option(10_000, number_rule(100, 200_000, whole=True), "Paths", "How many paths to simulate.")
+    paths: int = option(
+        10_000, number_rule(100, 200_000, whole=True), "Paths", "How many paths to simulate."
+    )
     interest: float = option(
-        0.0, number_rule(-0.2, 0.5, metavar="RATE"), "Interest, as 0.03",
+        0.0,
+        number_rule(-0.2, 0.5, metavar="RATE"),
+        "Interest, as 0.03",
         "The continuous yearly rate that discounts options.",
     )
     jump_risk: float = option(
-        1.0, number_rule(0.5, 2, metavar="RATIO"), "Jump risk: rate under Q ÷ P",
-        "For options only: the jump rate under Q over that under P. In the paper's models it scales the sizes too.",
+        1.0,
+        number_rule(0.5, 2, metavar="RATIO"),
+        "Jump risk: rate under Q ÷ P",
+        "For options only: the jump rate under Q over that under P. In the paper's models it "
+        "scales the sizes too.",
     )
     diffusion_risk: float | None = option(
-        None, number_rule(-1, 1, metavar="ETA"), "Real-world drift, as η",
-        "In the paper's models, gives prices the drift -σηX under P. It changes no option's price.", unset="no drift",
+        None,
+        number_rule(-1, 1, metavar="ETA"),
+        "Real-world drift, as η",
+        "In the paper's models, gives prices the drift -σηX under P. It changes no option's price.",
+        unset="no drift",
     )
 
 
 @dataclass(frozen=True)
 class BacktestOptions(Options):
     products: tuple[Trade, ...] | None = option(
-        None, CONTRACTS, "Products", "The contracts to forecast, each on its own.",
+        None,
+        CONTRACTS,
+        "Products",
+        "The contracts to forecast, each on its own.",
         unset="the position's legs, or else the nearest month, quarter and two years",
     )
     positions: Book | None = option(None, POSITIONS, "Positions", _HELD)
     leave_out: LeaveOut = option(None, ROWS, "Leave out rows", _LEFT_OUT)
     horizon: int = option(
-        1, number_rule(1, 60, whole=True), "Horizon, trade dates", "Trade dates to look ahead, and between forecasts.",
+        1,
+        number_rule(1, 60, whole=True),
+        "Horizon, trade dates",
+        "Trade dates to look ahead, and between forecasts.",
     )
     since: dt.date | None = option(
-        None, DATE, "Since", "The first date to forecast from.", unset="a year into the history",
+        None,
+        DATE,
+        "Since",
+        "The first date to forecast from.",
+        unset="a year into the history",
     )
-# fmt: on

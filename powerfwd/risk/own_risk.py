@@ -1,6 +1,7 @@
 """What each leg did beyond the factors, and how much each past date counts in today's covariance.
 
-Smooth factors move neighbouring contracts almost as one, so nearly all the risk of a spread is in these own moves.
+Smooth factors move neighbouring contracts almost as one, so nearly all the risk of a spread is in
+these own moves.
 """
 
 from collections.abc import Sequence
@@ -30,11 +31,17 @@ class LegHistory:
 def leg_history(
     returns: Sequence[ContractReturns], market: Ints, start: Ints, end: Ints, today: int, days: Ints
 ) -> LegHistory:
-    """A leg's own quotes come first. Before it was listed, the contract that then had its place in the queue stands in.
+    """A leg's own quotes come first.
 
-    A week is quoted for only a month, which is too little to measure. Failing both, the return is interpolated.
+    Before it was listed, the contract that then had its place in the queue stands in.
+
+    A week is quoted for only a month, which is too little to measure. Failing both, the return is
+    interpolated.
     """
-    logs, (first, last) = np.empty((len(days), len(start))), np.empty((2, len(days), len(start)), np.int64)
+    logs, (first, last) = (
+        np.empty((len(days), len(start))),
+        np.empty((2, len(days), len(start)), np.int64),
+    )
     for leg, index in enumerate(market):
         own, period = returns[index], np.repeat([[start[leg]], [end[leg]]], len(days), axis=1)
         found = own.quoted(days, *period)
@@ -67,21 +74,33 @@ class Surprises:
     informative: Bools  # whether every market's quotes reached one of its legs
 
     @classmethod
-    def of(cls, model: DeskModel, history: LegHistory, moves: Floats, surprises: Floats) -> "Surprises":
-        explained = np.einsum("dlf,df->dl", model.loadings(history.market, history.opens, history.closes), moves)
+    def of(
+        cls, model: DeskModel, history: LegHistory, moves: Floats, surprises: Floats
+    ) -> "Surprises":
+        explained = np.einsum(
+            "dlf,df->dl", model.loadings(history.market, history.opens, history.closes), moves
+        )
         known = ~np.isnan(history.log_return)
-        reached = [known[:, history.market == index].any(axis=1) for index in np.unique(history.market)]
-        return cls(surprises, np.where(known, history.log_return - explained, 0), np.all(reached, axis=0))
+        reached = [
+            known[:, history.market == index].any(axis=1) for index in np.unique(history.market)
+        ]
+        return cls(
+            surprises, np.where(known, history.log_return - explained, 0), np.all(reached, axis=0)
+        )
 
     def weights(self, model: DeskModel, last: Ints) -> tuple[Floats, Floats]:
-        """Of shape (len(last), dates): each date's weight in H and in B, at the close of the rows in `last`.
+        """Of shape (len(last), dates): each date's weight in H and in B, at the close of the rows
+        in `last`.
 
-        This is the model's recursion written out, so that it costs the same for any number of legs. Where a market's
-        quotes stop short of its legs the factors only extrapolate, so such dates are passed over if enough are left.
+        This is the model's recursion written out, so that it costs the same for any number of legs.
+        Where a market's quotes stop short of its legs the factors only extrapolate, so such dates
+        are passed over if enough are left.
         """
         behind = last[:, None] - np.arange(len(self.own))
         counted = (behind >= 0) & (behind < MEMORY)
-        counted &= self.informative | ((counted & self.informative).sum(axis=1, keepdims=True) < FEWEST_DATES)
+        counted &= self.informative | (
+            (counted & self.informative).sum(axis=1, keepdims=True) < FEWEST_DATES
+        )
         age = counted.sum(axis=1, keepdims=True) - np.cumsum(counted, axis=1)
         slow, fast = USUAL_FADE ** np.arange(MEMORY + 1), model.beta ** np.arange(MEMORY + 1)
         usual, recent = slow[age] * counted, fast[age] * counted
@@ -94,7 +113,10 @@ class Surprises:
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """What is known at one close. Covariances are of the factors and then the legs' own moves, together."""
+    """What is known at one close.
+
+    Covariances are of the factors and then the legs' own moves, together.
+    """
 
     covariance: Floats  # H, of the next day
     usual: Floats  # B
@@ -103,10 +125,16 @@ class State:
     @classmethod
     def after(cls, model: DeskModel, surprises: Surprises) -> "State":
         moves = np.hstack([surprises.factors, surprises.own])
-        today, usual = (weights[0] for weights in surprises.weights(model, np.array([len(moves) - 1])))
+        today, usual = (
+            weights[0] for weights in surprises.weights(model, np.array([len(moves) - 1]))
+        )
         is_own = np.arange(moves.shape[1]) >= surprises.factors.shape[1]
         raised = 1 + model.own_extra * np.outer(is_own, is_own)
-        return cls(raised * ((moves.T * today) @ moves), raised * ((moves.T * usual) @ moves), surprises.factors[-1])
+        return cls(
+            raised * ((moves.T * today) @ moves),
+            raised * ((moves.T * usual) @ moves),
+            surprises.factors[-1],
+        )
 
     def of_legs(self, legs: Ints) -> "State":
         kept = np.ix_(*[np.r_[np.arange(len(self.surprise)), len(self.surprise) + legs]] * 2)

@@ -25,7 +25,10 @@ _FRAGILE = 0.9
 
 @dataclass(frozen=True, eq=False)
 class PaperFactor:
-    """The main leg's price without its season is X. Every part of the position moves in proportion to it."""
+    """The main leg's price without its season is X.
+
+    Every part of the position moves in proportion to it.
+    """
 
     name: str
     factor: Factor  # under P
@@ -36,19 +39,28 @@ class PaperFactor:
 
     @property
     def chances(self) -> list[tuple[float, float]]:
-        """Of a jump within each of `CHANCE_STEPS`: from today's intensity, and from its long-run level."""
+        """Of a jump within each of `CHANCE_STEPS`: from today's intensity, and from its long-run
+        level.
+        """
         calm = self.factor
         if isinstance(jumps := calm.arrivals, HawkesProcess):
             calm = replace(
-                calm, arrivals=replace(jumps, excess=jumps.mu * calm.branching_ratio / (1 - calm.branching_ratio))
+                calm,
+                arrivals=replace(
+                    jumps, excess=jumps.mu * calm.branching_ratio / (1 - calm.branching_ratio)
+                ),
             )
-        return [(jump_chance(self.factor, self.level, t), jump_chance(calm, self.mean_level, t)) for t in CHANCE_STEPS]
+        return [
+            (jump_chance(self.factor, self.level, t), jump_chance(calm, self.mean_level, t))
+            for t in CHANCE_STEPS
+        ]
 
     @property
     def notes(self) -> list[str]:
         return [
-            f"One factor, fitted at {self.maturity:,} days, moves every delivery day, and jumps go upward only. "
-            "Its volatility stays as it starts, and its parameters are taken as known."
+            f"One factor, fitted at {self.maturity:,} days, moves every delivery day, and jumps go "
+            "upward only. Its volatility stays as it starts, and its parameters are taken as "
+            "known."
         ]
 
     @property
@@ -65,16 +77,21 @@ def fit_paper_factor(curves: Curves, opening: Opening, name: str, eta: float | N
     position = int(np.searchsorted(engine.days, opening.day))
     if len(negative := np.flatnonzero(parts.weights.any(axis=0) & (parts.prices <= 0))):
         raise InputError(
-            f"These models need positive prices, but {period_name(*parts.edges[negative[0] : negative[0] + 2])} is at "
+            "These models need positive prices, but "
+            f"{period_name(*parts.edges[negative[0] : negative[0] + 2])} is at "
             f"{parts.prices[negative[0]]:,.2f}. Choose a longer or a later period."
         )
     maturity = int(
-        np.clip((opening.start[main] + opening.end[main]) // 2 - opening.day, *engine.supported_maturities())
+        np.clip(
+            (opening.start[main] + opening.end[main]) // 2 - opening.day,
+            *engine.supported_maturities(),
+        )
     )
     until = curves.trade_dates[position].date()
     # The models have upward jumps only, whichever direction the other pages show.
     result = estimate(
-        curves.quotes, replace(curves.settings, market=None, maturity=maturity, direction="up", end=until)
+        curves.quotes,
+        replace(curves.settings, market=None, maturity=maturity, direction="up", end=until),
     )
     if not result.models:
         raise ShortHistoryError(f"At {maturity:,} days: {result.verdict.detail}")
@@ -89,7 +106,8 @@ def fit_paper_factor(curves: Curves, opening: Opening, name: str, eta: float | N
     level = float(np.nanmean(engine.prices(position, days, deseasonalised=True)))
     if not level > 0:
         raise InputError(
-            f"Without its cosine, {opening.contracts[main]} is at {level:,.2f}, and these models need it positive."
+            f"Without its cosine, {opening.contracts[main]} is at {level:,.2f}, and these models "
+            "need it positive."
         )
 
     sigma, floor, above = _sizes_today(steps, jumps, level, result.settings.scale == "global")
@@ -97,26 +115,41 @@ def fit_paper_factor(curves: Curves, opening: Opening, name: str, eta: float | N
     if arrivals is None:
         raise InputError(f"The {model.family.label} model cannot be simulated.")
     if isinstance(arrivals, HawkesProcess) and arrivals.marked:  # its α was learnt on the old sizes
-        arrivals = replace(arrivals, alpha=arrivals.alpha * float(np.abs(jumps.size).mean()) / (floor + above))
+        arrivals = replace(
+            arrivals, alpha=arrivals.alpha * float(np.abs(jumps.size).mean()) / (floor + above)
+        )
     factor = Factor(sigma, 1 / above, arrivals, sigma * (eta or 0.0), floor=floor)
     if factor.branching_ratio >= 1:
         raise InputError(
-            f"The {model.family.label} fit is not stationary: each jump begets {factor.branching_ratio:.2f} more, so "
-            "the intensity grows without limit. Try another date range, or the desk model."
+            f"The {model.family.label} fit is not stationary: each jump begets "
+            f"{factor.branching_ratio:.2f} more, so the intensity grows without limit. Try another "
+            "date range, or the desk model."
         )
     fixed = np.divide(wave, parts.prices, out=np.zeros(len(wave)), where=parts.prices > 0)
     usual = float(steps.level.mean()) if isinstance(arrivals, CBIProcess) else level
     return PaperFactor(name, factor, level, fixed, maturity, usual)
 
 
-def _sizes_today(steps: Steps, jumps: Jumps, level: float, one_sigma: bool) -> tuple[float, float, float]:
-    """σ, the least jump, and the mean above that. A jump is learnt in σ of its own day, and applied in today's.
+def _sizes_today(
+    steps: Steps, jumps: Jumps, level: float, one_sigma: bool
+) -> tuple[float, float, float]:
+    """σ, the least jump, and the mean above that.
+
+    A jump is learnt in σ of its own day, and applied in today's.
 
     An exponential size that has passed a threshold is that threshold plus the same exponential.
     """
     volatility = jumps.volatility.daily
     today = float(volatility[~np.isnan(volatility)][-1])
     sigmas = steps.scaled / np.where(volatility > 0, volatility, np.nan)
-    sigma = jumps.sigma if one_sigma else today * math.sqrt(np.nanmean(np.delete(sigmas, jumps.index) ** 2))
+    sigma = (
+        jumps.sigma
+        if one_sigma
+        else today * math.sqrt(np.nanmean(np.delete(sigmas, jumps.index) ** 2))
+    )
     unit = today * math.sqrt(level)
-    return sigma, jumps.threshold * unit, max(float(sigmas[jumps.index].mean()) - jumps.threshold, 0.01) * unit
+    return (
+        sigma,
+        jumps.threshold * unit,
+        max(float(sigmas[jumps.index].mean()) - jumps.threshold, 0.01) * unit,
+    )

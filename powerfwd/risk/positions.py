@@ -1,4 +1,6 @@
-"""The ways to give a position: as text such as "Y+1:10,Q+1:-5", as a dictionary, or as a table of trades."""
+"""The ways to give a position: as text such as "Y+1:10,Q+1:-5", as a dictionary, or as a table of
+trades.
+"""
 
 import numbers
 import os
@@ -26,14 +28,19 @@ _FILE_NAME = re.compile(r"(?i)[^:=,]*\.(?:csv|tsv|txt|xls[xmb]?|ods|json|parquet
 def split_positions(text: str) -> list[tuple[str, str]]:
     """The periods and sizes in "Y+1:10,Q+1:-5", as they were typed. A period alone is 1 MW."""
     pairs = [re.split("[:=]", part, maxsplit=1) for part in _SEPARATOR.split(text) if part.strip()]
-    return [(unquote(pair[0]).strip(), unquote(pair[1]).strip() if len(pair) > 1 else "1") for pair in pairs]
+    return [
+        (unquote(pair[0]).strip(), unquote(pair[1]).strip() if len(pair) > 1 else "1")
+        for pair in pairs
+    ]
 
 
 def typed_trades(positions: Iterable[tuple[Period, Any]]) -> tuple[Trade, ...]:
     pairs: list[tuple[Period, Cell]] = [
-        (period, float(size) if isinstance(size, numbers.Real) else str(size).strip()) for period, size in positions
+        (period, float(size) if isinstance(size, numbers.Real) else str(size).strip())
+        for period, size in positions
     ]
-    # As in a file with commas between its cells, a point is a decimal point unless other sizes show otherwise.
+    # As in a file with commas between its cells, a point is a decimal point unless other sizes show
+    # otherwise.
     mark, trades = shown_decimal_mark([size for _, size in pairs], ","), []
     for period, size in pairs:
         product, market = period_and_market(period)
@@ -63,11 +70,16 @@ def _book(value: Any) -> Book:
 def _rows(value: Any) -> tuple[int, ...] | str:
     if isinstance(value, str) and value.lower() == "bad":
         return "bad"
-    rows = value.split(",") if isinstance(value, str) else [value] if isinstance(value, int) else value
+    rows = (
+        value.split(",") if isinstance(value, str) else [value] if isinstance(value, int) else value
+    )
     return tuple(sorted({int(row) for row in rows}))
 
 
 POSITIONS = Rule(
-    _book, "periods with their MW, such as Y+1:10,Q+1:-5, or a file of trades", "PERIOD:MW,...|FILE", reads_files=True
+    _book,
+    "periods with their MW, such as Y+1:10,Q+1:-5, or a file of trades",
+    "PERIOD:MW,...|FILE",
+    reads_files=True,
 )
 ROWS = Rule(_rows, "row numbers such as 3,17, or bad", "ROW,...|bad")

@@ -1,7 +1,8 @@
 """The desk model's quantiles of a position on many dates at once, as a backtest needs them.
 
-With its loadings held at those of mid-horizon, a position's variance follows a recursion of its own. So no path of
-each leg is needed, and for one day no path at all. The tests hold these quantiles to those of the full paths.
+With its loadings held at those of mid-horizon, a position's variance follows a recursion of its
+own. So no path of each leg is needed, and for one day no path at all. The tests hold these
+quantiles to those of the full paths.
 """
 
 from dataclasses import dataclass, replace
@@ -35,7 +36,12 @@ class Exposure:
 
 
 def exposure_of(
-    model: DeskModel, surprises: Surprises, last: Ints, shares: Floats, loadings: Floats, horizon: int
+    model: DeskModel,
+    surprises: Surprises,
+    last: Ints,
+    shares: Floats,
+    loadings: Floats,
+    horizon: int,
 ) -> Exposure:
     """`shares` is (dates, legs), of the gross value, and `loadings` is (dates, legs, factors)."""
     today, usual = surprises.weights(model, last)
@@ -45,7 +51,10 @@ def exposure_of(
     first, extra = common + own, model.own_extra * own
     later = (common + np.sqrt(model.lasting) * own) ** 2 + model.lasting * extra * own
     variance = np.maximum((today * (first**2 + extra * own)).sum(axis=1), 1e-30)
-    with_factors, with_own = (today * first) @ surprises.factors, (today * (first + extra)) @ surprises.own
+    with_factors, with_own = (
+        (today * first) @ surprises.factors,
+        (today * (first + extra)) @ surprises.own,
+    )
     with_legs = carried_on * np.einsum("dlf,df->dl", loadings, with_factors) + with_own
     of_market = today @ (surprises.factors @ model.direction) ** 2
     return Exposure(
@@ -59,13 +68,20 @@ def exposure_of(
 
 
 def pnl_quantiles(model: DeskModel, exposure: Exposure, horizon: int) -> Floats:
-    """Of shape (dates, levels), as shares of the gross value. It is exact for one contract, whose log is `moves`."""
+    """Of shape (dates, levels), as shares of the gross value.
+
+    It is exact for one contract, whose log is `moves`.
+    """
     if horizon == 1:
         spread, table = model.scale * np.sqrt(exposure.first), _shock_quantiles(model.shocks)
-        shocks = np.column_stack([np.interp(exposure.alignment, _ALIGNMENTS, column) for column in table.T])
+        shocks = np.column_stack(
+            [np.interp(exposure.alignment, _ALIGNMENTS, column) for column in table.T]
+        )
         moves = spread[:, None] * shocks - (exposure.convexity * spread**2 / 2)[:, None]
     else:
-        batches = np.array_split(np.arange(len(exposure.first)), len(exposure.first) // _DATES_AT_ONCE + 1)
+        batches = np.array_split(
+            np.arange(len(exposure.first)), len(exposure.first) // _DATES_AT_ONCE + 1
+        )
         draws = _draws(model.shocks, horizon)
         moves = np.vstack([_simulated(model, exposure, rows, draws) for rows in batches])
     moves = moves + exposure.drift[:, None]
@@ -74,16 +90,28 @@ def pnl_quantiles(model: DeskModel, exposure: Exposure, horizon: int) -> Floats:
 
 @lru_cache(maxsize=64)
 def _shock_quantiles(shocks: Shocks) -> Floats:
-    """Jumps lean with the market, so a position feels as much of the lean as it is aligned with the market."""
-    return np.array([replace(shocks, skew=shocks.skew * share).quantiles(PROBABILITIES) for share in _ALIGNMENTS])
+    """Jumps lean with the market, so a position feels as much of the lean as it is aligned with the
+    market.
+    """
+    return np.array(
+        [
+            replace(shocks, skew=shocks.skew * share).quantiles(PROBABILITIES)
+            for share in _ALIGNMENTS
+        ]
+    )
 
 
 def _draws(shocks: Shocks, horizon: int) -> Floats:
-    """For each step, the lean and the rest of each path's shock. Half the paths mirror the others."""
+    """For each step, the lean and the rest of each path's shock.
+
+    Half the paths mirror the others.
+    """
     rng = np.random.default_rng(0)
     mixing = shocks.draw_variance(rng, horizon * _PATHS // 2).reshape(horizon, -1)
     normal = np.sqrt(mixing) * rng.standard_normal(mixing.shape)
-    return np.stack([np.tile(shocks.skew * (mixing - 1), 2), np.c_[normal, -normal]], axis=1).astype(np.float32)
+    return np.stack(
+        [np.tile(shocks.skew * (mixing - 1), 2), np.c_[normal, -normal]], axis=1
+    ).astype(np.float32)
 
 
 def _simulated(model: DeskModel, exposure: Exposure, rows: Ints, draws: Floats) -> Floats:
@@ -94,6 +122,10 @@ def _simulated(model: DeskModel, exposure: Exposure, rows: Ints, draws: Floats) 
     for step, (lean, rest) in enumerate(draws):
         shock, own = alignment * lean + rest, model.scale**2 * (variance if step else first)
         moves += np.sqrt(own) * shock - convexity / 2 * own
-        growth = model.beta + model.alpha * (1 + model.asymmetry * alignment * np.sign(shock)) * shock**2
-        variance = np.minimum((1 - model.alpha - model.beta) * usual + variance * growth, 4 * LARGEST_VARIANCE)
+        growth = (
+            model.beta + model.alpha * (1 + model.asymmetry * alignment * np.sign(shock)) * shock**2
+        )
+        variance = np.minimum(
+            (1 - model.alpha - model.beta) * usual + variance * growth, 4 * LARGEST_VARIANCE
+        )
     return np.quantile(moves, PROBABILITIES, axis=1).T.astype(float)

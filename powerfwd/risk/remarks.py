@@ -60,20 +60,31 @@ def position_notes(position: Position, options: ForecastOptions, last_day: int) 
         yield _why_earlier(position)
     for leg in np.flatnonzero(np.abs(opening.quotes / opening.prices - 1) > 0.001)[:3]:
         yield (
-            f"{opening.contracts[leg]} is quoted at {opening.quotes[leg]:,.2f}, but the shorter legs within it imply "
-            f"{opening.prices[leg]:,.2f}. The forecast starts from that, and a mark-to-market uses the quote."
+            f"{opening.contracts[leg]} is quoted at {opening.quotes[leg]:,.2f}, but the shorter "
+            f"legs within it imply {opening.prices[leg]:,.2f}. The forecast starts from that, and "
+            "a mark-to-market uses the quote."
         )
     if len(markets) > 1:
-        yield f"The markets are compared on the {count(len(markets.days), 'trade date')} that they have in common."
+        yield (
+            f"The markets are compared on the {count(len(markets.days), 'trade date')} that they "
+            "have in common."
+        )
     if position.is_bucketed:
         yield (
-            f"The {count(len(position.trades), 'trade')} are netted into {count(len(opening.legs), 'leg')}, along the "
-            "shortest contracts that are quoted. Differences in volume within a leg add no risk here."
+            f"The {count(len(position.trades), 'trade')} are netted into "
+            f"{count(len(opening.legs), 'leg')}, along the shortest contracts that are quoted. "
+            "Differences in volume within a leg add no risk here."
         )
     if position.in_delivery:
-        yield f"Delivery of {_some(position.in_delivery)} has begun, so only the days left on the curve count."
+        yield (
+            f"Delivery of {_some(position.in_delivery)} has begun, so only the days left on the "
+            "curve count."
+        )
     if early := _held(opening, opening.start <= last_day):
-        yield f"Delivery of {_some(early)} starts within the horizon, and the risk of its spot prices is not modelled."
+        yield (
+            f"Delivery of {_some(early)} starts within the horizon, and the risk of its spot "
+            "prices is not modelled."
+        )
     if (unquoted := _held(opening, ~opening.quoted)) and not _has_spread(opening):
         yield f"There is no quote for {_some(unquoted)}, so the price is read off the curve."
 
@@ -88,30 +99,41 @@ def position_warnings(position: Position, options: ForecastOptions) -> Iterator[
         for source, area in zip(position.markets.sources, areas, strict=True)
     ):
         yield (
-            "The implied off-peak is modelled as a market of its own, so it offsets base and peak only roughly. For "
-            "the exact risk, enter each MW of off-peak as 1 MW of base and -1 MW of peak."
+            "The implied off-peak is modelled as a market of its own, so it offsets base and peak "
+            "only roughly. For the exact risk, enter each MW of off-peak as 1 MW of base and -1 MW "
+            "of peak."
         )
     if _is_old(position, options):
         yield _why_earlier(position)
     yield from _uneven_dates(position, options.horizon)
-    if not without_load(position.markets.names[0]) and (area := without_load(position.trades[0].market)):
-        yield f"The quotes do not name their market, and are taken to be those of {area[:40]}. Check that they are."
-    if far := [str(trade.row) for trade in compress(position.trades, position.far_from_market(_FAR))]:
+    if not without_load(position.markets.names[0]) and (
+        area := without_load(position.trades[0].market)
+    ):
         yield (
-            f"The trade price is over {_FAR} times today's, or under a third of it, in {count(len(far), 'row')} "
-            f"of the book ({_some(far)}). Check its market and its unit."
+            f"The quotes do not name their market, and are taken to be those of {area[:40]}. Check "
+            "that they are."
+        )
+    if far := [
+        str(trade.row) for trade in compress(position.trades, position.far_from_market(_FAR))
+    ]:
+        yield (
+            f"The trade price is over {_FAR} times today's, or under a third of it, in "
+            f"{count(len(far), 'row')} of the book ({_some(far)}). Check its market and its unit."
         )
     if large := _held(opening, np.abs(opening.megawatts) > _MOST_MW):
-        yield f"The position holds over {_MOST_MW:,} MW of {_some(large)}. Check that its sizes are MW, and not MWh."
+        yield (
+            f"The position holds over {_MOST_MW:,} MW of {_some(large)}. Check that its sizes are "
+            "MW, and not MWh."
+        )
     if (unquoted := _held(opening, ~opening.quoted)) and _has_spread(opening):
         yield (
-            f"There is no quote for {_some(unquoted)}, so the price is read off the curve. The risk of a spread "
-            "between such periods may be understated."
+            f"There is no quote for {_some(unquoted)}, so the price is read off the curve. The "
+            "risk of a spread between such periods may be understated."
         )
     if options.model != "desk" and _has_spread(opening):
         yield (
-            "The paper's models move every contract together, so they understate the risk of this spread. "
-            "Use the desk model for it."
+            "The paper's models move every contract together, so they understate the risk of this "
+            "spread. Use the desk model for it."
         )
 
 
@@ -121,34 +143,57 @@ def _uneven_dates(position: Position, horizon: int) -> Iterator[str]:
         Spacing.of(position.markets.days[position.markets.days <= position.day][-MEMORY:]),
     )
     if not spacing.daily:
-        rough = "" if spacing.even else " The risk is that of an average gap between them, so it is a rough guide."
-        yield f"These quotes are {spacing.in_words}, so a horizon of {horizon:,} covers {spacing.span(horizon)}.{rough}"
+        rough = (
+            ""
+            if spacing.even
+            else " The risk is that of an average gap between them, so it is a rough guide."
+        )
+        yield (
+            f"These quotes are {spacing.in_words}, so a horizon of {horizon:,} covers "
+            f"{spacing.span(horizon)}.{rough}"
+        )
     if not 0.7 < earlier.weekdays / spacing.weekdays < 1.4:
         yield (
-            f"The latest quotes are {spacing.in_words}, but earlier ones are not, and the model takes all their moves "
-            "for alike. Start the date range where the spacing changes."
+            f"The latest quotes are {spacing.in_words}, but earlier ones are not, and the model "
+            "takes all their moves for alike. Start the date range where the spacing changes."
         )
 
 
 def idle_settings(settings: Settings, options: ForecastOptions) -> Iterator[str]:
     """Settings that were chosen, and that this model does not read."""
-    names, why = ["maturity", "direction"], "The paper's models are fitted to upward jumps at the position's maturity"
+    names, why = (
+        ["maturity", "direction"],
+        "The paper's models are fitted to upward jumps at the position's maturity",
+    )
     if options.model == "desk":
         names, why = [*names, *_ONLY_FOR_JUMPS], "The desk model does not detect jumps one by one"
         if options.diffusion_risk is not None:
-            yield f"{written('diffusion_risk')} has no effect here, because only the paper's models have that drift."
-    idle = [written(name, option_text(value)) for name, value in settings.chosen().items() if name in names]
+            yield (
+                f"{written('diffusion_risk')} has no effect here, because only the paper's models "
+                "have that drift."
+            )
+    idle = [
+        written(name, option_text(value))
+        for name, value in settings.chosen().items()
+        if name in names
+    ]
     if idle:
-        yield f"{why}, so {listed(idle)} {'has' if len(idle) == 1 else 'have'} no effect on this forecast."
+        yield (
+            f"{why}, so {listed(idle)} {'has' if len(idle) == 1 else 'have'} no effect on this "
+            "forecast."
+        )
 
 
 def model_notes(model: DeskModel) -> Iterator[str]:
     if (factors := min(map(len, model.decays))) == 1:
-        yield "These quotes allow only 1 factor, so periods without a quote of their own all move together."
+        yield (
+            "These quotes allow only 1 factor, so periods without a quote of their own all move "
+            "together."
+        )
     elif factors < len(DECAYS):
         yield (
-            f"These quotes allow {factors} of the model's {len(DECAYS)} factors. That matters only for periods "
-            "without a quote of their own."
+            f"These quotes allow {factors} of the model's {len(DECAYS)} factors. That matters only "
+            "for periods without a quote of their own."
         )
 
 
@@ -156,31 +201,40 @@ def model_warnings(
     model: DeskModel, opening: Opening, moves: tuple[FactorReturns, ...], legs: LegHistory
 ) -> Iterator[str]:
     if not any(own.log_return.any() for own in moves):
-        yield "These prices never moved, so no risk can be measured from them. A value at risk of 0 means only that."
+        yield (
+            "These prices never moved, so no risk can be measured from them. A value at risk of 0 "
+            "means only that."
+        )
         return
     lately, known = legs.log_return[-_LATELY:], ~np.isnan(legs.log_return[-_LATELY:])
     if stale := _held(opening, (lately[-_STALE_DATES:] == 0).all(axis=0)):
-        yield f"The price of {_some(stale)} has not moved for {_STALE_DATES} trade dates, so its risk is understated."
+        yield (
+            f"The price of {_some(stale)} has not moved for {_STALE_DATES} trade dates, so its "
+            "risk is understated."
+        )
     if thin := _held(opening, known.sum(axis=0) < min(FEWEST_DATES, len(known) / 2)):
         yield (
-            f"The quotes reached {_some(thin)} on few of the last {len(known)} trade dates, so its risk is mostly "
-            "inferred from other contracts."
+            f"The quotes reached {_some(thin)} on few of the last {len(known)} trade dates, so its "
+            "risk is mostly inferred from other contracts."
         )
     recent = moves[0].up_to(opening.day, _LATELY)
     if 0 < (share := len(np.unique(recent.step[recent.log_return != 0])) / len(recent)) < 0.5:
         yield (
-            f"These prices changed on only {share:.0%} of the last {len(recent)} dates, as when weekly prices are "
-            "repeated daily. That distorts the risk of a few days. If so, keep only the dates with new prices."
+            f"These prices changed on only {share:.0%} of the last {len(recent)} dates, as when "
+            "weekly prices are repeated daily. That distorts the risk of a few days. If so, keep "
+            "only the dates with new prices."
         )
     if not model.fitted:
         yield (
-            f"The history has {count(min(map(len, moves)), 'trade date')}, and a fit takes over {FEWEST_TO_FIT} on "
-            "which prices move. The volatility is measured, but typical values stand in for its memory and its tails."
+            f"The history has {count(min(map(len, moves)), 'trade date')}, and a fit takes over "
+            f"{FEWEST_TO_FIT} on which prices move. The volatility is measured, but typical values "
+            "stand in for its memory and its tails."
         )
     if not model.converged:
         yield (
-            "The fit of the model did not converge. The volatility is measured, but its memory and its tails may be "
-            "wrong. Check this position's backtest before you rely on these figures."
+            "The fit of the model did not converge. The volatility is measured, but its memory and "
+            "its tails may be wrong. Check this position's backtest before you rely on these "
+            "figures."
         )
     for index in np.unique(opening.market[opening.end - opening.start < SHORTEST_MONTH]):
         recent = moves[index].up_to(opening.day, _LATELY)

@@ -1,8 +1,9 @@
 """What past moves of the market would do to today's position.
 
-A leg takes the percentage move of the contract that then had its place in the queue, so next year takes that of the
-year then next. Legs that overlap would not overlap in the same way in another month, and a hedged book would show a
-loss that it cannot have. So in such a market every leg takes the move of the period that lay as many months ahead.
+A leg takes the percentage move of the contract that then had its place in the queue, so next year
+takes that of the year then next. Legs that overlap would not overlap in the same way in another
+month, and a hedged book would show a loss that it cannot have. So in such a market every leg takes
+the move of the period that lay as many months ahead.
 """
 
 from dataclasses import dataclass
@@ -37,8 +38,12 @@ def worst_episodes(markets: Markets, opening: Opening, horizon: int, spacing: Sp
     values, moves = opening.sensitivity * opening.prices, _Moves(markets, opening)
     changes = moves.over(dates, horizon)
     gains = values @ changes
-    if spacing != markets.spacing:  # where the spacing has changed, so many dates were another length of time
-        weekdays = np.busday_count(as_dates(markets.days[dates]), as_dates(markets.days[dates + horizon]))
+    if (
+        spacing != markets.spacing
+    ):  # where the spacing has changed, so many dates were another length of time
+        weekdays = np.busday_count(
+            as_dates(markets.days[dates]), as_dates(markets.days[dates + horizon])
+        )
         expected = horizon * spacing.weekdays
         gains[(weekdays < expected / 2) | (weekdays > 2 * expected + 1)] = np.nan
     chosen: list[int] = []
@@ -54,7 +59,9 @@ def worst_episodes(markets: Markets, opening: Opening, horizon: int, spacing: Sp
             "end": as_dates(markets.days[first + horizon]),
             "pnl": gains[first],
             **{opening.names[leg]: changes[leg, first] for leg in largest},
-            "spike": [_rests_on_a_spike(moves, values, date, horizon, gains[date]) for date in chosen],
+            "spike": [
+                _rests_on_a_spike(moves, values, date, horizon, gains[date]) for date in chosen
+            ],
         },
         pd.RangeIndex(1, len(first) + 1, name="episode"),
     )
@@ -62,15 +69,21 @@ def worst_episodes(markets: Markets, opening: Opening, horizon: int, spacing: Sp
     note = f"The episodes are the worst of {count(known, 'past span')} of {spacing.span(horizon)}."
     if known < 0.9 * len(dates):
         note += (
-            f" In {len(dates) - known:,} more, the quotes were spaced otherwise or did not reach every leg, so a worse "
+            f" In {len(dates) - known:,} more, the quotes were spaced otherwise or did not reach "
+            "every leg, so a worse "
         )
         note += "one may be missing."
     if worst.spike.any():
-        note += " A spike is a loss that rests on one date's prices, and is gone a day later. It may be a misprint."
+        note += (
+            " A spike is a loss that rests on one date's prices, and is gone a day later. It may "
+            "be a misprint."
+        )
     return Replays(worst, f"{note} {moves.rule}")
 
 
-def _rests_on_a_spike(moves: "_Moves", values: Floats, date: int, horizon: int, gain: float) -> bool:
+def _rests_on_a_spike(
+    moves: "_Moves", values: Floats, date: int, horizon: int, gain: float
+) -> bool:
     """Whether two thirds of the loss go when the span starts a day sooner, or ends a day later."""
     longer = values @ moves.over(np.array([max(date - 1, 0), date]), horizon + 1)
     return bool((longer > gain / 3).any())
@@ -86,9 +99,16 @@ def one_day(markets: Markets, opening: Opening, day: int) -> pd.DataFrame:
     changes, (start, end) = moves.over(dates - 1, 1)[:, 0], moves.periods(dates)[:, :, 0].T
     if np.isnan(changes).any():
         contract = opening.contracts[int(np.argmax(np.isnan(changes)))]
-        raise InputError(f"On {date_text(day)} the quotes did not reach as far ahead as {contract} lies today.")
+        raise InputError(
+            f"On {date_text(day)} the quotes did not reach as far ahead as {contract} lies today."
+        )
     gains = opening.sensitivity * opening.prices * changes
-    columns = {"contract": opening.contracts, "then": period_names(start, end), "change": changes, "pnl": gains}
+    columns = {
+        "contract": opening.contracts,
+        "then": period_names(start, end),
+        "change": changes,
+        "pnl": gains,
+    }
     table = pd.DataFrame(columns, pd.Index(opening.names, name="leg"))
     table.loc[TOTAL] = ["", "", np.nan, gains.sum()]
     return table
@@ -98,40 +118,55 @@ class _Moves:
     def __init__(self, markets: Markets, opening: Opening) -> None:
         self._markets, self._opening = markets, opening
         self._queues = {
-            leg: queue for at in range(len(markets)) for leg, queue in _queues(markets, opening, at).items()
+            leg: queue
+            for at in range(len(markets))
+            for leg, queue in _queues(markets, opening, at).items()
         }
 
     @property
     def rule(self) -> str:
         if len(self._queues) == len(self._opening.legs):
-            return "Each leg takes the percentage move of its counterpart then, such as that time's next year."
-        return "Each leg takes the percentage move of the delivery period that then lay as far ahead."
+            return (
+                "Each leg takes the percentage move of its counterpart then, such as that time's "
+                "next year."
+            )
+        return (
+            "Each leg takes the percentage move of the delivery period that then lay as far ahead."
+        )
 
     def periods(self, dates: Ints) -> Ints:
         """Of shape (legs, start and end, dates): each leg's counterpart on each date."""
         days = self._markets.days[dates]
         periods = self._counterparts(days)
-        # Some contracts stop trading a few days before delivery. From then on, all legs take the next ones.
+        # Some contracts stop trading a few days before delivery. From then on, all legs take the
+        # next ones.
         near = np.flatnonzero((periods[:, 0] <= days + _EARLY_EXPIRY).any(axis=0))
         later = self._counterparts(days[near] + _EARLY_EXPIRY)
-        expired = ~self._all_moved(days[near], periods[:, :, near]) & self._all_moved(days[near], later)
+        expired = ~self._all_moved(days[near], periods[:, :, near]) & self._all_moved(
+            days[near], later
+        )
         periods[:, :, near[expired]] = later[:, :, expired]
         return periods
 
     def _counterparts(self, days: Ints) -> Ints:
         legs = range(len(self._opening.legs))
-        return np.array([_then(self._markets, self._opening, leg, self._queues.get(leg), days) for leg in legs])
+        return np.array(
+            [_then(self._markets, self._opening, leg, self._queues.get(leg), days) for leg in legs]
+        )
 
     def _all_moved(self, days: Ints, periods: Ints) -> Bools:
         returns, market = self._markets.returns, self._opening.market
-        moves = np.array([returns[market[leg]].daily(days, *periods[leg]) for leg in self._opening.basis.legs])
+        moves = np.array(
+            [returns[market[leg]].daily(days, *periods[leg]) for leg in self._opening.basis.legs]
+        )
         return np.isnan(moves).sum(axis=0) == 0
 
     def over(self, dates: Ints, horizon: int) -> Floats:
         """Of shape (legs, dates): each leg's relative change from each date.
 
-        Where a counterpart goes into delivery on the way, all legs roll to the next as they come, day by day. If that
-        one alone stood still, the other side of a spread would show a loss that never was.
+        Where a counterpart goes into delivery on the way, all legs roll to the next as they come,
+        day by day. If that one alone stood still, the other side of a spread would show a loss that
+        never was.
         """
         opening, days, held = self._opening, self._markets.days, self.periods(dates)
         last = np.minimum(dates + horizon, len(days) - 1)
@@ -145,7 +180,9 @@ class _Moves:
             sums, gaps = np.cumsum(np.nan_to_num(daily)), np.cumsum(np.isnan(daily))
             row[rolls] = np.where(gaps[last] > gaps[dates], np.nan, sums[last] - sums[dates])[rolls]
         made_of = opening.made_of / opening.prices[:, None]
-        return np.where(np.abs(made_of) @ np.isnan(logs) > 0, np.nan, made_of @ np.nan_to_num(np.expm1(logs)))
+        return np.where(
+            np.abs(made_of) @ np.isnan(logs) > 0, np.nan, made_of @ np.nan_to_num(np.expm1(logs))
+        )
 
 
 def _queues(markets: Markets, opening: Opening, index: int) -> dict[int, Queue]:
@@ -162,7 +199,10 @@ def _queues(markets: Markets, opening: Opening, index: int) -> dict[int, Queue]:
 def _then(markets: Markets, opening: Opening, leg: int, queue: Queue | None, days: Ints) -> Ints:
     if queue:
         return np.array(rolling_period(queue[0], days, queue[1]))
-    edges, load = np.array([[opening.start[leg]], [opening.end[leg]]]), markets.ranges[opening.market[leg]].load
+    edges, load = (
+        np.array([[opening.start[leg]], [opening.end[leg]]]),
+        markets.ranges[opening.market[leg]].load,
+    )
     months = month_of(edges)
     if (load.next_delivering(month_start(months)) == load.next_delivering(edges)).all():
         return month_start(months + month_of(days) - month_of(np.array(opening.day)))

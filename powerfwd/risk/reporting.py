@@ -20,16 +20,23 @@ class ReportedRisk:
 
 
 def settings_read_by(model: str, settings: Settings) -> Settings:
-    """Beside an analysis, the settings that a model does not read are the analysis's, and deserve no warning."""
+    """Beside an analysis, the settings that a model does not read are the analysis's, and deserve
+    no warning.
+    """
     if model == "desk":
         return replace(settings.up_to(Stage.CURVES), seed=settings.seed)
     return replace(settings, maturity=None)
 
 
 def reported_risk(
-    quotes: Quotes, settings: Settings, options: ForecastOptions, run: Callable[[Setup], Forecast] = run_forecast
+    quotes: Quotes,
+    settings: Settings,
+    options: ForecastOptions,
+    run: Callable[[Setup], Forecast] = run_forecast,
 ) -> ReportedRisk:
-    """A report stands without a forecast, unless a position was asked for and that position is at fault."""
+    """A report stands without a forecast, unless a position was asked for and that position is at
+    fault.
+    """
     study = Study(quotes, settings_read_by(options.model, settings), options)
     try:
         setup = study.setup

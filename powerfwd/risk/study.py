@@ -25,7 +25,9 @@ from powerfwd.settings import Settings
 
 
 class Study:
-    """The slow steps, `run_forecast` and `run_hedge`, take plain data, so that a page can do them in a job."""
+    """The slow steps, `run_forecast` and `run_hedge`, take plain data, so that a page can do them
+    in a job.
+    """
 
     def __init__(self, quotes: Quotes, settings: Settings, options: ForecastOptions) -> None:
         self.quotes, self.settings, self.options = quotes, settings, options
@@ -36,7 +38,9 @@ class Study:
     @cached_property
     def position(self) -> Position:
         options = self.options
-        return open_position(self.quotes, self.settings, options.positions, options.as_of, options.leave_out)
+        return open_position(
+            self.quotes, self.settings, options.positions, options.as_of, options.leave_out
+        )
 
     @cached_property
     def setup(self) -> Setup:
@@ -50,10 +54,17 @@ class Study:
 
     @cached_property
     def replays(self) -> Replays:
-        return worst_episodes(self.position.markets, self.position.opening, self.options.horizon, self.position.spacing)
+        return worst_episodes(
+            self.position.markets,
+            self.position.opening,
+            self.options.horizon,
+            self.position.spacing,
+        )
 
     def replay(self, date: str | dt.date) -> pd.DataFrame:
-        return one_day(self.position.markets, self.position.opening, to_day(DATE.check("date", date)))
+        return one_day(
+            self.position.markets, self.position.opening, to_day(DATE.check("date", date))
+        )
 
     def hedge(self, contracts: Sequence[Period] | str, before: Forecast) -> Hedge:
         problem = self.hedging(CONTRACTS.check("hedge_with", contracts))
@@ -62,13 +73,22 @@ class Study:
     def hedging(self, contracts: tuple[Trade, ...]) -> "Hedging":
         """The same position on the same date, with 0 MW of each contract that may hedge it."""
         if self.options.model != "desk":
-            raise InputError("The paper's models move every contract together, so a hedge needs the desk model.")
+            raise InputError(
+                "The paper's models move every contract together, so a hedge needs the desk model."
+            )
         position = self.position
         # A contract that names no market is in the position's, if that is in just one.
         market = position.trades[0].market if len(position.markets) == 1 else ""
-        offered = tuple(replace(trade, megawatts=0.0, market=trade.market or market) for trade in contracts)
+        offered = tuple(
+            replace(trade, megawatts=0.0, market=trade.market or market) for trade in contracts
+        )
         book = self.options.positions or Book(tuple(position.trades))
-        return Hedging(self.but(positions=book.plus(offered), as_of=to_date(position.day)), book, offered, position.day)
+        return Hedging(
+            self.but(positions=book.plus(offered), as_of=to_date(position.day)),
+            book,
+            offered,
+            position.day,
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +101,9 @@ class Hedging:
     @cached_property
     def _legs(self) -> Ints:
         position = self.study.position
-        places = {(leg.market, leg.product): index for index, leg in enumerate(position.opening.legs)}
+        places = {
+            (leg.market, leg.product): index for index, leg in enumerate(position.opening.legs)
+        }
         rows = range(len(position.trades) - len(self.contracts), len(position.trades))
         return np.array([places[leg.market, leg.product] for leg in map(position.leg_of, rows)])
 
@@ -92,16 +114,30 @@ class Hedging:
 
     def answer(self, before: Forecast, solution: HedgeSizes, after: Forecast) -> Hedge:
         opening, sizes = self.study.position.opening, solution.megawatts.tolist()
-        trades = tuple(replace(trade, megawatts=size) for trade, size in zip(self.contracts, sizes, strict=True))
+        trades = tuple(
+            replace(trade, megawatts=size)
+            for trade, size in zip(self.contracts, sizes, strict=True)
+        )
         hedged, warnings = self.book.plus(trades), []
         if unquoted := [opening.contracts[leg] for leg in self._legs if not opening.quoted[leg]]:
-            warnings.append(f"There is no quote for {listed(unquoted)}, so the hedge may work less well than it seems.")
+            warnings.append(
+                f"There is no quote for {listed(unquoted)}, so the hedge may work less well than "
+                "it seems."
+            )
         if solution.alike:
-            warnings.append("These contracts move almost as one, so their sizes are uncertain. Hedge with fewer.")
+            warnings.append(
+                "These contracts move almost as one, so their sizes are uncertain. Hedge with "
+                "fewer."
+            )
         if opening.day != self.day:
-            warnings.append(f"The hedge is as of {date_text(opening.day)}, the last date that its markets share.")
+            warnings.append(
+                f"The hedge is as of {date_text(opening.day)}, the last date that its markets "
+                "share."
+            )
         return Hedge(
-            pd.Series(sizes, pd.Index([trade.name for trade in trades], name="contract"), name="mw"),
+            pd.Series(
+                sizes, pd.Index([trade.name for trade in trades], name="contract"), name="mw"
+            ),
             solution.variance_left,
             before_and_after(before, after),
             self.study.but(positions=hedged).owning(after),

@@ -1,4 +1,7 @@
-"""A trade's period, market and size from their text. The page, a file and the command line share these rules."""
+"""A trade's period, market and size from their text.
+
+The page, a file and the command line share these rules.
+"""
 
 import math
 import re
@@ -15,14 +18,19 @@ _MEGAWATTS = re.compile(r"(?i)\s*MW$")
 
 
 def period_and_market(period: Period, tickers: bool = False) -> tuple[Product, str]:
-    """A market follows an @, or is an area or a load in the name. With `tickers`, any other word in it is one too."""
+    """A market follows an @, or is an area or a load in the name.
+
+    With `tickers`, any other word in it is one too.
+    """
     if not isinstance(period, str):
         return parse_product(period), ""
     text, at, market = (part.strip() for part in period.partition("@"))
     if at and not market:
         raise InputError(f"{period[:60]!r} lacks a market after the @. Write one as in Y+1@FR.")
     if re.search("[=:;]", text):
-        raise InputError(f"{text[:60]!r} is not a delivery period. Write the period alone, as in Q1-27 or Y+1.")
+        raise InputError(
+            f"{text[:60]!r} is not a delivery period. Write the period alone, as in Q1-27 or Y+1."
+        )
     product, contract = parse_product(text), parse_contract(text)
     stem = contract.stem if contract else ""
     names_market = any(word in AREAS or word in LOADS for word in stem.split())
@@ -30,7 +38,10 @@ def period_and_market(period: Period, tickers: bool = False) -> tuple[Product, s
 
 
 def shown_decimal_mark(cells: Iterable[Cell], separator: str | None) -> str | None:
-    """The mark that a book's own numbers show. It is `None` if one such as 1,000 could be read either way."""
+    """The mark that a book's own numbers show.
+
+    It is `None` if one such as 1,000 could be read either way.
+    """
     try:
         return decimal_mark([_without_unit(cell) for cell in cells], "", separator)
     except AmbiguityError:
@@ -38,7 +49,9 @@ def shown_decimal_mark(cells: Iterable[Cell], separator: str | None) -> str | No
 
 
 def number_in(cell: Cell, mark: str | None, what: str) -> float:
-    """`what` opens the message about a cell that holds no number, as in "The size must be a number"."""
+    """`what` opens the message about a cell that holds no number, as in "The size must be a
+    number".
+    """
     text = text_of(cell)[:30]
     readings = {parse_number(_without_unit(cell), one) for one in mark or ".,"}
     if any(math.isnan(number) or abs(number) >= 1e9 for number in readings):
@@ -47,8 +60,8 @@ def number_in(cell: Cell, mark: str | None, what: str) -> float:
         small, large = sorted(readings, key=abs)
         plain = f"{small:g}" if small * 100 % 1 == 0 else f"{small:.4f}"
         raise InputError(
-            f"{text} could mean {large:.0f} or {small:g}, since its mark may part thousands or decimals. "
-            f"Write it as {large:.0f} or as {plain}."
+            f"{text} could mean {large:.0f} or {small:g}, since its mark may part thousands or "
+            f"decimals. Write it as {large:.0f} or as {plain}."
         )
     return readings.pop()
 

@@ -1,4 +1,6 @@
-"""Walking forward through a history: the desk model's quantiles, made from what was known at each date's close."""
+"""Walking forward through a history: the desk model's quantiles, made from what was known at each
+date's close.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +19,13 @@ from powerfwd.risk.markets import Markets
 from powerfwd.risk.own_risk import MEMORY, Surprises, joint_factor_moves, leg_history
 from powerfwd.risk.quantiles import LEVELS, Exposure, exposure_of, pnl_quantiles
 
-_EARLY_FITS = (FEWEST_DATES, 60, 125, 250, 375)  # a young history is fitted again at these lengths, and then yearly
+_EARLY_FITS = (
+    FEWEST_DATES,
+    60,
+    125,
+    250,
+    375,
+)  # a young history is fitted again at these lengths, and then yearly
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +38,12 @@ class _Fit:
     surprises: Floats
 
 
-def desk_quantiles(markets: Markets, holdings: Sequence[Holding], wanted: Ints, horizon: int) -> Work[Floats]:
-    """Quantiles of each holding's change, of shape (holdings, dates, levels), and NaN on dates that have none."""
+def desk_quantiles(
+    markets: Markets, holdings: Sequence[Holding], wanted: Ints, horizon: int
+) -> Work[Floats]:
+    """Quantiles of each holding's change, of shape (holdings, dates, levels), and NaN on dates that
+    have none.
+    """
     with_weeks = any((held.end - held.start).min() < SHORTEST_MONTH for held in holdings)
     moves = [returns.moves(with_weeks) for returns in markets.returns]
     steps = reduce(np.intersect1d, [own.days for own in moves])
@@ -50,17 +62,28 @@ def desk_quantiles(markets: Markets, holdings: Sequence[Holding], wanted: Ints, 
         fit = _Fit(model, days, factors, model.surprises(factors))
         for held, own in zip(holdings, quantiles, strict=True):
             if len(dates := served[held.gross[served] > 0]):
-                parts = [_exposure(markets, fit, held, run, horizon) for run in _runs(markets.days, held, dates)]
-                joined = Exposure(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
-                own[dates] = held.gross[dates, None] * pnl_quantiles(model, joined, horizon).round(12)
+                parts = [
+                    _exposure(markets, fit, held, run, horizon)
+                    for run in _runs(markets.days, held, dates)
+                ]
+                joined = Exposure(
+                    *map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True))
+                )
+                own[dates] = held.gross[dates, None] * pnl_quantiles(model, joined, horizon).round(
+                    12
+                )
         yield Progress(float(np.mean(wanted <= served[-1])))
     return quantiles
 
 
 def _runs(days: Ints, held: Holding, dates: Ints) -> list[Ints]:
-    """Dates on which the legs are the same contracts, in the same places of their queues, share one history."""
+    """Dates on which the legs are the same contracts, in the same places of their queues, share one
+    history.
+    """
     start, end = held.start[dates], held.end[dates]
-    places = queue_place(kind_of(start, end).ravel(), days[dates].repeat(start.shape[1]), start.ravel())
+    places = queue_place(
+        kind_of(start, end).ravel(), days[dates].repeat(start.shape[1]), start.ravel()
+    )
     changes = np.diff(np.c_[start, end, places.reshape(start.shape)], axis=0).any(axis=1)
     return np.split(dates, np.flatnonzero(changes) + 1)
 
