@@ -40,7 +40,9 @@ def _folder(name: str) -> str:
 
 
 def create_app(
-    config: Config | None = None, opened: tuple[Quotes, Origin] | None = None, settings: Settings | None = None
+    config: Config | None = None,
+    opened: tuple[Quotes, Origin] | None = None,
+    settings: Settings | None = None,
 ) -> Dash:
     config = config or Config.from_environment()
     server = Flask(__name__, static_folder=None)
@@ -51,7 +53,9 @@ def create_app(
     if config.prefix:
         server.wsgi_app = without_prefix(server.wsgi_app, config.prefix)  # type: ignore[method-assign]
     settings = settings or Settings()
-    library = Library(config.data_folder, opened, settings.shape, ReadingProcess(config.reading_megabytes))
+    library = Library(
+        config.data_folder, opened, settings.shape, ReadingProcess(config.reading_megabytes)
+    )
     jobs = Jobs(SharedCache(server, config.cache))
     opening = settings.as_text() | ({"shape": OPENED} if settings.shape else {})
     server.extensions["powerfwd"] = Services(library, jobs, opening)
@@ -71,7 +75,9 @@ def create_app(
         enable_mcp=False,
         requests_pathname_prefix=config.prefix,
     )
-    app.config.external_scripts.append({"src": f"{app.get_relative_path(f'/{PLOTLY}')}?{version('plotly')}"})
+    app.config.external_scripts.append(
+        {"src": f"{app.get_relative_path(f'/{PLOTLY}')}?{version('plotly')}"}
+    )
     root = app.config.routes_pathname_prefix
     serve_files(server, root)
     for blueprint in (routes, uploads, live):

@@ -13,7 +13,11 @@ def host_name(address: str) -> str:
     """Without its scheme, its port or its path."""
     name = address.lower().rpartition("://")[2].partition("/")[0]
     return (
-        name[1:].partition("]")[0] if name.startswith("[") else name if name.count(":") > 1 else name.partition(":")[0]
+        name[1:].partition("]")[0]
+        if name.startswith("[")
+        else name
+        if name.count(":") > 1
+        else name.partition(":")[0]
     )
 
 
@@ -31,12 +35,18 @@ class Config:
     @classmethod
     def from_environment(cls) -> "Config":
         moved = os.environ.get("POWERFWD_DATA_DIR")
-        folder = Path(moved).expanduser().resolve() if moved else platformdirs.user_data_path("powerfwd", False)
+        folder = (
+            Path(moved).expanduser().resolve()
+            if moved
+            else platformdirs.user_data_path("powerfwd", False)
+        )
         hosts = os.environ.get("POWERFWD_HOSTS", "").lower().replace(",", " ").split()
         prefix = os.environ.get("POWERFWD_PREFIX", "").strip("/")
         megabytes = os.environ.get("POWERFWD_READING_MB") or str(cls.reading_megabytes)
         if not megabytes.isdecimal() or int(megabytes) < 300:
-            raise InputError(f"POWERFWD_READING_MB must be a whole number of at least 300, not {megabytes!r}.")
+            raise InputError(
+                f"POWERFWD_READING_MB must be a whole number of at least 300, not {megabytes!r}."
+            )
         return cls(
             data_folder=folder,
             cache=os.environ.get("POWERFWD_CACHE") or str(folder / "cache"),

@@ -25,7 +25,15 @@ from powerfwd.web.view import View
 Controls = dict[str, dict[str, Any]]  # props by id
 TYPING_PAUSE = 250
 _NEAR_DAYS = 1095  # which take five sixths of the maturity's slider
-_ELSEWHERE = ("market", "start", "end", "maturity", "threshold", "method", "shape")  # in the bar, or on the Data page
+_ELSEWHERE = (
+    "market",
+    "start",
+    "end",
+    "maturity",
+    "threshold",
+    "method",
+    "shape",
+)  # in the bar, or on the Data page
 _DRAWER = {name: found for name, found in Settings.declared().items() if name not in _ELSEWHERE}
 _GROUPS = {Stage.CURVES: "Curves", Stage.JUMPS: "Jumps", Stage.TESTS: "Tests"}
 
@@ -37,7 +45,9 @@ class ShellState(TypedDict, total=False):
     markets: int
     market: str | None
     controls: Controls
-    stretch: list[int]  # past the first number of days, each step of the maturity's slider is the second
+    stretch: list[
+        int
+    ]  # past the first number of days, each step of the maturity's slider is the second
     reach: list[int]
     defaults: dict[str, str]  # the values that the URL can leave out
 
@@ -45,7 +55,10 @@ class ShellState(TypedDict, total=False):
 def bound(component: Component, param: str, kind: str = "text") -> Component:
     """Tie a control's value to a URL parameter. assets/state.js spells each `kind`."""
     key = vars(component)["id"]
-    script = f"value => powerfwd.changed({json.dumps(key)}, {json.dumps(param)}, {json.dumps(kind)}, value)"
+    script = (
+        f"value => powerfwd.changed({json.dumps(key)}, {json.dumps(param)}, {json.dumps(kind)}, "
+        "value)"
+    )
     clientside_callback(script, Input(key, "value"), prevent_initial_call=True)
     return component
 
@@ -56,47 +69,80 @@ def choices(labels: Mapping[str, str]) -> list[Any]:
 
 def market_choices(view: View) -> list[Any]:
     quotes = view.source[0]
-    return choices({name: market_label(name) or "Unnamed" for name in (*quotes.markets, *quotes.implied_markets)})
+    return choices(
+        {
+            name: market_label(name) or "Unnamed"
+            for name in (*quotes.markets, *quotes.implied_markets)
+        }
+    )
 
 
-def field(label: str, *controls: Any, className: str = "", presets: Sequence[Component] = (), **more: Any) -> Component:
+def field(
+    label: str, *controls: Any, className: str = "", presets: Sequence[Component] = (), **more: Any
+) -> Component:
     title = html.Span(label, className="label")
     children = [html.Div([title, *presets], className="presets") if presets else title, *controls]
     return html.Div(
-        children, className=f"field {className}", role="group", **parts.attributes(aria_label=label), **more
+        children,
+        className=f"field {className}",
+        role="group",
+        **parts.attributes(aria_label=label),
+        **more,
     )
 
 
 def switch(key: str, label: str, labels: Mapping[str, str], param: str) -> Component:
-    segments = dmc.SegmentedControl(id=key, data=choices(labels), value=next(iter(labels)), size="xs", fullWidth=True)
+    segments = dmc.SegmentedControl(
+        id=key, data=choices(labels), value=next(iter(labels)), size="xs", fullWidth=True
+    )
     return field(label, bound(segments, param))
 
 
 def number(key: str, param: str, kind: str = "text", **more: Any) -> Component:
-    return bound(dmc.NumberInput(id=key, size="xs", debounce=TYPING_PAUSE, clampBehavior="none", **more), param, kind)
+    return bound(
+        dmc.NumberInput(id=key, size="xs", debounce=TYPING_PAUSE, clampBehavior="none", **more),
+        param,
+        kind,
+    )
 
 
 def date(key: str, param: str, label: str) -> Component:
     # A browser's own date box writes 07/01/2002, which readers take in two ways.
-    typed = {"aria-label": label, "placeholder": "YYYY-MM-DD", "inputMode": "numeric", "maxLength": 10}
+    typed = {
+        "aria-label": label,
+        "placeholder": "YYYY-MM-DD",
+        "inputMode": "numeric",
+        "maxLength": 10,
+    }
     typed |= {"pattern": r"\d{4}-\d\d-\d\d", "title": "Write the date year first, as 2024-06-14"}
     return bound(
-        dmc.TextInput(id=key, size="xs", debounce=TYPING_PAUSE, inputProps=typed, className="date"), param, "date"
+        dmc.TextInput(id=key, size="xs", debounce=TYPING_PAUSE, inputProps=typed, className="date"),
+        param,
+        "date",
     )
 
 
 def select(key: str, param: str, label: str, **more: Any) -> Component:
     return bound(
-        dmc.Select(id=key, size="xs", allowDeselect=False, **parts.attributes(aria_label=label), **more),
+        dmc.Select(
+            id=key, size="xs", allowDeselect=False, **parts.attributes(aria_label=label), **more
+        ),
         param,
         "required",
     )
 
 
 def _slider(key: str, title: str, presets: Sequence[Component] = (), **more: Any) -> Component:
-    slider = dmc.Slider(id=key, updatemode="drag", size="sm", thumbLabel=title, thumbSize=16, **more)
+    slider = dmc.Slider(
+        id=key, updatemode="drag", size="sm", thumbLabel=title, thumbSize=16, **more
+    )
     box = number(
-        f"{key}-input", key, "required", hideControls=True, className="box", **parts.attributes(aria_label=title)
+        f"{key}-input",
+        key,
+        "required",
+        hideControls=True,
+        className="box",
+        **parts.attributes(aria_label=title),
     )
     line = html.Div([bound(slider, key, "stretched" if presets else "text"), box], className="line")
     return field(title, line, className=f"grow {key}", presets=presets)
@@ -104,9 +150,15 @@ def _slider(key: str, title: str, presets: Sequence[Component] = (), **more: Any
 
 def control_bar() -> Component:
     dates = dmc.RangeSlider(
-        id="date-range", updatemode="drag", size="sm", thumbSize=16, minRange=0, label={"function": "dayLabel"},
-        thumbFromLabel="First trade date", thumbToLabel="Last trade date",
-    )  # fmt: skip
+        id="date-range",
+        updatemode="drag",
+        size="sm",
+        thumbSize=16,
+        minRange=0,
+        label={"function": "dayLabel"},
+        thumbFromLabel="First trade date",
+        thumbToLabel="Last trade date",
+    )
     ends = [
         date("date-from", "from", "First trade date"),
         bound(dates, "", "range"),
@@ -131,13 +183,19 @@ def control_bar() -> Component:
     wide = {"width": 280, "position": "bottom-start"}
     return html.Section(
         [
-            field("Data set", select("data-set", "data", "Data set", comboboxProps=wide), className="pick"),
+            field(
+                "Data set",
+                select("data-set", "data", "Data set", comboboxProps=wide),
+                className="pick",
+            ),
             field(
                 "Market",
                 select("market", "market", "Market", searchable=True, comboboxProps=wide),
                 className="pick market",
             ),
-            field("Date range", html.Div(ends, className="line"), className="grow wide", presets=spans),
+            field(
+                "Date range", html.Div(ends, className="line"), className="grow wide", presets=spans
+            ),
             field("Today", date("as-of", "as-of", "Today"), className="today", presets=[latest]),
             _slider(
                 "maturity",
@@ -158,7 +216,9 @@ def control_bar() -> Component:
 
 
 def control(family: type[Options], name: str, key: str, prefix: str = "", **more: Any) -> Component:
-    """The control that an option's declaration calls for: a switch for a choice, and a box for a number."""
+    """The control that an option's declaration calls for: a switch for a choice, and a box for a
+    number.
+    """
     declared, param = family.declared()[name], prefix + url_name(name)
     if declared.rule.choices:
         automatic = {"": "Auto"} if getattr(family, name) is None else {}
@@ -166,7 +226,10 @@ def control(family: type[Options], name: str, key: str, prefix: str = "", **more
     if not declared.rule.bounds:
         hint = (declared.unset or "").partition(",")[0].capitalize()
         return bound(
-            dmc.TextInput(id=key, size="xs", label=declared.label, placeholder=hint, debounce=True, **more), param
+            dmc.TextInput(
+                id=key, size="xs", label=declared.label, placeholder=hint, debounce=True, **more
+            ),
+            param,
         )
     low, high = declared.rule.bounds
     look = {
@@ -185,12 +248,22 @@ def control_value(family: type[Options], name: str, value: Any) -> Any:
 
 
 def settings_drawer() -> Component:
-    ticks = [dmc.Checkbox(label=f"{word.title()}s", value=kind, size="xs") for kind, word in KINDS.items()]
+    ticks = [
+        dmc.Checkbox(label=f"{word.title()}s", value=kind, size="xs")
+        for kind, word in KINDS.items()
+    ]
     kinds = dmc.CheckboxGroup(dmc.Group(ticks, gap="xs"), id="set-contracts")
     wave = dmc.TextInput(
-        id="set-wave", size="xs", label="Or your own cosine a,b", placeholder="13.6,1358.038", debounce=True
+        id="set-wave",
+        size="xs",
+        label="Or your own cosine a,b",
+        placeholder="13.6,1358.038",
+        debounce=True,
     )
-    by_hand = {"contracts": field("Contracts", bound(kinds, "contracts")), "seasonality": bound(wave, "seasonality")}
+    by_hand = {
+        "contracts": field("Contracts", bound(kinds, "contracts")),
+        "seasonality": bound(wave, "seasonality"),
+    }
 
     def group(stage: Stage) -> Component:
         switches, boxes = [], []
@@ -203,7 +276,10 @@ def settings_drawer() -> Component:
                 boxes.append(control(Settings, name, f"set-{name}", description=declared.help))
             if name in by_hand:
                 switches.append(by_hand[name])
-        return html.Div([html.H3(_GROUPS[stage]), *switches, html.Div(boxes, className="boxes")], className="group")
+        return html.Div(
+            [html.H3(_GROUPS[stage]), *switches, html.Div(boxes, className="boxes")],
+            className="group",
+        )
 
     return dmc.Drawer(
         [group(stage) for stage in _GROUPS],
@@ -221,18 +297,31 @@ def shell_state(view: View) -> ShellState:
     """What the shared controls should show."""
     asked = view.asked()
     usual = asked.defaults()
-    threshold = asked.threshold or (view.estimate.threshold if view.has("estimate") else USUAL_THRESHOLD)
-    defaults = {url_name(name): option_text(value) for name, value in usual.items() if value is not None}
-    defaults |= {"data": view.services.library.default, "contracts": ",".join(KINDS), "shape": "none"}
+    threshold = asked.threshold or (
+        view.estimate.threshold if view.has("estimate") else USUAL_THRESHOLD
+    )
+    defaults = {
+        url_name(name): option_text(value) for name, value in usual.items() if value is not None
+    }
+    defaults |= {
+        "data": view.services.library.default,
+        "contracts": ",".join(KINDS),
+        "shape": "none",
+    }
     controls: Controls = {
-        f"set-{name}": {"value": control_value(Settings, name, getattr(asked, name))} for name in _DRAWER
+        f"set-{name}": {"value": control_value(Settings, name, getattr(asked, name))}
+        for name in _DRAWER
     }
     controls["set-tension"] = {
-        "value": "" if asked.tension == usual["tension"] or isinstance(asked.tension, str) else asked.tension or 0,
+        "value": ""
+        if asked.tension == usual["tension"] or isinstance(asked.tension, str)
+        else asked.tension or 0,
         "placeholder": "Taut" if asked.tension == "taut" else "Off",
     }
     controls |= {
-        "set-wave": {"value": option_text(asked.seasonality) if isinstance(asked.seasonality, tuple) else ""},
+        "set-wave": {
+            "value": option_text(asked.seasonality) if isinstance(asked.seasonality, tuple) else ""
+        },
         "set-contracts": {"value": list(asked.contracts or KINDS)},
         "data-set": {"data": choices(view.names), "value": view.data},
         "as-of": {"value": str(view.as_of or "")},
@@ -240,15 +329,27 @@ def shell_state(view: View) -> ShellState:
         "threshold": {"min": min(1.5, threshold), "max": max(6, threshold), "value": threshold},
         "threshold-input": {"value": threshold},
     }
-    state: ShellState = {"data": view.data, "name": view.names[view.data], "simulated": False, "markets": 1}
+    state: ShellState = {
+        "data": view.data,
+        "name": view.names[view.data],
+        "simulated": False,
+        "markets": 1,
+    }
     maturity = asked.maturity or USUAL_MATURITY
     # Whatever cannot be worked out leaves its control as it is, for the user to move.
     with contextlib.suppress(InputError):
         quotes, markets = view.quotes, view.source[0].markets
         first, last = as_days(quotes.trade_dates[[0, -1]]).tolist()
-        start, end = (to_day(chosen) if chosen else edge for chosen, edge in ((asked.start, first), (asked.end, last)))
+        start, end = (
+            to_day(chosen) if chosen else edge
+            for chosen, edge in ((asked.start, first), (asked.end, last))
+        )
         state |= {"simulated": quotes.simulated, "markets": len(markets), "market": view.market}
-        defaults |= {"from": str(to_date(first)), "to": str(to_date(last)), "market": view.default_market}
+        defaults |= {
+            "from": str(to_date(first)),
+            "to": str(to_date(last)),
+            "market": view.default_market,
+        }
         controls |= {
             "market": {"data": market_choices(view), "value": quotes.markets[0]},
             "date-range": {

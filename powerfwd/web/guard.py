@@ -29,16 +29,22 @@ def check_exposure(host: str, config: Config) -> None:
     if not (is_loopback(host) or config.password or config.allow_no_password):
         raise InputError(
             f"Listening on {host} would show your prices to anyone who can reach this machine. Set "
-            "POWERFWD_PASSWORD, or pass --allow-no-password (POWERFWD_ALLOW_NO_PASSWORD=1) if that is intended."
+            "POWERFWD_PASSWORD, or pass --allow-no-password (POWERFWD_ALLOW_NO_PASSWORD=1) if "
+            "that is intended."
         )
 
 
 def protect(server: Flask, config: Config) -> None:
     @server.before_request
     def admit() -> Response | None:
-        # A page on another site can point a name of its own at 127.0.0.1; only the Host header shows it.
+        # A page on another site can point a name of its own at 127.0.0.1; only the Host header
+        # shows it.
         host = host_name(request.headers.get("Host", ""))
-        if not (is_loopback(host) or {host, "*"} & set(config.hosts) or (config.any_address and _address(host))):
+        if not (
+            is_loopback(host)
+            or {host, "*"} & set(config.hosts)
+            or (config.any_address and _address(host))
+        ):
             return _refusal(400, "This Host name is not served here. Add it to POWERFWD_HOSTS.")
         if request.endpoint == "routes.health":
             return None
@@ -48,8 +54,11 @@ def protect(server: Flask, config: Config) -> None:
                 refusal = _refusal(401, "Enter the password. Any user name will do.")
                 refusal.headers["WWW-Authenticate"] = 'Basic realm="powerfwd", charset="UTF-8"'
                 return refusal
-        # Another WSGI server chooses its own address, so the rule of `check_exposure` holds here too.
-        elif request.remote_addr and not (is_loopback(request.remote_addr) or config.allow_no_password):
+        # Another WSGI server chooses its own address, so the rule of `check_exposure` holds here
+        # too.
+        elif request.remote_addr and not (
+            is_loopback(request.remote_addr) or config.allow_no_password
+        ):
             return _refusal(403, "Other machines are served only when POWERFWD_PASSWORD is set.")
         if request.method not in ("GET", "HEAD") and _from_another_site(config):
             return _refusal(403, "Requests from other sites are refused.")
@@ -66,12 +75,16 @@ def protect(server: Flask, config: Config) -> None:
 def _from_another_site(config: Config) -> bool:
     if site := request.headers.get("Sec-Fetch-Site"):
         return site != "same-origin"
-    # Over plain HTTP there is only the Origin, and a proxy may have rewritten the Host that it should match. But no
-    # other site can send JSON or a header of its own without a leave that is never given.
+    # Over plain HTTP there is only the Origin, and a proxy may have rewritten the Host that it
+    # should match. But no other site can send JSON or a header of its own without a leave that is
+    # never given.
     origin = request.headers.get("Origin")
     if origin is None or request.is_json or "X-Powerfwd" in request.headers:
         return False
-    return origin.partition("://")[2] != request.headers.get("Host") and host_name(origin) not in config.hosts
+    return (
+        origin.partition("://")[2] != request.headers.get("Host")
+        and host_name(origin) not in config.hosts
+    )
 
 
 def _refusal(status: int, text: str) -> Response:

@@ -28,17 +28,31 @@ def verdict(view: View) -> list[Any]:
 
 def verdict_of(view: View, result: Analysis) -> list[Any]:
     verdict = result.verdict
-    headline = html.P([html.Strong(verdict.headline), provisional_badge(view, result)], className="headline")
+    headline = html.P(
+        [html.Strong(verdict.headline), provisional_badge(view, result)], className="headline"
+    )
     if verdict.answer is None:
         return [
             headline,
-            html.P([verdict.detail, parts.button("Allow for volatility", "set", "link", query="scale=garch")]),
+            html.P(
+                [
+                    verdict.detail,
+                    parts.button("Allow for volatility", "set", "link", query="scale=garch"),
+                ]
+            ),
         ]
-    return [headline, html.P(verdict.detail), html.P([html.Strong("Do large moves bunch? "), verdict.bunching])]
+    return [
+        headline,
+        html.P(verdict.detail),
+        html.P([html.Strong("Do large moves bunch? "), verdict.bunching]),
+    ]
 
 
 def answer(headline: str, *details: str) -> list[Any]:
-    return [html.P(html.Strong(headline), className="headline"), *(html.P(text) for text in details if text)]
+    return [
+        html.P(html.Strong(headline), className="headline"),
+        *(html.P(text) for text in details if text),
+    ]
 
 
 def model_choice(view: View) -> list[Any]:

@@ -11,26 +11,37 @@ from powerfwd.figures.tables import TextTable
 
 def editing_options(row_height: int) -> dict[str, Any]:
     """For a grid whose cells are typed into."""
-    return {"rowHeight": row_height, "headerHeight": 30, "singleClickEdit": True, "stopEditingWhenCellsLoseFocus": True}
+    return {
+        "rowHeight": row_height,
+        "headerHeight": 30,
+        "singleClickEdit": True,
+        "stopEditingWhenCellsLoseFocus": True,
+    }
 
 
 def attributes(**names: str) -> dict[str, Any]:
     return {name.replace("_", "-"): value for name, value in names.items()}
 
 
-def button(label: str, action: str, className: str = "button", hint: str | None = None, **data: str) -> Component:
+def button(
+    label: str, action: str, className: str = "button", hint: str | None = None, **data: str
+) -> Component:
     """A button that assets/actions.js handles in the browser."""
     more = attributes(data_action=action, **{f"data_{name}": value for name, value in data.items()})
     return html.Button(label, className=className, title=hint, **more)
 
 
-def card(title: str, how_to_read: str | None, *body: Any, className: str = "", **more: Any) -> Component:
+def card(
+    title: str, how_to_read: str | None, *body: Any, className: str = "", **more: Any
+) -> Component:
     hint = [html.P(how_to_read, className="hint")] if how_to_read else []
     return html.Section([html.H2(title), *hint, *body], className=f"card {className}", **more)
 
 
 def row(*cards: Any, className: str = "") -> Component:
-    """Cards side by side on a grid of twelve columns; each says its width with a class such as `w4`."""
+    """Cards side by side on a grid of twelve columns; each says its width with a class such as
+    `w4`.
+    """
     return html.Div(list(cards), className=f"row {className}")
 
 
@@ -53,7 +64,10 @@ def table(content: TextTable) -> list[Component]:
         )
 
     grid = html.Table(
-        [html.Thead(cells(html.Th, content.columns)), html.Tbody([cells(html.Td, texts) for texts in content.rows])]
+        [
+            html.Thead(cells(html.Th, content.columns)),
+            html.Tbody([cells(html.Td, texts) for texts in content.rows]),
+        ]
     )
     return [
         html.Div(grid, className="scroll", tabIndex=0),
@@ -62,8 +76,13 @@ def table(content: TextTable) -> list[Component]:
 
 
 def plain(value: Any) -> Any:
-    """Components as dictionaries. Left as objects, they send the whole response down a slow encoder."""
+    """Components as dictionaries.
+
+    Left as objects, they send the whole response down a slow encoder.
+    """
     if isinstance(value, Component):
         described = value.to_plotly_json()
-        return described | {"props": {name: plain(prop) for name, prop in described["props"].items()}}
+        return described | {
+            "props": {name: plain(prop) for name, prop in described["props"].items()}
+        }
     return [plain(item) for item in value] if isinstance(value, list) else value

@@ -36,7 +36,9 @@ def health() -> Response:
 
 @routes.get("/export/template.csv")
 def template() -> Response:
-    return _attachment(simulate_market(MarketDesign(days=5)).quotes.to_csv().encode(), "powerfwd-template.csv")
+    return _attachment(
+        simulate_market(MarketDesign(days=5)).quotes.to_csv().encode(), "powerfwd-template.csv"
+    )
 
 
 @routes.get("/export/quotes.csv")
@@ -64,13 +66,22 @@ def export(file: str) -> Response:
         result, asked, origin = view.estimate, forecast_options(view), view.source[1]
         _refuse_if_corrected(view)
         risk = reported_risk(
-            view.source[0], view.settings(), asked, lambda setup: wait(run_forecast, setup, long=setup.is_long)
+            view.source[0],
+            view.settings(),
+            asked,
+            lambda setup: wait(run_forecast, setup, long=setup.is_long),
         )
         if task := result.pending_bootstrap:
             result = result.with_calibration(wait(run_bootstrap, task, long=is_long(result)))
         as_report = file == "report.html"
-        content = render_report(result, origin, risk).encode() if as_report else render_workbook(result, origin, risk)
-    return _attachment(content, f"{_slug(view)}-{result.maturity}d-{result.threshold:g}sigma-{file}")
+        content = (
+            render_report(result, origin, risk).encode()
+            if as_report
+            else render_workbook(result, origin, risk)
+        )
+    return _attachment(
+        content, f"{_slug(view)}-{result.maturity}d-{result.threshold:g}sigma-{file}"
+    )
 
 
 def _client_has_gone() -> bool:
@@ -79,7 +90,9 @@ def _client_has_gone() -> bool:
     if (connection := request.environ.get("gunicorn.socket")) is None:
         return False
     try:
-        return bool(select.select([connection], [], [], 0)[0]) and not connection.recv(1, socket.MSG_PEEK)
+        return bool(select.select([connection], [], [], 0)[0]) and not connection.recv(
+            1, socket.MSG_PEEK
+        )
     except OSError:
         return True
     except ValueError:  # a TLS socket cannot be peeked into

@@ -29,7 +29,9 @@ def shows_paper(view: View) -> bool:
 
 def excitation(view: View) -> str:
     marked = view.param("model") == "marked_hawkes"
-    return view.option("excitation", choice_rule(EXCITATIONS)) or ("marked_hawkes" if marked else "hawkes")
+    return view.option("excitation", choice_rule(EXCITATIONS)) or (
+        "marked_hawkes" if marked else "hawkes"
+    )
 
 
 def positions_text(view: View) -> str | None:
@@ -40,12 +42,18 @@ def positions_text(view: View) -> str | None:
     if not (first or last):
         return None
     month = month_of(np.array(to_day(first or last)))
-    period = (first or to_date(int(month_start(month))), last or to_date(int(month_start(month + 1)) - 1))
+    period = (
+        first or to_date(int(month_start(month))),
+        last or to_date(int(month_start(month + 1)) - 1),
+    )
     return f"{parse_product(period).name}:1"
 
 
 def book_of(view: View) -> Book | None:
-    """The stored book that the URL names by its id, with the typed positions on top. A URL never names a file."""
+    """The stored book that the URL names by its id, with the typed positions on top.
+
+    A URL never names a file.
+    """
     key, typed = view.param("book"), typed_trades(split_positions(positions_text(view) or ""))
     if key:
         return view.services.library.books.open(key).plus(typed)
@@ -55,11 +63,17 @@ def book_of(view: View) -> Book | None:
 def forecast_options(view: View) -> ForecastOptions:
     """A wrong position is an error: a forecast of some other position would mislead."""
     rules = {
-        name: found.rule for name, found in ForecastOptions.declared().items() if name not in ("model", "positions")
+        name: found.rule
+        for name, found in ForecastOptions.declared().items()
+        if name not in ("model", "positions")
     }
-    given = {name: view.option(url_name(name), rule) for name, rule in rules.items()} | {"as_of": view.as_of}
+    given = {name: view.option(url_name(name), rule) for name, rule in rules.items()} | {
+        "as_of": view.as_of
+    }
     model = view.param("model") if view.param("model") in ("poisson", "cbi") else excitation(view)
-    return ForecastOptions.of(**given, positions=book_of(view), model=model if shows_paper(view) else "desk")
+    return ForecastOptions.of(
+        **given, positions=book_of(view), model=model if shows_paper(view) else "desk"
+    )
 
 
 def study_of(view: View, model: str) -> Study:
@@ -67,7 +81,10 @@ def study_of(view: View, model: str) -> Study:
     options = replace(forecast_options(view), model=model)
     if model == "desk":
         seed = view.option("seed", Settings.declared()["seed"].rule) or 0
-        settings, options = replace(view.settings(Stage.CURVES), seed=seed), replace(options, diffusion_risk=None)
+        settings, options = (
+            replace(view.settings(Stage.CURVES), seed=seed),
+            replace(options, diffusion_risk=None),
+        )
     else:
         view.on_every_date(view.curves_by_date)
         settings = settings_read_by(model, view.settings())
@@ -76,7 +93,9 @@ def study_of(view: View, model: str) -> Study:
 
 @once
 def study(view: View) -> Study:
-    """The position in the URL under the desk model, once it is known that every trade can be priced."""
+    """The position in the URL under the desk model, once it is known that every trade can be
+    priced.
+    """
     for error in bad_rows(view):
         raise InputError(f"{error.headline} What is wrong is listed under Position, in Scenarios.")
     return study_of(view, "desk")

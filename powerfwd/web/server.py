@@ -20,16 +20,26 @@ from powerfwd.web.guard import check_exposure, is_loopback
 
 
 def run(
-    host: str, port: int, allow_no_password: bool, opened: tuple[Quotes, Origin] | None, settings: Settings
+    host: str,
+    port: int,
+    allow_no_password: bool,
+    opened: tuple[Quotes, Origin] | None,
+    settings: Settings,
 ) -> None:
     config = Config.from_environment()
     config = replace(config, allow_no_password=allow_no_password or config.allow_no_password)
     check_exposure(host, config)
     if not is_loopback(host):
-        config = replace(config, hosts=(*config.hosts, host.lower(), socket.gethostname().lower()), any_address=True)
+        config = replace(
+            config,
+            hosts=(*config.hosts, host.lower(), socket.gethostname().lower()),
+            any_address=True,
+        )
     listener = _listen(host, port)
     if threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # process 1, as in a container, has no default for it
+        signal.signal(
+            signal.SIGTERM, lambda *_: sys.exit(0)
+        )  # process 1, as in a container, has no default for it
 
     # Start-up makes many objects and frees none, so collecting them, then or later, is wasted time.
     gc.disable()
@@ -46,7 +56,8 @@ def run(
     gc.enable()
 
     def warm_up() -> None:
-        # The browser spends its first second on scripts; the first result is ready by the time it asks.
+        # The browser spends its first second on scripts; the first result is ready by the time it
+        # asks.
         with server.app_context(), contextlib.suppress(InputError):
             str(View("").estimate.verdict)
             services().jobs.warm_up()
@@ -54,7 +65,8 @@ def run(
     threading.Thread(target=warm_up, daemon=True).start()
     shown = "127.0.0.1" if host == "0.0.0.0" else f"[{host}]" if ":" in host else host
     print(
-        f"powerfwd is at http://{shown}:{listener.getsockname()[1]}{config.prefix or '/'} (Ctrl+C stops it)",
+        f"powerfwd is at http://{shown}:{listener.getsockname()[1]}{config.prefix or '/'} (Ctrl+C "
+        "stops it)",
         file=sys.stderr,
         flush=True,
     )
@@ -71,11 +83,16 @@ def run(
 
 def _listen(host: str, port: int) -> socket.socket:
     try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        return socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        )
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise InputError(
-                f"Port {port} is already in use. Stop the program that has it, or choose another with --port."
+                f"Port {port} is already in use. Stop the program that has it, or choose another "
+                "with --port."
             ) from None
-        reason = os.strerror(error.errno) if error.errno and error.errno > 0 else "the name is unknown"
+        reason = (
+            os.strerror(error.errno) if error.errno and error.errno > 0 else "the name is unknown"
+        )
         raise InputError(f"Cannot listen on {host}, port {port}: {reason}.") from None

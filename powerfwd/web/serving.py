@@ -1,4 +1,6 @@
-"""How the page's files reach a browser: with the right types, compressed, and under a proxy's prefix."""
+"""How the page's files reach a browser: with the right types, compressed, and under a proxy's
+prefix.
+"""
 
 import gzip
 import mimetypes
@@ -17,24 +19,38 @@ _YEAR_SECONDS = 365 * 24 * 3600
 
 
 def serve_files(server: Flask, prefix: str) -> None:
-    # Some Windows machines map .js to text/plain in their registry, and a browser then refuses to run it.
+    # Some Windows machines map .js to text/plain in their registry, and a browser then refuses to
+    # run it.
     mimetypes.init()
-    for ending, kind in ((".js", "text/javascript"), (".css", "text/css"), (".svg", "image/svg+xml")):
+    for ending, kind in (
+        (".js", "text/javascript"),
+        (".css", "text/css"),
+        (".svg", "image/svg+xml"),
+    ):
         mimetypes.add_type(kind, ending)
     packed = Memo(64)
 
     @server.get(prefix + PLOTLY)
     def plotly() -> Response:
-        response = Response(files("plotly").joinpath("package_data", PLOTLY).read_bytes(), mimetype="text/javascript")
+        response = Response(
+            files("plotly").joinpath("package_data", PLOTLY).read_bytes(),
+            mimetype="text/javascript",
+        )
         response.cache_control.max_age = _YEAR_SECONDS  # its address bears its version
         return response
 
     @server.after_request
     def compress(response: Response) -> Response:
-        if response.status_code != 200 or response.direct_passthrough or "gzip" not in request.accept_encodings:
+        if (
+            response.status_code != 200
+            or response.direct_passthrough
+            or "gzip" not in request.accept_encodings
+        ):
             return response
         if response.mimetype in _TEXT:
-            response.set_data(packed.get(request.path, lambda: gzip.compress(response.get_data(), 5)))
+            response.set_data(
+                packed.get(request.path, lambda: gzip.compress(response.get_data(), 5))
+            )
         elif response.mimetype == "application/json" and not is_loopback(request.remote_addr or ""):
             response.set_data(gzip.compress(response.get_data(), 1))
         else:

@@ -23,7 +23,18 @@ _VIOLETS = [
     "#4635b0",
     "#3b2f8f",
 ]
-_DARKS = ["#e3e8ef", "#c3cbd7", "#aab4c3", "#8792a2", "#434c5e", "#323a49", "#232936", "#1a1e27", "#12151c", "#0c0e13"]
+_DARKS = [
+    "#e3e8ef",
+    "#c3cbd7",
+    "#aab4c3",
+    "#8792a2",
+    "#434c5e",
+    "#323a49",
+    "#232936",
+    "#1a1e27",
+    "#12151c",
+    "#0c0e13",
+]
 _PAGES = {
     "Start": ("Overview", "Data", "Learn"),
     "Prices": ("Market", "Curves"),
@@ -55,13 +66,19 @@ def shell() -> Component:
             parts.button("Reset", "reset", hint="Back to the default settings"),
         ],
         "Show": [
-            parts.button("Present", "present", hint="One chart at a time; arrow keys move, Escape leaves"),
+            parts.button(
+                "Present", "present", hint="One chart at a time; arrow keys move, Escape leaves"
+            ),
             parts.button("Theme", "theme", hint="Light or dark"),
         ],
         "Share": [
             parts.button("Copy link", "copy"),
-            parts.button("Report", "export", hint="One HTML file that opens offline", file="report.html"),
-            parts.button("Excel", "export", hint="The whole analysis as a workbook", file="analysis.xlsx"),
+            parts.button(
+                "Report", "export", hint="One HTML file that opens offline", file="report.html"
+            ),
+            parts.button(
+                "Excel", "export", hint="The whole analysis as a workbook", file="analysis.xlsx"
+            ),
         ],
     }
     actions = [_group(*group) for group in tools.items()]

@@ -39,12 +39,17 @@ def _uploaded() -> list[tuple[str, bytes]]:
         raise LimitError(f"The upload is over the limit of {limit}.") from None
     if not sent:
         raise InputError("No file was sent.")
-    files = [(re.split(r"[/\\]", file.filename or "")[-1][:200] or "quotes", file.read()) for file in sent]
+    files = [
+        (re.split(r"[/\\]", file.filename or "")[-1][:200] or "quotes", file.read())
+        for file in sent
+    ]
     return [file for file in files if not is_system_file(file[0])] or files
 
 
 def _chosen(field: str, *choices: str) -> str | None:
-    return choice_rule(choices).check(field, request.form[field]) if request.form.get(field) else None
+    return (
+        choice_rule(choices).check(field, request.form[field]) if request.form.get(field) else None
+    )
 
 
 @uploads.post("/upload")
@@ -57,7 +62,9 @@ def upload() -> Response | tuple[Response, int]:
                 return jsonify(id=key, read=True, **_add(key, files))
             except (AmbiguityError, UnreadError) as error:
                 return jsonify(_question(error)), 400
-        manifest = services().library.store.add(_name_for([name for name, _ in files]), files, request.form.get("id"))
+        manifest = services().library.store.add(
+            _name_for([name for name, _ in files]), files, request.form.get("id")
+        )
     return jsonify(id=manifest.id, read=manifest.quotes is not None)
 
 
@@ -65,27 +72,43 @@ def _question(error: AmbiguityError | UnreadError) -> dict[str, Any]:
     def way(name: str, value: Any) -> dict[str, Any]:
         declared = ReadOptions.declared()[name]
         shown = declared.rule.choices.get(str(value), value)
-        return {"option": name, "value": value, "label": declared.label + (f": {shown}" if value is not None else "")}
+        return {
+            "option": name,
+            "value": value,
+            "label": declared.label + (f": {shown}" if value is not None else ""),
+        }
 
     if ways := [way(*remedy) for remedy in remedies_of(error)]:
         return {"error": str(error), "cause": error.cause, "ways": ways}
-    return {"error": f"{error.cause} Nothing was stored. To see its cells, upload it as a data set of its own."}
+    return {
+        "error": (
+            f"{error.cause} Nothing was stored. To see its cells, upload it as a data set of its "
+            "own."
+        )
+    }
 
 
 def _add(key: str, files: Files) -> dict[str, Any]:
     store, market = services().library.store, _chosen("market", "stored", "new")
-    answers = {name.removeprefix("read_"): value for name, value in request.form.items() if name.startswith("read_")}
+    answers = {
+        name.removeprefix("read_"): value
+        for name, value in request.form.items()
+        if name.startswith("read_")
+    }
     joins = market == "stored" if market else None
     asked = (key, files, _chosen("wins", "new", "stored") or "new", joins, allowed(answers))
     old, addition = store.propose(*asked)
     storing = _chosen("preview", "yes", "no") != "yes"
     if storing and not addition.does_nothing:
         try:
-            if request.form.get("seen", old.quotes) != old.quotes:  # the preview was of other quotes
+            if (
+                request.form.get("seen", old.quotes) != old.quotes
+            ):  # the preview was of other quotes
                 raise ChangedMeanwhileError
             store.store_addition(old, addition)
         except ChangedMeanwhileError:
-            # The change may be these very files, sent once before by a client that never got its answer.
+            # The change may be these very files, sent once before by a client that never got its
+            # answer.
             if not (addition := store.propose(*asked)[1]).does_nothing:
                 raise
     return {
@@ -95,7 +118,9 @@ def _add(key: str, files: Files) -> dict[str, Any]:
         "changed": addition.merged.changed,
         "warnings": [] if addition.does_nothing else addition.warnings,
         "left_out": addition.left_out,
-        "market": ("stored" if addition.joins else "new") if may_be_the_same(addition.old, addition.new) else None,
+        "market": ("stored" if addition.joins else "new")
+        if may_be_the_same(addition.old, addition.new)
+        else None,
         "seen": old.quotes,
     }
 

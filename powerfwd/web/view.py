@@ -1,7 +1,7 @@
 """From a query string to everything that a page may show, worked out only when a panel asks for it.
 
-A view notes what each panel reads. A panel is drawn again when one of those things changes, so no list of
-dependencies is kept by hand.
+A view notes what each panel reads. A panel is drawn again when one of those things changes, so no
+list of dependencies is kept by hand.
 """
 
 import datetime as dt
@@ -45,7 +45,9 @@ WAITING = ":waiting"  # among what a panel read: a job that has not finished
 class Services:
     library: Library
     jobs: Jobs
-    opening: dict[str, str]  # the settings that the server was started with, for its default data set
+    opening: dict[
+        str, str
+    ]  # the settings that the server was started with, for its default data set
     recent: Memo = field(default_factory=lambda: Memo(48))
 
 
@@ -88,17 +90,23 @@ class View:
         self.notices: list[str] = []
         self.reads: set[str] = set()
         self.worked_out: dict[object, tuple[Any, set[str]]] = {}
-        self.settled = settled  # jobs start only once the controls have come to rest, so that a drag queues none
+        # jobs start only once the controls have come to rest, so that a drag queues none
+        self.settled = settled
         self._params = dict(parse_qsl(search[:8000].removeprefix("?")))
         self.names = self.services.library.names()
         self.data = self._params.get("data", self.services.library.default)
         if self.data not in self.names:
             self.data = self.services.library.default
-            self.notice(f"The link's data set is not here, so {self.names[self.data]} is shown. Choose one above.")
+            self.notice(
+                f"The link's data set is not here, so {self.names[self.data]} is shown. Choose one "
+                "above."
+            )
         self.opening = self.services.opening if self.data == self.services.library.default else {}
         self._asked = Settings.of(**self.options(Settings), shape=self._shape())
         # The value of everything that a panel can read.
-        self.state = self._params | {f":{stage.name}": _digest(self._asked.up_to(stage)) for stage in Stage}
+        self.state = self._params | {
+            f":{stage.name}": _digest(self._asked.up_to(stage)) for stage in Stage
+        }
 
     def watch(self, work: Callable[[], T]) -> tuple[T, set[str]]:
         """Do some work, and tell what it read."""
@@ -117,20 +125,31 @@ class View:
         return self._params.get(key, self.opening.get(key))
 
     def option(self, key: str, rule: Rule) -> Any:
-        """A checked value from the URL. One that makes no sense is passed over, and the user is told."""
+        """A checked value from the URL.
+
+        One that makes no sense is passed over, and the user is told.
+        """
         text = self._sensible(key, rule)
         return None if text is None else rule.check(key, text)
 
     def options(self, family: type[Options], prefix: str = "") -> dict[str, str | None]:
         """The text of each of a family's options, where the URL gives one that makes sense."""
-        rules = {name: found.rule for name, found in family.declared().items() if not found.rule.reads_files}
+        rules = {
+            name: found.rule
+            for name, found in family.declared().items()
+            if not found.rule.reads_files
+        }
         return {name: self._sensible(prefix + url_name(name), rule) for name, rule in rules.items()}
 
     def _shape(self) -> OwnShape | None:
         """A URL names a stored shape by its id or writes one out, and never names a file."""
         key = self.param("shape")
         try:
-            return (listed_shape(key) or self.services.library.shape(key)) if key and key != "none" else None
+            return (
+                (listed_shape(key) or self.services.library.shape(key))
+                if key and key != "none"
+                else None
+            )
         except InputError as error:
             self.notice(f"{error} The learnt shape is used.")
             return None
@@ -167,7 +186,10 @@ class View:
         try:
             name = quotes.select(asked or name).markets[0]
         except InputError:
-            self.notice(f"This data set has no market {str(asked)[:60]!r}, so {name or 'its only one'} is shown.")
+            self.notice(
+                f"This data set has no market {str(asked)[:60]!r}, so {name or 'its only one'} is "
+                "shown."
+            )
         return name if len(quotes.markets) > 1 else None
 
     def settings(self, stage: Stage = Stage.TESTS) -> Settings:
@@ -180,7 +202,9 @@ class View:
     @property
     @once
     def curves_by_date(self) -> Curves:
-        """For panels that read a few dates, and so need not wait for a tolerance to be worked out on all."""
+        """For panels that read a few dates, and so need not wait for a tolerance to be worked out
+        on all.
+        """
         return Curves(self.source[0], self.settings(Stage.CURVES))
 
     @property
@@ -192,7 +216,9 @@ class View:
         """With a tolerance, the whole history is a job."""
         for bands in curves.arrays.surface.unmatched:
             if isinstance(found := self.work(match, bands.matching(), long=True), Progress):
-                raise InputError(f"Fitting every date's curve within the tolerance: {found.share:.0%} done…")
+                raise InputError(
+                    f"Fitting every date's curve within the tolerance: {found.share:.0%} done…"
+                )
             bands.take(found)
         return curves
 
@@ -207,9 +233,15 @@ class View:
     def today(self) -> pd.Timestamp:
         today = self.curves_by_date.as_of(self.as_of)
         if self.as_of and self.as_of < today.date():
-            self.notice(f"There is no curve by {date_text(self.as_of)}, so the first is shown: {date_text(today)}.")
+            self.notice(
+                f"There is no curve by {date_text(self.as_of)}, so the first is shown: "
+                f"{date_text(today)}."
+            )
         elif self.as_of and (self.as_of - today.date()).days > _LONG_WEEKEND:
-            self.notice(f"The last curve by {date_text(self.as_of)} is that of {date_text(today)}, so that is shown.")
+            self.notice(
+                f"The last curve by {date_text(self.as_of)} is that of {date_text(today)}, so that "
+                "is shown."
+            )
         return today
 
     @property
@@ -241,7 +273,9 @@ class View:
     def chances(self) -> Chances:
         """A job, so that it never delays the charts."""
         result = self.estimate
-        if (walk := self.job(walk_forward, result.scaled_moves, long=len(result.steps) > _LONG_WALK)) is None:
+        if (
+            walk := self.job(walk_forward, result.scaled_moves, long=len(result.steps) > _LONG_WALK)
+        ) is None:
             raise InputError("Working out the chance of a large move…")
         return result.chances_from(walk).as_of(self.as_of)
 
@@ -255,7 +289,9 @@ class View:
     def calibrate(self, result: Analysis, start: bool = True) -> Analysis:
         task = result.pending_bootstrap
         try:
-            calibration = self.job(run_bootstrap, task, start=start, long=is_long(result)) if task else None
+            calibration = (
+                self.job(run_bootstrap, task, start=start, long=is_long(result)) if task else None
+            )
         except JobError:
             return result
         return result.with_calibration(calibration) if calibration else result
@@ -265,12 +301,16 @@ class View:
         """Whether the panel at hand has asked for a job that is not finished."""
         return WAITING in self.reads
 
-    def job(self, function: Callable[..., Any], *arguments: Any, start: bool = True, long: bool = False) -> Any:
+    def job(
+        self, function: Callable[..., Any], *arguments: Any, start: bool = True, long: bool = False
+    ) -> Any:
         """The job's result, or `None` until it is ready."""
         found = self.work(function, *arguments, start=start, long=long)
         return None if isinstance(found, Progress) else found
 
-    def work(self, function: Callable[..., Any], *arguments: Any, start: bool = True, long: bool = False) -> Any:
+    def work(
+        self, function: Callable[..., Any], *arguments: Any, start: bool = True, long: bool = False
+    ) -> Any:
         """The job's result, or its `Progress` until then."""
         key, jobs = job_key(function, arguments), self.services.jobs
         result = jobs.poll(function, *arguments, start=start and self.settled, long=long, key=key)

@@ -1,4 +1,7 @@
-"""What the Data page's callbacks share. Each changes something stored, and tells the browser how that went."""
+"""What the Data page's callbacks share.
+
+Each changes something stored, and tells the browser how that went.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -31,7 +34,9 @@ def stored(view: View) -> Manifest | None:
 def allowed(changes: dict[str, Any]) -> dict[str, Any]:
     """A browser never sets an option that would read a file of the server's."""
     declared = ReadOptions.declared()
-    if refused := [name for name in changes if name not in declared or declared[name].rule.reads_files]:
+    if refused := [
+        name for name in changes if name not in declared or declared[name].rule.reads_files
+    ]:
         raise InputError(f"There is no choice {refused[0][:40]!r} on this page.")
     return changes
 
@@ -40,4 +45,6 @@ def change_reading(key: str, changes: dict[str, Any]) -> None:
     """An empty value goes back to automatic."""
     store = services().library.store
     options = store.manifest(key).tried | allowed(changes)
-    store.read_again(key, {name: value for name, value in options.items() if value not in (None, "", [])})
+    store.read_again(
+        key, {name: value for name, value in options.items() if value not in (None, "", [])}
+    )

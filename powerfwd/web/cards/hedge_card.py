@@ -35,7 +35,9 @@ _MOST_MARKETS = 12
 
 def picker() -> Any:
     look: dict[str, Any] = {"placeholder": "Hedge with…", "searchable": True, "size": "xs", "mt": 6}
-    choice = dmc.MultiSelect(id="scenario-hedge-with", data=[], **look, **parts.attributes(aria_label="Hedge with"))
+    choice = dmc.MultiSelect(
+        id="scenario-hedge-with", data=[], **look, **parts.attributes(aria_label="Hedge with")
+    )
     return controls.bound(choice, "hedge-with")
 
 
@@ -44,39 +46,65 @@ def _picked(view: View) -> list[str]:
 
 
 def state(view: View) -> Controls:
-    """It offers the contracts that are quoted that day, in the markets that share the position's currency."""
+    """It offers the contracts that are quoted that day, in the markets that share the position's
+    currency.
+    """
     position, every = study(view).position, view.source[0].market_data
-    held, currency = [source.market for source in position.markets.sources], position.markets.units[0].currency
-    others = [m for m in every if m.name not in position.markets.names and Unit.of(m.unit).currency == currency]
+    held, currency = (
+        [source.market for source in position.markets.sources],
+        position.markets.units[0].currency,
+    )
+    others = [
+        m
+        for m in every
+        if m.name not in position.markets.names and Unit.of(m.unit).currency == currency
+    ]
     offered = {
         escaped(name): label
         for market in [*held, *others[:_MOST_MARKETS]]
         for name, label in _quoted(market, position.day, named=len(every) > 1)
     }
     picked = {escaped(name): offered.get(escaped(name), name) for name in _picked(view)}
-    return {"scenario-hedge-with": {"data": controls.choices(offered | picked), "value": list(picked)}}
+    return {
+        "scenario-hedge-with": {"data": controls.choices(offered | picked), "value": list(picked)}
+    }
 
 
 def _quoted(market: Market, day: int, named: bool) -> Iterator[tuple[str, str]]:
     today = market.rows.where(np.arange(*np.searchsorted(market.rows.trade, [day, day + 1])))
     contracts = set(map(period_name, today.start, today.end))
     for product in _OFFERED:
-        if (contract := period_name(*(int(edge[0]) for edge in product.periods(np.array([day]))))) in contracts:
+        if (
+            contract := period_name(*(int(edge[0]) for edge in product.periods(np.array([day]))))
+        ) in contracts:
             name, label = product.name, f"{contract} ({product.name})"
-            yield (f"{name}@{market.name}", f"{label}, {market_label(market.name)}") if named else (name, label)
+            yield (
+                (f"{name}@{market.name}", f"{label}, {market_label(market.name)}")
+                if named
+                else (name, label)
+            )
 
 
 def advice(view: View, before: Forecast) -> list[Any]:
     if not (picked := _picked(view)):
         return []
     problem = study(view).hedging(typed_trades((name, 0) for name in dict.fromkeys(picked)))
-    if (solved := view.job(run_hedge, *problem.arguments, long=problem.study.setup.is_long)) is None:
+    if (
+        solved := view.job(run_hedge, *problem.arguments, long=problem.study.setup.is_long)
+    ) is None:
         raise InputError("Working out the hedge…")
     hedge = problem.answer(before, *solved)
-    shown = [parts.sentence(hedge.advice, "story"), *(parts.sentence(text, "warning") for text in hedge.warnings)]
+    shown = [
+        parts.sentence(hedge.advice, "story"),
+        *(parts.sentence(text, "warning") for text in hedge.warnings),
+    ]
     if not hedge.helps:
         return shown
-    added = [replace(trade, megawatts=float(f"{trade.megawatts:.4g}")) for trade in hedge.trades if trade.megawatts]
+    added = [
+        replace(trade, megawatts=float(f"{trade.megawatts:.4g}"))
+        for trade in hedge.trades
+        if trade.megawatts
+    ]
     typed = Book((*(trade for trade in problem.book.trades if trade.row is None), *added))
     query = urlencode({"positions": str(typed), "hedge-with": ""})
     add = parts.button("Add to the position", "set", "button primary", query=query)

@@ -1,4 +1,6 @@
-"""The Scenarios page's card for the position: a table to type in, and a book from a file or the clipboard."""
+"""The Scenarios page's card for the position: a table to type in, and a book from a file or the
+clipboard.
+"""
 
 import contextlib
 from typing import Any
@@ -19,19 +21,25 @@ from powerfwd.web.view import View
 
 _BAD_ROWS_SHOWN = 100
 _HINT = (
-    "Click a cell. Write a period as Y+1, Q1-27 or 2027-01-04 to 2027-02-12, and another market as Y+1@FR. "
-    "Negative MW are sold."
+    "Click a cell. Write a period as Y+1, Q1-27 or 2027-01-04 to 2027-02-12, and another market as "
+    "Y+1@FR. Negative MW are sold."
 )
 _EXAMPLE = "Period, MW, Price\nCal-27, 10, 85.50\nQ1-27, -5, 92.10"
 
 
 def card(page: LivePage) -> Any:
-    text = html.Textarea(id="book-text", rows=5, placeholder=_EXAMPLE, **parts.attributes(aria_label="Trades to paste"))
+    text = html.Textarea(
+        id="book-text",
+        rows=5,
+        placeholder=_EXAMPLE,
+        **parts.attributes(aria_label="Trades to paste"),
+    )
     adding = [
         html.Summary("Use a book of trades"),
         html.P(
-            "Each trade has a period and its MW, and may have a market and a trade price. Drop a CSV file or a "
-            "workbook on this card, or paste the rows here. The book is kept on this server.",
+            "Each trade has a period and its MW, and may have a market and a trade price. Drop a "
+            "CSV file or a workbook on this card, or paste the rows here. The book is kept on "
+            "this server.",
             className="hint",
         ),
         text,
@@ -64,7 +72,12 @@ def _table() -> Any:
             period | {"valueFormatter": {"function": "params.value || 'Add a period…'"}},
             {"field": "mw", "headerName": "MW", "flex": 1, "type": "rightAligned"},
         ],
-        defaultColDef={"editable": True, "sortable": False, "resizable": False, "cellDataType": False},
+        defaultColDef={
+            "editable": True,
+            "sortable": False,
+            "resizable": False,
+            "cellDataType": False,
+        },
         dashGridOptions=parts.editing_options(28),
         className="grid brief",
         style={"height": None},
@@ -88,13 +101,20 @@ def _book(view: View) -> list[Any]:
         return [html.P([str(error), close], className="warning")]
     size = count(len(book.trades) + len(book.bad_rows), "trade")
     shown: list[Any] = [
-        html.P([html.Strong(book.source), f": {size}. Rows in the table below are added to it.", close])
+        html.P(
+            [html.Strong(book.source), f": {size}. Rows in the table below are added to it.", close]
+        )
     ]
     with contextlib.suppress(InputError):  # the headline tells of any other fault
         shown += map(_bad_rows, bad_rows(view))
     if view.param("leave-out"):
         shown.append(
-            html.P(["Some rows are left out.", parts.button("Put them back", "set", "link", query="leave-out=")])
+            html.P(
+                [
+                    "Some rows are left out.",
+                    parts.button("Put them back", "set", "link", query="leave-out="),
+                ]
+            )
         )
     return shown
 
@@ -105,7 +125,12 @@ def _bad_rows(error: BadRowsError) -> Any:
     label = f"Leave out {count(len(lines), 'row')}"
     skip = parts.button(label, "set", "button outlined", query=f"leave-out={error.remedy}")
     advice = "Mend the book and give it again, or price the rest without these rows."
-    body = [html.Strong(error.headline), parts.notes([*lines[:_BAD_ROWS_SHOWN], *more]), html.P(advice), skip]
+    body = [
+        html.Strong(error.headline),
+        parts.notes([*lines[:_BAD_ROWS_SHOWN], *more]),
+        html.P(advice),
+        skip,
+    ]
     return html.Div(body, className="warning", role="alert")
 
 
@@ -114,5 +139,11 @@ def state(view: View) -> Controls:
     with contextlib.suppress(InputError):
         typed = split_positions(positions_text(view) or "")
         if not (typed or view.param("book")):
-            typed = [(trade.name, option_text(trade.megawatts)) for trade in study(view).position.trades]
-    return {"scenario-positions": {"rowData": [{"period": period, "mw": size} for period, size in [*typed, ("", "")]]}}
+            typed = [
+                (trade.name, option_text(trade.megawatts)) for trade in study(view).position.trades
+            ]
+    return {
+        "scenario-positions": {
+            "rowData": [{"period": period, "mw": size} for period, size in [*typed, ("", "")]]
+        }
+    }

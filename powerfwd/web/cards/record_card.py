@@ -38,7 +38,9 @@ def _walk(view: View, horizon: int) -> Backtest | Progress:
     if name and name not in (TOTAL, *position.opening.names):
         with contextlib.suppress(InputError):
             extra = [Leg(parse_product(name).name, parse_product(name), 0, 1)]
-    return view.work(walk_forward, plan_for(position, BacktestOptions(horizon=horizon), extra), long=True)
+    return view.work(
+        walk_forward, plan_for(position, BacktestOptions(horizon=horizon), extra), long=True
+    )
 
 
 @once
@@ -49,7 +51,9 @@ def _shown(view: View) -> Backtest | Progress:
 def chosen(view: View) -> tuple[Backtest, str]:
     if not isinstance(found := _shown(view), Backtest):
         raise InputError("Walking forward through the history…")
-    return found, str(view.param("product")) if view.param("product") in found.products else found.products[0]
+    return found, str(view.param("product")) if view.param(
+        "product"
+    ) in found.products else found.products[0]
 
 
 def scores(view: View) -> list[Any]:
@@ -67,7 +71,8 @@ def scores(view: View) -> list[Any]:
 def beside_the_risk(view: View, horizon: int) -> tuple[str | None, str]:
     """A doubt for the headline, and the record in a sentence.
 
-    One-day forecasts give the most cases. Ten-day ones count too where the value at risk is for a week or more.
+    One-day forecasts give the most cases. Ten-day ones count too where the value at risk is for a
+    week or more.
     """
     if not study(view).position.opening.megawatts.any():
         return None, "The position is flat."
@@ -92,7 +97,11 @@ def _doubt(records: list[Backtest]) -> str | None:
 
 def _sentences(records: list[Backtest]) -> list[str]:
     said = [record.breaches for record in records if record.breaches]
-    return [f"This position passed its 99% levels, up or down, in {listed(said)}. About 2% is right."] if said else []
+    return (
+        [f"This position passed its 99% levels, up or down, in {listed(said)}. About 2% is right."]
+        if said
+        else []
+    )
 
 
 def state(view: View) -> Controls:

@@ -18,12 +18,17 @@ from powerfwd.market.own_shape import OwnShape
 from powerfwd.web.jobs.pickling import snapshot
 
 _log = logging.getLogger(__name__)
-_REST_SECONDS = 10  # after a failure, so that a dead server does not add its time-out to every request
+_REST_SECONDS = (
+    10  # after a failure, so that a dead server does not add its time-out to every request
+)
 _KEEP_SECONDS = 7 * 24 * 3600
 
 
 def content_key(value: Any) -> str:
-    """A hash of all of a value. Flask-Caching's own keys come from `repr`, which shortens large arrays."""
+    """A hash of all of a value.
+
+    Flask-Caching's own keys come from `repr`, which shortens large arrays.
+    """
     digest = hashlib.sha256()
 
     def feed(part: Any) -> None:
@@ -49,16 +54,26 @@ def content_key(value: Any) -> str:
 
 class SharedCache:
     def __init__(self, server: Flask, where: str) -> None:
-        config: dict[str, Any] = {"CACHE_TYPE": "FileSystemCache", "CACHE_DIR": where, "CACHE_THRESHOLD": 2000}
+        config: dict[str, Any] = {
+            "CACHE_TYPE": "FileSystemCache",
+            "CACHE_DIR": where,
+            "CACHE_THRESHOLD": 2000,
+        }
         if where == "none":
             config = {"CACHE_TYPE": "NullCache", "CACHE_NO_NULL_WARNING": True}
         elif "://" in where:
-            config = {"CACHE_TYPE": "RedisCache", "CACHE_REDIS_HOST": _redis(where), "CACHE_KEY_PREFIX": "powerfwd:"}
+            config = {
+                "CACHE_TYPE": "RedisCache",
+                "CACHE_REDIS_HOST": _redis(where),
+                "CACHE_KEY_PREFIX": "powerfwd:",
+            }
         self._backend: Any = None
         self._resting_until = 0.0
         # Results of other code must not be served, and an edited checkout keeps its version number.
         sources = sorted(Path(__file__).parents[1].rglob("*.py"))
-        self._code = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+        self._code = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[
+            :12
+        ]
         try:
             cache = Cache(server, config=config)
             with server.app_context():
@@ -95,7 +110,9 @@ def _redis(url: str) -> Any:
     try:
         import redis
     except ImportError:
-        raise InputError("A Redis cache needs the redis package: install powerfwd with its `team` extra.") from None
+        raise InputError(
+            "A Redis cache needs the redis package: install powerfwd with its `team` extra."
+        ) from None
     try:
         return redis.Redis.from_url(url, socket_timeout=0.25, socket_connect_timeout=0.25)
     except ValueError as error:

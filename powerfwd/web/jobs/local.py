@@ -1,7 +1,8 @@
 """Slow work, done in processes of low priority so that it never slows the live controls.
 
-Nobody waits for a job. A page asks, gets `None`, and asks again; a job that nobody asks for is ended. So there is no
-state to share between workers but the finished results in the cache. Long jobs may never take the last process.
+Nobody waits for a job. A page asks, gets `None`, and asks again; a job that nobody asks for is
+ended. So there is no state to share between workers but the finished results in the cache. Long
+jobs may never take the last process.
 """
 
 import importlib
@@ -21,7 +22,10 @@ from powerfwd.web.jobs.process import Abandoned, Worker
 
 _log = logging.getLogger(__name__)
 _MOST_PROCESSES = 3
-_FORGET_SECONDS, _FRESH_SECONDS = 4.0, 0.7  # since a job was last asked for: to go on with it, and to start it
+_FORGET_SECONDS, _FRESH_SECONDS = (
+    4.0,
+    0.7,
+)  # since a job was last asked for: to go on with it, and to start it
 _PATIENCE_SECONDS = 0.4  # of a queued job, before another process is started
 _IDLE_SECONDS = 60  # after which all processes but one end
 _RETRY_SECONDS = 5
@@ -30,7 +34,9 @@ _KEPT_RESULTS = 256
 
 class JobError(InputError):
     def __init__(self) -> None:
-        super().__init__("The work in the background failed, and the server's log says why. Reload to try again.")
+        super().__init__(
+            "The work in the background failed, and the server's log says why. Reload to try again."
+        )
 
 
 def job_key(function: Callable[..., Any], arguments: tuple[Any, ...]) -> str:
@@ -67,14 +73,21 @@ class Jobs:
         self._workers: dict[threading.Thread, Worker | None] = {}
 
     def poll(
-        self, function: Callable[..., Any], *arguments: Any, start: bool = True, long: bool = False, key: str = ""
+        self,
+        function: Callable[..., Any],
+        *arguments: Any,
+        start: bool = True,
+        long: bool = False,
+        key: str = "",
     ) -> Any:
         """The result if it is ready. Otherwise `None`, and with `start` the job is queued."""
         key = key or job_key(function, arguments)
         with self._changed:
             if key in self._failures:
                 raise JobError
-            if isinstance(result := self._results.get(key), InputError):  # an answer like any other, and kept
+            if isinstance(
+                result := self._results.get(key), InputError
+            ):  # an answer like any other, and kept
                 raise InputError(str(result))
             if (job := self._jobs.get(key)) and start:
                 job.asked = time.monotonic()
@@ -92,7 +105,11 @@ class Jobs:
         return job.progress if (job := self._jobs.get(key)) else Progress(0)
 
     def wait(
-        self, function: Callable[..., Any], *arguments: Any, long: bool = False, gone: Callable[[], bool] = bool
+        self,
+        function: Callable[..., Any],
+        *arguments: Any,
+        long: bool = False,
+        gone: Callable[[], bool] = bool,
     ) -> Any:
         """`gone` tells whether the caller has stopped waiting."""
         key = job_key(function, arguments)
@@ -114,7 +131,8 @@ class Jobs:
 
     def _staff(self) -> None:
         waiting, running = self._next(), [job for job in self._jobs.values() if job.running]
-        # One process more than the long jobs take is kept ready, for starting it takes longer than a short job.
+        # One process more than the long jobs take is kept ready, for starting it takes longer than
+        # a short job.
         spare = sum(job.long for job in self._jobs.values()) + 1
         overdue = waiting and time.monotonic() - self._jobs[waiting].queued > _PATIENCE_SECONDS
         if len(self._workers) < min(max(spare, len(running) + bool(overdue)), _MOST_PROCESSES):
@@ -153,7 +171,11 @@ class Jobs:
                 job.running = True
             if not (worker and worker.alive):
                 worker = self._start(me)
-            result = worker.run(*job.call, job.wanted, job.report) if worker else RuntimeError("No process started.")
+            result = (
+                worker.run(*job.call, job.wanted, job.report)
+                if worker
+                else RuntimeError("No process started.")
+            )
             self._finish(key, result)
             if isinstance(result, Abandoned):
                 worker = self._start(me)

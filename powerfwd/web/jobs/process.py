@@ -25,11 +25,14 @@ class Abandoned(Exception):
 
 class Worker:
     def __init__(self) -> None:
-        # A fork would copy the server's threads and locks. The child reads this when it loads NumPy.
+        # A fork would copy the server's threads and locks. The child reads this when it loads
+        # NumPy.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         context = multiprocessing.get_context("spawn")
         self._connection, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(theirs,), name="powerfwd jobs", daemon=True)
+        self._process = context.Process(
+            target=_serve, args=(theirs,), name="powerfwd jobs", daemon=True
+        )
         with theirs:
             self._process.start()
 

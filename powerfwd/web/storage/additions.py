@@ -19,19 +19,30 @@ from powerfwd.reading.reader import read_files
 Files = Sequence[tuple[str, bytes]]
 # What still holds for a file in another layout.
 _CONVENTIONS = (
-    "expiry_days", "front_month", "year_starts", "year_named", "dates_mark", "sparse_months", "contract", "unit",
+    "expiry_days",
+    "front_month",
+    "year_starts",
+    "year_named",
+    "dates_mark",
+    "sparse_months",
+    "contract",
+    "unit",
     "names",
-)  # fmt: skip
+)
 _LATEST = "The latest addition was "  # a note that releases with stored format 2 kept
 
 
 def read_addition(files: Files, stored: dict[str, Any], answers: dict[str, Any]) -> Quotes:
-    """With the data set's own options, since one day cannot show its roll or the order of its dates.
+    """With the data set's own options, since one day cannot show its roll or the order of its
+    dates.
 
     `answers` are options for these files alone.
     """
-    # A date that was given for the first files holds for no others, and a unit for each market may name other markets.
-    options = stored | {"trade_date": None} | ({"unit": None} if "=" in stored.get("unit", "") else {})
+    # A date that was given for the first files holds for no others, and a unit for each market may
+    # name other markets.
+    options = (
+        stored | {"trade_date": None} | ({"unit": None} if "=" in stored.get("unit", "") else {})
+    )
     first_failure = None
     try:
         new = read_files(files, ReadOptions.of(**options | answers), ReadingLog())
@@ -55,16 +66,25 @@ def remedies_of(error: InputError) -> list[Remedy]:
     return list(error.others) if isinstance(error, UnreadError) else []
 
 
-def under_stored_names(new: Quotes, files: Files, old: Quotes, first_files: Sequence[str]) -> Quotes:
-    """Markets that are named after a workbook and its sheets go on in the next day's workbook, whatever its name."""
-    if len(files) > 1 or len(first_files) > 1 or FILE_NAME not in new.reading.get("market_columns", ()):
+def under_stored_names(
+    new: Quotes, files: Files, old: Quotes, first_files: Sequence[str]
+) -> Quotes:
+    """Markets that are named after a workbook and its sheets go on in the next day's workbook,
+    whatever its name.
+    """
+    if (
+        len(files) > 1
+        or len(first_files) > 1
+        or FILE_NAME not in new.reading.get("market_columns", ())
+    ):
         return new
     own, first = file_stem(files[0][0]), file_stem(first_files[0])
     names = [first + name.removeprefix(own) for name in new.markets]
     if not set(names) & set(old.markets):
         return new
     return Quotes(
-        [replace(market, name=name) for market, name in zip(new.market_data, names, strict=True)], new.reading_log
+        [replace(market, name=name) for market, name in zip(new.market_data, names, strict=True)],
+        new.reading_log,
     )
 
 
@@ -73,14 +93,18 @@ def with_added(old: Quotes, new: Quotes, merged: Merged) -> Quotes:
     known = {entry["name"]: entry for entry in old.reading_log.names}
     for entry in new.reading_log.names:
         earlier = known.get(entry["name"])
-        known[entry["name"]] = earlier | {"prices": earlier["prices"] + entry["prices"]} if earlier else entry
+        known[entry["name"]] = (
+            earlier | {"prices": earlier["prices"] + entry["prices"]} if earlier else entry
+        )
     names = sorted(known.values(), key=lambda entry: bool(entry["delivery"]))
     notes = [note for note in old.reading_log.notes if not note.startswith(_LATEST)]
     return Quotes(merged.markets, replace(old.reading_log, names=names[:MOST_NAMES], notes=notes))
 
 
 def digest_of(files: Files) -> str:
-    return hashlib.sha256(b"".join(hashlib.sha256(content).digest() for _, content in files)).hexdigest()[:16]
+    return hashlib.sha256(
+        b"".join(hashlib.sha256(content).digest() for _, content in files)
+    ).hexdigest()[:16]
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,9 +122,17 @@ class Addition:
 
     @classmethod
     def of(
-        cls, old: Quotes, new: Quotes, files: Files, wins: str, joins: bool | None, earlier: list[dict[str, Any]]
+        cls,
+        old: Quotes,
+        new: Quotes,
+        files: Files,
+        wins: str,
+        joins: bool | None,
+        earlier: list[dict[str, Any]],
     ) -> "Addition":
-        """Without `joins`, a market that may be the stored one is that if it was before, or if its prices show it."""
+        """Without `joins`, a market that may be the stored one is that if it was before, or if its
+        prices show it.
+        """
         earlier = [entry for entry in earlier if not entry.get("removed")]
         joined_before = any(entry.get("joined") == new.markets[0] for entry in earlier)
         if joins is None:
@@ -110,10 +142,14 @@ class Addition:
         merged = merge(old, new, wins == "new", joins)
         warnings = [*_other_prices(old, new), *concerns(old, new, merged)]
         if joins and may_be_the_same(old, new) and not joined_before:
-            warnings.append(f"Its market is called {new.markets[0]!r}, and is taken to be the stored one.")
+            warnings.append(
+                f"Its market is called {new.markets[0]!r}, and is taken to be the stored one."
+            )
         warnings += new.reading_log.warnings
         stored_before = digest_of(files) in {entry.get("digest") for entry in earlier}
-        return cls(files, old, new, merged, joins and may_be_the_same(old, new), warnings, stored_before)
+        return cls(
+            files, old, new, merged, joins and may_be_the_same(old, new), warnings, stored_before
+        )
 
     @property
     def does_nothing(self) -> bool:
@@ -144,25 +180,34 @@ class Addition:
         """Before it is stored."""
         if self.does_nothing:
             return self.account
-        dates = listed(list(dict.fromkeys(map(date_text, self.new.trade_dates[[0, -1]])))).replace(" and ", " to ")
+        dates = listed(list(dict.fromkeys(map(date_text, self.new.trade_dates[[0, -1]])))).replace(
+            " and ", " to "
+        )
         return (
             f"{some_of([name for name, _ in self.files], 3)}, with prices of {dates}, would add "
-            f"{count(self.merged.added, 'quote')} and change {count(self.merged.changed, 'stored price')}. "
-            "Nothing is stored yet."
+            f"{count(self.merged.added, 'quote')} and change "
+            f"{count(self.merged.changed, 'stored price')}. Nothing is stored yet."
         )
 
 
 def _other_prices(old: Quotes, new: Quotes) -> list[str]:
-    """A last trade is no settlement price. So the data set's own column must be used if the new files have it."""
-    expected = old.reading_log.price_columns or list(filter(None, [old.reading.get("price_column")]))
+    """A last trade is no settlement price.
+
+    So the data set's own column must be used if the new files have it.
+    """
+    expected = old.reading_log.price_columns or list(
+        filter(None, [old.reading.get("price_column")])
+    )
     known, used = {name.casefold() for name in expected}, new.reading_log.price_columns
     if not expected or not (others := [name for name in used if name.casefold() not in known]):
         return []
     headings = [name for sheet in new.reading_log.sheets for name in sheet["columns"]]
     if unused := [name for name in headings if name.casefold() in known and name not in used]:
         raise InputError(
-            f"This data set takes its prices from {unused[0]!r}, which is empty or unreadable in the new files. "
-            f"They have prices under {others[0]!r}, but those may be of another kind. Nothing was stored: add the "
-            f"files again once {unused[0]!r} is filled in."
+            f"This data set takes its prices from {unused[0]!r}, which is empty or unreadable in "
+            f"the new files. They have prices under {others[0]!r}, but those may be of another "
+            f"kind. Nothing was stored: add the files again once {unused[0]!r} is filled in."
         )
-    return [f"Its prices come from the column {others[0]!r}, and the data set's from {expected[0]!r}."]
+    return [
+        f"Its prices come from the column {others[0]!r}, and the data set's from {expected[0]!r}."
+    ]

@@ -28,10 +28,14 @@ class BookStore:
         self._opened, self._names = Memo(8), Memo(1000)
 
     def add(self, name: str, content: bytes) -> str:
-        """A file that is no table of trades is refused. One with bad rows is kept, so that they can be shown."""
+        """A file that is no table of trades is refused.
+
+        One with bad rows is kept, so that they can be shown.
+        """
         if len(content) > _MOST_BYTES:
             raise LimitError(
-                f"A book may have up to {_MOST_BYTES // 10**6} MB. Remove the columns that it does not need."
+                f"A book may have up to {_MOST_BYTES // 10**6} MB. Remove the columns that it does "
+                "not need."
             )
         name = tidy_name(name)
         key, book = _id_of(name, content), self._run(read_book, name, content)
@@ -54,7 +58,10 @@ class BookStore:
                 return f"Unreadable ({path.stem})"
 
         paths = self._files.paths()
-        return {path.stem: name_in(path) for path in sorted(paths, key=lambda path: -path.stat().st_mtime)}
+        return {
+            path.stem: name_in(path)
+            for path in sorted(paths, key=lambda path: -path.stat().st_mtime)
+        }
 
     def delete(self, key: str) -> None:
         self._files.delete(key)

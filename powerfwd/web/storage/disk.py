@@ -16,7 +16,9 @@ ID = re.compile(r"[0-9a-f]{12}")  # only such names become paths
 
 
 def move(source: Path, target: Path) -> Path:
-    """Windows refuses while a reader or a virus scanner has the file open, which seldom lasts long."""
+    """Windows refuses while a reader or a virus scanner has the file open, which seldom
+    lasts long.
+    """
     for pause in (0.01, 0.05, 0.1, 0.3, 0.5, 1.0):
         with contextlib.suppress(PermissionError):
             return source.replace(target)
@@ -38,7 +40,10 @@ def write_whole(path: Path, content: bytes) -> None:
 
 @contextlib.contextmanager
 def locked(lock: Path) -> Iterator[None]:
-    """Against other threads and workers. The system holds the lock, and frees it the moment that its process dies."""
+    """Against other threads and workers.
+
+    The system holds the lock, and frees it the moment that its process dies.
+    """
     lock.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(lock):
         yield
@@ -50,5 +55,6 @@ def writing() -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(
-            f"The data folder cannot be written ({error.strerror}). Free some space, or move it with POWERFWD_DATA_DIR."
+            f"The data folder cannot be written ({error.strerror}). Free some space, or move it "
+            "with POWERFWD_DATA_DIR."
         ) from None

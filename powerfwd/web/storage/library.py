@@ -1,4 +1,6 @@
-"""Every data set that a page can open: the demo, the files that the server started with, and stored ones."""
+"""Every data set that a page can open: the demo, the files that the server started with, and stored
+ones.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -30,17 +32,28 @@ class Library:
     ) -> None:
         """`run` calls whatever reads users' files."""
         self.run = run
-        self.store, self.shapes, self.books = Store(folder, run), ShapeStore(folder), BookStore(folder, run)
+        self.store, self.shapes, self.books = (
+            Store(folder, run),
+            ShapeStore(folder),
+            BookStore(folder, run),
+        )
         self._opened_terms: Terms = {}
         self._opened, self._opened_shape = opened, shape
         self.default = OPENED if opened else DEMO
         self._loaded = Memo(24)
 
     def names(self) -> dict[str, str]:
-        return {**({OPENED: self._opened[1].name} if self._opened else {}), DEMO: DEMO_NAME, **self.store.listing()}
+        return {
+            **({OPENED: self._opened[1].name} if self._opened else {}),
+            DEMO: DEMO_NAME,
+            **self.store.listing(),
+        }
 
     def shape_names(self) -> dict[str, str]:
-        return {**({OPENED: self._opened_shape.name} if self._opened_shape else {}), **self.shapes.listing()}
+        return {
+            **({OPENED: self._opened_shape.name} if self._opened_shape else {}),
+            **self.shapes.listing(),
+        }
 
     def shape(self, key: str) -> OwnShape:
         return self._opened_shape if key == OPENED and self._opened_shape else self.shapes.open(key)
@@ -50,11 +63,20 @@ class Library:
             return demo_quotes(), Origin(DEMO_NAME)
         if key == OPENED and self._opened:
             return self._with_terms(*self._opened, self._opened_terms)
-        # The manifest is checked on every request, since another worker may have changed the data set.
+        # The manifest is checked on every request, since another worker may have changed the data
+        # set.
         manifest = self.store.manifest(key)
-        state = (key, manifest.quotes, repr(manifest.options), *manifest.units, *manifest.files_in_use)
+        state = (
+            key,
+            manifest.quotes,
+            repr(manifest.options),
+            *manifest.units,
+            *manifest.files_in_use,
+        )
         quotes = self._loaded.get(state, lambda: self.store.quotes(manifest))
-        return self._with_terms(quotes, Origin(manifest.name, manifest.files_in_use, manifest.options), manifest.terms)
+        return self._with_terms(
+            quotes, Origin(manifest.name, manifest.files_in_use, manifest.options), manifest.terms
+        )
 
     def set_terms(self, key: str, terms: Terms) -> None:
         """Files from the command line are not stored, so theirs are kept in memory."""
@@ -67,4 +89,6 @@ class Library:
         if not terms:
             return quotes, origin
         changed = self._loaded.get((quotes, repr(terms)), lambda: with_terms(quotes, terms))
-        return changed, replace(origin, read_options=origin.read_options | as_options(changed, terms))
+        return changed, replace(
+            origin, read_options=origin.read_options | as_options(changed, terms)
+        )

@@ -20,7 +20,9 @@ class Manifest:
     id: str
     name: str
     created: str
-    files: list[str]  # the names that the originals came with; they are stored as source-0, source-1 ...
+    files: list[
+        str
+    ]  # the names that the originals came with; they are stored as source-0, source-1 ...
     options: dict[str, Any] = field(default_factory=dict)  # what the stored quotes were read with
     quotes: str | None = None  # None until the files have been read
     markets: list[str] = field(default_factory=list)
@@ -28,20 +30,41 @@ class Manifest:
     reading: dict[str, Any] = field(default_factory=dict)
     problem: dict[str, Any] | None = None  # the last reading that failed
     additions: list[dict[str, Any]] = field(default_factory=list)
-    terms: dict[str, dict[str, str]] = field(default_factory=dict)  # the unit, load and calendar set for each market
+    terms: dict[str, dict[str, str]] = field(
+        default_factory=dict
+    )  # the unit, load and calendar set for each market
     format: int = FORMAT
 
     def __post_init__(self) -> None:
         log = ReadingLog(**self.reading)
-        texts = [self.name, self.created, self.quotes or "", *self.files, *self.markets, *self.units, *log.lines()]
-        tables = all({"label", "columns", "roles", "rows"} <= set(table) for table in (*log.tables, *log.sheets))
-        problem = self.problem is None or {"message", "options", "option", "choices"} <= set(self.problem)
+        texts = [
+            self.name,
+            self.created,
+            self.quotes or "",
+            *self.files,
+            *self.markets,
+            *self.units,
+            *log.lines(),
+        ]
+        tables = all(
+            {"label", "columns", "roles", "rows"} <= set(table)
+            for table in (*log.tables, *log.sheets)
+        )
+        problem = self.problem is None or {"message", "options", "option", "choices"} <= set(
+            self.problem
+        )
         whole = len(self.markets) == len(self.units) and all(
             {"first", "wins"} <= set(entry) for entry in self.additions
         )
         mappings = isinstance(self.options, dict) and isinstance(log.options, dict)
         texts += [value for own in self.terms.values() for value in own.values()]
-        if not (all(isinstance(text, str) for text in texts) and tables and problem and whole and mappings):
+        if not (
+            all(isinstance(text, str) for text in texts)
+            and tables
+            and problem
+            and whole
+            and mappings
+        ):
             raise ValueError("The manifest lacks a value.")
 
     @property
@@ -70,15 +93,22 @@ def quotes_name(quotes: Quotes) -> str:
     return f"quotes-{quotes.fingerprint[:16]}.csv"
 
 
-def read_all(manifest: Manifest, files: Files, options: dict[str, Any]) -> tuple[Manifest, Quotes | None]:
-    """The first files, and then each addition in turn. A failure is recorded as the manifest's problem."""
+def read_all(
+    manifest: Manifest, files: Files, options: dict[str, Any]
+) -> tuple[Manifest, Quotes | None]:
+    """The first files, and then each addition in turn.
+
+    A failure is recorded as the manifest's problem.
+    """
     reading, (first, *later) = ReadingLog(), (files[batch] for batch in manifest.batches)
     try:
         choices = ReadOptions.of(**options)
         quotes = read_files(first, choices, reading)
         for batch, entry in zip(later, manifest.additions, strict=True):
             if not entry.get("removed"):
-                new = read_addition(batch, quotes.reading | choices.given(), entry.get("options", {}))
+                new = read_addition(
+                    batch, quotes.reading | choices.given(), entry.get("options", {})
+                )
                 new = under_stored_names(new, batch, quotes, manifest.files[manifest.batches[0]])
                 # Before format 3, a named market always joined an unnamed one.
                 joins = bool(entry["joined"]) if "joined" in entry else not quotes.markets[0]
@@ -91,7 +121,13 @@ def read_all(manifest: Manifest, files: Files, options: dict[str, Any]) -> tuple
 
 
 def _problem(error: InputError, options: dict[str, Any], reading: ReadingLog) -> dict[str, Any]:
-    problem: dict[str, Any] = {"message": str(error), "options": options, "option": None, "choices": [], "others": []}
+    problem: dict[str, Any] = {
+        "message": str(error),
+        "options": options,
+        "option": None,
+        "choices": [],
+        "others": [],
+    }
     if isinstance(error, AmbiguityError | UnreadError):
         problem |= {"message": error.cause, "others": list(error.others)}
     if isinstance(error, AmbiguityError):

@@ -35,7 +35,10 @@ def _refusal_or_result(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 class ReadingProcess:
-    """Called like `run_here`. A process is kept for a while, so that the next reading need not wait for one."""
+    """Called like `run_here`.
+
+    A process is kept for a while, so that the next reading need not wait for one.
+    """
 
     def __init__(self, megabytes: int) -> None:
         self._megabytes, self._slots = megabytes, threading.BoundedSemaphore(_AT_ONCE)
@@ -52,16 +55,21 @@ class ReadingProcess:
             self._put_aside(worker)
         if isinstance(result, Abandoned) and time.monotonic() >= deadline:
             raise LimitError(
-                f"Reading these files takes over {_LONGEST_SECONDS // 60} minutes. Upload fewer at a time."
+                f"Reading these files takes over {_LONGEST_SECONDS // 60} minutes. Upload fewer at "
+                "a time."
             )
         if isinstance(result, Abandoned):
             raise LimitError(
-                f"Reading these files takes over {self._megabytes:,} MB of memory, which is the limit. Remove the "
-                "sheets, columns or years that you do not need, or save the quotes as CSV."
+                f"Reading these files takes over {self._megabytes:,} MB of memory, which is the "
+                "limit. Remove the sheets, columns or years that you do not need, or save the "
+                "quotes as CSV."
             )
         if isinstance(result, Exception) and not isinstance(result, InputError):
             _log.error("An upload could not be read: %s", result)
-            raise InputError("These files could not be read, and nothing was stored. Try saving them again as CSV.")
+            raise InputError(
+                "These files could not be read, and nothing was stored. Try saving them again as "
+                "CSV."
+            )
         if isinstance(result, InputError):
             raise result
         return result
@@ -75,7 +83,9 @@ class ReadingProcess:
 
     def _put_aside(self, worker: Worker) -> None:
         """One that has grown would hold on to that memory."""
-        if not worker.alive or _resident(worker) > min(_LARGEST_IDLE_BYTES, self._megabytes * 1e6 / 2):
+        if not worker.alive or _resident(worker) > min(
+            _LARGEST_IDLE_BYTES, self._megabytes * 1e6 / 2
+        ):
             return worker.stop()
         self._idle.append(worker)
         timer = threading.Timer(_IDLE_SECONDS, self._end, [worker])

@@ -64,7 +64,12 @@ def _load(path: Path) -> OwnShape:
         shape = (
             None
             if newer
-            else OwnShape(content["kind"], tuple(content["keys"]), tuple(content["values"]), str(content["name"]))
+            else OwnShape(
+                content["kind"],
+                tuple(content["keys"]),
+                tuple(content["values"]),
+                str(content["name"]),
+            )
         )
     except (OSError, ValueError, KeyError, TypeError):
         newer, shape = False, None

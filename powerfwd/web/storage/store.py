@@ -1,7 +1,7 @@
 """Data sets on disk. docs/storage.md gives the format.
 
-A data set appears by the renaming of a finished folder, and changes by the replacing of its manifest, so a
-crash at any moment leaves the old state or the new.
+A data set appears by the renaming of a finished folder, and changes by the replacing of its
+manifest, so a crash at any moment leaves the old state or the new.
 """
 
 import contextlib
@@ -28,7 +28,14 @@ from powerfwd.market.quotes import Quotes, as_inert_text
 from powerfwd.market.reading_log import ReadingLog
 from powerfwd.market.terms import Terms, merged_terms
 from powerfwd.reading import limits
-from powerfwd.web.storage.additions import Addition, Files, digest_of, read_addition, under_stored_names, with_added
+from powerfwd.web.storage.additions import (
+    Addition,
+    Files,
+    digest_of,
+    read_addition,
+    under_stored_names,
+    with_added,
+)
 from powerfwd.web.storage.disk import ID, locked, move, write_whole, writing
 from powerfwd.web.storage.manifest import FORMAT, Manifest, quotes_name, read_all
 from powerfwd.web.storage.reading_process import run_here
@@ -40,19 +47,28 @@ _OWN_FILE = re.compile(r"source-\d+|quotes-[0-9a-f]+\.csv|\.[0-9a-f]+\.part|\.lo
 
 class ChangedMeanwhileError(InputError):
     def __init__(self) -> None:
-        super().__init__("Someone else changed this data set meanwhile, so nothing was stored. Try again.")
+        super().__init__(
+            "Someone else changed this data set meanwhile, so nothing was stored. Try again."
+        )
 
 
 class Store:
     def __init__(self, folder: Path, run: Callable[..., Any] = run_here) -> None:
         """`run` calls whatever reads users' files."""
-        self._root, self._locks, self._run, self.trash = folder / "datasets", folder / "locks", run, Trash(folder)
+        self._root, self._locks, self._run, self.trash = (
+            folder / "datasets",
+            folder / "locks",
+            run,
+            Trash(folder),
+        )
         self._parsed: dict[str, tuple[tuple[int, ...], Manifest]] = {}
 
     def _folder(self, key: str) -> Path:
         # Only ids that this class made become paths; names that users chose never do.
         if not ID.fullmatch(key) or not (self._root / key).is_dir():
-            raise InputError("That data set does not exist here; it may have been deleted. Choose another.")
+            raise InputError(
+                "That data set does not exist here; it may have been deleted. Choose another."
+            )
         return self._root / key
 
     def manifest(self, key: str) -> Manifest:
@@ -64,13 +80,17 @@ class Store:
                 content = json.loads(path.read_bytes())
                 if content["format"] > FORMAT:
                     raise InputError(
-                        f"The data set {content.get('name', key)} was saved by a newer powerfwd. Upgrade to open it."
+                        f"The data set {content.get('name', key)} was saved by a newer powerfwd. "
+                        "Upgrade to open it."
                     )
                 self._parsed[key] = (stamp, Manifest(**content | {"id": key}))
             return self._parsed[key][1]
 
     def listing(self) -> dict[str, str]:
-        """Each data set's name by its id, the oldest first. One that cannot be opened is listed all the same."""
+        """Each data set's name by its id, the oldest first.
+
+        One that cannot be opened is listed all the same.
+        """
         found = []
         for key in os.listdir(self._root) if self._root.is_dir() else []:
             if ID.fullmatch(key):
@@ -78,22 +98,36 @@ class Store:
                     manifest = self.manifest(key)
                     found.append((manifest.created, key, manifest.name))
                 except InputError as error:
-                    found.append(("", key, f"{'Newer' if 'newer' in str(error) else 'Damaged'} ({key})"))
+                    found.append(
+                        ("", key, f"{'Newer' if 'newer' in str(error) else 'Damaged'} ({key})")
+                    )
         return {key: name for _, key, name in sorted(found)}
 
     def quotes(self, manifest: Manifest) -> Quotes:
         if manifest.quotes is None:
-            raise InputError(f"{manifest.name} has not been read yet. Answer the question about it on the Data page.")
+            raise InputError(
+                f"{manifest.name} has not been read yet. Answer the question about it on the Data "
+                "page."
+            )
         with _damage(manifest.id):
             content = (self._folder(manifest.id) / Path(manifest.quotes).name).read_bytes()
             frame = pd.read_csv(io.BytesIO(content), dtype=object, na_filter=False)
             trade, start, last = (
-                frame[name].to_numpy(object).astype("datetime64[D]").astype(np.int64) for name in frame.columns[:3]
+                frame[name].to_numpy(object).astype("datetime64[D]").astype(np.int64)
+                for name in frame.columns[:3]
             )
             names = pd.Index([as_inert_text(name) for name in manifest.markets])
-            market = names.get_indexer(frame["market"]) if "market" in frame else np.zeros(len(frame), np.intp)
+            market = (
+                names.get_indexer(frame["market"])
+                if "market" in frame
+                else np.zeros(len(frame), np.intp)
+            )
             price = frame["price"].to_numpy(object).astype(float)
-            sides = frame[["bid", "ask"]].replace("", "nan").to_numpy(object).astype(float) if "bid" in frame else None
+            sides = (
+                frame[["bid", "ask"]].replace("", "nan").to_numpy(object).astype(float)
+                if "bid" in frame
+                else None
+            )
             rows = QuoteRows(trade, start, last + 1, price, sides)
             markets = split_markets(rows, market, manifest.markets, manifest.units)
             quotes = Quotes(markets, ReadingLog(**manifest.reading))
@@ -102,9 +136,14 @@ class Store:
         return quotes
 
     def add(self, name: str, files: Files, key: str | None = None) -> Manifest:
-        """Read and keep files. Those whose cells need a choice or a correction are kept, to be settled later."""
+        """Read and keep files.
+
+        Those whose cells need a choice or a correction are kept, to be settled later.
+        """
         if not ID.fullmatch(key := key or secrets.token_hex(6)):
-            raise InputError("A data set's id is twelve of the digits 0 to 9 and the letters a to f.")
+            raise InputError(
+                "A data set's id is twelve of the digits 0 to 9 and the letters a to f."
+            )
         if (self._root / key).is_dir():
             return self.manifest(key)
         created = dt.datetime.now(dt.UTC).isoformat()
@@ -122,7 +161,9 @@ class Store:
                 _save(draft, manifest, quotes)
                 move(draft, self._root / key)
             except OSError:
-                if not (self._root / key).is_dir():  # else another worker has just stored the same data set
+                if not (
+                    self._root / key
+                ).is_dir():  # else another worker has just stored the same data set
                     raise
             finally:
                 shutil.rmtree(draft, ignore_errors=True)
@@ -136,14 +177,24 @@ class Store:
             return self._replace(current, replace(manifest, format=FORMAT), quotes)
 
     def propose(
-        self, key: str, files: Files, wins: str, joins: bool | None = None, answers: dict[str, Any] | None = None
+        self,
+        key: str,
+        files: Files,
+        wins: str,
+        joins: bool | None = None,
+        answers: dict[str, Any] | None = None,
     ) -> tuple[Manifest, Addition]:
-        """What adding files would do. Where both sides have a price, that of "new" or "stored" wins."""
+        """What adding files would do.
+
+        Where both sides have a price, that of "new" or "stored" wins.
+        """
         old = self.manifest(key)
         quotes = self.quotes(old)
         new = self._run(read_addition, files, quotes.reading | old.options, answers or {})
         new = under_stored_names(new, files, quotes, old.files[old.batches[0]])
-        return old, replace(Addition.of(quotes, new, files, wins, joins, old.additions), answers=answers or {})
+        return old, replace(
+            Addition.of(quotes, new, files, wins, joins, old.additions), answers=answers or {}
+        )
 
     def store_addition(self, old: Manifest, addition: Addition) -> Manifest:
         """Files that would change nothing are not kept, so sending them twice does no harm."""
@@ -166,21 +217,34 @@ class Store:
             for index, (_, content) in enumerate(files, len(old.files)):
                 write_whole(self._folder(old.id) / f"source-{index}", content)
             return self._replace(
-                current, replace(old.holding(quotes), files=names, additions=[*old.additions, entry]), quotes
+                current,
+                replace(old.holding(quotes), files=names, additions=[*old.additions, entry]),
+                quotes,
             )
 
     def append(self, key: str, files: Files, wins: str) -> Manifest:
         return self.store_addition(*self.propose(key, files, wins))
 
     def set_removed(self, key: str, place: int, removed: bool) -> Manifest:
-        """Take an addition out, or put it back. Its files are kept, and the data set is read again without them."""
+        """Take an addition out, or put it back.
+
+        Its files are kept, and the data set is read again without them.
+        """
         old = self.manifest(key)
         if not 0 <= place < len(old.additions):
             raise InputError("This data set has no such addition.")
-        additions = [entry | {"removed": removed} if at == place else entry for at, entry in enumerate(old.additions)]
-        manifest, quotes = self._run(read_all, replace(old, additions=additions), self._sources(old), old.options)
+        additions = [
+            entry | {"removed": removed} if at == place else entry
+            for at, entry in enumerate(old.additions)
+        ]
+        manifest, quotes = self._run(
+            read_all, replace(old, additions=additions), self._sources(old), old.options
+        )
         if not quotes:
-            raise InputError(f"Nothing was changed, since the files would then not read. {manifest.problem['message']}")
+            raise InputError(
+                "Nothing was changed, since the files would then not read. "
+                f"{manifest.problem['message']}"
+            )
         with self._changing(old) as current:
             return self._replace(current, manifest, quotes)
 
@@ -190,7 +254,11 @@ class Store:
 
     def set_terms(self, key: str, terms: Terms) -> None:
         with self._holding(key) as current:
-            _save(self._folder(key), replace(current, terms=merged_terms(current.terms, terms), format=FORMAT), None)
+            _save(
+                self._folder(key),
+                replace(current, terms=merged_terms(current.terms, terms), format=FORMAT),
+                None,
+            )
 
     def delete(self, key: str) -> None:
         folder = self._folder(key)
@@ -203,7 +271,10 @@ class Store:
     def _sources(self, manifest: Manifest) -> Files:
         folder = self._folder(manifest.id)
         with _damage(manifest.id):
-            return [(name, (folder / f"source-{index}").read_bytes()) for index, name in enumerate(manifest.files)]
+            return [
+                (name, (folder / f"source-{index}").read_bytes())
+                for index, name in enumerate(manifest.files)
+            ]
 
     @contextlib.contextmanager
     def _holding(self, key: str) -> Iterator[Manifest]:
@@ -216,12 +287,18 @@ class Store:
     @contextlib.contextmanager
     def _changing(self, old: Manifest) -> Iterator[Manifest]:
         with self._holding(old.id) as current:
-            if (current.files, current.quotes, current.additions) != (old.files, old.quotes, old.additions):
+            if (current.files, current.quotes, current.additions) != (
+                old.files,
+                old.quotes,
+                old.additions,
+            ):
                 raise ChangedMeanwhileError
             yield current
 
     def _replace(self, current: Manifest, manifest: Manifest, quotes: Quotes | None) -> Manifest:
-        manifest = replace(manifest, name=current.name, terms=current.terms)  # these may have changed meanwhile
+        manifest = replace(
+            manifest, name=current.name, terms=current.terms
+        )  # these may have changed meanwhile
         _save(folder := self._folder(manifest.id), manifest, quotes)
         _tidy(folder, manifest)
         return manifest
@@ -241,7 +318,9 @@ def tidy_name(name: str) -> str:
 
 
 def _tidy(folder: Path, manifest: Manifest) -> None:
-    """Remove what the manifest no longer names, or what a crash left before the manifest came to name it."""
+    """Remove what the manifest no longer names, or what a crash left before the manifest came to
+    name it.
+    """
     needed = {manifest.quotes, *(f"source-{index}" for index in range(len(manifest.files)))}
     for path in folder.iterdir():
         if path.name not in needed and _OWN_FILE.fullmatch(path.name):
@@ -262,4 +341,6 @@ def _damage(key: str) -> Iterator[None]:
     except InputError:
         raise
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
-        raise InputError(f"The stored data set {key} is damaged. Delete it, and upload its files again.") from None
+        raise InputError(
+            f"The stored data set {key} is damaged. Delete it, and upload its files again."
+        ) from None

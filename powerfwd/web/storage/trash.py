@@ -30,9 +30,12 @@ class Trash:
         mark = {"format": 1, "name": name, "deleted": dt.datetime.now(dt.UTC).isoformat()}
         with writing():
             self._root.mkdir(exist_ok=True)
-            if (self._root / folder.name).exists():  # a simulated data set gets the same id when it is made again
+            if (
+                self._root / folder.name
+            ).exists():  # a simulated data set gets the same id when it is made again
                 self.destroy(folder.name)
-            # A full disk must not keep anyone from making room. Without a mark, the 30 days count from the last change.
+            # A full disk must not keep anyone from making room. Without a mark, the 30 days count
+            # from the last change.
             with contextlib.suppress(OSError):
                 write_whole(folder / _MARK, json.dumps(mark).encode())
             move(folder, self._root / folder.name)
@@ -54,7 +57,9 @@ class Trash:
         if key not in [entry.id for entry in self.listing()]:
             raise InputError(f"That data set is gone: deleted ones are kept for {KEPT_DAYS} days.")
         if target.exists():
-            raise InputError("That data set has been made again since, so there is nothing to restore.")
+            raise InputError(
+                "That data set has been made again since, so there is nothing to restore."
+            )
         with writing():
             target.parent.mkdir(exist_ok=True)
             (move(self._root / key, target) / _MARK).unlink(missing_ok=True)
@@ -70,7 +75,10 @@ class Trash:
 def _described(folder: Path) -> Deleted:
     try:
         mark = json.loads((folder / _MARK).read_bytes())
-        name, deleted = str(mark["name"]), dt.datetime.fromisoformat(mark["deleted"]).astimezone(dt.UTC)
+        name, deleted = (
+            str(mark["name"]),
+            dt.datetime.fromisoformat(mark["deleted"]).astimezone(dt.UTC),
+        )
     except (OSError, ValueError, KeyError, TypeError):
         name, deleted = folder.name, dt.datetime.fromtimestamp(folder.stat().st_ctime, dt.UTC)
     return Deleted(folder.name, name, deleted + dt.timedelta(KEPT_DAYS))
