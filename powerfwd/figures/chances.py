@@ -36,13 +36,16 @@ def _with_record(chances: Chances, horizon: int) -> pd.DataFrame:
 @chart(
     "chances",
     "The chance of a large move, and the moves that came",
-    "Above, each model's forecast at each close. Below, the moves: red ones passed the line that was then in force.",
+    "Above, each model's forecast at each close. Below, the moves: red ones passed the line that "
+    "was then in force.",
 )
 def history(chances: Chances, horizon: int = AHEAD) -> Figure:
     scores, moves = _with_record(chances, horizon), chances.moves
     made = chances.forecasts.pivot(index="trade_date", columns="model", values=f"next_{horizon}")
     traces = [
-        dated_line(LABELS[name], made[name], _colour(name), 1.1, yhoverformat=".1%", legendrank=rank)
+        dated_line(
+            LABELS[name], made[name], _colour(name), 1.1, yhoverformat=".1%", legendrank=rank
+        )
         for rank, name in reversed(list(enumerate(FORECASTERS)))
     ]
     large = moves.move[moves.passed]
@@ -50,20 +53,41 @@ def history(chances: Chances, horizon: int = AHEAD) -> Figure:
     traces.append(dated_line("Move", moves.move, theme.NEUTRAL, 0.7, **below))
     for sign in {"up": (1,), "down": (-1,), "both": (1, -1)}[chances.direction]:
         traces.append(dated_line("The line", sign * moves.line, None, 1, **below))
-    traces.append(markers("Large moves", large.index, large, theme.JUMP, "circle", 5, yaxis="y2", yhoverformat="+.1%"))
+    traces.append(
+        markers(
+            "Large moves",
+            large.index,
+            large,
+            theme.JUMP,
+            "circle",
+            5,
+            yaxis="y2",
+            yhoverformat="+.1%",
+        )
+    )
     takeaway = (
         f"{count(len(large), 'move')} passed the line. One came {_span(chances, horizon)} after "
         f"{scores.observed.iloc[0]:.1%} of the {scores.cases.iloc[0]:,} forecasts."
     )
     x = time_axis(made.index) | {"anchor": "y2"}
-    y = axis(f"Chance {_span(chances, horizon)}", tickformat=".0%", rangemode="tozero", domain=[0.38, 1])
-    return figure(traces, takeaway, x, y, yaxis2=axis("Move", tickformat="+.0%", domain=[0, 0.33]), showlegend=True)
+    y = axis(
+        f"Chance {_span(chances, horizon)}", tickformat=".0%", rangemode="tozero", domain=[0.38, 1]
+    )
+    return figure(
+        traces,
+        takeaway,
+        x,
+        y,
+        yaxis2=axis("Move", tickformat="+.0%", domain=[0, 0.33]),
+        showlegend=True,
+    )
 
 
 @chart(
     "reliability",
     "Forecast against observed frequency",
-    "Forecasts are grouped by how high they were. A model that can be taken at its word follows the diagonal.",
+    "Forecasts are grouped by how high they were. A model that can be taken at its word follows "
+    "the diagonal.",
 )
 def reliability(chances: Chances, horizon: int = AHEAD) -> Figure:
     scores, groups = _with_record(chances, horizon), chances.reliability
@@ -71,7 +95,9 @@ def reliability(chances: Chances, horizon: int = AHEAD) -> Figure:
     if groups.empty:
         raise InputError(chances.record)
     top = min(1.1 * float(groups[["forecast", "observed"]].to_numpy().max()), 1)
-    traces = [line("As forecast", [0, top], [0, top], None, 1, line={"dash": "dash"}, showlegend=False)]
+    traces = [
+        line("As forecast", [0, top], [0, top], None, 1, line={"dash": "dash"}, showlegend=False)
+    ]
     for name, own in groups.groupby("model", sort=False):
         hover = "Forecast %{x:.1%}, observed %{y:.1%}, in %{customdata:,} cases<extra></extra>"
         size = (4 + 8 * np.sqrt(own.cases / scores.cases.iloc[0])).round(1).tolist()
@@ -81,10 +107,13 @@ def reliability(chances: Chances, horizon: int = AHEAD) -> Figure:
             "customdata": own.cases.tolist(),
             "hovertemplate": hover,
         }
-        traces.append(line(LABELS[str(name)], own.forecast, own.observed, _colour(str(name)), 1.3, **look))
+        traces.append(
+            line(LABELS[str(name)], own.forecast, own.observed, _colour(str(name)), 1.3, **look)
+        )
     best = scores.skill.idxmax()
     takeaway = (
-        f"{LABELS[best]} forecast {scores.forecast[best]:.1%} on average, and {scores.observed[best]:.1%} came true."
+        f"{LABELS[best]} forecast {scores.forecast[best]:.1%} on average, and "
+        f"{scores.observed[best]:.1%} came true."
     )
     x, y = (axis(title, tickformat=".0%", rangemode="tozero") for title in ("Forecast", "Observed"))
     return figure(traces, takeaway, x, y, showlegend=True)
@@ -95,7 +124,9 @@ def record(chances: Chances, horizon: int = AHEAD) -> TextTable:
     best = scores.skill.idxmax()
 
     def answer(p: float) -> str:
-        return "–" if np.isnan(p) else f"{'Yes' if p <= SIGNIFICANCE else 'Not shown'} ({p_phrase(p)})"
+        return (
+            "–" if np.isnan(p) else f"{'Yes' if p <= SIGNIFICANCE else 'Not shown'} ({p_phrase(p)})"
+        )
 
     rows = [
         [
@@ -109,11 +140,20 @@ def record(chances: Chances, horizon: int = AHEAD) -> TextTable:
         ]
         for name, row in scores.iterrows()
     ]
-    columns = ("Model", "Today", "Skill", "Beats a constant rate", "Behind the best", "Mean forecast", "Observed")
+    columns = (
+        "Model",
+        "Today",
+        "Skill",
+        "Beats a constant rate",
+        "Behind the best",
+        "Mean forecast",
+        "Observed",
+    )
     note = (
-        f"Chances of a large move {_span(chances, horizon)}. Skill is the share of a constant rate's error (log loss) "
-        "that a model saves. That rate is Poisson's: the share of the last 1,000 moves that passed the day's line. "
-        "It is slow to forget a crisis, which flatters the others. Changing volatility alone also lets Hawkes win, so "
-        "this is no test of whether jumps trigger one another."
+        f"Chances of a large move {_span(chances, horizon)}. Skill is the share of a constant "
+        "rate's error (log loss) that a model saves. That rate is Poisson's: the share of the "
+        "last 1,000 moves that passed the day's line. It is slow to forget a crisis, which "
+        "flatters the others. Changing volatility alone also lets Hawkes win, so this is no test "
+        "of whether jumps trigger one another."
     )
     return TextTable(columns, rows, note)

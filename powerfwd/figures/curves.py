@@ -24,7 +24,7 @@ from powerfwd.figures.chart import (
     markers,
     packed,
     rule,
-)  # fmt: skip
+)
 from powerfwd.figures.scales import as_prices
 from powerfwd.results.curves import Curves
 
@@ -32,8 +32,12 @@ MATURITY_AXIS = "Days to delivery"
 _BINDS = "#009E73"
 
 
-def _mark(maturity: int, maturities: pd.Index, across: str, colour: str | None = None) -> list[dict[str, Any]]:
-    return [rule(maturity, f"{maturity:,} days", across, colour)] if maturity <= maturities[-1] else []
+def _mark(
+    maturity: int, maturities: pd.Index, across: str, colour: str | None = None
+) -> list[dict[str, Any]]:
+    return (
+        [rule(maturity, f"{maturity:,} days", across, colour)] if maturity <= maturities[-1] else []
+    )
 
 
 @chart("fan", "Forward curves", "Today's curve, over the middle 50% and 90% of all in the range.")
@@ -42,8 +46,14 @@ def fan(curves: Curves, maturity: int, date: pd.Timestamp) -> Figure:
     engine, position = curves.arrays, curves.position_of(date)
     known = surface.count().to_numpy()
     usual = np.flatnonzero(known >= known.max() / 2)
-    ranked, ahead = np.sort(surface.to_numpy(), axis=0), surface.columns.to_numpy()[usual]  # NaN sorts last
-    levels = [ranked[np.round(share * (known[usual] - 1)).astype(int), usual] for share in (0.05, 0.25, 0.75, 0.95)]
+    ranked, ahead = (
+        np.sort(surface.to_numpy(), axis=0),
+        surface.columns.to_numpy()[usual],
+    )  # NaN sorts last
+    levels = [
+        ranked[np.round(share * (known[usual] - 1)).astype(int), usual]
+        for share in (0.05, 0.25, 0.75, 0.95)
+    ]
     traces = [
         band("Middle 90%", ahead, levels[0], levels[3], theme.ACCENT, 0.1, showlegend=False),
         band("Middle 50%", ahead, levels[1], levels[2], theme.ACCENT, 0.22, showlegend=False),
@@ -55,26 +65,39 @@ def fan(curves: Curves, maturity: int, date: pd.Timestamp) -> Figure:
     latest = engine.prices(position, engine.days[position] + np.r_[days, maturity])
     traces += [
         line(date_text(date), days, latest[:-1], None, 2.2),
-        markers(f"{maturity:,} days", [maturity], latest[-1:], theme.JUMP, size=11, showlegend=False),
+        markers(
+            f"{maturity:,} days", [maturity], latest[-1:], theme.JUMP, size=11, showlegend=False
+        ),
     ]
     takeaway = (
-        f"The curve of {date_text(date)}, among the {count(len(curves), 'curve')} of the date range. "
-        f"The analysis follows the price {maturity:,} days ahead."
+        f"The curve of {date_text(date)}, among the {count(len(curves), 'curve')} of the date "
+        f"range. The analysis follows the price {maturity:,} days ahead."
     )
-    x, said = axis(MATURITY_AXIS, range=[0, int(surface.columns[-1])]), f"{maturity:,} days: {number(latest[-1], 4)}"
+    x, said = (
+        axis(MATURITY_AXIS, range=[0, int(surface.columns[-1])]),
+        f"{maturity:,} days: {number(latest[-1], 4)}",
+    )
     drawn = as_prices(
-        figure(traces, takeaway, x, axis(unit), annotations=[caption(said)], showlegend=True), *levels, latest
+        figure(traces, takeaway, x, axis(unit), annotations=[caption(said)], showlegend=True),
+        *levels,
+        latest,
     )
     # A trace and not a shape, so that moving it redraws no axes.
     height, look = (
         drawn["layout"]["meta"]["prices"],
         {"line": {"dash": "dot"}, "showlegend": False, "hoverinfo": "skip"},
     )
-    drawn["data"].insert(2, line("Chosen maturity", [maturity] * 2, height, theme.JUMP, 1.2, **look))
+    drawn["data"].insert(
+        2, line("Chosen maturity", [maturity] * 2, height, theme.JUMP, 1.2, **look)
+    )
     return drawn
 
 
-@chart("heatmap", "The whole history", "Each column is one day's curve. Slanted stripes are winters drawing nearer.")
+@chart(
+    "heatmap",
+    "The whole history",
+    "Each column is one day's curve. Slanted stripes are winters drawing nearer.",
+)
 def heatmap(curves: Curves, maturity: int) -> Figure:
     surface = curves.price_grid(maturity, 420, 130)
     maturities, prices = surface.columns, surface.to_numpy()
@@ -94,7 +117,13 @@ def heatmap(curves: Curves, maturity: int) -> Figure:
         "hovertemplate": "%{x}<br>%{y} days ahead: %{z:,.2f}<extra></extra>",
     }
     takeaway = f"Most forward prices lie between {low:,.0f} and {high:,.0f} {unit}."
-    return figure([trace], takeaway, DATE_AXIS, axis(MATURITY_AXIS), shapes=_mark(maturity, maturities, "y", "#ffffff"))
+    return figure(
+        [trace],
+        takeaway,
+        DATE_AXIS,
+        axis(MATURITY_AXIS),
+        shapes=_mark(maturity, maturities, "y", "#ffffff"),
+    )
 
 
 def daily_curve(prices: pd.Series, name: str, colour: str | None, **more: Any) -> Trace:
@@ -110,11 +139,15 @@ def delivery_bars(name: str, quotes: pd.DataFrame, colour: str, **more: Any) -> 
     x: list[str | None] = []
     y: list[float | None] = []
     text: list[str] = []
-    for contract, start, end, price in quotes[["contract", "delivery_start", "delivery_end", "price"]].to_numpy():
+    for contract, start, end, price in quotes[
+        ["contract", "delivery_start", "delivery_end", "price"]
+    ].to_numpy():
         x += [f"{start:%Y-%m-%d}", f"{end:%Y-%m-%d} 23:59", None]
         y += [price, price, None]
         text += [contract] * 3
-    return line(name, x, y, colour, 4, text=text, hovertemplate="%{text}: %{y:,.2f}<extra></extra>", **more)
+    return line(
+        name, x, y, colour, 4, text=text, hovertemplate="%{text}: %{y:,.2f}<extra></extra>", **more
+    )
 
 
 def _bands(quotes: pd.DataFrame) -> list[Trace]:
@@ -143,14 +176,18 @@ def _within_bands(quotes: pd.DataFrame, date: pd.Timestamp) -> str:
     said = f"On {date_text(date)} the curve is the smoothest within the bands. "
     said += f"{len(binding)} of the {len(quotes)} bind{'s' if len(binding) == 1 else ''}"
     said += f": {some_of(binding, 6)}." if binding else "."
-    return f"{said} The other quotes contradict {some_of(unmet, 4)} by more than the tolerance." if unmet else said
+    return (
+        f"{said} The other quotes contradict {some_of(unmet, 4)} by more than the tolerance."
+        if unmet
+        else said
+    )
 
 
 @chart(
     "day",
     "One day's curve over its quotes",
-    "Each bar is a quote across its delivery period. The curve's average under a bar equals that quote, or with a "
-    "tolerance lies within its band.",
+    "Each bar is a quote across its delivery period. The curve's average under a bar equals that "
+    "quote, or with a tolerance lies within its band.",
 )
 def day(curves: Curves, date: pd.Timestamp, maturity: int | None = None) -> Figure:
     quotes = curves.contracts(date)
@@ -160,7 +197,9 @@ def day(curves: Curves, date: pd.Timestamp, maturity: int | None = None) -> Figu
         ("Carried", quotes.carried, theme.JUMP),
     )
     traces = [
-        delivery_bars(name, quotes[rows], theme.faint(colour, 0.65)) for name, rows, colour in groups if rows.any()
+        delivery_bars(name, quotes[rows], theme.faint(colour, 0.65))
+        for name, rows, colour in groups
+        if rows.any()
     ]
     if "binds" in quotes:
         traces = [*_bands(quotes), *traces]
@@ -170,21 +209,48 @@ def day(curves: Curves, date: pd.Timestamp, maturity: int | None = None) -> Figu
     traces.append(daily_curve(prices, "Forward curve", None, width=2))
     covered = maturity and prices.index[0] <= date + pd.Timedelta(days=maturity) <= prices.index[-1]
     shapes = [maturity_rule(date, maturity)] if maturity and covered else []
-    takeaway = f"On {date_text(date)} the curve matches {count(int((~quotes.redundant).sum()), 'quote')} exactly."
+    takeaway = (
+        f"On {date_text(date)} the curve matches {count(int((~quotes.redundant).sum()), 'quote')} "
+        "exactly."
+    )
     if curves.quotes.only_market.implied:
-        takeaway = f"On {date_text(date)}, this is what the base and the peak curve leave for the off-peak hours."
+        takeaway = (
+            f"On {date_text(date)}, this is what the base and the peak curve leave for the "
+            "off-peak hours."
+        )
     takeaway = _within_bands(quotes, date) if "binds" in quotes else takeaway
-    return figure(traces, takeaway, DATE_AXIS | axis("Delivery date"), axis(curves.quotes.unit), shapes=shapes)
+    return figure(
+        traces, takeaway, DATE_AXIS | axis("Delivery date"), axis(curves.quotes.unit), shapes=shapes
+    )
 
 
-@chart("season", "Seasonality", "The yearly pattern that is taken out before smoothing, and put back after.")
+@chart(
+    "season",
+    "Seasonality",
+    "The yearly pattern that is taken out before smoothing, and put back after.",
+)
 def season(curves: Curves, date: pd.Timestamp) -> Figure:
-    pattern, unit, wave, shape = curves.season(date), curves.quotes.unit, curves.arrays.seasonality, curves.arrays.shape
+    pattern, unit, wave, shape = (
+        curves.season(date),
+        curves.quotes.unit,
+        curves.arrays.seasonality,
+        curves.arrays.shape,
+    )
     peak = date_text(pattern.idxmax())[:-5]
-    label, takeaway = "None in use", "No seasonality is used: it is switched off, or these contracts cannot show one."
+    label, takeaway = (
+        "None in use",
+        "No seasonality is used: it is switched off, or these contracts cannot show one.",
+    )
     if shape and np.ptp(pattern.to_numpy()) > 1e-9:
-        label = f"From {literal(shape.own.name[-40:])}" if shape.own else "Learnt from the quotes so far"
-        takeaway = f"The shape runs from {pattern.min():.0%} to {pattern.max():.0%} of the price, peaking on {peak}."
+        label = (
+            f"From {literal(shape.own.name[-40:])}"
+            if shape.own
+            else "Learnt from the quotes so far"
+        )
+        takeaway = (
+            f"The shape runs from {pattern.min():.0%} to {pattern.max():.0%} of the price, peaking "
+            f"on {peak}."
+        )
     elif wave.a:
         label = f"a = {wave.a:,.2f}, b = {wave.b:,.1f}"
         takeaway = f"The season adds up to {pattern.max():,.1f} {unit}, peaking on {peak}."
@@ -197,11 +263,17 @@ def season(curves: Curves, date: pd.Timestamp) -> Figure:
 @chart(
     "repricing",
     "Repricing errors",
-    "Each quote less the curve's average over its delivery. Without a tolerance, a bar means that quotes disagree.",
+    "Each quote less the curve's average over its delivery. Without a tolerance, a bar means that "
+    "quotes disagree.",
 )
 def repricing(curves: Curves, date: pd.Timestamp) -> Figure:
     quotes = curves.contracts(date)
-    x = {"type": "category", "categoryarray": list(quotes.contract), "tickangle": -45, "automargin": True}
+    x = {
+        "type": "category",
+        "categoryarray": list(quotes.contract),
+        "tickangle": -45,
+        "automargin": True,
+    }
     if "binds" in quotes:
         groups = (
             ("Binds", quotes.binds, _BINDS),
@@ -209,9 +281,14 @@ def repricing(curves: Curves, date: pd.Timestamp) -> Figure:
             ("Cannot be met", _unmet(quotes), theme.JUMP),
         )
         traces = [
-            bars(name, quotes.contract[rows], quotes.mismatch[rows], hue) for name, rows, hue in groups if rows.any()
+            bars(name, quotes.contract[rows], quotes.mismatch[rows], hue)
+            for name, rows, hue in groups
+            if rows.any()
         ]
-        takeaway = f"The curve misses a quote by at most {quotes.mismatch.abs().max():,.2f} {curves.quotes.unit}."
+        takeaway = (
+            f"The curve misses a quote by at most {quotes.mismatch.abs().max():,.2f} "
+            f"{curves.quotes.unit}."
+        )
         return figure(traces, takeaway, x, axis(curves.quotes.unit, nticks=4), showlegend=True)
     worst = float(quotes.mismatch[~quotes.redundant].abs().max())
     reach = max(float(quotes.mismatch.abs().max()) * 1.2, 0.01)
@@ -223,9 +300,22 @@ def repricing(curves: Curves, date: pd.Timestamp) -> Figure:
             quotes.mismatch[quotes.redundant].to_numpy(),
             theme.JUMP,
         ),
-        line(f"Kept: largest error {worst:.0e}", kept.contract, kept.mismatch.to_numpy(), theme.ACCENT, mode="markers"),
+        line(
+            f"Kept: largest error {worst:.0e}",
+            kept.contract,
+            kept.mismatch.to_numpy(),
+            theme.ACCENT,
+            mode="markers",
+        ),
     ]
     takeaway = (
-        f"Kept quotes reprice to {worst:.0e}. The largest no-arbitrage mismatch is {quotes.mismatch.abs().max():,.3f}."
+        f"Kept quotes reprice to {worst:.0e}. The largest no-arbitrage mismatch is "
+        f"{quotes.mismatch.abs().max():,.3f}."
     )
-    return figure(traces, takeaway, x, axis(curves.quotes.unit, range=[-reach, reach], nticks=4), showlegend=True)
+    return figure(
+        traces,
+        takeaway,
+        x,
+        axis(curves.quotes.unit, range=[-reach, reach], nticks=4),
+        showlegend=True,
+    )

@@ -30,7 +30,9 @@ from powerfwd.results.judging import outcome
 NO_JUMPS = "No move passes the threshold. Lower it, or widen the date range."
 
 
-def _jump_markers(result: Analysis, name: str, which: Bools, heights: Floats, colour: str, symbol: str) -> Trace:
+def _jump_markers(
+    result: Analysis, name: str, which: Bools, heights: Floats, colour: str, symbol: str
+) -> Trace:
     dates, sizes = result.jumps["date"].to_numpy()[which], result.jumps["size"].to_numpy()[which]
     hover = {
         "customdata": sizes.round(4).tolist(),
@@ -47,14 +49,23 @@ def _price_figure(
     title = f"Price {result.maturity:,} days ahead"
     traces = [dated_line(title, price, None, 1.1, showlegend=False)]
     if pinned:
-        name = f"{'Pinned, simulated' if pinned.curves.quotes.simulated else 'Pinned'}: {pinned.maturity:,} days"
-        traces.append(dated_line(name, pinned.series.deseasonalised, theme.faint(theme.ACCENT, 0.7), 1))
-    traces += [_jump_markers(result, name, which, after, *look) for name, which, *look in groups if which.any()]
+        name = (
+            f"{'Pinned, simulated' if pinned.curves.quotes.simulated else 'Pinned'}: "
+            f"{pinned.maturity:,} days"
+        )
+        traces.append(
+            dated_line(name, pinned.series.deseasonalised, theme.faint(theme.ACCENT, 0.7), 1)
+        )
+    traces += [
+        _jump_markers(result, name, which, after, *look)
+        for name, which, *look in groups
+        if which.any()
+    ]
     takeaway = NO_JUMPS
     if mean_size := result.detection.mean_size:
         takeaway = (
-            f"{count(len(jumps), 'jump')} in {len(result.steps):,} trade dates, of {mean_size:,.2f} "
-            f"{result.unit} on average; {jumps.on_roll.sum()} fell on a roll."
+            f"{count(len(jumps), 'jump')} in {len(result.steps):,} trade dates, of "
+            f"{mean_size:,.2f} {result.unit} on average; {jumps.on_roll.sum()} fell on a roll."
         )
     drawn = figure(
         traces,
@@ -74,7 +85,10 @@ def _price_figure(
 )
 def price(result: Analysis, pinned: Analysis | None = None) -> Figure:
     rolled = result.jumps.on_roll.to_numpy()
-    groups = [("Jumps", ~rolled, theme.JUMP, "circle"), ("On a roll", rolled, theme.JUMP, "diamond-open")]
+    groups = [
+        ("Jumps", ~rolled, theme.JUMP, "circle"),
+        ("On a roll", rolled, theme.JUMP, "diamond-open"),
+    ]
     return _price_figure(result, groups, pinned)
 
 
@@ -86,15 +100,23 @@ def price(result: Analysis, pinned: Analysis | None = None) -> Figure:
 def iterations(result: Analysis) -> Figure:
     if result.settings.scale != "global":  # only one σ is found in passes
         return price.build(result)
-    found, rolled = np.minimum(result.jumps.iteration.to_numpy(), 3), result.jumps.on_roll.to_numpy()
+    found, rolled = (
+        np.minimum(result.jumps.iteration.to_numpy(), 3),
+        result.jumps.on_roll.to_numpy(),
+    )
     passes = ((1, "Pass 1", theme.JUMP), (2, "Pass 2", theme.ACCENT), (3, "Later", theme.NEUTRAL))
     groups = [
         (f"{name}{suffix}", (found == number) & (rolled == on_roll), colour, symbol)
         for number, name, colour in passes
-        for on_roll, suffix, symbol in ((False, "", "circle"), (True, ", on a roll", "diamond-open"))
+        for on_roll, suffix, symbol in (
+            (False, "", "circle"),
+            (True, ", on a roll", "diamond-open"),
+        )
     ]
     drawn = _price_figure(result, groups)
-    drawn["layout"]["meta"]["takeaway"] += " Each pass leaves out the jumps found so far, so σ shrinks and more appear."
+    drawn["layout"]["meta"]["takeaway"] += (
+        " Each pass leaves out the jumps found so far, so σ shrinks and more appear."
+    )
     return drawn
 
 
@@ -105,25 +127,40 @@ def iterations(result: Analysis) -> Figure:
 )
 def increments(result: Analysis) -> Figure:
     steps, settings = result.series[result.series.step.notna()], result.settings
-    # The paper's one σ is a level line only on its own scale. On that scale a crisis would flatten the other years.
+    # The paper's one σ is a level line only on its own scale. On that scale a crisis would flatten
+    # the other years.
     papers = settings.scale == "global"
     root = 1.0 if papers else np.sqrt(result.steps.level)
-    moves, cutoff = steps.scaled_increment / root, steps.threshold.iloc[[0, -1]] if papers else steps.threshold / root
-    traces = [dated_line("Move", moves, theme.NEUTRAL, 0.8, yhoverformat=",.3~g" if papers else "+.1%")]
+    moves, cutoff = (
+        steps.scaled_increment / root,
+        steps.threshold.iloc[[0, -1]] if papers else steps.threshold / root,
+    )
+    traces = [
+        dated_line("Move", moves, theme.NEUTRAL, 0.8, yhoverformat=",.3~g" if papers else "+.1%")
+    ]
     name, wash = f"Threshold, {result.threshold:g} σ", theme.faint(theme.ACCENT, 0.12)
     for sign, ignored in ((1, "down"), (-1, "up")):
         colour = theme.faint(theme.ACCENT, 0.3 if settings.direction == ignored else 1)
-        look = {"showlegend": sign == (-1 if settings.direction == "down" else 1), "fill": "tozeroy", "fillcolor": wash}
+        look = {
+            "showlegend": sign == (-1 if settings.direction == "down" else 1),
+            "fill": "tozeroy",
+            "fillcolor": wash,
+        }
         traces.insert(0, dated_line(name, sign * cutoff, colour, 1, **look))
     rolled, heights = result.jumps.on_roll.to_numpy(), moves[steps.jump].to_numpy()
-    for name, which, symbol in (("Jumps", ~rolled, "circle"), ("On a roll", rolled, "diamond-open")):
+    for name, which, symbol in (
+        ("Jumps", ~rolled, "circle"),
+        ("On a roll", rolled, "diamond-open"),
+    ):
         traces.append(_jump_markers(result, name, which, heights, theme.JUMP, symbol))
     y = axis("Move ÷ √price") if papers else axis("Of the price", tickformat="+.0%")
     return figure(traces, result.chance_sentence, time_axis(result.series.index), y)
 
 
 @chart(
-    "sizes", "Jump sizes", "Bars are the jumps found. The threshold hides small ones, which the solid line allows for."
+    "sizes",
+    "Jump sizes",
+    "Bars are the jumps found. The threshold hides small ones, which the solid line allows for.",
 )
 def sizes(result: Analysis) -> Figure:
     jumps = result.detection
@@ -131,14 +168,32 @@ def sizes(result: Analysis) -> Figure:
         raise InputError(NO_JUMPS)
     bins = diagnostics.size_histogram(result)
     traces = [
-        bars("Jumps", bins.index, bins.jumps, theme.faint(theme.JUMP, 0.55), width=bins.index[0] * 1.84),
-        line(f"Exponential, δ = {jumps.delta:.3g}", bins.index, bins.exponential, line={"dash": "dash"}),
+        bars(
+            "Jumps",
+            bins.index,
+            bins.jumps,
+            theme.faint(theme.JUMP, 0.55),
+            width=bins.index[0] * 1.84,
+        ),
         line(
-            "Exponential above the threshold", bins.index, bins.above_threshold, theme.ACCENT, 2, mode="lines+markers"
+            f"Exponential, δ = {jumps.delta:.3g}",
+            bins.index,
+            bins.exponential,
+            line={"dash": "dash"},
+        ),
+        line(
+            "Exponential above the threshold",
+            bins.index,
+            bins.above_threshold,
+            theme.ACCENT,
+            2,
+            mode="lines+markers",
         ),
     ]
     largest = result.jumps["size"].abs().max()
-    takeaway = f"The mean jump is {jumps.mean_size:,.2f} {result.unit}, and the largest {largest:,.2f}."
+    takeaway = (
+        f"The mean jump is {jumps.mean_size:,.2f} {result.unit}, and the largest {largest:,.2f}."
+    )
     if test := result.size_test:
         takeaway += f" Exponential sizes are {outcome(test.p_value)} ({p_phrase(test.p_value)})."
     return figure(traces, takeaway, axis(f"Size, {result.unit}"), axis("Jumps"))
@@ -152,17 +207,29 @@ def sizes(result: Analysis) -> Figure:
 def before_after(result: Analysis, jump: pd.Series) -> Figure:
     curves, today = result.curves, jump["date"]
     traces = []
-    for date, colour in ((diagnostics.previous_date(result, today), theme.NEUTRAL), (today, theme.JUMP)):
+    for date, colour in (
+        (diagnostics.previous_date(result, today), theme.NEUTRAL),
+        (today, theme.JUMP),
+    ):
         label = date_text(date)
         traces.append(
-            delivery_bars(f"Quotes, {label}", curves.contracts(date), theme.faint(colour, 0.4), showlegend=False)
+            delivery_bars(
+                f"Quotes, {label}",
+                curves.contracts(date),
+                theme.faint(colour, 0.4),
+                showlegend=False,
+            )
         )
         traces.append(daily_curve(curves.on(date), label, colour, width=2))
     covered = curves.on(today).index
-    window = iso([covered[0], min(covered[-1], today + pd.Timedelta(days=max(2 * result.maturity, 550)))])
+    window = iso(
+        [covered[0], min(covered[-1], today + pd.Timedelta(days=max(2 * result.maturity, 550)))]
+    )
     takeaway = (
         f"On {date_text(today)} the price moved by {jump['size']:+,.2f} {result.unit}, "
         f"{'on a roll' if jump['on_roll'] else 'with no change in the list of contracts'}."
     )
     x = DATE_AXIS | axis("Delivery date", range=window)
-    return figure(traces, takeaway, x, axis(result.unit), shapes=[maturity_rule(today, result.maturity)])
+    return figure(
+        traces, takeaway, x, axis(result.unit), shapes=[maturity_rule(today, result.maturity)]
+    )

@@ -12,16 +12,17 @@ def score(experiment: Experiment) -> str:
     true, real = len(experiment.true_days), experiment.real
     on_rolls = int(experiment.result.jumps.on_roll[~real].sum())
     return (
-        f"The market made {true:,} jumps and the threshold found {real.sum():,} of them. It also reported "
-        f"{(~real).sum():,} that never happened, {on_rolls:,} of those on rolls. Normal noise alone would give about "
-        f"{experiment.result.detection.expected_by_chance:,.0f}."
+        f"The market made {true:,} jumps and the threshold found {real.sum():,} of them. It also "
+        f"reported {(~real).sum():,} that never happened, {on_rolls:,} of those on rolls. Normal "
+        f"noise alone would give about {experiment.result.detection.expected_by_chance:,.0f}."
     )
 
 
 @chart(
     "truth",
     "True against detected jumps",
-    "Only a simulation can show which detected jumps are real, and which real ones were too small to see.",
+    "Only a simulation can show which detected jumps are real, and which real ones were too small "
+    "to see.",
 )
 def truth(experiment: Experiment) -> Figure:
     result, detected = experiment.result, experiment.detected_days
@@ -32,5 +33,7 @@ def truth(experiment: Experiment) -> Figure:
         ("Missed", np.setdiff1d(experiment.true_days, detected), None, "circle-open"),
         ("False", detected[~experiment.real], theme.JUMP, "x"),
     ):
-        traces.append(markers(f"{name} ({len(when)})", iso(when), prices[as_dates(when)], colour, symbol))
+        traces.append(
+            markers(f"{name} ({len(when)})", iso(when), prices[as_dates(when)], colour, symbol)
+        )
     return figure(traces, score(experiment), time_axis(prices.index), axis(result.unit))

@@ -26,15 +26,24 @@ _EARLIER = (theme.ACCENT, "#C86BC4", "#F08F7A", "#E69F00", "#009E73", theme.NEUT
 _KIND_COLOURS = (theme.ACCENT, theme.JUMP, "#009E73", "#E69F00", theme.NEUTRAL)
 
 
-@chart("overlay", "The curve, and how it has moved", "Each line is one trade date's price for every delivery day.")
+@chart(
+    "overlay",
+    "The curve, and how it has moved",
+    "Each line is one trade date's price for every delivery day.",
+)
 def overlay(curves: pd.DataFrame, unit: str) -> Figure:
     traces = []
     for rank, (date, prices) in enumerate(curves.items()):
         colour, width = (_EARLIER[(rank - 1) % len(_EARLIER)], 1.3) if rank else (None, 2.4)
         traces.append(dated_line(date_text(date), prices.dropna(), colour, width, legendrank=rank))
     shown = curves.iloc[:, 0].dropna()
-    takeaway = f"On {date_text(curves.columns[0])} the curve runs from {shown.min():,.2f} to {shown.max():,.2f} {unit}."
-    return figure(traces[::-1], takeaway, DATE_AXIS | axis("Delivery date"), axis(unit), showlegend=True)
+    takeaway = (
+        f"On {date_text(curves.columns[0])} the curve runs from {shown.min():,.2f} to "
+        f"{shown.max():,.2f} {unit}."
+    )
+    return figure(
+        traces[::-1], takeaway, DATE_AXIS | axis("Delivery date"), axis(unit), showlegend=True
+    )
 
 
 def _quoted_and_implied(name: str, history: pd.DataFrame, colour: str | None) -> list[Trace]:
@@ -44,7 +53,9 @@ def _quoted_and_implied(name: str, history: pd.DataFrame, colour: str | None) ->
     if not quoted.all():
         # An implied stretch takes in the quotes at its ends, so that the line is unbroken.
         near = ~quoted | np.r_[~quoted[1:], False] | np.r_[False, ~quoted[:-1]]
-        traces.append(_broken(f"{name}, from the curve", price.where(near), colour, {"dash": "dot"}))
+        traces.append(
+            _broken(f"{name}, from the curve", price.where(near), colour, {"dash": "dot"})
+        )
     if quoted.any():
         traces.append(_broken(f"{name}, quoted", price.where(quoted), colour, {}))
     return traces
@@ -53,7 +64,15 @@ def _quoted_and_implied(name: str, history: pd.DataFrame, colour: str | None) ->
 def _broken(name: str, prices: pd.Series, colour: str | None, look: dict[str, str]) -> Trace:
     known = prices.notna().to_numpy()
     kept = prices[known | np.r_[False, known[:-1]]]  # one empty point is enough to break the line
-    return line(name, kept.index, kept, colour, 1.5, line=look, mode="lines" if known.sum() > 30 else "lines+markers")
+    return line(
+        name,
+        kept.index,
+        kept,
+        colour,
+        1.5,
+        line=look,
+        mode="lines" if known.sum() > 30 else "lines+markers",
+    )
 
 
 def _up_to(prices: pd.Series, today: pd.Timestamp) -> pd.Series:
@@ -61,7 +80,11 @@ def _up_to(prices: pd.Series, today: pd.Timestamp) -> pd.Series:
     return prices.iloc[: max(prices.index.searchsorted(today, side="right"), 1)]
 
 
-@chart("history", "Price history", "Solid where the contract was quoted, and dotted where the curve implies its price.")
+@chart(
+    "history",
+    "Price history",
+    "Solid where the contract was quoted, and dotted where the curve implies its price.",
+)
 def history(histories: dict[str, pd.DataFrame], unit: str, today: pd.Timestamp) -> Figure:
     traces = [
         trace
@@ -83,16 +106,23 @@ def spread(prices: pd.Series, unit: str, today: pd.Timestamp) -> Figure:
     look = {"mode": "lines" if len(prices) > 30 else "lines+markers"}
     known = _up_to(prices, today)
     takeaway = (
-        f"{prices.name} was at {known.iloc[-1]:+,.2f} {unit} on {date_text(known.index[-1])}, against a median of "
-        f"{prices.median():+,.2f}."
+        f"{prices.name} was at {known.iloc[-1]:+,.2f} {unit} on {date_text(known.index[-1])}, "
+        f"against a median of {prices.median():+,.2f}."
     )
     trace = dated_line(str(prices.name), prices, theme.JUMP, 1.3, **look)
-    return figure([trace], takeaway, DATE_AXIS | {"trade_dates": True}, axis(unit), shapes=[rule(0, "", "y")])
+    return figure(
+        [trace], takeaway, DATE_AXIS | {"trade_dates": True}, axis(unit), shapes=[rule(0, "", "y")]
+    )
 
 
 def _days_axis() -> dict[str, object]:
     ticks = [7, 14, 30, 90, 180, 365, 730, 1825, 3650]
-    return axis("Days to the middle of delivery", type="log", tickvals=ticks, ticktext=[f"{days:,}" for days in ticks])
+    return axis(
+        "Days to the middle of delivery",
+        type="log",
+        tickvals=ticks,
+        ticktext=[f"{days:,}" for days in ticks],
+    )
 
 
 @chart(
@@ -102,19 +132,34 @@ def _days_axis() -> dict[str, object]:
 )
 def volatility(table: pd.DataFrame) -> Figure:
     traces = []
-    for rank, (kind, rows) in enumerate(table.groupby([name.partition("+")[0] for name in table.index], sort=False)):
-        trace = markers(f"{KINDS[kind].title()}s", rows.days_to_delivery, rows.volatility, _KIND_COLOURS[rank])
+    for rank, (kind, rows) in enumerate(
+        table.groupby([name.partition("+")[0] for name in table.index], sort=False)
+    ):
+        trace = markers(
+            f"{KINDS[kind].title()}s", rows.days_to_delivery, rows.volatility, _KIND_COLOURS[rank]
+        )
         trace["marker"]["symbol"] = np.where(rows.usual, "circle", "circle-open").tolist()
-        traces.append(trace | {"text": list(rows.index), "hovertemplate": "%{text}: %{y:.0%}<extra></extra>"})
+        traces.append(
+            trace | {"text": list(rows.index), "hovertemplate": "%{text}: %{y:.0%}<extra></extra>"}
+        )
     most, least = table.volatility[table.usual].idxmax(), table.volatility[table.usual].idxmin()
     takeaway = (
-        f"Volatility runs from {table.volatility[most]:.0%} for {most} to {table.volatility[least]:.0%} for {least}."
+        f"Volatility runs from {table.volatility[most]:.0%} for {most} to "
+        f"{table.volatility[least]:.0%} for {least}."
     )
-    return figure(traces, takeaway, _days_axis(), axis("A year", tickformat=".0%", rangemode="tozero"), showlegend=True)
+    return figure(
+        traces,
+        takeaway,
+        _days_axis(),
+        axis("A year", tickformat=".0%", rangemode="tozero"),
+        showlegend=True,
+    )
 
 
 @chart(
-    "correlation", "Correlation between contracts", "Of daily returns. Products are in order of their time to delivery."
+    "correlation",
+    "Correlation between contracts",
+    "Of daily returns. Products are in order of their time to delivery.",
 )
 def correlation(table: pd.DataFrame) -> Figure:
     names = list(table.index)
@@ -132,7 +177,11 @@ def correlation(table: pd.DataFrame) -> Figure:
     takeaway = f"{names[0]} has a correlation of {table.iloc[0, -1]:.2f} with {names[-1]}."
     cells = {"type": "category", "showgrid": False, "tickfont": {"size": 9.5}}
     return figure(
-        [trace], takeaway, cells | {"tickangle": -90}, cells | {"autorange": "reversed"}, margin={"t": 8, "b": 44}
+        [trace],
+        takeaway,
+        cells | {"tickangle": -90},
+        cells | {"autorange": "reversed"},
+        margin={"t": 8, "b": 44},
     )
 
 
@@ -153,9 +202,19 @@ def components(table: pd.DataFrame) -> Figure:
             mode="lines+markers",
             marker={"size": 4},
         )
-        for (number, row), colour in zip(loadings.iterrows(), (None, theme.ACCENT, theme.JUMP), strict=False)
+        for (number, row), colour in zip(
+            loadings.iterrows(), (None, theme.ACCENT, theme.JUMP), strict=False
+        )
     ]
     takeaway = f"The first explains {table.explained.iloc[0]:.0%} of the moves, "
     takeaway += f"and together they explain {table.explained.sum():.0%}."
     x = {"type": "category", "tickangle": -90, "tickfont": {"size": 9.5}}
-    return figure(traces, takeaway, x, axis("Loading"), shapes=[rule(0, "", "y")], showlegend=True, margin={"b": 44})
+    return figure(
+        traces,
+        takeaway,
+        x,
+        axis("Loading"),
+        shapes=[rule(0, "", "y")],
+        showlegend=True,
+        margin={"b": 44},
+    )

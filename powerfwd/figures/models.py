@@ -38,8 +38,8 @@ from powerfwd.results.judging import TEST_LABELS, outcome
 from powerfwd.results.verdict import Verdict
 
 DETECTED_ONLY = (
-    "The branching ratio is that of the detected jumps. Small jumps go unseen, so in simulated markets it is about "
-    "half the true one."
+    "The branching ratio is that of the detected jumps. Small jumps go unseen, so in simulated "
+    "markets it is about half the true one."
 )
 
 
@@ -57,7 +57,10 @@ def fitted(result: Analysis) -> Models:
 def intensities(result: Analysis, names: Sequence[str] = PAPER_MODELS) -> Figure:
     fit, series = fitted(result)["hawkes"].fit.hawkes, result.series
     observed = series.intensity_poisson.notna().to_numpy()
-    dates, jumps = series.index.to_numpy()[observed], np.flatnonzero(series.jump.to_numpy()[observed])
+    dates, jumps = (
+        series.index.to_numpy()[observed],
+        np.flatnonzero(series.jump.to_numpy()[observed]),
+    )
     # A Hawkes intensity is smooth between jumps, so it needs close points only just after each one.
     near_jumps = (jumps[:, None] + [-1, 0, 1, 2, 4, 7, 11, 16, 24]).clip(0, len(dates) - 1)
     places = {"poisson": evenly(len(dates), 2), "cbi": evenly(len(dates), 500)}
@@ -68,7 +71,14 @@ def intensities(result: Analysis, names: Sequence[str] = PAPER_MODELS) -> Figure
         peaks[name] = float(rate.max())
         width = 1.8 if name == "poisson" else 1.3
         traces.append(
-            line(MODELS[name].label, dates[at], rate, theme.model_colour(name), width, legendrank=names.index(name))
+            line(
+                MODELS[name].label,
+                dates[at],
+                rate,
+                theme.model_colour(name),
+                width,
+                legendrank=names.index(name),
+            )
         )
     # One very large jump makes a spike in marked Hawkes that would flatten every other line.
     top = round_up(max(peak for name, peak in peaks.items() if name != "marked_hawkes"))
@@ -83,15 +93,24 @@ def intensities(result: Analysis, names: Sequence[str] = PAPER_MODELS) -> Figure
         takeaway = "The Hawkes fit finds only a drift in the rate, and no excitation that fades."
     elif fit and fit.half_life:
         takeaway = (
-            f"In the Hawkes model, each detected jump triggers {fit.branching_ratio:.2f} further ones on average. The "
-            f"effect halves in {count(max(round(fit.half_life), 1), 'trade date')}."
+            f"In the Hawkes model, each detected jump triggers {fit.branching_ratio:.2f} further "
+            "ones on average. The effect halves in "
+            f"{count(max(round(fit.half_life), 1), 'trade date')}."
         )
     y = axis("Jumps per trade date", range=[-0.1 * top, 1.02 * top])
     return figure(traces, takeaway, time_axis(series.index), y, annotations=cut)
 
 
 def _ticks(name: str, at: Any, top: float) -> dict[str, Any]:
-    return markers(name, at, np.full(len(at), -0.05 * top), theme.NEUTRAL, "line-ns-open", 8, hoverinfo="x+name")
+    return markers(
+        name,
+        at,
+        np.full(len(at), -0.05 * top),
+        theme.NEUTRAL,
+        "line-ns-open",
+        8,
+        hoverinfo="x+name",
+    )
 
 
 def _exact(times: pd.Index) -> Any:
@@ -109,15 +128,27 @@ def hawkes_fit(fit: HawkesFit) -> Figure:
 
 
 def ks_figure(
-    model: ModelResult, kind: str | None, basis: str, clock: Callable[[np.ndarray], Any], words: tuple[str, str]
+    model: ModelResult,
+    kind: str | None,
+    basis: str,
+    clock: Callable[[np.ndarray], Any],
+    words: tuple[str, str],
 ) -> Figure:
     """`basis` is "calibrated", "textbook", or "pending" while the bootstrap runs.
 
     `clock` turns the model's times into the axis's. `words` names an event, and the unit of time.
     """
-    kind, colour, (event, unit) = kind or model.family.paper_test, theme.model_colour(model.name), words
+    kind, colour, (event, unit) = (
+        kind or model.family.paper_test,
+        theme.model_colour(model.name),
+        words,
+    )
     test, picture = model.ks_tests[kind], diagnostics.ks_picture(model, kind, basis != "textbook")
-    model_x, seen_x, expected = picture.model.index.to_numpy(), picture.seen.index.to_numpy(), picture.model.to_numpy()
+    model_x, seen_x, expected = (
+        picture.model.index.to_numpy(),
+        picture.seen.index.to_numpy(),
+        picture.model.to_numpy(),
+    )
     if kind == "gaps":
         longest = round_up(0.8 * float(model_x[-1])) if model.name == "poisson" else 3
         x = axis(f"Gap, {unit}" if model.name == "poisson" else "Rescaled gap", range=[0, longest])
@@ -127,33 +158,64 @@ def ks_figure(
         if model_x.dtype.kind == "M":
             # Dates on two lines leave no room for a title.
             x = time_axis(pd.DatetimeIndex(model_x[[0, -1]])) | {"nticks": 5}
-    largest, distance = seen_x[[picture.largest_at] * 2], abs(picture.largest[0] - picture.largest[1])
+    largest, distance = (
+        seen_x[[picture.largest_at] * 2],
+        abs(picture.largest[0] - picture.largest[1]),
+    )
     traces = [
         line("Model", model_x, expected, colour, 2),
         line(
-            f"{event.title()}s", seen_x, picture.seen, None, 1.3, line={"shape": "hv" if picture.stepped else "linear"}
+            f"{event.title()}s",
+            seen_x,
+            picture.seen,
+            None,
+            1.3,
+            line={"shape": "hv" if picture.stepped else "linear"},
         ),
-        line("Largest gap", largest, picture.largest, colour, 3, mode="lines+markers", marker={"size": 6}),
+        line(
+            "Largest gap",
+            largest,
+            picture.largest,
+            colour,
+            3,
+            mode="lines+markers",
+            marker={"size": 6},
+        ),
     ]
-    said, takeaway = "calibrating…", f"The largest gap is {distance:.3f}. Its p-value is being calibrated."
+    said, takeaway = (
+        "calibrating…",
+        f"The largest gap is {distance:.3f}. Its p-value is being calibrated.",
+    )
     if basis == "pending":  # an empty band keeps its place, so that filling it is quick
         traces.insert(0, band("95% band", model_x[:0], [], [], colour, 0.16))
     else:
         bootstrap = model.calibrated_tests[kind] if basis == "calibrated" else None
-        p, width = (bootstrap.p_value, bootstrap.critical) if bootstrap else (test.p_value, test.band)
+        p, width = (
+            (bootstrap.p_value, bootstrap.critical) if bootstrap else (test.p_value, test.band)
+        )
         low, high = np.maximum(expected - width, 0), np.minimum(expected + width, 1)
         traces.insert(0, band("95% band", model_x, low, high, colour, 0.16))
         said = f"{basis} {p_phrase(p)}"
-        takeaway = f"{model.family.label} is {outcome(p)} ({said}): the largest gap is {distance:.3f}."
+        takeaway = (
+            f"{model.family.label} is {outcome(p)} ({said}): the largest gap is {distance:.3f}."
+        )
     y = axis(f"Share of {event}s", range=[0, 1.02], tickformat=".0%", dtick=0.25)
     return figure(
-        traces, takeaway, x, y, showlegend=False, annotations=[caption(f"D = {distance:.3f}, {said}")], margin={"b": 40}
+        traces,
+        takeaway,
+        x,
+        y,
+        showlegend=False,
+        annotations=[caption(f"D = {distance:.3f}, {said}")],
+        margin={"b": 40},
     )
 
 
 def _ks(name: str, result: Analysis, kind: str | None = None) -> Figure:
     def dates(times: np.ndarray) -> np.ndarray:
-        return result.steps.days[np.maximum(np.ceil(times).astype(int) - 1, 0)].astype("datetime64[D]")
+        return result.steps.days[np.maximum(np.ceil(times).astype(int) - 1, 0)].astype(
+            "datetime64[D]"
+        )
 
     basis = result.settings.p_values if result.settings.replicates else "textbook"
     if basis == "calibrated" and result.pending_bootstrap:
@@ -162,7 +224,12 @@ def _ks(name: str, result: Analysis, kind: str | None = None) -> Figure:
 
 
 KS = {
-    name: Chart(f"ks-{name}", f"{model.label} KS test", "A good fit stays inside the band.", partial(_ks, name))
+    name: Chart(
+        f"ks-{name}",
+        f"{model.label} KS test",
+        "A good fit stays inside the band.",
+        partial(_ks, name),
+    )
     for name, model in MODELS.items()
 }
 
@@ -170,7 +237,9 @@ KS = {
 @chart("ks", "KS test", "A good fit stays inside the band.")
 def model_test(model: ModelResult, kind: str | None) -> Figure:
     basis = "calibrated" if model.calibrated_tests else "textbook"
-    return ks_figure(model, kind, basis, model.sample.window.on_callers_clock, ("event", "units of time"))
+    return ks_figure(
+        model, kind, basis, model.sample.window.on_callers_clock, ("event", "units of time")
+    )
 
 
 @chart(
@@ -183,11 +252,18 @@ def qq(models: Models) -> Figure:
     ends = gaps.index[[0, -1]]
     traces = [line("Exponential", ends, ends, None, 1, showlegend=False, line={"dash": "dash"})]
     for name, symbol in zip(models, cycle(("circle", "square", "diamond", "triangle-up"))):
-        traces.append(markers(MODELS[name].label, gaps.index, gaps[name], theme.model_colour(name), symbol, 5))
+        traces.append(
+            markers(MODELS[name].label, gaps.index, gaps[name], theme.model_colour(name), symbol, 5)
+        )
     best = min(models, key=lambda name: models[name].ks_tests["gaps"].statistic)
     takeaway = f"The gaps are nearest to exponential under {MODELS[best].label}."
     logarithmic = {"type": "log", "dtick": 1}
-    return figure(traces, takeaway, axis("Exponential quantile", **logarithmic), axis("Rescaled gap", **logarithmic))
+    return figure(
+        traces,
+        takeaway,
+        axis("Exponential quantile", **logarithmic),
+        axis("Rescaled gap", **logarithmic),
+    )
 
 
 @chart(
@@ -198,21 +274,39 @@ def qq(models: Models) -> Figure:
 def memory(models: Models) -> Figure:
     table, limit = diagnostics.gap_memory(models)
     span = np.array([0.4, len(table) + 0.6])
-    traces = [band("95% band", span, [-limit] * 2, [limit] * 2, theme.NEUTRAL, 0.15, showlegend=False)]
-    traces += [bars(MODELS[name].label, table.index, table[name], theme.model_colour(name)) for name in models]
-    outside = ", ".join(f"{MODELS[name].label} {(table[name].abs() > limit).sum()}" for name in models)
+    traces = [
+        band("95% band", span, [-limit] * 2, [limit] * 2, theme.NEUTRAL, 0.15, showlegend=False)
+    ]
+    traces += [
+        bars(MODELS[name].label, table.index, table[name], theme.model_colour(name))
+        for name in models
+    ]
+    outside = ", ".join(
+        f"{MODELS[name].label} {(table[name].abs() > limit).sum()}" for name in models
+    )
     takeaway = f"Lags outside the band, of {len(table)}: {outside}."
     return figure(traces, takeaway, axis("Lag, jumps", dtick=1), axis("Autocorrelation"))
 
 
-@chart("verdict", "The tests behind the verdict", "A bar that stops short of the line rejects its hypothesis.")
+@chart(
+    "verdict",
+    "The tests behind the verdict",
+    "A bar that stops short of the line rejects its hypothesis.",
+)
 def verdict_tests(verdict: Verdict) -> Figure:
     p = verdict.p_values
     if p.empty:
         raise InputError(verdict.detail)
     labels = [MODELS[name].label if name in MODELS else TEST_LABELS[name] for name in p.index]
     trace = bars(
-        "p-value", labels, p, theme.ACCENT, text=[literal(p_text(value)) for value in p], textposition="outside"
+        "p-value",
+        labels,
+        p,
+        theme.ACCENT,
+        text=[literal(p_text(value)) for value in p],
+        textposition="outside",
     )
     y = axis("p-value", range=[0, 1.1])
-    return figure([trace], verdict.headline, {"type": "category"}, y, shapes=[rule(SIGNIFICANCE, "5%", "y")])
+    return figure(
+        [trace], verdict.headline, {"type": "category"}, y, shapes=[rule(SIGNIFICANCE, "5%", "y")]
+    )

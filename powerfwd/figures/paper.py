@@ -11,21 +11,29 @@ Results = dict[int, Analysis | str]
 
 def beside(published: PublishedTable, results: Results) -> TextTable:
     own = [{} if isinstance(result, str) else figures_of(result) for result in results.values()]
-    simulated = any(isinstance(result, Analysis) and result.curves.quotes.simulated for result in results.values())
+    simulated = any(
+        isinstance(result, Analysis) and result.curves.quotes.simulated
+        for result in results.values()
+    )
     rows = []
     for label, printed in published.rows.items():
         written = p_text if label.endswith("p-value") else number
         pairs = zip(printed, (written(figures.get(label)) for figures in own), strict=True)
         rows.append([label, *(cell for pair in pairs for cell in pair)])
     whose = ("Paper", "Simulated" if simulated else "Yours")
-    return TextTable(("", *(f"{side}, {days}" for days in results for side in whose)), rows, published.note)
+    return TextTable(
+        ("", *(f"{side}, {days}" for days in results for side in whose)), rows, published.note
+    )
 
 
 def findings(results: Results) -> list[str]:
     """A sentence or two for each maturity, after one on the dates."""
-    dates = next(result for result in results.values() if isinstance(result, Analysis)).curves.trade_dates
+    dates = next(
+        result for result in results.values() if isinstance(result, Analysis)
+    ).curves.trade_dates
     said = [
-        f"Your quotes have {count(len(dates), 'trade date')}, from {date_text(dates[0])} to {date_text(dates[-1])}."
+        f"Your quotes have {count(len(dates), 'trade date')}, from {date_text(dates[0])} to "
+        f"{date_text(dates[-1])}."
     ]
     for days, result in results.items():
         if isinstance(result, str):
@@ -36,8 +44,8 @@ def findings(results: Results) -> list[str]:
             text += " The Hawkes fit has β on a bound, so its α and β mean little."
         if result.mostly_on_rolls:
             text += (
-                f" Of the {len(result.jumps)} jumps, {result.jumps.on_roll.sum()} came when a contract was listed or "
-                "expired, so the curve may have jumped and not the market."
+                f" Of the {len(result.jumps)} jumps, {result.jumps.on_roll.sum()} came when a "
+                "contract was listed or expired, so the curve may have jumped and not the market."
             )
         said.append(text)
     return said

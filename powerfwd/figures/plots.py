@@ -1,4 +1,6 @@
-"""What `.plot()` gives for each kind of result: the dashboard's chart, as a Plotly figure with a title."""
+"""What `.plot()` gives for each kind of result: the dashboard's chart, as a Plotly figure with a
+title.
+"""
 
 from functools import singledispatch
 from typing import Any
@@ -76,7 +78,9 @@ def _(model: ModelResult, test: str | None) -> go.Figure:
 
 @plot.register
 def _(fitted: Models) -> go.Figure:
-    return _titled(models.qq, fitted, simulated=any(model.sample.window.simulated for model in fitted.values()))
+    return _titled(
+        models.qq, fitted, simulated=any(model.sample.window.simulated for model in fitted.values())
+    )
 
 
 @plot.register

@@ -37,10 +37,14 @@ def nearest(quotes: Quotes) -> Figure:
     prices = quotes.nearest_of_each_kind()
     look = {"mode": "lines" if len(prices) > 30 else "lines+markers"}
     traces = [
-        dated_line(f"Next {kind}", prices[kind].dropna(), theme.along(rank / prices.shape[1]), 1.2, **look)
+        dated_line(
+            f"Next {kind}", prices[kind].dropna(), theme.along(rank / prices.shape[1]), 1.2, **look
+        )
         for rank, kind in enumerate(prices)
     ]
-    return figure(traces, f"{quotes.summary_headline()}.", DATE_AXIS, axis(quotes.unit), showlegend=True)
+    return figure(
+        traces, f"{quotes.summary_headline()}.", DATE_AXIS, axis(quotes.unit), showlegend=True
+    )
 
 
 def _quotes_of(quotes: Quotes, date: pd.Timestamp | None) -> QuoteRows:
@@ -52,16 +56,23 @@ def _quotes_of(quotes: Quotes, date: pd.Timestamp | None) -> QuoteRows:
 @chart(
     "last-quotes",
     "Today's quotes, as they were read",
-    "Each bar spans a contract's delivery. A quarter should lie amid its months, and winter should be where winter is.",
+    "Each bar spans a contract's delivery. A quarter should lie amid its months, and winter "
+    "should be where winter is.",
 )
 def last_quotes(quotes: Quotes, date: pd.Timestamp | None) -> Figure:
     rows, traces = _quotes_of(quotes, date), []
     kinds = kind_of(rows.start, rows.end)
     for rank, kind in enumerate(np.unique(kinds)[::-1].tolist()):
         own = rows.where(kinds == kind)
-        x = [day for pair in zip(iso(own.start), iso(own.end), strict=True) for day in (*pair, None)]
+        x = [
+            day for pair in zip(iso(own.start), iso(own.end), strict=True) for day in (*pair, None)
+        ]
         names = [literal(name) for name in period_names(own.start, own.end) for _ in range(3)]
-        look = {"text": names, "hovertemplate": "%{text}: %{y:,.4~g}<extra></extra>", "mode": "lines+markers"}
+        look = {
+            "text": names,
+            "hovertemplate": "%{text}: %{y:,.4~g}<extra></extra>",
+            "mode": "lines+markers",
+        }
         label, colour = (
             f"{KINDS.get(KIND_CODES[kind], 'other period').capitalize()}s",
             theme.SERIES[rank % len(theme.SERIES)],
@@ -69,16 +80,24 @@ def last_quotes(quotes: Quotes, date: pd.Timestamp | None) -> Figure:
         y = np.c_[own.price, own.price, np.full(len(own), np.nan)].ravel()
         traces.append(line(label, x, y, colour, 3, marker={"size": 4, "color": colour}, **look))
     span = f"{date_text(rows.start.min())} to {date_text(rows.end.max() - 1)}"
-    takeaway = f"{count(len(rows), 'contract')} on {date_text(rows.trade[0])}, for delivery from {span}."
+    takeaway = (
+        f"{count(len(rows), 'contract')} on {date_text(rows.trade[0])}, for delivery from {span}."
+    )
     x_axis = DATE_AXIS | {"title": {"text": "Delivery"}}
     return figure(traces, takeaway, x_axis, axis(quotes.unit), showlegend=True, hovermode="closest")
 
 
-def sample_quotes(quotes: Quotes, market: Quotes, date: pd.Timestamp | None, most: int = 30) -> TextTable:
+def sample_quotes(
+    quotes: Quotes, market: Quotes, date: pd.Timestamp | None, most: int = 30
+) -> TextTable:
     """A sample of one of the markets, to check a reading by."""
     rows = _quotes_of(market, date).where(slice(most))
-    cells = zip(rows.trade.tolist(), period_names(rows.start, rows.end), rows.price.tolist(), strict=True)
-    note = f"{quotes.summary_headline()}.{' To see another market, choose it at the top.' * (len(quotes.markets) > 1)}"
+    cells = zip(
+        rows.trade.tolist(), period_names(rows.start, rows.end), rows.price.tolist(), strict=True
+    )
+    note = f"{quotes.summary_headline()}."
+    if len(quotes.markets) > 1:
+        note += " To see another market, choose it at the top."
     table = [[date_text(day), contract, f"{price:,.10g}"] for day, contract, price in cells]
     return TextTable(("Trade date", "Contract", "Price"), table, note, (0, 1))
 
@@ -86,22 +105,30 @@ def sample_quotes(quotes: Quotes, market: Quotes, date: pd.Timestamp | None, mos
 @chart(
     "timeline",
     "Which contracts were quoted when",
-    "One row for each place in the queue: M+1 is next month. Blank is missing; stale is unchanged for five quotes.",
+    "One row for each place in the queue: M+1 is next month. Blank is missing; stale is unchanged "
+    "for five quotes.",
 )
 def timeline(curves: Curves) -> Figure:
     states, days = quote_states(curves.arrays), curves.arrays.days
     state = states.state.cat.codes.to_numpy()
-    queue = states.kind.cat.codes.to_numpy(int) * 100 + np.minimum(states.place.to_numpy(), _DEEPEST)
+    queue = states.kind.cat.codes.to_numpy(int) * 100 + np.minimum(
+        states.place.to_numpy(), _DEEPEST
+    )
     rows, row = np.unique(queue, return_inverse=True)
     names = [
-        f"{KIND_CODES[code // 100]}+{code % 100}{' on' if code % 100 == _DEEPEST else ''}" for code in rows.tolist()
+        f"{KIND_CODES[code // 100]}+{code % 100}{' on' if code % 100 == _DEEPEST else ''}"
+        for code in rows.tolist()
     ]
 
     span = int(days[-1] - days[0])
     width = 1 if span < 60 else 7 * (span // 4200 + 1)
     grid = np.full((len(rows), span // width + 1), -1.0)
     np.maximum.at(grid, (row, (as_days(states.trade_date) - days[0]) // width), state)
-    colours = [[edge / len(STATES), colour] for i, colour in enumerate(_STATE_COLOURS) for edge in (i, i + 1)]
+    colours = [
+        [edge / len(STATES), colour]
+        for i, colour in enumerate(_STATE_COLOURS)
+        for edge in (i, i + 1)
+    ]
     trace = {
         "type": "heatmap",
         "name": "0 quoted, 1 stale, 2 carried, 3 flagged",
@@ -112,31 +139,54 @@ def timeline(curves: Curves) -> Figure:
         "zmax": 3.5,
         "ygap": 1,
         "colorscale": colours,
-        "colorbar": colour_bar("", tickvals=[0, 1, 2, 3], ticktext=[name.title() for name in STATES], len=0.5),
+        "colorbar": colour_bar(
+            "", tickvals=[0, 1, 2, 3], ticktext=[name.title() for name in STATES], len=0.5
+        ),
         "hoverongaps": False,
         "hovertemplate": "%{y}, from %{x}<extra></extra>",
     }
     counts = np.bincount(state, minlength=4)
-    takeaway = f"Of {len(state):,} prices, {counts[1]:,} are stale, {counts[2]:,} carried and {counts[3]:,} flagged."
+    takeaway = (
+        f"Of {len(state):,} prices, {counts[1]:,} are stale, {counts[2]:,} carried and "
+        f"{counts[3]:,} flagged."
+    )
     if (gaps := np.diff(days)).max(initial=0) > MAX_GAP_DAYS:
         takeaway += (
-            f" Trade dates have {count(int(np.sum(gaps > MAX_GAP_DAYS)), 'gap')} of over {MAX_GAP_DAYS} days; "
-            f"the longest follows {date_text(days[np.argmax(gaps)])}."
+            f" Trade dates have {count(int(np.sum(gaps > MAX_GAP_DAYS)), 'gap')} of over "
+            f"{MAX_GAP_DAYS} days; the longest follows {date_text(days[np.argmax(gaps)])}."
         )
     y = {"type": "category", "autorange": "reversed", "showgrid": False, "tickfont": {"size": 9.5}}
     return figure([trace], takeaway, DATE_AXIS, y | {"dtick": len(rows) // 36 + 1})
 
 
-@chart("support", "Maturities that the data support", "The share of trade dates whose curve reaches each maturity.")
+@chart(
+    "support",
+    "Maturities that the data support",
+    "The share of trade dates whose curve reaches each maturity.",
+)
 def support(curves: Curves, maturity: int) -> Figure:
     coverage = curves.arrays.coverage
     at = evenly(len(coverage), 600)
     trace = line(
-        "Dates covered", at, coverage[at], theme.ACCENT, 2, fill="tozeroy", fillcolor=theme.faint(theme.ACCENT, 0.1)
+        "Dates covered",
+        at,
+        coverage[at],
+        theme.ACCENT,
+        2,
+        fill="tozeroy",
+        fillcolor=theme.faint(theme.ACCENT, 0.1),
     )
-    takeaway = "The data support maturities from {:,} to {:,} days.".format(*curves.arrays.supported_maturities())
+    takeaway = "The data support maturities from {:,} to {:,} days.".format(
+        *curves.arrays.supported_maturities()
+    )
     y = axis("Trade dates", tickformat=".0%", range=[0, 1.12])
-    return figure([trace], takeaway, axis("Days to delivery"), y, shapes=[rule(maturity, f"{maturity:,} days")])
+    return figure(
+        [trace],
+        takeaway,
+        axis("Days to delivery"),
+        y,
+        shapes=[rule(maturity, f"{maturity:,} days")],
+    )
 
 
 @chart(
@@ -148,15 +198,21 @@ def mismatch(curves: Curves) -> Figure:
     worst = largest_mismatch(curves.arrays)
     if worst is None:
         raise InputError("No quote is implied by the others, so there is no mismatch to measure.")
-    trace = dated_line("Largest mismatch", worst, theme.JUMP, 1, mode="lines" if len(worst) > 30 else "markers")
-    takeaway = f"The largest mismatch is {worst.max():,.2f} {curves.quotes.unit}, on {date_text(worst.idxmax())}."
+    trace = dated_line(
+        "Largest mismatch", worst, theme.JUMP, 1, mode="lines" if len(worst) > 30 else "markers"
+    )
+    takeaway = (
+        f"The largest mismatch is {worst.max():,.2f} {curves.quotes.unit}, on "
+        f"{date_text(worst.idxmax())}."
+    )
     return figure([trace], takeaway, DATE_AXIS, axis(curves.quotes.unit, rangemode="tozero"))
 
 
 @chart(
     "amplification",
     "Amplification",
-    "Cents that a one-cent error in the quotes can move the price at this maturity. About 2 is good.",
+    "Cents that a one-cent error in the quotes can move the price at this maturity. About 2 is "
+    "good.",
 )
 def amplification(curves: Curves, maturity: int) -> Figure:
     values = curves.amplification(maturity)
@@ -166,7 +222,16 @@ def amplification(curves: Curves, maturity: int) -> Figure:
                 *curves.arrays.supported_maturities()
             )
         )
-    trace = dated_line("Amplification", values, theme.ACCENT, 1, mode="lines" if len(values) > 30 else "markers")
-    shapes = [rule(HIGH_AMPLIFICATION, "high", "y")] if np.nanmax(values) > HIGH_AMPLIFICATION else []
-    takeaway = f"Amplification is {np.nanmedian(values):.1f} on a typical date, and at most {np.nanmax(values):,.1f}."
-    return figure([trace], takeaway, DATE_AXIS, axis("Cents per cent", rangemode="tozero"), shapes=shapes)
+    trace = dated_line(
+        "Amplification", values, theme.ACCENT, 1, mode="lines" if len(values) > 30 else "markers"
+    )
+    shapes = (
+        [rule(HIGH_AMPLIFICATION, "high", "y")] if np.nanmax(values) > HIGH_AMPLIFICATION else []
+    )
+    takeaway = (
+        f"Amplification is {np.nanmedian(values):.1f} on a typical date, and at most "
+        f"{np.nanmax(values):,.1f}."
+    )
+    return figure(
+        [trace], takeaway, DATE_AXIS, axis("Cents per cent", rangemode="tozero"), shapes=shapes
+    )

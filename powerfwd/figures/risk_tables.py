@@ -15,7 +15,8 @@ from powerfwd.risk.study import Study
 
 _MEASURES = {"var_95": "VaR 95%", "es_95": "ES 95%", "var_99": "VaR 99%", "es_99": "ES 99%"}
 _MEANING = (
-    "Value at risk (VaR) is the loss passed on 5% or 1% of paths, and expected shortfall (ES) the mean loss there."
+    "Value at risk (VaR) is the loss passed on 5% or 1% of paths, and expected shortfall (ES) the "
+    "mean loss there."
 )
 
 
@@ -27,29 +28,43 @@ def legs(forecast: Forecast) -> TextTable:
     rows = [
         [
             "Position" if name == TOTAL else leg.contract,
-            *("" if name == TOTAL else _cell(leg[key], style) for key, style in (("mw", ",g"), ("price", ",.2f"))),
+            *(
+                "" if name == TOTAL else _cell(leg[key], style)
+                for key, style in (("mw", ",g"), ("price", ",.2f"))
+            ),
             *(_cell(leg[key], "z,.0f") for key in ("mwh", *_MEASURES)),
             _cell(leg.share, "z.0%"),
         ]
         for name, leg in forecast.risk.iterrows()
     ]
     note = (
-        f"Simulated losses in {forecast.currency} by {date_text(forecast.dates[-1])}. {_MEANING} A leg's figures are "
-        "its own, and its share is of the position's ES at 95%."
+        f"Simulated losses in {forecast.currency} by {date_text(forecast.dates[-1])}. {_MEANING} A "
+        "leg's figures are its own, and its share is of the position's ES at 95%."
     )
     return TextTable(("Leg", "MW", "Price", "MWh", *_MEASURES.values(), "Share"), rows, note)
 
 
 def by_model(forecasts: list[Forecast]) -> TextTable:
-    rows = [[FORECAST_MODELS[f.model], *(_cell(f.risk[key][TOTAL], "z,.0f") for key in _MEASURES)] for f in forecasts]
-    note = f"Simulated losses in {forecasts[0].currency} by {date_text(forecasts[0].dates[-1])}. {_MEANING}"
+    rows = [
+        [FORECAST_MODELS[f.model], *(_cell(f.risk[key][TOTAL], "z,.0f") for key in _MEASURES)]
+        for f in forecasts
+    ]
+    note = (
+        f"Simulated losses in {forecasts[0].currency} by {date_text(forecasts[0].dates[-1])}. "
+        f"{_MEANING}"
+    )
     return TextTable(("Model", *_MEASURES.values()), rows, note)
 
 
 def hedged(hedge: Hedge) -> TextTable:
     labels = {"before": "As it is", "after": "With the hedge"}
-    rows = [[labels[name], *(_cell(row[key], "z,.0f") for key in _MEASURES)] for name, row in hedge.risk.iterrows()]
-    note = f"Simulated losses in {hedge.forecast.currency} by {date_text(hedge.forecast.dates[-1])}."
+    rows = [
+        [labels[name], *(_cell(row[key], "z,.0f") for key in _MEASURES)]
+        for name, row in hedge.risk.iterrows()
+    ]
+    note = (
+        f"Simulated losses in {hedge.forecast.currency} by {date_text(hedge.forecast.dates[-1])}."
+    )
     return TextTable(("Position", *_MEASURES.values()), rows, note)
 
 
@@ -63,12 +78,19 @@ def options(forecasts: list[Forecast]) -> TextTable:
         kind = "put" if strike < first.risk.price[first.main_leg] * (1 - 1e-9) else "call"
         rows.append([f"{kind.title()} {strike:,.2f}"])
         for option in (forecast.options.loc[strike] for forecast in priced):
-            rows[-1] += [f"{max(option[kind], 0):,.3f} ± {option.error:.3f}", _cell(option.volatility, ".1%")]
+            rows[-1] += [
+                f"{max(option[kind], 0):,.3f} ± {option.error:.3f}",
+                _cell(option.volatility, ".1%"),
+            ]
     note = (
-        f"On {first.risk.contract[first.main_leg]}, in {first.unit}, expiring on {date_text(expiry)}, with the "
-        "Monte Carlo error."
+        f"On {first.risk.contract[first.main_leg]}, in {first.unit}, expiring on "
+        f"{date_text(expiry)}, with the Monte Carlo error."
     )
-    return TextTable(("Option", *(text for f in priced for text in (FORECAST_MODELS[f.model], "Vol"))), rows, note)
+    return TextTable(
+        ("Option", *(text for f in priced for text in (FORECAST_MODELS[f.model], "Vol"))),
+        rows,
+        note,
+    )
 
 
 def scores(backtest: Backtest, product: str) -> TextTable:
@@ -85,19 +107,28 @@ def scores(backtest: Backtest, product: str) -> TextTable:
         if name == product
     ]
     note = (
-        f"For {'the whole position' if product == TOTAL else product}. EWMA and filtered history are two standard "
-        "methods. The error score is the pinball loss, and lower is better. Each 99% level should be passed 1% of the "
-        "time. A p under 0.05 says that the breaches were too many or too few (Kupiec), or came in runs."
+        f"For {'the whole position' if product == TOTAL else product}. EWMA and filtered history "
+        "are two standard methods. The error score is the pinball loss, and lower is better. Each "
+        "99% level should be passed 1% of the time. A p under 0.05 says that the breaches were "
+        "too many or too few (Kupiec), or came in runs."
     )
-    return TextTable(("Model", "Error ÷ EWMA's", "Below", "Above", "Kupiec p", "Runs p"), rows, note)
+    return TextTable(
+        ("Model", "Error ÷ EWMA's", "Below", "Above", "Kupiec p", "Runs p"), rows, note
+    )
 
 
 def episodes(study: Study) -> TextTable:
     opening, replays = study.position.opening, study.replays
     if replays.worst.empty:
         span = study.position.spacing.span(study.options.horizon)
-        raise InputError(f"No past span of {span} in these quotes gives this position a loss. {replays.note}")
-    shown = {name: text for name, text in zip(opening.names, opening.contracts, strict=True) if name in replays.worst}
+        raise InputError(
+            f"No past span of {span} in these quotes gives this position a loss. {replays.note}"
+        )
+    shown = {
+        name: text
+        for name, text in zip(opening.names, opening.contracts, strict=True)
+        if name in replays.worst
+    }
     rows = [
         [
             f"{date_text(row.start)} to {date_text(row.end)}{' (spike)' if row.spike else ''}",
@@ -118,4 +149,8 @@ def replayed(table: pd.DataFrame, currency: str) -> TextTable:
         else [leg.contract, leg.then, f"{leg.change:+z.1%}", f"{leg.pnl:+z,.0f}"]
         for name, leg in table.iterrows()
     ]
-    return TextTable(("Today's leg", "Its counterpart then", "Move", f"Result, {currency}"), rows, text_columns=(0, 1))
+    return TextTable(
+        ("Today's leg", "Its counterpart then", "Move", f"Result, {currency}"),
+        rows,
+        text_columns=(0, 1),
+    )

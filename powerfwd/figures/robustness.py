@@ -24,24 +24,40 @@ def _map(name: str, columns: Columns, maturity: int, threshold: float | None) ->
     def label(point: MapPoint) -> str:
         if (number := value(point)) is None:
             return "–"
-        return f"{number:.2f}" if name == "branching" else p_text(number).replace("< 0", "&lt;").removeprefix("0")
+        return (
+            f"{number:.2f}"
+            if name == "branching"
+            else p_text(number).replace("< 0", "&lt;").removeprefix("0")
+        )
 
-    rows = [[column[i] if column else None for column in columns.values()] for i in range(len(THRESHOLDS))]
+    rows = [
+        [column[i] if column else None for column in columns.values()]
+        for i in range(len(THRESHOLDS))
+    ]
     values = [[value(point) if point else None for point in row] for row in rows]
     known = [number for row in values for number in row if number is not None]
     if name == "branching":
         colours = [[0, theme.faint(theme.ACCENT, 0.05)], [1, theme.faint(theme.ACCENT, 0.7)]]
-        takeaway = f"The branching ratio runs from {min(known, default=0):.2f} to {max(known, default=0):.2f}."
+        takeaway = (
+            f"The branching ratio runs from {min(known, default=0):.2f} to "
+            f"{max(known, default=0):.2f}."
+        )
     elif name == "clustering":
         if not known and any(
-            point.branching_ratio is not None for column in columns.values() for point in column or ()
+            point.branching_ratio is not None
+            for column in columns.values()
+            for point in column or ()
         ):
             raise InputError(
-                "Only the GARCH scale can tell clustering of jumps from that of volatility. Choose it in the settings."
+                "Only the GARCH scale can tell clustering of jumps from that of volatility. Choose "
+                "it in the settings."
             )
         shown, grey = theme.faint(theme.JUMP, 0.5), theme.faint(theme.NEUTRAL, 0.12)
         colours = [[0, shown], [SIGNIFICANCE + 1e-6, shown], [SIGNIFICANCE + 2e-6, grey], [1, grey]]
-        takeaway = f"The jumps cluster in {sum(p <= SIGNIFICANCE for p in known)} of {len(known)} settings."
+        takeaway = (
+            f"The jumps cluster in {sum(p <= SIGNIFICANCE for p in known)} of {len(known)} "
+            "settings."
+        )
     else:
         colour, grey = theme.model_colour(name), theme.faint(theme.NEUTRAL, 0.12)
         colours = [
@@ -51,7 +67,8 @@ def _map(name: str, columns: Columns, maturity: int, threshold: float | None) ->
             [1, theme.faint(colour, 0.6)],
         ]
         takeaway = (
-            f"{MODELS[name].label} is rejected in {sum(p <= SIGNIFICANCE for p in known)} of {len(known)} settings."
+            f"{MODELS[name].label} is rejected in {sum(p <= SIGNIFICANCE for p in known)} of "
+            f"{len(known)} settings."
         )
     trace = {
         "type": "heatmap",
@@ -74,7 +91,14 @@ def _map(name: str, columns: Columns, maturity: int, threshold: float | None) ->
     if maturity in columns and threshold and threshold in THRESHOLDS:
         i, j = list(columns).index(maturity), THRESHOLDS.index(threshold)
         shapes.append(
-            {"type": "rect", "x0": i - 0.5, "x1": i + 0.5, "y0": j - 0.5, "y1": j + 0.5, "line": {"width": 2}}
+            {
+                "type": "rect",
+                "x0": i - 0.5,
+                "x1": i + 0.5,
+                "y0": j - 0.5,
+                "y1": j + 0.5,
+                "line": {"width": 2},
+            }
         )
     cells = {"type": "category", "showgrid": False, "fixedrange": True}
     return figure(
@@ -91,17 +115,24 @@ MAPS = [
     Chart(
         "map-clustering",
         "Do the jumps cluster?",
-        "The verdict's p-value; orange is yes. A few cells in a hundred are orange by chance. Click one to use it.",
+        "The verdict's p-value; orange is yes. A few cells in a hundred are orange by chance. "
+        "Click one to use it.",
         partial(_map, "clustering"),
     ),
     Chart(
         "map-branching",
         "Branching ratio of the detected jumps",
-        "Further jumps that each triggers. It means little without clustering, and is blank if it never fades.",
+        "Further jumps that each triggers. It means little without clustering, and is blank if it "
+        "never fades.",
         partial(_map, "branching"),
     ),
     *(
-        Chart(f"map-{name}", f"{MODELS[name].label} p-value", "Grey is rejected at 5%.", partial(_map, name))
+        Chart(
+            f"map-{name}",
+            f"{MODELS[name].label} p-value",
+            "Grey is rejected at 5%.",
+            partial(_map, name),
+        )
         for name in PAPER_MODELS
     ),
 ]
@@ -110,22 +141,40 @@ MAPS = [
 @chart(
     "moving",
     "Branching ratio of the detected jumps, over a moving window",
-    "For the window that ends at each date, averaged over half-lives. The band holds the likeliest 80% of the values.",
+    "For the window that ends at each date, averaged over half-lives. The band holds the "
+    "likeliest 80% of the values.",
 )
 def moving(result: Analysis) -> Figure:
     found, colour = moving_branching(result), theme.model_colour("hawkes")
     known = np.flatnonzero(~np.isnan(found.ratio))
     traces = [
-        band("Middle 80%", as_dates(found.days[run]), found.low[run], found.high[run], colour, 0.15, showlegend=False)
+        band(
+            "Middle 80%",
+            as_dates(found.days[run]),
+            found.low[run],
+            found.high[run],
+            colour,
+            0.15,
+            showlegend=False,
+        )
         for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
     ]
-    name, look = f"Window of {found.width:,} trade dates", {"mode": "lines+markers", "marker": {"size": 4}}
+    name, look = (
+        f"Window of {found.width:,} trade dates",
+        {"mode": "lines+markers", "marker": {"size": 4}},
+    )
     traces.append(line(name, iso(found.days), found.ratio, colour, 2, **look))
     takeaway = (
-        f"It runs from {np.nanmin(found.ratio):.2f} to {np.nanmax(found.ratio):.2f}, and over the whole range it is "
-        f"{found.whole:.2f}. Even jumps that fall at random give about 0.15 in such a window."
+        f"It runs from {np.nanmin(found.ratio):.2f} to {np.nanmax(found.ratio):.2f}, and over the "
+        f"whole range it is {found.whole:.2f}. Even jumps that fall at random give about 0.15 in "
+        "such a window."
     )
     shapes = [rule(found.whole, f"whole range: {found.whole:.2f}", "y")]
     return figure(
-        traces, takeaway, DATE_AXIS, axis("Branching ratio", range=[-0.03, 1.03]), shapes=shapes, showlegend=True
+        traces,
+        takeaway,
+        DATE_AXIS,
+        axis("Branching ratio", range=[-0.03, 1.03]),
+        shapes=shapes,
+        showlegend=True,
     )

@@ -37,6 +37,12 @@ def with_price_scale(drawn: Figure, scale: str | None) -> Figure:
     low, high = map(math.log10, (low, high)) if logarithmic else (low, high)
     step = round_up(max(high - low, abs(high) / 1000) / 10)
     span = [step * math.floor(low / step - 0.2), step * math.ceil(high / step + 0.2)]
-    look: dict[str, Any] = {"type": "log" if logarithmic else "linear", "range": span, "minorloglabels": "complete"}
-    look["dtick"] = "D2" if logarithmic and 0.7 < span[1] - span[0] < 3 else None  # 1, 2, 5, and no more
+    look: dict[str, Any] = {
+        "type": "log" if logarithmic else "linear",
+        "range": span,
+        "minorloglabels": "complete",
+    }
+    look["dtick"] = (
+        "D2" if logarithmic and 0.7 < span[1] - span[0] < 3 else None
+    )  # 1, 2, 5, and no more
     return drawn | {"layout": drawn["layout"] | {"yaxis": drawn["layout"]["yaxis"] | look}}

@@ -44,11 +44,26 @@ def _colour(model: str) -> str:
 def _bands(quantiles: pd.DataFrame, model: str) -> list[Trace]:
     dates, colour = quantiles.index, _colour(model)
     traces = [
-        band(f"Middle {share}%", dates, quantiles.iloc[:, i], quantiles.iloc[:, -1 - i], colour, 0.18, showlegend=False)
+        band(
+            f"Middle {share}%",
+            dates,
+            quantiles.iloc[:, i],
+            quantiles.iloc[:, -1 - i],
+            colour,
+            0.18,
+            showlegend=False,
+        )
         for i, share in enumerate((98, 90, 50))
     ]
     edges = [
-        line(f"{level[1:].lstrip('0')}% quantile", dates, quantiles[level], colour, 0.6, showlegend=False)
+        line(
+            f"{level[1:].lstrip('0')}% quantile",
+            dates,
+            quantiles[level],
+            colour,
+            0.6,
+            showlegend=False,
+        )
         for level in ("q01", "q99")
     ]
     return [*traces, *edges, line("Median", dates, quantiles.q50, colour, 2.2, showlegend=False)]
@@ -58,10 +73,12 @@ def _bands(quantiles: pd.DataFrame, model: str) -> list[Trace]:
 def profit(forecast: Forecast) -> Figure:
     last, money = forecast.pnl.iloc[-1], forecast.currency
     takeaway = (
-        f"By {date_text(forecast.dates[-1])}, 98% of simulated paths end between {last.q01:+z,.0f} and "
-        f"{last.q99:+z,.0f} {money}."
+        f"By {date_text(forecast.dates[-1])}, 98% of simulated paths end between {last.q01:+z,.0f} "
+        f"and {last.q99:+z,.0f} {money}."
     )
-    return figure(_bands(forecast.pnl, forecast.model), takeaway, DATE_AXIS, axis(money, tickformat="~s"))
+    return figure(
+        _bands(forecast.pnl, forecast.model), takeaway, DATE_AXIS, axis(money, tickformat="~s")
+    )
 
 
 @chart("leg", "Price of one leg", _BANDS)
@@ -71,12 +88,21 @@ def leg_fan(forecast: Forecast, leg: str | None = None) -> Figure:
     traces = _bands(quantiles, forecast.model)
     if leg == forecast.main_leg:
         traces += [
-            line(f"Simulated path {i + 1}", path.index, path, None, 0.8, opacity=0.45, showlegend=False)
+            line(
+                f"Simulated path {i + 1}",
+                path.index,
+                path,
+                None,
+                0.8,
+                opacity=0.45,
+                showlegend=False,
+            )
             for i, (_, path) in enumerate(forecast.sample_paths.items())
         ]
     takeaway = (
-        f"90% of simulated paths of {forecast.risk.contract[leg]} end between {quantiles.q05.iloc[-1]:,.1f} and "
-        f"{quantiles.q95.iloc[-1]:,.1f} {unit}, from {forecast.risk.price[leg]:,.1f} today."
+        f"90% of simulated paths of {forecast.risk.contract[leg]} end between "
+        f"{quantiles.q05.iloc[-1]:,.1f} and {quantiles.q95.iloc[-1]:,.1f} {unit}, from "
+        f"{forecast.risk.price[leg]:,.1f} today."
     )
     return figure(traces, takeaway, DATE_AXIS, axis(unit))
 
@@ -108,47 +134,81 @@ FANS = [
 ]
 
 
-@chart("chances", "Chance of a jump", "Bars start from today's intensity. Dashes start from its long-run level.")
+@chart(
+    "chances",
+    "Chance of a jump",
+    "Bars start from today's intensity. Dashes start from its long-run level.",
+)
 def chances(by_model: Mapping[str, list[tuple[float, float]]]) -> Figure:
     horizons = [f"Next {count(steps, 'trade date')}" for steps in CHANCE_STEPS]
     traces = []
     for index, (name, pairs) in enumerate(by_model.items()):
         today, usual = np.array(pairs).T
-        traces.append(bars(MODELS[name].label, horizons, today, _colour(name), offsetgroup=name, yhoverformat=".1%"))
+        traces.append(
+            bars(
+                MODELS[name].label,
+                horizons,
+                today,
+                _colour(name),
+                offsetgroup=name,
+                yhoverformat=".1%",
+            )
+        )
         look = {"offsetgroup": name, "showlegend": index == 0, "yhoverformat": ".1%"}
         label = "Long-run level" if index == 0 else f"{MODELS[name].label}, long run"
-        traces.append(markers(label, horizons, usual, None, "line-ew-open", 22, legendrank=2000, **look))
+        traces.append(
+            markers(label, horizons, usual, None, "line-ew-open", 22, legendrank=2000, **look)
+        )
     takeaway = (
         f"Under {MODELS[name].label} the chance of a jump within {CHANCE_STEPS[1]} trade dates is "
         f"{today[1]:.0%}, against {usual[1]:.0%} at its long-run intensity."
     )
     spacing = {"scattermode": "group", "bargap": 0.25, "scattergap": 0.25}
-    return figure(traces, takeaway, {"type": "category"}, axis("Chance", tickformat=".0%"), **spacing)
+    return figure(
+        traces, takeaway, {"type": "category"}, axis("Chance", tickformat=".0%"), **spacing
+    )
 
 
-@chart("smile", "Implied volatility", "The Black volatility that gives each option's price. Higher means dearer.")
+@chart(
+    "smile",
+    "Implied volatility",
+    "The Black volatility that gives each option's price. Higher means dearer.",
+)
 def smile(forecasts: list[Forecast]) -> Figure:
     priced = [forecast for forecast in forecasts if len(forecast.options)]
     if not priced:
         raise InputError(forecasts[0].notes[-1])
     look = {"mode": "lines+markers", "yhoverformat": ".1%", "xhoverformat": ",.2f"}
     traces = [
-        line(FORECAST_MODELS[f.model], f.options.index, f.options.volatility, _colour(f.model), 2, **look)
+        line(
+            FORECAST_MODELS[f.model],
+            f.options.index,
+            f.options.volatility,
+            _colour(f.model),
+            2,
+            **look,
+        )
         for f in priced
     ]
     first = priced[0]
     x, y = axis(f"Strike, {first.unit}"), axis("Annual volatility", tickformat=".1~%")
-    costs = ", ".join(f"{f.options.call.iloc[-3]:,.2f} ({FORECAST_MODELS[f.model]})" for f in priced)
-    takeaway = (
-        f"A call on {first.risk.contract[first.main_leg]} struck at {first.options.index[-3]:,.2f} costs {costs}."
+    costs = ", ".join(
+        f"{f.options.call.iloc[-3]:,.2f} ({FORECAST_MODELS[f.model]})" for f in priced
     )
-    return figure(traces, takeaway, x, y, shapes=[rule(float(first.risk.price[first.main_leg]), "today")])
+    takeaway = (
+        f"A call on {first.risk.contract[first.main_leg]} struck at {first.options.index[-3]:,.2f} "
+        f"costs {costs}."
+    )
+    return figure(
+        traces, takeaway, x, y, shapes=[rule(float(first.risk.price[first.main_leg]), "today")]
+    )
 
 
 @chart(
     "record",
     "Past forecasts against what followed",
-    "Each forecast used only the quotes up to its date. A right model is passed once in 100 on each side.",
+    "Each forecast used only the quotes up to its date. A right model is passed once in 100 on "
+    "each side.",
 )
 def record(backtest: Backtest, product: str) -> Figure:
     rows = backtest.relative_moves(product)
@@ -164,23 +224,44 @@ def record(backtest: Backtest, product: str) -> Figure:
     ]
     cases = int(rows.change.count())
     takeaway = (
-        f"{'The position' if whole else product} passed a 99% level {count(len(passed), 'time')} in "
-        f"{count(cases, 'case')}. A right model would be passed about {count(round(0.02 * cases), 'time')}."
+        f"{'The position' if whole else product} passed a 99% level {count(len(passed), 'time')} "
+        f"in {count(cases, 'case')}. A right model would be passed about "
+        f"{count(round(0.02 * cases), 'time')}."
     )
     span = backtest.span
     y = axis(f"Change in {span}{', of gross value' if whole else ''}", tickformat="+.0%")
     return figure(traces, takeaway, time_axis(rows.index), y)
 
 
-@chart("volumes", "Net volume by month", "The mean MW held over each delivery month. Below zero is sold.")
+@chart(
+    "volumes",
+    "Net volume by month",
+    "The mean MW held over each delivery month. Below zero is sold.",
+)
 def volumes(position: Position) -> Figure:
     table, traces = position.volumes, []
-    for index, (name, label) in enumerate(zip(position.markets.names, position.markets.labels, strict=True)):
+    for index, (name, label) in enumerate(
+        zip(position.markets.names, position.markets.labels, strict=True)
+    ):
         own, colour = table[table.market == name], theme.SERIES[index % len(theme.SERIES)]
-        hover = {"customdata": own.mwh.round().tolist(), "hovertemplate": "%{y:,.2f} MW, %{customdata:,.0f} MWh"}
-        traces.append(bars(label or "Net", own.month, own.mw, colour, showlegend=len(position.markets) > 1, **hover))
+        hover = {
+            "customdata": own.mwh.round().tolist(),
+            "hovertemplate": "%{y:,.2f} MW, %{customdata:,.0f} MWh",
+        }
+        traces.append(
+            bars(
+                label or "Net",
+                own.month,
+                own.mw,
+                colour,
+                showlegend=len(position.markets) > 1,
+                **hover,
+            )
+        )
     bought, sold = table.mwh.clip(lower=0).sum(), -table.mwh.clip(upper=0).sum()
-    takeaway = f"Month by month, the position is long {bought:z,.0f} MWh and short {sold:z,.0f} MWh."
+    takeaway = (
+        f"Month by month, the position is long {bought:z,.0f} MWh and short {sold:z,.0f} MWh."
+    )
     x = {"type": "date", "hoverformat": "%b %Y", "tickformat": "%b %Y"}
     if table.month.nunique() < 9:
         x["dtick"] = "M1"
@@ -194,4 +275,6 @@ def later_curves(prices: pd.Series, later: pd.DataFrame, steps: int) -> Figure:
         for i, column in enumerate(later)
     ]
     traces.append(line("Today", prices.index, prices, None, 2.2))
-    return figure(traces, f"Simulated curves after {count(steps, 'trade date')}.", DATE_AXIS, axis("Price"))
+    return figure(
+        traces, f"Simulated curves after {count(steps, 'trade date')}.", DATE_AXIS, axis("Price")
+    )

@@ -24,7 +24,11 @@ class TextTable:
     text_columns: tuple[int, ...] = (0,)  # the rest hold numbers, and align right
 
     def __str__(self) -> str:
-        grid = pd.DataFrame(list(self.rows), columns=list(self.columns)).set_index(self.columns[0]).rename_axis(None)
+        grid = (
+            pd.DataFrame(list(self.rows), columns=list(self.columns))
+            .set_index(self.columns[0])
+            .rename_axis(None)
+        )
         return f"{grid.to_string()}\n{self.note}".rstrip()
 
 
@@ -34,13 +38,18 @@ def parameters(result: Analysis) -> TextTable:
         interval = "" if pd.isna(low) else f"{number(low)} to {number(high)}"
         if not interval and model in models and (fit := models[model].hawkes):
             interval = "on a bound" if fit.on_bound or not fit.alpha else "not identified"
-        heading = "" if model == previous else MODELS[model].label if model in models else model.title()
+        heading = (
+            "" if model == previous else MODELS[model].label if model in models else model.title()
+        )
         shown = [number(estimate), "" if pd.isna(error) else number(error, 2), interval]
         rows.append([heading, quantity(model, name)[0], *shown, unit])
         previous = model
     columns = ("Model", "Parameter", "Estimate", "Std error", "95% interval", "Unit")
     return TextTable(
-        columns, rows, " ".join(["A step is one trade date.", DETECTED_ONLY, *models.summary_notes()]), (0, 1, 5)
+        columns,
+        rows,
+        " ".join(["A step is one trade date.", DETECTED_ONLY, *models.summary_notes()]),
+        (0, 1, 5),
     )
 
 
@@ -59,22 +68,34 @@ def comparison(result: Analysis) -> TextTable:
         rows.append([*row, f"{fit.out_of_sample:+,.1f}" if holdout else "–"])
     notes = ["The paper tests CBI on times, and the others on gaps. ± is the Monte Carlo error."]
     if models["poisson"].sample.daily:
-        notes.append("D is the textbook's distance; the calibrated test of gaps spreads each over its day.")
+        notes.append(
+            "D is the textbook's distance; the calibrated test of gaps spreads each over its day."
+        )
     if ratio := models["hawkes"].likelihood_ratio:
         notes.append(
-            f"Hawkes against Poisson: likelihood ratio {ratio.statistic:,.1f}, bootstrap {p_phrase(ratio.p_value)}."
+            f"Hawkes against Poisson: likelihood ratio {ratio.statistic:,.1f}, bootstrap "
+            f"{p_phrase(ratio.p_value)}."
         )
     if size_test := result.size_test:
-        notes.append(f"Exponential sizes above the threshold: calibrated {p_phrase(size_test.p_value)}.")
+        notes.append(
+            f"Exponential sizes above the threshold: calibrated {p_phrase(size_test.p_value)}."
+        )
     if holdout:
         notes.append(
-            f"Out of sample is log-likelihood above Poisson's: fitted on {count(holdout.training_jumps, 'jump')} up to "
-            f"{date_text(holdout.split)}, and scored on the {holdout.test_jumps:,} after."
+            "Out of sample is log-likelihood above Poisson's: fitted on "
+            f"{count(holdout.training_jumps, 'jump')} up to {date_text(holdout.split)}, and scored "
+            f"on the {holdout.test_jumps:,} after."
         )
     else:
         notes.append("The first 70% of the range has too few jumps for an out-of-sample score.")
-    tests = [heading for kind in ("Gaps", "Times") for heading in (f"{kind}: D", "Textbook p", "Calibrated p")]
-    return TextTable(("Model", "Log-lik", "AIC", "ΔAIC", *tests, "Out of sample"), rows, " ".join(notes))
+    tests = [
+        heading
+        for kind in ("Gaps", "Times")
+        for heading in (f"{kind}: D", "Textbook p", "Calibrated p")
+    ]
+    return TextTable(
+        ("Model", "Log-lik", "AIC", "ΔAIC", *tests, "Out of sample"), rows, " ".join(notes)
+    )
 
 
 def key_figures(result: Analysis) -> dict[str, str]:
@@ -97,41 +118,70 @@ def headline_figures(result: Analysis) -> dict[str, str]:
         **key_figures(result),
         **{f"{MODELS[name].label} p": p_text(verdict.p_values.get(name)) for name in PAPER_MODELS},
         "p-values": "…" if result.provisional else verdict.basis or "–",
-        "Clustering": verdict.answer or {True: "on this scale", False: "not shown", None: "–"}[verdict.clustered],
+        "Clustering": verdict.answer
+        or {True: "on this scale", False: "not shown", None: "–"}[verdict.clustered],
     }
 
 
 def side_by_side(labels: Sequence[str], sides: Sequence[Analysis | str]) -> TextTable:
     columns = [{} if isinstance(side, str) else headline_figures(side) for side in sides]
     return TextTable(
-        ("", *labels), [[name, *(column.get(name, "–") for column in columns)] for name in max(columns, key=len)]
+        ("", *labels),
+        [[name, *(column.get(name, "–") for column in columns)] for name in max(columns, key=len)],
     )
 
 
 def jumps(result: Analysis) -> TextTable:
     passes = result.settings.scale == "global"
     rows = [
-        [f"{date:%Y-%m-%d}", f"{size:+,.2f}", f"{before:,.2f}", f"{sigmas:.1f}", "yes" if rolled else ""]
+        [
+            f"{date:%Y-%m-%d}",
+            f"{size:+,.2f}",
+            f"{before:,.2f}",
+            f"{sigmas:.1f}",
+            "yes" if rolled else "",
+        ]
         + ([str(found_in)] if passes else [])
         for date, size, before, sigmas, found_in, rolled in result.jumps.itertuples(index=False)
     ]
     return TextTable(
-        ("Date", f"Size, {result.unit}", "Price before", "In σ", "On a roll", *(["Pass"] if passes else [])), rows
+        (
+            "Date",
+            f"Size, {result.unit}",
+            "Price before",
+            "In σ",
+            "On a roll",
+            *(["Pass"] if passes else []),
+        ),
+        rows,
     )
 
 
 def contract_moves(result: Analysis, date: pd.Timestamp) -> TextTable:
     rows = [
-        [name, *("–" if pd.isna(price) else f"{price:,.2f}" for price in (before, after)), note or f"{move:+,.2f}"]
-        for name, before, after, move, note in diagnostics.contract_moves(result, date).itertuples(index=False)
+        [
+            name,
+            *("–" if pd.isna(price) else f"{price:,.2f}" for price in (before, after)),
+            note or f"{move:+,.2f}",
+        ]
+        for name, before, after, move, note in diagnostics.contract_moves(result, date).itertuples(
+            index=False
+        )
     ]
-    return TextTable(("Contract", date_text(diagnostics.previous_date(result, date)), date_text(date), "Move"), rows)
+    return TextTable(
+        ("Contract", date_text(diagnostics.previous_date(result, date)), date_text(date), "Move"),
+        rows,
+    )
 
 
 def strip(table: pd.DataFrame, note: str) -> TextTable:
     changes = table.filter(like="change_")
     rows = [
-        [name, f"{table.price[name]:,.2f}{'' if table.quoted[name] else ' *'}", *(signed(move) for move in moves)]
+        [
+            name,
+            f"{table.price[name]:,.2f}{'' if table.quoted[name] else ' *'}",
+            *(signed(move) for move in moves),
+        ]
         for name, *moves in changes.itertuples()
     ]
     marks = "" if table.quoted.all() else "* From the curve: not quoted that day. "
@@ -145,4 +195,6 @@ def hidden_scores(scores: pd.DataFrame) -> TextTable:
         for name, row in errors.iterrows()
     ]
     note = "The curve beats both baselines." if (errors.curve <= errors.min(axis=1)).all() else ""
-    return TextTable(("Hidden", "The curve", "Flat at the parent", "Parent × past ratios", "Cases"), rows, note)
+    return TextTable(
+        ("Hidden", "The curve", "Flat at the parent", "Parent × past ratios", "Cases"), rows, note
+    )
