@@ -27,9 +27,13 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def real_data():
-    folder = Path(os.environ.get("POWERFWD_TEST_DATA") or Path(__file__).parents[2] / "shared" / "data")
+    folder = Path(
+        os.environ.get("POWERFWD_TEST_DATA") or Path(__file__).parents[2] / "shared" / "data"
+    )
     if not folder.is_dir():
-        pytest.skip("Exchange prices cannot be shipped. Point POWERFWD_TEST_DATA at a folder of them.")
+        pytest.skip(
+            "Exchange prices cannot be shipped. Point POWERFWD_TEST_DATA at a folder of them."
+        )
     return folder.resolve()
 
 

@@ -16,13 +16,18 @@ def quotes_of(rows):
 
 
 def one_day(*contracts, date="2020-01-02", **options):
-    return powerfwd.build_curves(quotes_of([(date, *c) for c in contracts]), **{"seasonality": "none"} | options)
+    return powerfwd.build_curves(
+        quotes_of([(date, *c) for c in contracts]), **{"seasonality": "none"} | options
+    )
 
 
 def rows_of(quotes):
     """The quotes as (trade date, first day, last day, price), with ISO dates."""
     frame = quotes.to_frame()
-    return [(f"{a:%F}", f"{b:%F}", f"{c:%F}", price) for a, b, c, price in frame[COLUMNS].itertuples(index=False)]
+    return [
+        (f"{a:%F}", f"{b:%F}", f"{c:%F}", price)
+        for a, b, c, price in frame[COLUMNS].itertuples(index=False)
+    ]
 
 
 def first_of(quotes, count):
@@ -37,4 +42,7 @@ def only(quotes, condition):
 
 
 def four_weeks(monday, price):
-    return [(first, first + pd.Timedelta(days=6), price) for first in pd.date_range(monday, periods=4, freq="7D")]
+    return [
+        (first, first + pd.Timedelta(days=6), price)
+        for first in pd.date_range(monday, periods=4, freq="7D")
+    ]

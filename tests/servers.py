@@ -29,22 +29,36 @@ def free_port():
 
 
 def find_chromium():
-    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    return next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
 
 
 def launch(playwright):
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    quiet = [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--disable-quic",
+    ]
     return playwright.chromium.launch(executable_path=find_chromium(), args=quiet)
 
 
 def environment_for(folder, **more):
-    inherited = {name: value for name, value in os.environ.items() if not name.startswith("POWERFWD_")}
+    inherited = {
+        name: value for name, value in os.environ.items() if not name.startswith("POWERFWD_")
+    }
     return inherited | {"POWERFWD_DATA_DIR": str(folder)} | more
 
 
 class Server:
     def __init__(
-        self, folder, *arguments, command=(sys.executable, "-m", "powerfwd", "serve"), cwd=ROOT, **environment
+        self,
+        folder,
+        *arguments,
+        command=(sys.executable, "-m", "powerfwd", "serve"),
+        cwd=ROOT,
+        **environment,
     ):
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
@@ -54,7 +68,9 @@ class Server:
 
     def __enter__(self):
         with self.log.open("ab") as log:
-            self.process = subprocess.Popen(self._command, cwd=self._cwd, env=self.environment, stdout=log, stderr=log)
+            self.process = subprocess.Popen(
+                self._command, cwd=self._cwd, env=self.environment, stdout=log, stderr=log
+            )
         deadline = time.monotonic() + 120
         while time.monotonic() < deadline and self.process.poll() is None:
             with contextlib.suppress(OSError):
@@ -70,7 +86,9 @@ class Server:
 
     def request(self, path, body=None, headers=None):
         try:
-            with _DIRECT.open(urllib.request.Request(self.url + path, body, headers or {}), timeout=120) as response:
+            with _DIRECT.open(
+                urllib.request.Request(self.url + path, body, headers or {}), timeout=120
+            ) as response:
                 return response.status, response.read(), response.headers
         except urllib.error.HTTPError as error:
             with error:
@@ -81,13 +99,20 @@ class Server:
         return status, json.loads(body)
 
     def ask(self, page, search, before=None):
-        """One query of a page. Gives each panel that is sent by its id, and under "shown" the rest."""
+        """One query of a page.
+
+        Gives each panel that is sent by its id, and under "shown" the rest.
+        """
         call = json.dumps({"query": {"search": search}, "before": (before or {}).get("shown")})
-        status, body, _ = self.request(f"/live/{page}", call.encode(), {"Content-Type": "application/json"})
+        status, body, _ = self.request(
+            f"/live/{page}", call.encode(), {"Content-Type": "application/json"}
+        )
         assert status == 200, body
         answer = json.loads(body)
         for key, figure in answer["charts"].items():
-            figure["data"] = [trace or before[key]["data"][i] for i, trace in enumerate(figure["data"])]
+            figure["data"] = [
+                trace or before[key]["data"][i] for i, trace in enumerate(figure["data"])
+            ]
             answer["blocks"][f"{key}-takeaway"] = figure["layout"]["meta"]["takeaway"]
         return {"shown": answer["shown"], **answer["charts"], **answer["blocks"]}
 
@@ -104,7 +129,9 @@ class Server:
 
 def form(files):
     head = '--edge\r\nContent-Disposition: form-data; name="files"; filename="{}"\r\n\r\n'
-    body = b"".join(head.format(name).encode() + content + b"\r\n" for name, content in files.items())
+    body = b"".join(
+        head.format(name).encode() + content + b"\r\n" for name, content in files.items()
+    )
     return body + b"--edge--\r\n", {"Content-Type": "multipart/form-data; boundary=edge"}
 
 

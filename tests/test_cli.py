@@ -22,10 +22,20 @@ def test_analyse_prints_the_documented_json(demo):
     printed = run("analyse", "--json", "--maturity", 400, "--replicates", 19)
     found = json.loads(printed.stdout)
     assert found == powerfwd.analyse(demo, maturity=400, replicates=19).to_dict()
-    assert {"settings", "trade_dates", "steps", "sigma", "delta", "mean_reversion", "warnings"} <= set(found)
+    assert {
+        "settings",
+        "trade_dates",
+        "steps",
+        "sigma",
+        "delta",
+        "mean_reversion",
+        "warnings",
+    } <= set(found)
     assert set(found["jumps"][0]) == {"date", "size", "iteration", "on_roll"}
     for name in ("poisson", "cbi", "hawkes", "marked_hawkes"):
-        assert {"params", "loglik", "ks_statistic", "p_value", "p_calibrated"} <= set(found["models"][name])
+        assert {"params", "loglik", "ks_statistic", "p_value", "p_calibrated"} <= set(
+            found["models"][name]
+        )
     assert "simulated" in printed.stderr
 
 
@@ -36,7 +46,12 @@ def test_curves_prints_prices_and_notes_apart(write):
         "2021-03-01,2021-03-31,40.65",
         "2021-01-01,2021-03-31,42.95",
     ]
-    printed = run("curves", write(HEADER + "".join(f"2020-12-01,{row}\n" for row in rows)), "--on", "2020-12-01")
+    printed = run(
+        "curves",
+        write(HEADER + "".join(f"2020-12-01,{row}\n" for row in rows)),
+        "--on",
+        "2020-12-01",
+    )
     table = pd.read_csv(io.StringIO(printed.stdout))
     assert list(table) == ["trade_date", "delivery_date", "price"] and len(table) == 90
     assert table.price[:31].mean() == pytest.approx(43.76, abs=1e-9)
@@ -45,7 +60,9 @@ def test_curves_prints_prices_and_notes_apart(write):
 
 @pytest.mark.parametrize("model", ["hawkes", "cbi", "poisson"])
 def test_simulate_is_seeded_and_labelled(model):
-    first, again, other = (run("simulate", "--model", model, "--days", 30, "--seed", seed).stdout for seed in (1, 1, 2))
+    first, again, other = (
+        run("simulate", "--model", model, "--days", 30, "--seed", seed).stdout for seed in (1, 1, 2)
+    )
     assert first == again != other
     assert len(first.splitlines()) == 1 + 30 * 16 and "Simulated" in first.splitlines()[1]
 
@@ -95,7 +112,9 @@ def test_the_reports_own_command_makes_it_again(oddly_named, tmp_path, monkeypat
 
 
 def test_names_stay_text_in_spreadsheets(oddly_named, tmp_path):
-    run("report", oddly_named, "--replicates", 0, "--unit", "{=2+2}", "--out", tmp_path / "all.xlsx")
+    run(
+        "report", oddly_named, "--replicates", 0, "--unit", "{=2+2}", "--out", tmp_path / "all.xlsx"
+    )
     sheets = pd.read_excel(tmp_path / "all.xlsx", sheet_name=None, engine="calamine")
     assert {"=1+1 <i>x</i>", "{=2+2}"} <= set(sheets["Summary"].value)
     assert sheets["Series"].jump.sum() == len(sheets["Jumps"]) > 0

@@ -23,10 +23,22 @@ from powerfwd.settings import METHODS, Settings, Stage
 from tests.helpers import HEADER, first_of, rows_of
 from tests.servers import ROOT
 
-FUNCTIONS = [found for name in powerfwd.__all__ if inspect.isfunction(found := getattr(powerfwd, name))]
+FUNCTIONS = [
+    found for name in powerfwd.__all__ if inspect.isfunction(found := getattr(powerfwd, name))
+]
 TWO_MARKETS = "date,area,contract,price\n2021-01-04,DE,Feb-21,40\n2021-01-04,FR,Feb-21,42\n"
 DEPENDENT = {*METHODS["desk"], "tension", "time"}  # their defaults follow from other settings
-KINDS = ("Quotes", "Curves", "Analysis", "Verdict", "Models", "ModelResult", "HawkesFit", "Forecast", "Backtest")
+KINDS = (
+    "Quotes",
+    "Curves",
+    "Analysis",
+    "Verdict",
+    "Models",
+    "ModelResult",
+    "HawkesFit",
+    "Forecast",
+    "Backtest",
+)
 KINDS += ("Hedge", "Chances")
 
 
@@ -38,7 +50,16 @@ def result(demo):
 @pytest.fixture(scope="module", params=KINDS)
 def anything(request, demo, result):
     hawkes = result.models["hawkes"]
-    found = [demo, result.curves, result, result.verdict, result.models, hawkes, hawkes.hawkes, result.chances]
+    found = [
+        demo,
+        result.curves,
+        result,
+        result.verdict,
+        result.models,
+        hawkes,
+        hawkes.hawkes,
+        result.chances,
+    ]
     if request.param == "Hedge":
         return powerfwd.forecast(demo, end="2005-01-01").hedge("Q+1")
     if request.param in ("Forecast", "Backtest"):
@@ -83,7 +104,9 @@ def test_the_tables_agree_with_one_another(result):
     pd.testing.assert_series_equal(series.price, result.curves.at_maturity(200))
     assert result.fits.loc["hawkes", "p_calibrated"] == result.models["hawkes"].p_calibrated
     rate = result.params.loc["poisson", "rate"]
-    assert (rate.estimate, rate.std_error) == pytest.approx((len(jumps) / 4233, len(jumps) ** 0.5 / 4233))
+    assert (rate.estimate, rate.std_error) == pytest.approx(
+        (len(jumps) / 4233, len(jumps) ** 0.5 / 4233)
+    )
 
 
 def test_every_standard_error_is_in_the_text_the_json_the_page_and_the_workbook(result, tmp_path):
@@ -92,11 +115,19 @@ def test_every_standard_error_is_in_the_text_the_json_the_page_and_the_workbook(
 
     run("report", "--out", str(tmp_path / "a.xlsx"))
     sheet = pd.read_excel(tmp_path / "a.xlsx", "Parameters", engine="calamine", index_col=[0, 1])
-    text, data, page = run("analyse"), json.loads(run("analyse", "--json")), tables.parameters(result)
+    text, data, page = (
+        run("analyse"),
+        json.loads(run("analyse", "--json")),
+        tables.parameters(result),
+    )
     errors = result.params.std_error.dropna()
     assert set(errors.index.get_level_values("model")) == set(models.MODELS)
     for (model, name), error in errors.items():
-        assert data["models"][model]["standard_errors"][name] == error == pytest.approx(sheet.std_error[model, name])
+        assert (
+            data["models"][model]["standard_errors"][name]
+            == error
+            == pytest.approx(sheet.std_error[model, name])
+        )
         assert number(error, 5) in text and number(error, 2) in [row[3] for row in page.rows]
 
 
@@ -110,8 +141,13 @@ def test_users_text_stays_text_in_a_notebook(demo):
 @pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.__name__)
 def test_every_argument_is_named_typed_and_explained(function):
     for name, parameter in inspect.signature(function).parameters.items():
-        assert parameter.kind is not parameter.VAR_KEYWORD and parameter.annotation is not parameter.empty
-        assert re.search(rf"^(\w+, \*)?{name}\b.*\n    \w", inspect.getdoc(function), re.MULTILINE), name
+        assert (
+            parameter.kind is not parameter.VAR_KEYWORD
+            and parameter.annotation is not parameter.empty
+        )
+        assert re.search(
+            rf"^(\w+, \*)?{name}\b.*\n    \w", inspect.getdoc(function), re.MULTILINE
+        ), name
     assert ".md" not in function.__doc__
 
 
@@ -129,7 +165,11 @@ def test_signatures_follow_the_declarations(function, family, names):
     for name in names:
         assert parameters[name].default == (None if name in DEPENDENT else getattr(family, name))
         hint, rule = parameters[name].annotation, family.declared()[name].rule
-        literals = [part for part in (hint, *typing.get_args(hint)) if typing.get_origin(part) is typing.Literal]
+        literals = [
+            part
+            for part in (hint, *typing.get_args(hint))
+            if typing.get_origin(part) is typing.Literal
+        ]
         if literals and rule.choices:
             assert typing.get_args(literals[0]) == tuple(rule.choices)
 
@@ -155,8 +195,17 @@ def test_open_files_are_read(write, tmp_path):
     expected = rows_of(powerfwd.read_quotes(write(text)))
     pd.read_csv(io.StringIO(text)).to_excel(workbook := io.BytesIO(), index=False)
     workbook.seek(0)
-    with (tmp_path / "quotes.csv").open("rb") as binary, (tmp_path / "quotes.csv").open() as decoded:
-        for stream in (binary, decoded, io.StringIO(text), io.BytesIO(text.encode("utf-16")), workbook):
+    with (
+        (tmp_path / "quotes.csv").open("rb") as binary,
+        (tmp_path / "quotes.csv").open() as decoded,
+    ):
+        for stream in (
+            binary,
+            decoded,
+            io.StringIO(text),
+            io.BytesIO(text.encode("utf-16")),
+            workbook,
+        ):
             assert rows_of(powerfwd.read_quotes(stream)) == expected
     with pytest.raises(powerfwd.InputError, match=r"quotes\.csv cannot be read"):
         powerfwd.read_quotes(binary)
@@ -172,7 +221,12 @@ def test_a_new_model_is_one_class(demo, monkeypatch):
 
     monkeypatch.setitem(models.MODELS, "rising", Rising())
     result = powerfwd.analyse(demo, replicates=19)
-    assert result.params.estimate["rising", "slope"] == pytest.approx(len(result.jumps) / (4233 * 4234 / 2))
+    assert result.params.estimate["rising", "slope"] == pytest.approx(
+        len(result.jumps) / (4233 * 4234 / 2)
+    )
     assert result.fits.loc["rising"].notna().all() and result.series.intensity_rising.max() > 0
-    assert result.to_dict()["models"]["rising"]["p_calibrated"] and "Rising" in result.models.plot().to_json()
+    assert (
+        result.to_dict()["models"]["rising"]["p_calibrated"]
+        and "Rising" in result.models.plot().to_json()
+    )
     assert "Rising" in str(tables.comparison(result)) and "Slope" in str(tables.parameters(result))

@@ -10,14 +10,20 @@ expect.set_options(timeout=60_000)
 
 @pytest.fixture(scope="session")
 def browser():
-    need(find_chromium(), "Browser tests need Chromium on PATH: apt-get install chromium, or your system's equivalent.")
+    need(
+        find_chromium(),
+        "Browser tests need Chromium on PATH: apt-get install chromium, or your system's "
+        "equivalent.",
+    )
     with sync_playwright() as playwright:
         yield launch(playwright)
 
 
 @pytest.fixture
 def app(browser, server):
-    """A browser tab. Every test also checks that no script failed and that no other host was asked."""
+    """A browser tab. Every test also checks that no script failed and that no other host
+    was asked.
+    """
     context = browser.new_context(
         viewport={"width": 1440, "height": 900}, permissions=["clipboard-read", "clipboard-write"]
     )
@@ -27,5 +33,7 @@ def app(browser, server):
     context.close()
     assert driver.errors == []
     assert [
-        url for url in driver.requests if not url.startswith(("http://127.0.0.1:", "blob:", "data:", "file:"))
+        url
+        for url in driver.requests
+        if not url.startswith(("http://127.0.0.1:", "blob:", "data:", "file:"))
     ] == []

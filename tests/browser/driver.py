@@ -5,7 +5,10 @@ class Driver:
     def __init__(self, page, server):
         self.page, self.server, self.errors, self.requests = page, server, [], []
         page.on("pageerror", lambda error: self.errors.append(str(error)))
-        page.on("console", lambda line: "Content Security Policy" in line.text and self.errors.append(line.text))
+        page.on(
+            "console",
+            lambda line: "Content Security Policy" in line.text and self.errors.append(line.text),
+        )
         page.on("request", lambda request: self.requests.append(request.url))
 
     def open(self, path, jobs=True):
@@ -49,10 +52,13 @@ class Driver:
         self.page.mouse.up()
 
     def plot(self, graph, expression):
-        return self.page.evaluate(f"(plot => {expression})(document.querySelector('#{graph} .js-plotly-plot'))")
+        return self.page.evaluate(
+            f"(plot => {expression})(document.querySelector('#{graph} .js-plotly-plot'))"
+        )
 
     def click_point(self, graph, x, y):
-        # Plotly clicks what it last hovered, and hovers late. So the pointer must touch no other point on its way.
+        # Plotly clicks what it last hovered, and hovers late. So the pointer must touch no other
+        # point on its way.
         self.page.mouse.move(0, 0)
         self.page.wait_for_selector(f"#{graph} .hovertext", state="detached")
         self.page.locator(f"#{graph}").scroll_into_view_if_needed()

@@ -6,7 +6,11 @@ from tests.servers import Server
 
 def move_each_control(app, quotes):
     app.open("/?replicates=19")
-    for control, pixels, thumb in (("#threshold", -22, 0), ("#maturity", 25, 0), ("#date-range", -90, 1)):
+    for control, pixels, thumb in (
+        ("#threshold", -22, 0),
+        ("#maturity", 25, 0),
+        ("#date-range", -90, 1),
+    ):
         before = (
             app.text(".summary"),
             app.plot("overview-price", "plot.data"),
@@ -89,11 +93,16 @@ def test_a_zoom_outlasts_a_new_threshold_and_ends_with_a_new_range(app):
 def test_a_drag_never_builds_a_queue(app):
     app.open("/?replicates=0")
     flying, most = set(), []
-    app.page.on("request", lambda sent: sent.method == "POST" and (flying.add(sent), most.append(len(flying))))
+    app.page.on(
+        "request",
+        lambda sent: sent.method == "POST" and (flying.add(sent), most.append(len(flying))),
+    )
     app.page.on("response", lambda response: flying.discard(response.request))
     app.after(lambda: app.drag("#maturity", 110, steps=60))
     assert max(most) == 1
-    assert f"{int(app.params['maturity']):,} days" in app.plot("overview-price", "plot.data[0].name")
+    assert f"{int(app.params['maturity']):,} days" in app.plot(
+        "overview-price", "plot.data[0].name"
+    )
 
 
 def test_calibrated_values_never_show_against_other_settings(app, demo):
@@ -103,7 +112,9 @@ def test_calibrated_values_never_show_against_other_settings(app, demo):
     app.page.evaluate("powerfwd.set({threshold: 2.2, replicates: 99})")
     app.settle()
     app.page.wait_for_timeout(1500)
-    assert powerfwd.analyse(demo, threshold=2.2, replicates=99, seed=5).verdict.detail in app.text("#verdict")
+    assert powerfwd.analyse(demo, threshold=2.2, replicates=99, seed=5).verdict.detail in app.text(
+        "#verdict"
+    )
 
 
 def test_a_nonsense_url_says_what_is_wrong_and_still_works(app):
@@ -138,7 +149,12 @@ PICTURE = """[...document.querySelectorAll(".js-plotly-plot")].map(plot => [
 
 def test_a_chart_that_is_redrawn_in_part_is_what_a_fresh_page_shows(app):
     app.open("/?replicates=19")
-    for change in ("{threshold: 2.9}", "{threshold: 2.8}", "{maturity: 203}", "{from: '2003-01-06'}"):
+    for change in (
+        "{threshold: 2.9}",
+        "{threshold: 2.8}",
+        "{maturity: 203}",
+        "{from: '2003-01-06'}",
+    ):
         app.after(lambda: app.page.evaluate(f"powerfwd.set({change})"))  # noqa: B023
     app.page.wait_for_timeout(300)
     changed = app.page.evaluate(PICTURE)
@@ -152,7 +168,10 @@ def test_a_long_line_keeps_its_extremes_and_gains_detail_on_zoom_which_can_set_t
     app.open("/?replicates=0")
     prices = powerfwd.build_curves(demo).at_maturity(200, deseasonalised=True)
     drawn = app.plot("overview-price", "Array.from(plot.data[0].y)")
-    assert len(drawn) < 1000 < len(prices) and (min(drawn), max(drawn)) == (prices.min(), prices.max())
+    assert len(drawn) < 1000 < len(prices) and (min(drawn), max(drawn)) == (
+        prices.min(),
+        prices.max(),
+    )
     app.zoom("overview-price", 300, 340)
     app.page.wait_for_timeout(1000)
     first, last = (edge[:10] for edge in app.plot("overview-price", "plot._fullLayout.xaxis.range"))

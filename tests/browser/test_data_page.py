@@ -53,7 +53,9 @@ def test_an_addition_that_rewrites_history_is_asked_about_and_can_be_removed(app
     open_stored(app, HISTORY)
     rewriting = "date,contract,price\n2021-01-14,Mar-21,41\n2021-01-15,Mar-21,42\n"
     choose(app, "Add today's file", rewriting)
-    expect(app.page.locator("#upload-status")).to_contain_text("would add 1 quote and change 1 stored price")
+    expect(app.page.locator("#upload-status")).to_contain_text(
+        "would add 1 quote and change 1 stored price"
+    )
     app.click("Cancel")
     assert [row[3] for row in stored_rows(app)] == [40, 38]
     choose(app, "Add today's file", rewriting)
@@ -66,7 +68,9 @@ def test_an_addition_that_rewrites_history_is_asked_about_and_can_be_removed(app
 
 def test_a_proposal_follows_the_choice_of_which_price_wins(app):
     open_stored(app, HISTORY)
-    choose(app, "Add today's file", "date,contract,price\n2021-01-14,Mar-21,41\n2021-01-15,Mar-21,42\n")
+    choose(
+        app, "Add today's file", "date,contract,price\n2021-01-14,Mar-21,41\n2021-01-15,Mar-21,42\n"
+    )
     expect(app.page.locator("#upload-status")).to_contain_text("change 1 stored price")
     app.page.get_by_text("Stored prices win").click()
     app.click("Add it")

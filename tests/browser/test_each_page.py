@@ -42,9 +42,15 @@ def test_a_shape_is_uploaded_used_and_deleted(app):
     with app.page.expect_file_chooser() as chooser:
         app.click("Upload a shape")
     rows = "".join(f"{month},{3 if month == 7 else 1}\n" for month in range(1, 13))
-    app.after(lambda: chooser.value.set_files({"name": "<b>.csv", "mimeType": "text/csv", "buffer": rows.encode()}))
+    app.after(
+        lambda: chooser.value.set_files(
+            {"name": "<b>.csv", "mimeType": "text/csv", "buffer": rows.encode()}
+        )
+    )
     app.go("Curves")
-    assert "Jul" in app.page.text_content("#curves-season-takeaway") and "From <b>.csv" in app.text("#curves-season")
+    assert "Jul" in app.page.text_content("#curves-season-takeaway") and "From <b>.csv" in app.text(
+        "#curves-season"
+    )
     assert "A baseline does better" in app.text("#curve-scores")
     app.go("Data")
     app.page.once("dialog", lambda dialog: dialog.accept())
@@ -59,7 +65,9 @@ def test_a_click_on_a_jump_opens_it(app):
     app.after(lambda: app.click_point("jumps-iterations", x, y))
     assert app.params["jump"] == x and app.text("#contract-moves") != before
     app.after(lambda: app.page.locator("#jump-table .ag-row", has_text="yes").first.click())
-    assert "rolled off" in app.text("#contract-moves") and "on a roll" in app.text("#jumps-before-after-takeaway")
+    assert "rolled off" in app.text("#contract-moves") and "on a roll" in app.text(
+        "#jumps-before-after-takeaway"
+    )
 
 
 def test_the_paper_page_sets_its_figures_beside_these_and_applies_its_recipe(app):
@@ -74,8 +82,13 @@ def test_the_paper_page_sets_its_figures_beside_these_and_applies_its_recipe(app
 def test_the_overviews_chance_follows_the_controls(app, demo):
     app.open("/?replicates=19&direction=down&as-of=2012-03-01")
     app.type("#threshold-input", "2.5")
-    chances = powerfwd.analyse(demo, threshold=2.5, direction="down", replicates=0).chances.as_of("2012-03-01")
-    assert app.text("#chance") == f"{chances.headline} {chances.detail}" and "daily fall" in chances.headline
+    chances = powerfwd.analyse(demo, threshold=2.5, direction="down", replicates=0).chances.as_of(
+        "2012-03-01"
+    )
+    assert (
+        app.text("#chance") == f"{chances.headline} {chances.detail}"
+        and "daily fall" in chances.headline
+    )
 
 
 def test_models_leads_with_the_track_record_and_offers_both_tests(app):
@@ -83,7 +96,9 @@ def test_models_leads_with_the_track_record_and_offers_both_tests(app):
     ten = app.text("#chance-record")
     app.after(lambda: app.page.get_by_text("The next move", exact=True).click())
     assert "GARCH" in ten and app.text("#chance-record") != ten
-    assert "describes the jumps" in app.text("#models-verdict") and not app.page.is_visible("#model-comparison")
+    assert "describes the jumps" in app.text("#models-verdict") and not app.page.is_visible(
+        "#model-comparison"
+    )
     app.page.get_by_text("Like for like", exact=True).click()
     assert "±" in app.text("#model-comparison")
     app.after(lambda: app.page.get_by_text("On times", exact=True).click())
@@ -96,9 +111,14 @@ def test_the_map_can_be_cancelled_resumed_and_clicked(app):
     app.after(lambda: app.click("Cancel"))
     assert re.match(r"Cancelled: [0-8] of 9", app.text("#map-progress"))
     app.after(lambda: app.click("Resume"))
-    assert "Calibrated p-values" in app.text("#map-progress") and "The verdict" in app.text("#contrast-scale")
+    assert "Calibrated p-values" in app.text("#map-progress") and "The verdict" in app.text(
+        "#contrast-scale"
+    )
     app.after(lambda: app.click_point("robustness-map-hawkes", "400", "2.5"))
-    assert (app.page.input_value("#maturity-input"), app.page.input_value("#threshold-input")) == ("400", "2.5")
+    assert (app.page.input_value("#maturity-input"), app.page.input_value("#threshold-input")) == (
+        "400",
+        "2.5",
+    )
 
 
 def test_a_position_is_edited_in_the_table_and_kept_in_the_url(app):
@@ -108,7 +128,9 @@ def test_a_position_is_edited_in_the_table_and_kept_in_the_url(app):
         app.after(lambda: app.page.keyboard.press("Enter"))
 
     app.open("/scenarios?from=2016-01-01")
-    assert "beyond the paper" in app.text("#scenario-premise") and "EWMA" in app.text("#scenario-record-scores")
+    assert "beyond the paper" in app.text("#scenario-premise") and "EWMA" in app.text(
+        "#scenario-record-scores"
+    )
     enter(1, "period", "Q+1")
     enter(1, "mw", "-5")
     assert app.params["positions"] == "Y+1:1,Q+1:-5" and "-10,920" in app.text("#scenario-risk")
@@ -116,8 +138,12 @@ def test_a_position_is_edited_in_the_table_and_kept_in_the_url(app):
     assert "soon" in app.text("#scenario-premise")
     app.open("/scenarios?positions=Cal-21:2")
     app.after(lambda: app.page.get_by_text("The paper's three", exact=True).click())
-    assert "upward only" in app.text("#scenario-premise") and "±" in app.text("#paper-smile-options")
-    assert app.plot("scenarios-fan-poisson", "plot.data.length") and not app.page.is_visible("#scenario-risk")
+    assert "upward only" in app.text("#scenario-premise") and "±" in app.text(
+        "#paper-smile-options"
+    )
+    assert app.plot("scenarios-fan-poisson", "plot.data.length") and not app.page.is_visible(
+        "#scenario-risk"
+    )
 
 
 def test_a_lesson_runs_and_opens_as_a_data_set(app):
@@ -125,7 +151,10 @@ def test_a_lesson_runs_and_opens_as_a_data_set(app):
     expect(app.page.locator(".prose mjx-container[display]")).to_have_count(6)
     assert not app.page.locator("[data-mjx-error]").count()
     app.after(lambda: app.click("How a roll fakes a jump"))
-    assert "made 0 jumps" in app.text("#learn-truth-takeaway") and app.page.input_value("#lab-rate") == "0"
+    assert (
+        "made 0 jumps" in app.text("#learn-truth-takeaway")
+        and app.page.input_value("#lab-rate") == "0"
+    )
     false = re.search(r"reported (\d+)", app.text("#learn-truth-takeaway"))[1]
     app.click("Open as a data set")
     expect(app.page.locator("#jump-count")).to_have_text(false)
@@ -134,7 +163,9 @@ def test_a_lesson_runs_and_opens_as_a_data_set(app):
 
 
 def upload(app, name, text):
-    app.page.set_input_files("input[type=file]", {"name": name, "mimeType": "text/csv", "buffer": text.encode()})
+    app.page.set_input_files(
+        "input[type=file]", {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+    )
 
 
 def test_an_upload_is_analysed_and_survives_a_restart(app, demo, tmp_path):
@@ -143,7 +174,11 @@ def test_an_upload_is_analysed_and_survives_a_restart(app, demo, tmp_path):
     with server:
         app.open("/data?maturity=900")
         app.after(
-            lambda: upload(app, "vendor.csv", frame.to_csv(sep=";", decimal=",", date_format="%d/%m/%Y", index=False))
+            lambda: upload(
+                app,
+                "vendor.csv",
+                frame.to_csv(sep=";", decimal=",", date_format="%d/%m/%Y", index=False),
+            )
         )
         assert "30,000 quotes" in app.text("#data-summary") and "maturity" not in app.params
         app.page.get_by_label("Name", exact=True).fill("<b>Mine</b>")
@@ -166,7 +201,9 @@ def test_an_upload_is_analysed_and_survives_a_restart(app, demo, tmp_path):
 
 def test_ambiguity_is_settled_on_the_page(app):
     app.open("/data")
-    app.after(lambda: upload(app, "unclear.csv", "date,contract,close,last\n03/04/2021,Jun-21,40,41\n"))
+    app.after(
+        lambda: upload(app, "unclear.csv", "date,contract,close,last\n03/04/2021,Jun-21,40,41\n")
+    )
     expect(app.page.locator("#data-reading")).to_contain_text("several likely price columns")
     app.click("last")
     app.click("Month first")

@@ -35,19 +35,27 @@ def test_a_cell_is_read_as_it_was_typed(app):
 def test_a_pasted_book_is_priced_only_without_its_bad_rows(app):
     app.open(f"/scenarios?{SHORT}")
     app.page.get_by_text("Use a book of trades").click()
-    app.page.fill("#book-text", "Period\tMW\tPrice\nCal-21\t10\t40\n<img src=x>\t1\t\nQ1-21\t-5\t45\n")
-    app.after(lambda: app.click("Use the pasted trades"))
-    assert "Row 3: '<img src=x>'" in app.text("#scenario-book") and "Nothing was priced" in app.text(
-        "#scenario-premise"
+    app.page.fill(
+        "#book-text", "Period\tMW\tPrice\nCal-21\t10\t40\n<img src=x>\t1\t\nQ1-21\t-5\t45\n"
     )
+    app.after(lambda: app.click("Use the pasted trades"))
+    assert "Row 3: '<img src=x>'" in app.text(
+        "#scenario-book"
+    ) and "Nothing was priced" in app.text("#scenario-premise")
     assert "VaR" not in app.text("#scenario-risk")
     app.after(lambda: app.click("Leave out 1 row"))
     premise = app.text("#scenario-premise")
-    assert "Mark-to-market" in premise and "Left out of the book" in premise and "past moves" in premise
+    assert (
+        "Mark-to-market" in premise
+        and "Left out of the book" in premise
+        and "past moves" in premise
+    )
     assert "long 76,800 MWh" in app.text("#scenarios-volumes-takeaway")
     app.go("Data")
     app.page.once("dialog", lambda dialog: dialog.accept())
-    app.after(lambda: app.page.locator("#data-books").get_by_role("button", name="Delete").first.click())
+    app.after(
+        lambda: app.page.locator("#data-books").get_by_role("button", name="Delete").first.click()
+    )
     assert "book" not in app.params and "Pasted trades" not in app.text("#data-books")
 
 
@@ -75,10 +83,13 @@ def test_a_picked_jump_is_replayed_on_the_position(app, demo):
 def test_a_poor_record_is_in_the_headline(app, write, tmp_path):
     """One day in 15, a quarter's quote is far out. The model is then too narrow on those days."""
     frame = table(markets=["Made up"], dates=900)
-    odd = frame.trade_date.isin(frame.trade_date.unique()[::15]) & (frame.delivery_start.dt.quarter % 2 == 0)
+    odd = frame.trade_date.isin(frame.trade_date.unique()[::15]) & (
+        frame.delivery_start.dt.quarter % 2 == 0
+    )
     frame.loc[odd, "price"] *= 1.2
     app.server = Server(
-        tmp_path, write(frame[frame.delivery_end - frame.delivery_start < "100 days"].to_csv(index=False))
+        tmp_path,
+        write(frame[frame.delivery_end - frame.delivery_start < "100 days"].to_csv(index=False)),
     )
     with app.server:
         app.open("/scenarios?positions=Q%2B2:1,Q%2B3:-1&horizon=1")
@@ -90,7 +101,9 @@ def test_a_file_from_the_command_line_gets_its_unit_and_load_on_the_data_page(ap
         app.page.locator("#data-terms").get_by_role("textbox", name=label).click()
         app.page.get_by_role("option", name=option, exact=True).click()
 
-    app.server = Server(tmp_path, write(table(markets=["A"], dates=60).drop(columns="market").to_csv(index=False)))
+    app.server = Server(
+        tmp_path, write(table(markets=["A"], dates=60).drop(columns="market").to_csv(index=False))
+    )
     with app.server:
         app.open("/scenarios?positions=Q2-24:1")
         assert "currency units" in app.text("#scenario-premise")
@@ -101,5 +114,7 @@ def test_a_file_from_the_command_line_gets_its_unit_and_load_on_the_data_page(ap
         app.click("Set")
         expect(app.page.locator("#reading-command")).to_contain_text("--unit p/therm --loads peak")
         app.go("Scenarios")
-        assert "GBP)" in app.text("#scenario-premise .headline") and "780" in app.text("#scenario-risk")
+        assert "GBP)" in app.text("#scenario-premise .headline") and "780" in app.text(
+            "#scenario-risk"
+        )
         assert "34.12 therm an hour" in app.text("#scenario-premise")

@@ -10,7 +10,8 @@ from tests.helpers import first_of
 CHARTS_WITH_NOTHING_IN_VIEW = """[...document.querySelectorAll(".js-plotly-plot")].filter(plot => {
   const x = plot._fullLayout.xaxis;
   const inView = at => x.c2p(x.d2c(at)) >= 0 && x.c2p(x.d2c(at)) <= x._length;
-  return plot.data.length && !plot._fullData.some(trace => Array.from(trace.x ?? [trace.x0]).some(inView));
+  return plot.data.length
+    && !plot._fullData.some(trace => Array.from(trace.x ?? [trace.x0]).some(inView));
 }).map(plot => plot.parentElement.id)"""
 
 
@@ -58,7 +59,10 @@ def test_a_pinned_result_stays_beside_the_current_one(app):
     count = app.text("#jump-count")
     app.after(lambda: app.click("Pin"))
     app.type("#threshold-input", "2")
-    pinned, now = (app.page.locator("#comparison tbody tr").nth(i).locator("td").nth(2).inner_text() for i in (0, 1))
+    pinned, now = (
+        app.page.locator("#comparison tbody tr").nth(i).locator("td").nth(2).inner_text()
+        for i in (0, 1)
+    )
     assert (pinned, now) == (count, app.text("#jump-count")) and pinned != now
     app.after(lambda: app.click("Pin"))
     expect(app.page.locator("#comparison")).to_be_hidden()
@@ -67,16 +71,31 @@ def test_a_pinned_result_stays_beside_the_current_one(app):
 def test_a_chart_downloads_as_a_picture_and_as_numbers(app, demo):
     app.open("/?replicates=0&maturity=400")
     card = app.page.locator("[data-chart=price]")
-    png, svg, csv = (app.download(card.get_by_role("button", name=kind).click) for kind in ("PNG", "SVG", "CSV"))
-    assert png.suggested_filename == "powerfwd-simulated-demo-price-2003-01-02-2019-03-26-400d-3sigma.png"
-    assert png.path().read_bytes().startswith(b"\x89PNG") and "Simulated data" in svg.path().read_text()
+    png, svg, csv = (
+        app.download(card.get_by_role("button", name=kind).click) for kind in ("PNG", "SVG", "CSV")
+    )
+    assert (
+        png.suggested_filename
+        == "powerfwd-simulated-demo-price-2003-01-02-2019-03-26-400d-3sigma.png"
+    )
+    assert (
+        png.path().read_bytes().startswith(b"\x89PNG")
+        and "Simulated data" in svg.path().read_text()
+    )
     table = pd.read_csv(csv.path()).query("Series == 'Price 400 days ahead'")
     assert table.Date.tolist() == [f"{date:%F}" for date in powerfwd.build_curves(demo).trade_dates]
-    np.testing.assert_allclose(table["EUR/MWh"], powerfwd.build_curves(demo).at_maturity(400, deseasonalised=True))
+    np.testing.assert_allclose(
+        table["EUR/MWh"], powerfwd.build_curves(demo).at_maturity(400, deseasonalised=True)
+    )
     app.open("/curves")
-    grid = app.download(app.page.locator("[data-chart=heatmap]").get_by_role("button", name="CSV").click)
+    grid = app.download(
+        app.page.locator("[data-chart=heatmap]").get_by_role("button", name="CSV").click
+    )
     _, date, maturity, price, label = pd.read_csv(grid.path()).dropna().iloc[5000]
-    assert price == pytest.approx(powerfwd.build_curves(demo).at_maturity(maturity)[date]) and label == "simulated"
+    assert (
+        price == pytest.approx(powerfwd.build_curves(demo).at_maturity(maturity)[date])
+        and label == "simulated"
+    )
 
 
 def test_the_report_opens_offline_and_prints(app, tmp_path):
@@ -87,15 +106,23 @@ def test_the_report_opens_offline_and_prints(app, tmp_path):
     expect(app.page.locator(".js-plotly-plot")).to_have_count(12)
     assert "Net volume by month" in app.text("main")
     assert "powerfwd report --maturity 200 --replicates 19 --out report.html" in app.text("#record")
-    assert app.page.evaluate("document.querySelector('main').scrollWidth") <= 688  # A4 less its margins
+    assert (
+        app.page.evaluate("document.querySelector('main').scrollWidth") <= 688
+    )  # A4 less its margins
 
 
 @pytest.mark.parametrize(("theme", "width", "height"), [("light", 1280, 720), ("dark", 820, 1180)])
 @pytest.mark.parametrize(
     "path", ["", "market", "curves", "jumps", "models", "robustness", "scenarios", "learn", "data"]
 )
-def test_every_page_fits_and_has_no_serious_accessibility_fault(app, demo, path, theme, width, height):
-    key = app.server.upload("own.csv", first_of(demo, 8000).to_csv().encode())[1]["id"] if path == "data" else "demo"
+def test_every_page_fits_and_has_no_serious_accessibility_fault(
+    app, demo, path, theme, width, height
+):
+    key = (
+        app.server.upload("own.csv", first_of(demo, 8000).to_csv().encode())[1]["id"]
+        if path == "data"
+        else "demo"
+    )
     app.page.set_viewport_size({"width": width, "height": height})
     app.page.emulate_media(color_scheme=theme)
     app.open(f"/{path}?replicates=19&data={key}")

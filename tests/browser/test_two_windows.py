@@ -10,7 +10,9 @@ from tests.servers import Server
 
 def test_the_whole_page_follows_a_data_set_that_is_read_again_or_deleted(app, demo):
     frame = first_of(demo, 12_000).to_frame()
-    key = app.server.upload("two.csv", frame.assign(other=frame.price * 100).to_csv(index=False).encode())[1]["id"]
+    key = app.server.upload(
+        "two.csv", frame.assign(other=frame.price * 100).to_csv(index=False).encode()
+    )[1]["id"]
     store = Store(app.server.log.parent)
     app.open(f"/?data={key}&replicates=19")
     before = app.plot("overview-fan", "plot._fullLayout.yaxis.range[1]")
@@ -30,7 +32,11 @@ def test_a_path_prefix_holds_for_pages_uploads_and_downloads(app, tmp_path):
         with app.page.expect_file_chooser() as chooser:
             app.click(button)
         chooser.value.set_files(
-            {"name": "a.csv", "mimeType": "text/csv", "buffer": f"date,contract,price\n{row}".encode()}
+            {
+                "name": "a.csv",
+                "mimeType": "text/csv",
+                "buffer": f"date,contract,price\n{row}".encode(),
+            }
         )
 
     with Server(tmp_path, POWERFWD_PREFIX="desk") as app.server:

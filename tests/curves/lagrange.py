@@ -11,13 +11,20 @@ import numpy as np
 
 
 def daily_curve(contracts, tension=None):
-    """Daily means for independent contracts (start, end, price), whose days count from 1 and end exclusive."""
+    """Daily means for independent contracts (start, end, price), whose days count from 1 and end
+    exclusive.
+    """
     with localcontext(prec=80):
-        knots = [Decimal(day) for day in sorted({day for start, end, _ in contracts for day in (start, end)})]
+        knots = [
+            Decimal(day)
+            for day in sorted({day for start, end, _ in contracts for day in (start, end)})
+        ]
         size = 5 * (len(knots) - 1)
 
         def row(piece, weights):
-            return np.array([0] * (5 * piece) + list(weights) + [0] * (size - 5 * piece - 5), object)
+            return np.array(
+                [0] * (5 * piece) + list(weights) + [0] * (size - 5 * piece - 5), object
+            )
 
         def derivative(piece, u, order):
             return row(piece, (perm(k, order) * u ** max(k - order, 0) for k in range(5)))
@@ -41,7 +48,11 @@ def daily_curve(contracts, tension=None):
         ]
         constraints.append((derivative(len(knots) - 2, knots[-1], 1), 0))
         for start, end, price in contracts:
-            inside = [integral(piece, a, b) for piece, (a, b) in enumerate(pairwise(knots)) if start <= a < end]
+            inside = [
+                integral(piece, a, b)
+                for piece, (a, b) in enumerate(pairwise(knots))
+                if start <= a < end
+            ]
             constraints.append((sum(inside), Decimal(price) * (end - start)))
         matrix = np.array([weights for weights, _ in constraints])
         system = np.block([[2 * energy, matrix.T], [matrix, np.zeros((len(matrix),) * 2, object)]])

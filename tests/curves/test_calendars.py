@@ -22,13 +22,18 @@ def table():
     prices = 400 * np.exp(np.cumsum(np.random.default_rng(0).normal(0, 0.01, 60)))
     names = {"PL Base": 1, "PL Peak": 1.2, "DE Peak": 1.1}
     frames = [
-        pd.DataFrame({"date": dates, "market": n, "contract": "Q1-26", "price": prices * f}) for n, f in names.items()
+        pd.DataFrame({"date": dates, "market": n, "contract": "Q1-26", "price": prices * f})
+        for n, f in names.items()
     ]
     return pd.concat(frames)
 
 
 def hours(quotes, positions, **options):
-    return powerfwd.forecast(quotes, positions, paths=100, horizon=1, **options).risk.mwh.iloc[:-1].tolist()
+    return (
+        powerfwd.forecast(quotes, positions, paths=100, horizon=1, **options)
+        .risk.mwh.iloc[:-1]
+        .tolist()
+    )
 
 
 def test_the_polish_first_quarter_has_62_working_days_of_15_hours(table):
@@ -56,7 +61,9 @@ def test_a_peak_curve_has_no_price_on_a_holiday_and_reprices_without_it():
     daily = curves.on(TODAY)
     assert daily.index[:3].strftime("%d").tolist() == ["04", "05", "07"]
     assert daily["2021-03"].mean() == pytest.approx((72 * 62 - 90 * 19 - 80 * 20) / 23)
-    assert "07:00 to 22:00 on Monday to Friday, except on the public holidays of PL" in curves.notes[0]
+    assert (
+        "07:00 to 22:00 on Monday to Friday, except on the public holidays of PL" in curves.notes[0]
+    )
 
 
 def test_peak_may_take_in_saturdays():
@@ -64,7 +71,9 @@ def test_peak_may_take_in_saturdays():
     assert len(curves.on(TODAY)) == 24
 
 
-@pytest.mark.parametrize("written", ["7-22", "07:00-22:00", "0700 – 2200", (7, 22), "mon-fri 7 to 22"])
+@pytest.mark.parametrize(
+    "written", ["7-22", "07:00-22:00", "0700 – 2200", (7, 22), "mon-fri 7 to 22"]
+)
 def test_spellings_of_the_hours(written):
     assert peak_hours_text(written) == "7-22"
 
@@ -98,10 +107,15 @@ def test_holidays_get_a_factor_of_their_own_from_day_contracts():
     rows = []
     for date in pd.bdate_range("2018-01-02", "2019-10-01"):
         periods = [(date + pd.Timedelta(days=ahead),) * 2 for ahead in range(1, 8)]
-        periods += [(p.start_time, p.end_time.normalize()) for p in (date.to_period("M") + n for n in (1, 2))]
+        periods += [
+            (p.start_time, p.end_time.normalize())
+            for p in (date.to_period("M") + n for n in (1, 2))
+        ]
         rows += [(date, first, last, true[first:last].mean()) for first, last in periods]
     frame = pd.DataFrame(rows, columns=["trade_date", "delivery_start", "delivery_end", "price"])
     quotes = powerfwd.read_quotes(frame, end_dates="inclusive")
-    known, plain = (powerfwd.build_curves(quotes, holidays=code).on("2019-10-01") for code in ("PL", None))
+    known, plain = (
+        powerfwd.build_curves(quotes, holidays=code).on("2019-10-01") for code in ("PL", None)
+    )
     assert known["2019-11-11"] / known["2019-11-12"] == pytest.approx(0.6, abs=0.05)
     assert plain["2019-11-11"] / plain["2019-11-12"] > 0.9

@@ -35,9 +35,14 @@ def test_where_a_baseline_wins_its_remedy_helps(seasonal):
         scores, (advice, flattery) = scored(quotes, shape=wrong)
         assert "flatters" in flattery
         ((_, setting, value),) = advice.remedies
-        assert winner in advice and (scored(quotes, **{setting: value})[0].curve < scores.curve / 4).all()
+        assert (
+            winner in advice
+            and (scored(quotes, **{setting: value})[0].curve < scores.curve / 4).all()
+        )
 
 
 def test_the_step_of_2008_is_not_taken_for_a_season(german):
-    scores = powerfwd.build_curves(only(german, "'2007-01-01' <= trade_date < '2009-01-01'")).score()
+    scores = powerfwd.build_curves(
+        only(german, "'2007-01-01' <= trade_date < '2009-01-01'")
+    ).score()
     assert scores.curve["quarters in a year"] < 4

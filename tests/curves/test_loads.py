@@ -13,13 +13,21 @@ from tests.helpers import COLUMNS, one_day
 
 
 def markets(**contracts):
-    rows = [(TODAY, *row, name.replace("_", " ")) for name, quotes in contracts.items() for row in quotes]
-    return powerfwd.read_quotes(pd.DataFrame(rows, columns=[*COLUMNS, "market"]), end_dates="inclusive")
+    rows = [
+        (TODAY, *row, name.replace("_", " "))
+        for name, quotes in contracts.items()
+        for row in quotes
+    ]
+    return powerfwd.read_quotes(
+        pd.DataFrame(rows, columns=[*COLUMNS, "market"]), end_dates="inclusive"
+    )
 
 
 def hourly_mean(daily, start, end, load, timezone):
     """Hour by hour, on the wall clock."""
-    hours = pd.date_range(start, pd.Timestamp(end) + pd.Timedelta(days=1), freq="h", inclusive="left", tz=timezone)
+    hours = pd.date_range(
+        start, pd.Timestamp(end) + pd.Timedelta(days=1), freq="h", inclusive="left", tz=timezone
+    )
     peak = (hours.day_of_week < 5) & (hours.hour >= 8) & (hours.hour < 20)
     hours = hours[{"base": peak | ~peak, "peak": peak, "off-peak": ~peak}[load]]
     return daily[hours.tz_localize(None).normalize()].mean()
@@ -54,13 +62,19 @@ def test_a_peak_market_is_weighed_over_weekdays_by_its_name(seasonality):
 
 
 def test_the_papers_method_weighs_all_days_and_says_so():
-    curves = powerfwd.build_curves(markets(DE_Peak=[(*JAN, 90), (*FEB, 80), (*Q1, 72.5)]), method="paper")
+    curves = powerfwd.build_curves(
+        markets(DE_Peak=[(*JAN, 90), (*FEB, 80), (*Q1, 72.5)]), method="paper"
+    )
     assert curves.on(TODAY)["2021-03"].mean() == pytest.approx((72.5 * 90 - 90 * 31 - 80 * 28) / 31)
     assert "name says peak" in curves.notes[0]
 
 
 def test_a_peak_week_with_and_without_its_weekend_counts_once():
-    weeks = [("2021-01-04", "2021-01-08", 60), ("2021-01-04", "2021-01-10", 60), ("2021-01-09", "2021-01-10", 5)]
+    weeks = [
+        ("2021-01-04", "2021-01-08", 60),
+        ("2021-01-04", "2021-01-10", 60),
+        ("2021-01-09", "2021-01-10", 5),
+    ]
     np.testing.assert_allclose(one_day(*weeks, load="peak").on(TODAY), [60] * 5)
     with pytest.raises(powerfwd.InputError, match="only at weekends"):
         one_day(weeks[2], load="peak")
@@ -77,8 +91,13 @@ def test_clock_changes_are_counted_only_when_asked_for():
 
 
 def test_base_and_peak_imply_off_peak():
-    quotes = markets(DE_Base=[(*JAN, 50), (*MAR, 40)], DE_Peak=[("2021-01-01", "2021-01-29", 70), (*MAR, 55)])
-    assert (quotes.markets, quotes.implied_markets) == (("DE Base", "DE Peak"), ("DE Off-Peak (implied)",))
+    quotes = markets(
+        DE_Base=[(*JAN, 50), (*MAR, 40)], DE_Peak=[("2021-01-01", "2021-01-29", 70), (*MAR, 55)]
+    )
+    assert (quotes.markets, quotes.implied_markets) == (
+        ("DE Base", "DE Peak"),
+        ("DE Off-Peak (implied)",),
+    )
     january, march = (50 * 744 - 70 * 252) / 492, (40 * 743 - 55 * 276) / 467
     for choice in ({"market": "off-peak"}, {"load": "off-peak"}):
         curves = powerfwd.build_curves(quotes, timezone="Europe/Berlin", **choice)
@@ -89,11 +108,20 @@ def test_base_and_peak_imply_off_peak():
 def test_the_exchanges_own_off_peak_agrees_with_the_implied(real_data):
     table = powerfwd.read_quotes(real_data / "as-saved" / "eex-one-day.csv").to_frame()
     quoted = table[table.market == "German-Austrian Off-Peak"]
-    both = powerfwd.read_quotes(table[table.market.isin(["German-Austrian Base", "German-Austrian Peak"])])
+    both = powerfwd.read_quotes(
+        table[table.market.isin(["German-Austrian Base", "German-Austrian Peak"])]
+    )
     pairs = quoted.merge(both.select("off-peak").to_frame(), on=COLUMNS[:3])
     assert len(pairs) > 10 and (pairs.price_x - pairs.price_y).abs().max() < 0.05
 
 
 def test_loads_are_read_from_names_and_codes():
-    names = {"French Peak": "peak", "DE OffPeak": "off-peak", "TRDEP": "peak", "F7B": "base", "NBP": None, "": None}
+    names = {
+        "French Peak": "peak",
+        "DE OffPeak": "off-peak",
+        "TRDEP": "peak",
+        "F7B": "base",
+        "NBP": None,
+        "": None,
+    }
     assert {name: load_named_in(name) for name in names} == names

@@ -32,21 +32,35 @@ def test_quotes_that_agree_give_no_warning(march):
 
 
 def test_a_dear_week_that_is_quoted_is_not_odd():
-    assert warning(("2021-01-04", "2021-01-10", 70), ("2021-01-11", "2021-01-17", 50), (*FEB, 50)) is None
+    assert (
+        warning(("2021-01-04", "2021-01-10", 70), ("2021-01-11", "2021-01-17", 50), (*FEB, 50))
+        is None
+    )
 
 
 def test_few_german_dates_are_wild_and_each_of_those_is_explained(german):
     curves, wild, dates = powerfwd.build_curves(german), [], 0
-    for position in range(curves.trade_dates.searchsorted(pd.Timestamp("2020-01-01")), len(curves), 2):
+    for position in range(
+        curves.trade_dates.searchsorted(pd.Timestamp("2020-01-01")), len(curves), 2
+    ):
         quotes, limit = curves.arrays.quotes, curves.arrays.days[position] + 70
         rows = slice(*quotes.offsets[position : position + 2])
-        near, days = quotes.price[rows][quotes.start[rows] <= limit], curves.arrays.delivery_days(position)
+        near, days = (
+            quotes.price[rows][quotes.start[rows] <= limit],
+            curves.arrays.delivery_days(position),
+        )
         front, dates = curves.arrays.prices(position, days[days <= limit]), dates + 1
-        wild += [position] if front.max() > 1.25 * near.max() or front.min() < near.min() / 2 else []
+        wild += (
+            [position] if front.max() > 1.25 * near.max() or front.min() < near.min() / 2 else []
+        )
     assert 0 < len(wild) < 0.02 * dates
     assert all("force an odd price" in day_warning(curves.arrays, position) for position in wild)
 
 
 def test_a_sunday_below_zero_is_traced_to_its_weekend_and_saturday():
-    said = warning(("2021-01-09", "2021-01-09", 4.7), ("2021-01-09", "2021-01-10", 1), ("2021-01-11", "2021-01-17", 44))
+    said = warning(
+        ("2021-01-09", "2021-01-09", 4.7),
+        ("2021-01-09", "2021-01-10", 1),
+        ("2021-01-11", "2021-01-17", 44),
+    )
     assert "-2.70 for delivery on 10 Jan 2021" in said and "Weekend 9 Jan 2021 at 1.00" in said

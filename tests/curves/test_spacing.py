@@ -1,4 +1,7 @@
-"""Quotes that are weekly, uneven or monthly, or padded over weekends. The simulated price moves by 1% a weekday."""
+"""Quotes that are weekly, uneven or monthly, or padded over weekends.
+
+The simulated price moves by 1% a weekday.
+"""
 
 import numpy as np
 import pandas as pd
@@ -14,7 +17,9 @@ UNEVEN = np.flatnonzero(np.random.default_rng(1).random(len(DATES)) < 0.4)
 def history(rows=slice(None)):
     walk = 50 * np.exp(np.cumsum(np.random.default_rng(0).normal(0, 0.01, len(DATES))))
     frames = [
-        pd.DataFrame({"date": DATES, "contract": f"Cal-{year}", "price": walk + year / 100}).iloc[rows]
+        pd.DataFrame({"date": DATES, "contract": f"Cal-{year}", "price": walk + year / 100}).iloc[
+            rows
+        ]
         for year in range(16, 24)
     ]
     table = pd.concat(frames)
@@ -23,17 +28,25 @@ def history(rows=slice(None)):
 
 @pytest.mark.parametrize(
     ("rows", "weekdays", "span"),
-    [(slice(None), 4, "4 trade dates"), (slice(None, None, 5), 20, "4 weeks"), (UNEVEN, 9, "(about 9 weekdays)")],
+    [
+        (slice(None), 4, "4 trade dates"),
+        (slice(None, None, 5), 20, "4 weeks"),
+        (UNEVEN, 9, "(about 9 weekdays)"),
+    ],
 )
 def test_the_horizon_its_dates_and_its_risk_agree(rows, weekdays, span):
     found = powerfwd.forecast(history(rows), {"Cal-22": 1}, horizon=4)
     assert np.busday_count(found.dates[0].date(), found.dates[-1].date()) == weekdays
     assert np.log(found.outcomes["Cal-22"]).std() == pytest.approx(0.01 * weekdays**0.5, rel=0.25)
     assert found.options.volatility.median() == pytest.approx(0.01 * 261**0.5, rel=0.25)
-    assert span in found.summary().splitlines()[0] and any("apart" in text for text in found.warnings) == (weekdays > 4)
+    assert span in found.summary().splitlines()[0] and any(
+        "apart" in text for text in found.warnings
+    ) == (weekdays > 4)
 
 
-@pytest.mark.parametrize("rows", [slice(None), slice(None, None, 5), UNEVEN, np.r_[0:750:5, 750:1501]])
+@pytest.mark.parametrize(
+    "rows", [slice(None), slice(None, None, 5), UNEVEN, np.r_[0:750:5, 750:1501]]
+)
 def test_the_yearly_volatility_does_not_depend_on_the_spacing(rows):
     volatility = powerfwd.build_curves(history(rows)).volatility().volatility["Y+2"]
     assert volatility == pytest.approx(0.01 * 261**0.5, rel=0.08)
@@ -44,7 +57,9 @@ def test_a_backtest_of_weekly_quotes_scores_weeks(horizon):
     record = powerfwd.backtest(history(slice(None, None, 5)), "Y+2", horizon=horizon)
     desk = record.forecasts.query("model == 'desk'").dropna()
     assert len(desk) > 120 / horizon and "week" in record.summary().splitlines()[0]
-    assert ((desk.q95 - desk.q05) / desk.price).mean() == pytest.approx(3.29 * 0.01 * (5 * horizon) ** 0.5, rel=0.15)
+    assert ((desk.q95 - desk.q05) / desk.price).mean() == pytest.approx(
+        3.29 * 0.01 * (5 * horizon) ** 0.5, rel=0.15
+    )
 
 
 def test_a_change_of_spacing_gets_a_warning():
@@ -52,9 +67,17 @@ def test_a_change_of_spacing_gets_a_warning():
     assert any("earlier ones are not" in warning for warning in found.warnings)
 
 
-@pytest.mark.parametrize(("every", "words"), [(21, "about a month apart"), (10, "about 14 days apart")])
 @pytest.mark.parametrize(
-    "ask", [powerfwd.analyse, powerfwd.forecast, powerfwd.backtest, lambda q: powerfwd.build_curves(q).volatility()]
+    ("every", "words"), [(21, "about a month apart"), (10, "about 14 days apart")]
+)
+@pytest.mark.parametrize(
+    "ask",
+    [
+        powerfwd.analyse,
+        powerfwd.forecast,
+        powerfwd.backtest,
+        lambda q: powerfwd.build_curves(q).volatility(),
+    ],
 )
 def test_dates_too_far_apart_are_named_as_the_cause(ask, every, words):
     with pytest.raises(powerfwd.InputError, match=words):
@@ -62,7 +85,9 @@ def test_dates_too_far_apart_are_named_as_the_cause(ask, every, words):
 
 
 def test_replays_are_as_long_as_the_horizon_where_the_spacing_has_changed():
-    worst = powerfwd.forecast(history(np.r_[0:1000, 1000:1501:5]), {"Y+2": 1}, horizon=2, paths=100).replays
+    worst = powerfwd.forecast(
+        history(np.r_[0:1000, 1000:1501:5]), {"Y+2": 1}, horizon=2, paths=100
+    ).replays
     assert len(worst) and ((worst.end - worst.start).dt.days == 14).all()
 
 
@@ -73,14 +98,25 @@ def test_a_strip_of_weekly_quotes_shows_no_change_over_a_day():
 
 def test_weekly_prices_that_are_repeated_daily_get_a_warning():
     filled = (
-        history(slice(None, None, 5)).pivot(index="date", columns="contract", values="price").asfreq("B").ffill(limit=4)
+        history(slice(None, None, 5))
+        .pivot(index="date", columns="contract", values="price")
+        .asfreq("B")
+        .ffill(limit=4)
     )
-    assert any("changed on only 20%" in text for text in powerfwd.forecast(filled.reset_index(), paths=100).warnings)
+    assert any(
+        "changed on only 20%" in text
+        for text in powerfwd.forecast(filled.reset_index(), paths=100).warnings
+    )
 
 
 class TestPaddedDates:
     real = history(np.delete(np.arange(120), 58))  # one holiday
-    padded = real.pivot(index="date", columns="contract", values="price").asfreq("D").ffill().reset_index()
+    padded = (
+        real.pivot(index="date", columns="contract", values="price")
+        .asfreq("D")
+        .ffill()
+        .reset_index()
+    )
 
     def test_the_reader_leaves_out_weekends_and_holidays_and_says_so(self):
         quotes = powerfwd.read_quotes(self.padded)
@@ -89,13 +125,17 @@ class TestPaddedDates:
         assert any("only repeat those of the day before" in note for note in quotes.notes)
 
     def test_weekends_with_prices_of_their_own_stay(self):
-        traded = self.padded.assign(**{"Cal-16": self.padded["Cal-16"] + np.arange(len(self.padded)) / 1000})
+        traded = self.padded.assign(
+            **{"Cal-16": self.padded["Cal-16"] + np.arange(len(self.padded)) / 1000}
+        )
         assert len(powerfwd.read_quotes(traded).trade_dates) == len(traded)
 
     def test_a_saturday_that_is_added_on_its_own_makes_no_curve(self, tmp_path):
         store = Store(tmp_path)
         key = store.add("week", [("a.csv", self.padded[:3].to_csv(index=False).encode())]).id
         curves = powerfwd.build_curves(
-            store.quotes(store.append(key, [("b.csv", self.padded[3:4].to_csv(index=False).encode())], "new"))
+            store.quotes(
+                store.append(key, [("b.csv", self.padded[3:4].to_csv(index=False).encode())], "new")
+            )
         )
         assert len(curves) == 3 and "first: 10 Jan 2015" in curves.notes[0]

@@ -12,7 +12,9 @@ DATES = pd.bdate_range("2023-01-02", "2023-10-20")
 
 def strip(contracts):
     """Each contract is quoted up to its own last date."""
-    walk = np.exp(np.cumsum(np.random.default_rng(0).normal(0, 0.01, (len(DATES), len(contracts))), axis=0))
+    walk = np.exp(
+        np.cumsum(np.random.default_rng(0).normal(0, 0.01, (len(DATES), len(contracts))), axis=0)
+    )
     table = pd.DataFrame(60 * walk, pd.Index(DATES, name="date"), list(contracts))
     for name, last in contracts.items():
         table.loc[table.index > last, name] = np.nan
@@ -25,14 +27,24 @@ def start(table, positions=None, **options):
 
 def test_a_strip_that_shrinks_is_followed_to_its_end():
     table = strip(
-        {f"{month:%b-%y}": month - pd.Timedelta(days=1) for month in pd.date_range("2023-02", "2023-12", freq="MS")}
+        {
+            f"{month:%b-%y}": month - pd.Timedelta(days=1)
+            for month in pd.date_range("2023-02", "2023-12", freq="MS")
+        }
     )
     assert start(table, {"Dec-23": 1}).dates[0] == start(table).dates[0] == DATES[-1]
     assert powerfwd.build_curves(table.reset_index()).today == DATES[-1]
 
 
 def test_each_position_starts_where_its_own_contracts_were_last_quoted():
-    table = strip({"Nov-23": "2023-10-20", "Dec-23": "2023-10-17", "Q1-24": "2023-10-20", "Cal-24": "2023-10-20"})
+    table = strip(
+        {
+            "Nov-23": "2023-10-20",
+            "Dec-23": "2023-10-17",
+            "Q1-24": "2023-10-20",
+            "Cal-24": "2023-10-20",
+        }
+    )
     assert start(table, {"Nov-23": 1}).dates[0] == DATES[-1]
     spread = start(table, {"Nov-23": 1, "Dec-23": -1})
     assert spread.dates[0] == pd.Timestamp("2023-10-17")
@@ -42,7 +54,14 @@ def test_each_position_starts_where_its_own_contracts_were_last_quoted():
 
 
 def test_old_prices_get_a_warning():
-    table = strip({"Nov-23": "2023-10-20", "Dec-23": "2023-08-15", "Q1-24": "2023-10-20", "Cal-24": "2023-10-20"})
+    table = strip(
+        {
+            "Nov-23": "2023-10-20",
+            "Dec-23": "2023-08-15",
+            "Q1-24": "2023-10-20",
+            "Cal-24": "2023-10-20",
+        }
+    )
     assert "It starts on 15 Aug 2023" in start(table, {"Dec-23": 1}).warnings[0]
 
 
@@ -64,7 +83,11 @@ def test_the_german_file_has_one_today_with_a_real_move(german):
 
 @pytest.mark.parametrize("key", ["as-of", "on"])
 def test_one_date_in_the_link_holds_on_every_page(server, key):
-    panels = {"overview": "overview-fan-takeaway", "curves": "curves-day-takeaway", "market": "market-strip"}
+    panels = {
+        "overview": "overview-fan-takeaway",
+        "curves": "curves-day-takeaway",
+        "market": "market-strip",
+    }
     for page, panel in (panels | {"scenarios": "scenario-premise"}).items():
         outputs = server.settled(page, f"?{key}=2014-01-19&to=2014-06-30&replicates=0&paths=100")
         assert "17 Jan 2014" in words(outputs[panel])

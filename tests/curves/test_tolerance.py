@@ -22,9 +22,13 @@ BID_ASK = (
 
 
 def smoothest_daily(book, room, order):
-    """The daily prices of least squared differences of some order, with every mean within `room` of its quote."""
+    """The daily prices of least squared differences of some order, with every mean within `room` of
+    its quote.
+    """
     days = np.arange(min(start for start, _ in book), max(start + length for start, length in book))
-    means = np.array([((start <= days) & (days < start + length)) / length for start, length in book])
+    means = np.array(
+        [((start <= days) & (days < start + length)) / length for start, length in book]
+    )
     prices, steps = np.array(list(book.values())), np.diff(np.eye(len(days)), order, axis=0)
     if order == 2:  # the paper's curve ends flat, as if it went on as its mirror image
         steps = np.vstack([steps, np.diff(np.eye(len(days)), axis=0)[-1]])
@@ -35,7 +39,11 @@ def smoothest_daily(book, room, order):
     energy /= prices @ energy @ prices
     bands = LinearConstraint(np.eye(len(book)), prices - room, prices + room)
     found = minimize(
-        lambda x: x @ energy @ x, prices, jac=lambda x: 2 * energy @ x, constraints=bands, options={"ftol": 1e-14}
+        lambda x: x @ energy @ x,
+        prices,
+        jac=lambda x: 2 * energy @ x,
+        constraints=bands,
+        options={"ftol": 1e-14},
     )
     return curve_of @ found.x
 
@@ -46,7 +54,9 @@ def test_the_curve_is_that_of_a_general_solver_on_a_daily_grid(tension, order, s
     periods = [(1, 90), (91, 100), (91, 200), (391, 90), (481, 120)]  # with an overlap and a gap
     book = dict(zip(periods, np.random.default_rng(seed).uniform(40, 60, 5), strict=True))
     expected = smoothest_daily(book, 1.5, order)
-    np.testing.assert_allclose(curves_of(book, tension=tension, tolerance=1.5).on(TODAY), expected, atol=0.03)
+    np.testing.assert_allclose(
+        curves_of(book, tension=tension, tolerance=1.5).on(TODAY), expected, atol=0.03
+    )
     assert np.abs(curves_of(book, tension=tension).on(TODAY) - expected).max() > 1
 
 
@@ -60,7 +70,9 @@ def test_every_kept_quote_is_within_its_band(book, tolerance, seasonality):
 
 
 def test_a_peak_and_its_neighbours_bind_and_a_quote_on_the_slope_does_not():
-    table = one_day((*JAN, 50), (*FEB, 55.5), (*MAR, 60), seasonality=None, tolerance=1).contracts(TODAY)
+    table = one_day((*JAN, 50), (*FEB, 55.5), (*MAR, 60), seasonality=None, tolerance=1).contracts(
+        TODAY
+    )
     assert table.binds.tolist() == [True, False, True]
     np.testing.assert_allclose(table.curve[[0, 2]], [51, 59])
 
@@ -72,7 +84,9 @@ def test_bands_that_all_share_a_price_give_a_flat_curve_amid_the_quotes():
 
 @pytest.mark.parametrize(("quarter", "met"), [(51.5, True), (58, False)])
 def test_a_redundant_quote_is_met_too_unless_it_contradicts_the_others(quarter, met):
-    table = one_day((*JAN, 50), (*FEB, 50), (*MAR, 50), (*Q1, quarter), tolerance=1).contracts(TODAY)
+    table = one_day((*JAN, 50), (*FEB, 50), (*MAR, 50), (*Q1, quarter), tolerance=1).contracts(
+        TODAY
+    )
     assert (table.mismatch.abs() <= 1 + 1e-6).tolist() == [True, met, True, True]
 
 
@@ -86,9 +100,13 @@ def test_one_date_alone_is_as_in_the_whole_history_and_moves_stay_those_of_the_q
     table = demo.to_frame().query("trade_date < '2011-01-01'")
     alone, whole = (powerfwd.build_curves(table, tolerance="1%") for _ in range(2))
     date = alone.trade_dates[100]
-    assert alone.on(date)[date + pd.Timedelta(days=200)] == pytest.approx(whole.at_maturity(200)[date])
+    assert alone.on(date)[date + pd.Timedelta(days=200)] == pytest.approx(
+        whole.at_maturity(200)[date]
+    )
     assert alone.arrays.surface.unmatched and not whole.arrays.surface.unmatched
-    loose, exact = (powerfwd.analyse(table, replicates=0, tolerance=size).series for size in ("1%", "off"))
+    loose, exact = (
+        powerfwd.analyse(table, replicates=0, tolerance=size).series for size in ("1%", "off")
+    )
     pd.testing.assert_series_equal(loose.increment, exact.increment)
     assert not np.allclose(loose.price, exact.price)
 
@@ -98,22 +116,29 @@ class TestBidsAndAsks:
         "text",
         [
             BID_ASK,
-            "date,Feb-21,Feb-21 Bid,Feb-21 Ask,Mar-21,Mar-21 Bid,Mar-21 Ask,Apr-21,May-21,May-21 Bid,May-21 Ask\n"
-            "2021-01-04,50.0,49,53,60.0,58.5,60.5,50.0,44.0,43,44.5\n",
+            "date,Feb-21,Feb-21 Bid,Feb-21 Ask,Mar-21,Mar-21 Bid,Mar-21 Ask,Apr-21,May-21,May-21 "
+            "Bid,May-21 Ask\n2021-01-04,50.0,49,53,60.0,58.5,60.5,50.0,44.0,43,44.5\n",
         ],
     )
     def test_they_are_the_bands_and_a_quote_without_them_is_matched_exactly(self, write, text):
-        table = powerfwd.build_curves(powerfwd.read_quotes(write(text)), tolerance="bid-ask").contracts("2021-01-04")
+        table = powerfwd.build_curves(
+            powerfwd.read_quotes(write(text)), tolerance="bid-ask"
+        ).contracts("2021-01-04")
         np.testing.assert_allclose(table.curve, [53, 58.5, 50, 44.5], atol=1e-6)
 
     def test_mids_keep_theirs_through_a_file_and_an_addition(self, write, tmp_path):
         store, first = Store(tmp_path), b"date,contract,bid,ask\n2021-01-04,Feb-21,49,53\n"
         key = store.add("mids", [("a.csv", first)]).id
         quotes = store.quotes(
-            store.append(key, [("b.csv", first.replace(b"04,", b"05,").replace(b"49", b"47"))], "new")
+            store.append(
+                key, [("b.csv", first.replace(b"04,", b"05,").replace(b"49", b"47"))], "new"
+            )
         )
         again = powerfwd.read_quotes(write(quotes.to_csv(bid_ask=True)))
-        assert again.to_frame(bid_ask=True).iloc[:, 3:].to_numpy().tolist() == [[51, 49, 53], [50, 47, 53]]
+        assert again.to_frame(bid_ask=True).iloc[:, 3:].to_numpy().tolist() == [
+            [51, 49, 53],
+            [50, 47, 53],
+        ]
         assert list(quotes.to_frame()) == ["trade_date", "delivery_start", "delivery_end", "price"]
 
     def test_quotes_without_them_say_so(self, demo):
@@ -132,7 +157,11 @@ def test_a_tolerance_that_makes_no_sense_is_refused(demo, value):
 
 
 def test_the_command_takes_it(write):
-    printed = CliRunner().invoke(main, ["curves", str(write(BID_ASK)), "--tolerance", "bid-ask", "--freq", "M"]).stdout
+    printed = (
+        CliRunner()
+        .invoke(main, ["curves", str(write(BID_ASK)), "--tolerance", "bid-ask", "--freq", "M"])
+        .stdout
+    )
     assert float(printed.splitlines()[1].split(",")[-1]) == pytest.approx(53)
 
 

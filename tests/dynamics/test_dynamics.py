@@ -51,7 +51,9 @@ def test_moments_match_the_closed_forms(factor):
     paths = paths_of(factor, traced=PATHS)
     final = paths.prices[-1, 0]
     assert agrees(final, X)
-    assert agrees((final - X) ** 2, factor.sigma**2 * X * STEPS + 2 / factor.delta**2 * expected_jumps(factor))
+    assert agrees(
+        (final - X) ** 2, factor.sigma**2 * X * STEPS + 2 / factor.delta**2 * expected_jumps(factor)
+    )
     assert agrees(paths.jumps.sum(axis=0)[0], expected_jumps(factor) / factor.delta)
     for steps in (1, 5, 20):
         assert agrees(paths.jumps[:steps, 0].any(axis=0), jump_chance(factor, X, steps))
@@ -72,7 +74,9 @@ def test_the_riccati_solution_without_jumps_is_the_square_root_formula():
     a, b, sigma, t, xi = 0.05, 30, 0.4, 12, 0.2
     spread = 1 + xi * sigma**2 * (1 - np.exp(-a * t)) / (2 * a)
     expected = spread ** (-2 * a * b / sigma**2) * np.exp(-X * xi * np.exp(-a * t) / spread)
-    assert cbi_transform(Factor(sigma, 1, CBIProcess(0), a, a * b), X, t, xi) == pytest.approx(expected, rel=1e-7)
+    assert cbi_transform(Factor(sigma, 1, CBIProcess(0), a, a * b), X, t, xi) == pytest.approx(
+        expected, rel=1e-7
+    )
 
 
 def test_the_transform_of_the_hawkes_intensity():
@@ -80,7 +84,11 @@ def test_the_transform_of_the_hawkes_intensity():
     jumps = factor.arrivals
     sizes = paths_of(factor, steps=200, dt=0.1, paths=20_000, traced=20_000).jumps[:, 0]
     ages = 20 - 0.1 * (np.arange(200) + 0.5)
-    final = jumps.mu + jumps.excess * np.exp(-jumps.beta * 20) + jumps.alpha * np.exp(-jumps.beta * ages) @ sizes
+    final = (
+        jumps.mu
+        + jumps.excess * np.exp(-jumps.beta * 20)
+        + jumps.alpha * np.exp(-jumps.beta * ages) @ sizes
+    )
     assert agrees(np.exp(-5 * final), hawkes_transform(factor, X, 20, 0, zeta=5))
 
 
@@ -96,19 +104,25 @@ def test_two_maturities_share_the_field_below_the_smaller_price():
 def test_a_few_layers_give_a_futures_variance():
     levels = np.linspace(35, 50, 92)
     final = paths_of(Factor(0.1, 1, CBIProcess(0)), levels=levels, periods=((0, 92),)).prices[-1, 0]
-    assert agrees((final - levels.mean()) ** 2, 0.01 * STEPS * np.minimum.outer(levels, levels).mean())
+    assert agrees(
+        (final - levels.mean()) ** 2, 0.01 * STEPS * np.minimum.outer(levels, levels).mean()
+    )
 
 
 def test_independent_factors_add():
     final = paths_of(FACTORS["poisson"], FACTORS["cbi"]).prices[-1, 0]
-    expected = hawkes_transform(FACTORS["poisson"], X, STEPS, 0.05) * cbi_transform(FACTORS["cbi"], X, STEPS, 0.05)
+    expected = hawkes_transform(FACTORS["poisson"], X, STEPS, 0.05) * cbi_transform(
+        FACTORS["cbi"], X, STEPS, 0.05
+    )
     assert agrees(np.exp(-0.05 * final), expected)
 
 
 @every_model
 def test_futures_are_consistent_positive_and_seeded(factor):
     season = 9 * np.cos(np.arange(365) * 2 * np.pi / 365)
-    model = FactorCurve(season.clip(0.01), [replace(factor, sigma=0.5)], (10.0 + season - season.clip(0.01))[None])
+    model = FactorCurve(
+        season.clip(0.01), [replace(factor, sigma=0.5)], (10.0 + season - season.clip(0.01))[None]
+    )
     periods = [(0, 365), (0, 90), (90, 365), (0, 31), (31, 59), (59, 90), (182, 183)]
     prices = simulate(model, periods, 200, 300, seed=1).prices
     year, q1, rest, jan, feb, mar, _ = prices.transpose(1, 0, 2)
@@ -125,27 +139,47 @@ def test_the_change_of_measure(factor, eta, xi):
     real = arbitrage_free(factor, eta, xi)
     neutral = under_q(real, eta, xi)
     shape = {"levels": (36.0, 44.0), "periods": ((0, 2),), "paths": 25_000}
-    under_p, final = paths_of(real, targets=[neutral], **shape), paths_of(neutral, seed=1, **shape).prices[-1, 0]
+    under_p, final = (
+        paths_of(real, targets=[neutral], **shape),
+        paths_of(neutral, seed=1, **shape).prices[-1, 0],
+    )
     assert not agrees(under_p.prices[-1, 0], X)
     assert agrees(final, X)
     assert agrees(under_p.density, 1)
-    for payoff in (lambda f: f - X, lambda f: np.maximum(f - 44, 0), lambda f: np.maximum(36 - f, 0)):
+    for payoff in (
+        lambda f: f - X,
+        lambda f: np.maximum(f - 44, 0),
+        lambda f: np.maximum(36 - f, 0),
+    ):
         reweighted = under_p.density * payoff(under_p.prices[-1, 0])
         assert agrees(payoff(final), reweighted.mean(), reweighted.std() / len(final) ** 0.5)
 
 
 def test_the_papers_density_gives_q():
-    """The Doléans-Dade exponential built by hand from the paths, with no help from the simulator's own."""
+    """The Doléans-Dade exponential built by hand from the paths, with no help from the simulator's
+    own.
+    """
     eta, xi, sigma, delta, rate = 0.015, 0.1, 0.1, 0.5, 0.08
     real = arbitrage_free(FACTORS["poisson"], eta, xi)
     paths = paths_of(real, traced=PATHS)
     prices, jumped = paths.prices[:, 0], paths.jumps[:, 0].sum(axis=0)
     area = np.trapezoid(prices, axis=0)
-    noise = (prices[-1] - X + real.mean_reversion * area - jumped + rate * STEPS * delta / (delta + xi) ** 2) / sigma
-    density = np.exp(eta * noise - eta**2 * area / 2 - xi * jumped + rate * STEPS * xi / (delta + xi))
+    noise = (
+        prices[-1]
+        - X
+        + real.mean_reversion * area
+        - jumped
+        + rate * STEPS * delta / (delta + xi) ** 2
+    ) / sigma
+    density = np.exp(
+        eta * noise - eta**2 * area / 2 - xi * jumped + rate * STEPS * xi / (delta + xi)
+    )
     assert agrees(density, 1)
     assert agrees(density * (prices[-1] - X), 0)
-    assert agrees(density * np.exp(-0.05 * prices[-1]), hawkes_transform(under_q(real, eta, xi), X, STEPS, 0.05))
+    assert agrees(
+        density * np.exp(-0.05 * prices[-1]),
+        hawkes_transform(under_q(real, eta, xi), X, STEPS, 0.05),
+    )
 
 
 @every_model
@@ -178,9 +212,17 @@ def test_each_lesson_shows_what_it_says():
     assert not len(fake.true_days) and fake.result.verdict.clustered
     assert powerfwd.analyse(fake.market.quotes, replicates=0).verdict.answer == "no evidence"
     rolls, noise = runs["rolls"].result, runs["noise"].result
-    assert not len(runs["rolls"].true_days) and len(rolls.jumps) > 40 and rolls.jumps.on_roll.mean() > 0.9
     assert (
-        len(powerfwd.analyse(runs["rolls"].market.quotes, contracts="W,M,Y", seasonality="none", replicates=0).jumps)
+        not len(runs["rolls"].true_days)
+        and len(rolls.jumps) > 40
+        and rolls.jumps.on_roll.mean() > 0.9
+    )
+    assert (
+        len(
+            powerfwd.analyse(
+                runs["rolls"].market.quotes, contracts="W,M,Y", seasonality="none", replicates=0
+            ).jumps
+        )
         < 20
     )
     assert not len(runs["noise"].true_days) and len(noise.jumps) == pytest.approx(
@@ -210,7 +252,10 @@ class TestForwardModel:
 
     @pytest.fixture
     def model(self):
-        factors = [powerfwd.cbi_factor(0.1, 0.5, 0.002), powerfwd.hawkes_factor(0.08, 1.0, 0.03, 0.06, 0.1)]
+        factors = [
+            powerfwd.cbi_factor(0.1, 0.5, 0.002),
+            powerfwd.hawkes_factor(0.08, 1.0, 0.03, 0.06, 0.1),
+        ]
         return powerfwd.ForwardModel(self.CURVE, factors, shares=[1, 2], season=5.0)
 
     def test_the_premium_is_what_paths_under_p_lose_and_q_has_none(self, model):
@@ -218,13 +263,18 @@ class TestForwardModel:
         final = real.futures(["Feb-27"], 30, 20_000).loc[30, "Feb-27"].to_numpy()
         assert abs(real.risk_premium("Feb-27", 30)) > 0.3
         assert agrees(model.price("Feb-27") - final, real.risk_premium("Feb-27", 30))
-        assert real.under_q([0.02, -0.01], 0.1).risk_premium("Feb-27", 30) == pytest.approx(0, abs=1e-6)
+        assert real.under_q([0.02, -0.01], 0.1).risk_premium("Feb-27", 30) == pytest.approx(
+            0, abs=1e-6
+        )
 
     def test_the_transform_is_that_of_the_paths(self, model):
         final = model.futures([("2027-03-31", "2027-03-31")], 20, 20_000).loc[20].to_numpy().ravel()
         assert agrees(np.exp(-0.05 * final), model.transform("2027-03-31", 20, 0.05))
 
     def test_it_shows_itself_and_refuses_what_it_cannot_price(self, model):
-        assert "2 factors" in repr(model) and model.plot().layout.annotations[-1].text == "Simulated data"
+        assert (
+            "2 factors" in repr(model)
+            and model.plot().layout.annotations[-1].text == "Simulated data"
+        )
         with pytest.raises(powerfwd.InputError, match="covers"):
             model.price("Q2-27")

@@ -24,7 +24,9 @@ PATH = prices(Truth("garch", 6, rate=0.025, branching=0.6), 0, 700)
 
 
 def run(path, **options):
-    return powerfwd.analyse(as_quotes(path), **{"maturity": MATURITY, "replicates": 0, "threshold": 2.5} | options)
+    return powerfwd.analyse(
+        as_quotes(path), **{"maturity": MATURITY, "replicates": 0, "threshold": 2.5} | options
+    )
 
 
 @settings(max_examples=8)
@@ -43,7 +45,9 @@ def test_the_line_the_plain_rate_and_the_scores_against_a_naive_walk():
     calm = year[year < 2.5 * np.sqrt(year @ year / 249)]
     plain, garch = (made[made.model == name].iloc[:-10] for name in ("poisson", "garch"))
     assert plain.line.iloc[50:100].to_numpy() == pytest.approx(2.5 * np.sqrt(np.mean(calm**2)))
-    rates = [(np.sum(x[:known] > line) + 0.5) / (known + 1) for known, line in enumerate(plain.line, 250)]
+    rates = [
+        (np.sum(x[:known] > line) + 0.5) / (known + 1) for known, line in enumerate(plain.line, 250)
+    ]
     np.testing.assert_allclose(plain.next_1, rates)
     came = [x[known : known + 10].max() > line for known, line in enumerate(plain.line, 250)]
     loss, base = (-stats.bernoulli.logpmf(came, own.next_10).mean() for own in (garch, plain))
@@ -68,7 +72,10 @@ def test_hawkes_against_a_naive_loop():
 
 @pytest.mark.parametrize(("direction", "line"), [("up", 2.5), ("down", 4.0), ("both", 3.0)])
 def test_garch_against_plain_simulation(direction, line):
-    rng, model = np.random.default_rng(0), Garch(1.0, 1.0, np.array([0.05, 0.16, 0.06, 0.85, 1 / 6]), None)
+    rng, model = (
+        np.random.default_rng(0),
+        Garch(1.0, 1.0, np.array([0.05, 0.16, 0.06, 0.85, 1 / 6]), None),
+    )
     moves = rng.standard_t(6, 60)
     variance, passed = np.full(200_000, model.volatility(np.r_[moves, 1])[-1] ** 2), []
     for _ in range(10):
@@ -81,7 +88,10 @@ def test_garch_against_plain_simulation(direction, line):
 
 def test_hawkes_is_seldom_said_to_beat_poisson_where_it_does_not_and_mostly_where_it_does():
     def claims(truth, histories, steps):
-        found = (run(prices(truth, seed, steps)).chances.scores.p_beats_poisson["hawkes"] for seed in histories)
+        found = (
+            run(prices(truth, seed, steps)).chances.scores.p_beats_poisson["hawkes"]
+            for seed in histories
+        )
         return np.mean([p.min() <= 0.05 for p in found])
 
     assert claims(Truth(rate=0.025), range(40), 800) <= 0.06
@@ -90,7 +100,9 @@ def test_hawkes_is_seldom_said_to_beat_poisson_where_it_does_not_and_mostly_wher
 
 def test_the_test_of_a_difference_is_a_t_test_on_twelve_batch_means():
     first, second = np.random.default_rng(0).random((2, 240))
-    expected = stats.ttest_1samp((second - first).reshape(12, 20).mean(axis=1), 0, alternative="greater").pvalue
+    expected = stats.ttest_1samp(
+        (second - first).reshape(12, 20).mean(axis=1), 0, alternative="greater"
+    ).pvalue
     assert record.p_better(first, second) == pytest.approx(expected)
 
 
@@ -99,11 +111,15 @@ def test_the_sentence_names_the_best_model_and_the_line_as_a_share_of_the_price(
     assert chances.model == chances.scores.xs(10, level="horizon").skill.idxmax()
     today = chances.today.loc[chances.model]
     assert today.move == pytest.approx(today.line / np.sqrt(PATH[-1]))
-    assert chances.headline.startswith(f"The chance of a daily rise above {today.move:.1%} in the next 10 trading days")
+    assert chances.headline.startswith(
+        f"The chance of a daily rise above {today.move:.1%} in the next 10 trading days"
+    )
     assert f"is {today.next_10:.0%}. It is usually" in chances.headline
     assert (chances.forecasts.next_1 <= chances.forecasts.next_10).all()
     groups = chances.reliability.query("model == 'garch' and horizon == 10")
-    assert np.average(groups.observed, weights=groups.cases) == pytest.approx(chances.scores.observed["garch", 10])
+    assert np.average(groups.observed, weights=groups.cases) == pytest.approx(
+        chances.scores.observed["garch", 10]
+    )
 
 
 @pytest.mark.parametrize(
@@ -123,9 +139,17 @@ def test_short_and_still_histories_say_what_they_allow(path, words):
 
 
 def test_it_is_in_the_json_the_report_and_the_workbook(write, tmp_path):
-    arguments = [str(write(as_quotes(PATH).to_csv(index=False))), "--maturity", MATURITY, "--threshold", "2.5"]
+    arguments = [
+        str(write(as_quotes(PATH).to_csv(index=False))),
+        "--maturity",
+        MATURITY,
+        "--threshold",
+        "2.5",
+    ]
     arguments, chances = [*map(str, arguments), "--replicates", "0"], run(PATH).chances
-    printed = json.loads(CliRunner().invoke(main, ["analyse", *arguments, "--json"]).stdout)["chances"]
+    printed = json.loads(CliRunner().invoke(main, ["analyse", *arguments, "--json"]).stdout)[
+        "chances"
+    ]
     assert printed["model"] == chances.model and len(printed["scores"]) == 10
     report = CliRunner().invoke(main, ["report", *arguments]).stdout
     assert chances.headline in report and "Track record over one move" in report
@@ -137,4 +161,6 @@ def test_it_is_in_the_json_the_report_and_the_workbook(write, tmp_path):
 
 def test_on_the_german_file_garch_and_hawkes_beat_a_constant_rate(german):
     scores = powerfwd.analyse(german, threshold=2.5, replicates=0).chances.scores
-    assert (scores.skill["garch"] > scores.skill["hawkes"]).all() and (scores.skill["hawkes"] > 11).all()
+    assert (scores.skill["garch"] > scores.skill["hawkes"]).all() and (
+        scores.skill["hawkes"] > 11
+    ).all()

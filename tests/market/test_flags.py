@@ -21,7 +21,9 @@ CONTRACTS = ["Q1-22", "Q2-22", "Q3-22", "Q4-22", "Cal-23"]
 def test_a_spike_is_an_outlier_unless_the_curve_went_with_it(leaps, flagged):
     prices = 50 * np.exp(np.cumsum(np.random.default_rng(0).normal(0, 0.005, (40, 5)), axis=0))
     prices[20] *= leaps
-    table = pd.DataFrame(prices, pd.bdate_range("2021-03-01", periods=40, name="date"), CONTRACTS).reset_index()
+    table = pd.DataFrame(
+        prices, pd.bdate_range("2021-03-01", periods=40, name="date"), CONTRACTS
+    ).reset_index()
     assert list(powerfwd.read_quotes(table, checks="warn").flagged.contract) == flagged
 
 

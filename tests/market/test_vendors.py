@@ -10,8 +10,16 @@ from powerfwd.market.contracts.names import parse_contract
 from tests.helpers import rows_of
 
 DAY = "2022-02-17"
-MAR, APR, DEC = ("2022-03-01", "2022-03-31"), ("2022-04-01", "2022-04-30"), ("2022-12-01", "2022-12-31")
-Q2, Q3, CAL = ("2022-04-01", "2022-06-30"), ("2022-07-01", "2022-09-30"), ("2023-01-01", "2023-12-31")
+MAR, APR, DEC = (
+    ("2022-03-01", "2022-03-31"),
+    ("2022-04-01", "2022-04-30"),
+    ("2022-12-01", "2022-12-31"),
+)
+Q2, Q3, CAL = (
+    ("2022-04-01", "2022-06-30"),
+    ("2022-07-01", "2022-09-30"),
+    ("2023-01-01", "2023-12-31"),
+)
 CODES = [
     ("CLJ2 Comdty", APR, "CL"),
     ("CLH22 Comdty", MAR, "CL"),
@@ -56,7 +64,14 @@ def test_a_code_gives_its_dates_and_its_market(write, code, period, market):
 
 def test_every_vendor_has_a_case_and_its_example_is_first_matched_by_its_own_pattern():
     def first_match(code):
-        return next((row[2] for row in vendors.VENDORS if re.search(row[2], code.upper().replace("_", " "))), None)
+        return next(
+            (
+                row[2]
+                for row in vendors.VENDORS
+                if re.search(row[2], code.upper().replace("_", " "))
+            ),
+            None,
+        )
 
     for _, example, pattern, _ in vendors.VENDORS:
         assert first_match(example) == pattern and parse_contract(example), example

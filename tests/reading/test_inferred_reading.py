@@ -18,7 +18,11 @@ from powerfwd.market.contracts import vendors
 from tests.helpers import rows_of
 from tests.reading.test_reader import workbook
 
-MAR, APR, Q3 = ("2022-03-01", "2022-03-31"), ("2022-04-01", "2022-04-30"), ("2022-07-01", "2022-09-30")
+MAR, APR, Q3 = (
+    ("2022-03-01", "2022-03-31"),
+    ("2022-04-01", "2022-04-30"),
+    ("2022-07-01", "2022-09-30"),
+)
 DAY = "2022-02-17"
 TWO_MONTHS = [(DAY, *MAR, 71.5), (DAY, *APR, 68.25)]
 # fmt: off
@@ -74,9 +78,18 @@ def test_roles_come_from_the_cells(write, name):
     [
         ("Date,Product,Base,Peak\n2022-02-17,Q3-22,70,80", ("Base", "Peak")),
         ("Date,Product,price_DE,price_FR\n2022-02-17,Q3-22,70,80", ("DE", "FR")),
-        ("Date,Product,BID_BASE,ASK_BASE,BID_PEAK,ASK_PEAK\n2022-02-17,Q3-22,69,71,79,81", ("Base", "Peak")),
-        ("pvm,alue,tuote,hinta\n2022-02-17,Itä,Q3-22,70\n2022-02-17,Länsi,Q3-22,80", ("Itä", "Länsi")),
-        ("Date,Product,Price\nBase,,\n2022-02-17,Q3-22,70\nPeak,,\n2022-02-17,Q3-22,80", ("Base", "Peak")),
+        (
+            "Date,Product,BID_BASE,ASK_BASE,BID_PEAK,ASK_PEAK\n2022-02-17,Q3-22,69,71,79,81",
+            ("Base", "Peak"),
+        ),
+        (
+            "pvm,alue,tuote,hinta\n2022-02-17,Itä,Q3-22,70\n2022-02-17,Länsi,Q3-22,80",
+            ("Itä", "Länsi"),
+        ),
+        (
+            "Date,Product,Price\nBase,,\n2022-02-17,Q3-22,70\nPeak,,\n2022-02-17,Q3-22,80",
+            ("Base", "Peak"),
+        ),
         ("As of 2022-02-17,Q3-22\nEast,70\nWest,80", ("East", "West")),
     ],
 )
@@ -87,9 +100,16 @@ def test_markets_come_from_the_cells(write, text, markets):
 
 def test_sheets_and_files_name_dates_and_contracts(tmp_path, write):
     cover = [["Sheet", "Series", "Latest", "From"], ["17.02.2022", 2, "2/17/2022", "2/16/2022"]]
-    book = workbook({"Contents": cover, "17.02.2022": [["Product", "Price"], ["Mar-22", 71.5], ["Apr-22", 68.25]]})
+    book = workbook(
+        {
+            "Contents": cover,
+            "17.02.2022": [["Product", "Price"], ["Mar-22", 71.5], ["Apr-22", 68.25]],
+        }
+    )
     (path := tmp_path / "a.xlsx").write_bytes(book)
-    assert rows_of(read_quotes(path)) == rows_of(read_quotes(path, sheet="17.02.2022")) == TWO_MONTHS
+    assert (
+        rows_of(read_quotes(path)) == rows_of(read_quotes(path, sheet="17.02.2022")) == TWO_MONTHS
+    )
     with pytest.raises(InputError, match="It has: Contents"):
         read_quotes(path, sheet="other")
     files = [
@@ -109,21 +129,29 @@ def test_what_a_file_leaves_out_is_asked_for(write):
     assert rows_of(read_quotes(day, trade_date=DAY)) == TWO_MONTHS[:1]
     with pytest.raises(AmbiguityError, match="dates_mark"):
         read_quotes(
-            ends := write(f"date,maturity,price\n{DAY},2022-03-31,71.5\n{DAY},2022-04-30,68.25"), period="month"
+            ends := write(f"date,maturity,price\n{DAY},2022-03-31,71.5\n{DAY},2022-04-30,68.25"),
+            period="month",
         )
     assert rows_of(read_quotes(ends, dates_mark="delivery")) == TWO_MONTHS
     with pytest.raises(AmbiguityError, match="financial years"):
         read_quotes(years := write(f"date,product,price\n{DAY},FY24,50"))
     assert rows_of(read_quotes(years, year_starts=7))[0][1:3] == ("2023-07-01", "2024-06-30")
-    assert rows_of(read_quotes(years, year_starts=4, year_named="start"))[0][1:3] == ("2024-04-01", "2025-03-31")
+    assert rows_of(read_quotes(years, year_starts=4, year_named="start"))[0][1:3] == (
+        "2024-04-01",
+        "2025-03-31",
+    )
 
 
 def history(days=260, seed=0):
     """Prices by trade date and delivery month, with a strong season."""
     rng, months = np.random.default_rng(seed), pd.period_range("2021-01", periods=40, freq="M")
-    level = np.exp(np.cumsum(0.01 * rng.standard_normal(days)))[:, None] * (1 + 0.002 * rng.standard_normal((days, 40)))
+    level = np.exp(np.cumsum(0.01 * rng.standard_normal(days)))[:, None] * (
+        1 + 0.002 * rng.standard_normal((days, 40))
+    )
     return pd.DataFrame(
-        level * (60 + 15 * np.cos(np.arange(40) * np.pi / 6)), pd.bdate_range("2021-01-04", periods=days), months
+        level * (60 + 15 * np.cos(np.arange(40) * np.pi / 6)),
+        pd.bdate_range("2021-01-04", periods=days),
+        months,
     ).round(2)
 
 
@@ -131,7 +159,9 @@ def rolling(prices, early=1, first=1):
     def row(date):
         month = (date + pd.offsets.BDay(early - 1)).to_period("M")
         quarter = (month.asfreq("Q") + 1).asfreq("M", "start")
-        months = {f"XXBMc{place}": prices.at[date, month + first + place - 1] for place in range(1, 8)}
+        months = {
+            f"XXBMc{place}": prices.at[date, month + first + place - 1] for place in range(1, 8)
+        }
         return months | {"XXBQc1": round(prices.loc[date, quarter : quarter + 2].mean(), 2)}
 
     return pd.DataFrame(map(row, prices.index), prices.index)
@@ -156,7 +186,9 @@ def test_a_roll_that_is_given_is_kept_and_doubted():
 
 def test_only_answers_that_pass_are_offered():
     prices, rng = history(40).iloc[:, 5], np.random.default_rng(0)
-    table = pd.DataFrame({"k": "Jun-21", "a": rng.lognormal(5, 1, 40), "b": prices, "c": prices.diff().fillna(0.1)})
+    table = pd.DataFrame(
+        {"k": "Jun-21", "a": rng.lognormal(5, 1, 40), "b": prices, "c": prices.diff().fillna(0.1)}
+    )
     assert read_quotes(table).reading == {"price_column": "b"}
     with pytest.raises(AmbiguityError) as asked:
         read_quotes(table.assign(d=prices + 1))
@@ -171,14 +203,16 @@ def test_a_reading_unlike_a_market_is_refused_unless_that_is_waived(write):
         read_quotes(late)
     assert "Warning: many quotes" in " ".join(read_quotes(late, checks="warn").notes)
     stubs = write(f"d,a,b,p\n{DAY},2022-02-24,2022-02-25,71.5\n{DAY},2022-03-29,2022-03-30,68.25")
-    assert "Warning: delivery is a stub" in " ".join(read_quotes(stubs, start_column="a", end_column="b").notes)
+    assert "Warning: delivery is a stub" in " ".join(
+        read_quotes(stubs, start_column="a", end_column="b").notes
+    )
 
 
 def test_dates_that_fall_on_weekends_settle_their_order(write):
     days = [f"{day:02d}/03/2021" for day in (1, 2, 3, 4, 5, 8, 9, 10, 11, 12)]
-    assert read_quotes(write("\n".join(["date,Cal-23", *(f"{day},50" for day in days)]))).reading == {
-        "date_order": "dmy"
-    }
+    assert read_quotes(
+        write("\n".join(["date,Cal-23", *(f"{day},50" for day in days)]))
+    ).reading == {"date_order": "dmy"}
 
 
 @pytest.mark.parametrize(
@@ -201,7 +235,9 @@ def test_a_known_ticker_keeps_its_name_and_answers_to_its_label(write):
 
 def test_parquet(tmp_path):
     pytest.importorskip("pyarrow")
-    pd.DataFrame({"M+1": [71.5], "M+2": [68.25]}, pd.to_datetime([DAY])).to_parquet(tmp_path / "a.parquet")
+    pd.DataFrame({"M+1": [71.5], "M+2": [68.25]}, pd.to_datetime([DAY])).to_parquet(
+        tmp_path / "a.parquet"
+    )
     assert rows_of(read_quotes(tmp_path / "a.parquet")) == TWO_MONTHS
 
 
@@ -254,13 +290,22 @@ SPELLINGS = [
 def test_known_quotes_in_a_random_layout_read_back(seed, tmp_path):
     draw = random.Random(seed)
     prices = history(25, seed).iloc[-12:, 3:8]
-    name, style = draw.choice(SPELLINGS), draw.choice(["%Y-%m-%d", "%d.%m.%Y", "%m/%d/%Y", "%d %b %Y", "%Y%m%d"])
-    quotes = [(date, month.start_time, month.end_time, price) for (date, month), price in prices.stack().items()]
+    name, style = (
+        draw.choice(SPELLINGS),
+        draw.choice(["%Y-%m-%d", "%d.%m.%Y", "%m/%d/%Y", "%d %b %Y", "%Y%m%d"]),
+    )
+    quotes = [
+        (date, month.start_time, month.end_time, price)
+        for (date, month), price in prices.stack().items()
+    ]
     columns = {"date": [f"{q[0]:{style}}" for q in quotes], "price": [q[3] for q in quotes]}
     columns |= draw.choice(
         [
             {"contract": [name(q[1]) for q in quotes]},
-            {"start": [f"{q[1]:{style}}" for q in quotes], "end": [f"{q[2]:{style}}" for q in quotes]},
+            {
+                "start": [f"{q[1]:{style}}" for q in quotes],
+                "end": [f"{q[2]:{style}}" for q in quotes],
+            },
         ]
     )
     noise = {
@@ -269,13 +314,22 @@ def test_known_quotes_in_a_random_layout_read_back(seed, tmp_path):
         "expiry": [f"{q[1] - dt.timedelta(4):{style}}" for q in quotes],
         "source": ["broker"] * len(quotes),
     }
-    table, shape = pd.DataFrame(columns), draw.choice(["long", "long", "long", "wide", "sideways", "daily"])
+    table, shape = (
+        pd.DataFrame(columns),
+        draw.choice(["long", "long", "long", "wide", "sideways", "daily"]),
+    )
     if "contract" not in table or shape == "long":
-        table = table.assign(**{key: noise[key] for key in draw.sample(sorted(noise), draw.randrange(5))})
-        table = table[draw.sample(list(table), len(table.columns))].sample(frac=1, random_state=seed)
+        table = table.assign(
+            **{key: noise[key] for key in draw.sample(sorted(noise), draw.randrange(5))}
+        )
+        table = table[draw.sample(list(table), len(table.columns))].sample(
+            frac=1, random_state=seed
+        )
         tables = {
             "quotes": table.rename(
-                columns=lambda key: key if draw.random() < 0.4 else "".join(draw.choices("bcdfgklnrst", k=6))
+                columns=lambda key: (
+                    key if draw.random() < 0.4 else "".join(draw.choices("bcdfgklnrst", k=6))
+                )
             )
         }
     elif shape == "daily":
@@ -289,12 +343,21 @@ def test_known_quotes_in_a_random_layout_read_back(seed, tmp_path):
     kind = draw.choice(["csv", "semicolons", "xlsx", "json"])
     for stem, table in tables.items():
         if kind == "xlsx":
-            table.to_excel(tmp_path / f"{stem}.xlsx", index=False, startrow=draw.randrange(3), engine="xlsxwriter")
+            table.to_excel(
+                tmp_path / f"{stem}.xlsx",
+                index=False,
+                startrow=draw.randrange(3),
+                engine="xlsxwriter",
+            )
         elif kind == "json" and "price" in table:
             (tmp_path / f"{stem}.json").write_text(json.dumps(table.to_dict("records")))
         else:
             table.to_csv(
-                tmp_path / f"{stem}.csv", index=False, **({"sep": ";", "decimal": ","} if kind == "semicolons" else {})
+                tmp_path / f"{stem}.csv",
+                index=False,
+                **({"sep": ";", "decimal": ","} if kind == "semicolons" else {}),
             )
     (tmp_path / "desktop.ini").write_text("[.ShellClassInfo]")
-    assert rows_of(read_quotes(tmp_path)) == [(*(f"{day:%F}" for day in q[:3]), q[3]) for q in quotes]
+    assert rows_of(read_quotes(tmp_path)) == [
+        (*(f"{day:%F}" for day in q[:3]), q[3]) for q in quotes
+    ]

@@ -38,7 +38,9 @@ DATE_STYLES = {
     "serial": lambda d: str((d - dt.date(1899, 12, 30)).days),
     "midnight": lambda d: f"{d} 00:00:00",
     "zoned": lambda d: pd.Timestamp(d, tz="Europe/Berlin").isoformat(),
-    "utc": lambda d: pd.Timestamp(d, tz="Europe/Berlin").tz_convert("UTC").strftime("%Y-%m-%dT%H:%M:%SZ"),
+    "utc": lambda d: (
+        pd.Timestamp(d, tz="Europe/Berlin").tz_convert("UTC").strftime("%Y-%m-%dT%H:%M:%SZ")
+    ),
 }
 NUMBER_STYLES = {
     "point": lambda p: f"{p:.2f}",
@@ -49,15 +51,23 @@ NUMBER_STYLES = {
 }
 cents = st.integers(-9_000, 250_000).map(lambda n: n / 100)
 tables = st.lists(cents, min_size=20, max_size=20).map(
-    lambda prices: dict(zip([(date, name) for date in DATES for name in CONTRACTS], prices, strict=True))
+    lambda prices: dict(
+        zip([(date, name) for date in DATES for name in CONTRACTS], prices, strict=True)
+    )
 )
 
 
 def grid_of(table, shape, date, number):
     if shape == "wide":
-        return [["Date", *CONTRACTS], *([date(d), *(number(table[d, name]) for name in CONTRACTS)] for d in DATES)]
+        return [
+            ["Date", *CONTRACTS],
+            *([date(d), *(number(table[d, name]) for name in CONTRACTS)] for d in DATES),
+        ]
     if shape == "blocks":
-        rows = [[cell for name in CONTRACTS for cell in (name, date(d), number(table[d, name]), "")] for d in DATES]
+        rows = [
+            [cell for name in CONTRACTS for cell in (name, date(d), number(table[d, name]), "")]
+            for d in DATES
+        ]
         return [["Contract", "Date", "Settlement", ""] * len(CONTRACTS), *rows]
     if shape == "names":
         return [
@@ -73,7 +83,9 @@ def grid_of(table, shape, date, number):
 
 
 def expected_rows(table):
-    return sorted((str(date), *map(str, CONTRACTS[name]), price) for (date, name), price in table.items())
+    return sorted(
+        (str(date), *map(str, CONTRACTS[name]), price) for (date, name), price in table.items()
+    )
 
 
 def workbook(sheets):
@@ -95,10 +107,17 @@ shapes = st.sampled_from(["dates", "exclusive", "names", "wide", "blocks"])
 
 @settings(max_examples=250)
 @given(
-    tables, shapes, st.sampled_from(list(DATE_STYLES)), st.sampled_from(list(NUMBER_STYLES)), st.sampled_from(",;\t|"),
-    st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"]), st.sampled_from(["\n", "\r\n", "\r"]),
-    st.sampled_from([str, str.upper, str.lower]), st.booleans(), st.booleans(),
-)  # fmt: skip
+    tables,
+    shapes,
+    st.sampled_from(list(DATE_STYLES)),
+    st.sampled_from(list(NUMBER_STYLES)),
+    st.sampled_from(",;\t|"),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"]),
+    st.sampled_from(["\n", "\r\n", "\r"]),
+    st.sampled_from([str, str.upper, str.lower]),
+    st.booleans(),
+    st.booleans(),
+)
 def test_every_spelling_reads_back_the_same(
     table, shape, date, number, separator, encoding, newline, case, titled, gappy
 ):
@@ -116,7 +135,10 @@ def test_every_spelling_reads_back_the_same(
 @given(tables, shapes)
 def test_workbooks_read_back_the_same(table, shape):
     content = workbook(
-        {"Notes": [["Made-up prices"]], "Prices": [["Title"], [], *grid_of(table, shape, lambda d: d, float)]}
+        {
+            "Notes": [["Made-up prices"]],
+            "Prices": [["Title"], [], *grid_of(table, shape, lambda d: d, float)],
+        }
     )
     assert rows_of(read_bytes(content, "quotes.xlsx")) == expected_rows(table)
 
@@ -160,7 +182,13 @@ def test_m24_beside_m1_is_rolling_and_not_june_2024(write):
 def test_rolling_names_follow_the_calendar_and_the_expiry(write):
     path = write("Date,c1\n2021-01-26,1\n2021-01-27,2\n2021-01-28,3\n2021-01-29,4\n2021-02-01,5\n")
     assert [row[1][5:7] for row in rows_of(read_quotes(path))] == ["02", "02", "02", "02", "03"]
-    assert [row[1][5:7] for row in rows_of(read_quotes(path, expiry_days=3))] == ["02", "02", "03", "03", "03"]
+    assert [row[1][5:7] for row in rows_of(read_quotes(path, expiry_days=3))] == [
+        "02",
+        "02",
+        "03",
+        "03",
+        "03",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -212,25 +240,49 @@ def test_two_prices_name_both_rows_and_one_price_counts_once(write):
 
 
 def test_every_row_left_out_is_counted(write):
-    rows = ["2021-01-04,Feb-21,-5", "2021-01-04,Mar-21,", "2021-01-04,Apr-21,n/a", "2021-01-04,Spot,4", "soon,Feb-21,4"]
+    rows = [
+        "2021-01-04,Feb-21,-5",
+        "2021-01-04,Mar-21,",
+        "2021-01-04,Apr-21,n/a",
+        "2021-01-04,Spot,4",
+        "soon,Feb-21,4",
+    ]
     rows += ["2021-01-04,May-21,ask", "date,contract,price", "2021-01-04,Feb-21,-5"]
     quotes = read_quotes(write("\n".join(["date,contract,price", *rows])))
     assert quotes.to_frame().price.tolist() == [-5]
-    assert quotes.left_out["count"].tolist() == [1, 1, 1, 1]  # empty cells and a repeated header are not worth a count
+    assert quotes.left_out["count"].tolist() == [
+        1,
+        1,
+        1,
+        1,
+    ]  # empty cells and a repeated header are not worth a count
     assert "Left out 1: the price is not a number (first: quotes.csv, row 7)." in quotes.notes
 
 
 @pytest.mark.parametrize(
     ("text", "markets"),
     [
-        ("date,contract,load,price\n2019-12-02,Jan-20,base,40\n2019-12-02,Jan-20,peak,50\n", ("base", "peak")),
-        ("date,contract,price\n2019-12-02,Jan-20 Base,40\n2019-12-02,Jan-20 Peak,50\n", ("Base", "Peak")),
-        ("date,area,contract,price\n2019-12-02,Zürich,Jan-20,40\n2019-12-02,Köln,Q1-20,50\n", ("Köln", "Zürich")),
         (
-            "date,area,contract,price\n2019-12-02,DE,DEBM Jan-20,40\n2019-12-02,DE,DEPM Jan-20,50\n",
+            "date,contract,load,price\n2019-12-02,Jan-20,base,40\n2019-12-02,Jan-20,peak,50\n",
+            ("base", "peak"),
+        ),
+        (
+            "date,contract,price\n2019-12-02,Jan-20 Base,40\n2019-12-02,Jan-20 Peak,50\n",
+            ("Base", "Peak"),
+        ),
+        (
+            "date,area,contract,price\n2019-12-02,Zürich,Jan-20,40\n2019-12-02,Köln,Q1-20,50\n",
+            ("Köln", "Zürich"),
+        ),
+        (
+            "date,area,contract,price\n2019-12-02,DE,DEBM Jan-20,40\n2019-12-02,DE,DEPM "
+            "Jan-20,50\n",
             ("DE DEB", "DE DEP"),
         ),
-        ("date,product,contract,price\n2019-12-02,DEBM,Jan-20,40\n2019-12-02,F7BM,Jan-20,50\n", ("DEB", "F7B")),
+        (
+            "date,product,contract,price\n2019-12-02,DEBM,Jan-20,40\n2019-12-02,F7BM,Jan-20,50\n",
+            ("DEB", "F7B"),
+        ),
         (",DE,,FR,\nDate,M+1,Q+1,M+1,Q+1\n2019-12-02,1,2,3,4\n", ("DE", "FR")),
         (
             "date,code,start,end,price\n2019-12-02,X901,2020-01-01,2020-01-31,4\n2019-12-02,X902,2020-02-01,2020-02-29,5\n",
@@ -254,14 +306,18 @@ def test_several_files(write):
     def file(name, contract, price=40):
         return write(f"date,contract,price\n2019-12-02,{contract},{price}\n", name)
 
-    assert read_quotes(file("de_month.csv", "Jan-20"), file("de_year.csv", "Cal-20")).markets == ("",)
+    assert read_quotes(file("de_month.csv", "Jan-20"), file("de_year.csv", "Cal-20")).markets == (
+        "",
+    )
     both = read_quotes(file("de_base.csv", "Jan-20"), file("de_peak.csv", "Jan-20", 50))
     assert both.select("peak").to_frame().price.tolist() == [50]
     with pytest.raises(InputError, match=r'DE Base, DE Peak\. Choose one, as in market="DE Peak"'):
         powerfwd.build_curves(both)
     with pytest.raises(InputError, match="fits several"):
         both.select("de")
-    assert read_quotes(file("a.csv", "Jan-20"), file("b.csv", "Jan-20", 50), market_columns="(file name)").markets == (
+    assert read_quotes(
+        file("a.csv", "Jan-20"), file("b.csv", "Jan-20", 50), market_columns="(file name)"
+    ).markets == (
         "a",
         "b",
     )
@@ -270,15 +326,24 @@ def test_several_files(write):
 def test_placeholders_and_outliers_are_flagged_and_can_be_excluded():
     prices = [0.1, 40, 41, 40, 400, 41, 40, 9999, 41, 80, 81, 80, 80, 80, 80, 80, 80]
     dates = pd.bdate_range("2021-01-04", periods=len(prices))
-    quotes = quotes_of([(date, "2022-01-01", "2022-12-31", price) for date, price in zip(dates, prices, strict=True)])
+    quotes = quotes_of(
+        [
+            (date, "2022-01-01", "2022-12-31", price)
+            for date, price in zip(dates, prices, strict=True)
+        ]
+    )
     flags = flag_quotes(quotes.rows)
-    assert [flag.nonzero()[0].tolist() for flag in (flags.placeholder, flags.outlier, flags.stale)] == [
+    assert [
+        flag.nonzero()[0].tolist() for flag in (flags.placeholder, flags.outlier, flags.stale)
+    ] == [
         [0, 7],
         [4],
         [16],
     ]
     assert powerfwd.build_curves(quotes).at_maturity(400).max() == pytest.approx(9999)
-    assert powerfwd.build_curves(quotes, exclude="flagged").at_maturity(400).max() == pytest.approx(81)
+    assert powerfwd.build_curves(quotes, exclude="flagged").at_maturity(400).max() == pytest.approx(
+        81
+    )
 
 
 @pytest.mark.parametrize(

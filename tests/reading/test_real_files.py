@@ -16,14 +16,16 @@ def read(real_data, tmp_path):
     def read(name, *options, market=None, history=True):
         path = real_data / "as-saved" / name
         printed = CliRunner().invoke(
-            main, ["quotes", *map(str, sorted(path.iterdir()) if path.is_dir() else [path]), *options]
+            main,
+            ["quotes", *map(str, sorted(path.iterdir()) if path.is_dir() else [path]), *options],
         )
         assert printed.exit_code == 0, printed.stderr
         if history:
             (tmp_path / "tidy.csv").write_text(printed.stdout)
             choice = ["--market", market] if market else []
             result = CliRunner().invoke(
-                main, ["analyse", str(tmp_path / "tidy.csv"), "--json", "--replicates", "19", *choice]
+                main,
+                ["analyse", str(tmp_path / "tidy.csv"), "--json", "--replicates", "19", *choice],
             )
             assert json.loads(result.stdout)["steps"] > 300
         return pd.read_csv(io.StringIO(printed.stdout))

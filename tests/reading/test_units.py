@@ -28,12 +28,19 @@ def hours_of(quotes, market=None):
     ],
 )
 def test_hundredths_are_told_from_their_currency(write, heading, unit):
-    assert powerfwd.read_quotes(write(f"date,contract,{heading}\n2026-01-05,Q2-26,82\n")).unit == unit
+    assert (
+        powerfwd.read_quotes(write(f"date,contract,{heading}\n2026-01-05,Q2-26,82\n")).unit == unit
+    )
 
 
 @pytest.mark.parametrize(
     ("label", "joules"),
-    [("$/MMBtu", 1e6 * constants.Btu), ("p/th", 1e5 * constants.Btu), ("ct/kWh", 3.6e6), ("AUD/GJ", 1e9)],
+    [
+        ("$/MMBtu", 1e6 * constants.Btu),
+        ("p/th", 1e5 * constants.Btu),
+        ("ct/kWh", 3.6e6),
+        ("AUD/GJ", 1e9),
+    ],
 )
 def test_amounts_agree_with_physical_constants(label, joules):
     assert Unit.of(label).in_a_mwh == pytest.approx(3.6e9 / joules, rel=1e-6)
@@ -46,10 +53,15 @@ def test_money_that_can_be_added_up_shares_a_currency():
 
 
 def test_each_market_can_be_given_its_unit_and_load(write):
-    quotes = powerfwd.read_quotes(write(TWO), unit={"de": "EUR/MWh", "NBP": "p/therm"}, loads="DE=Peak")
+    quotes = powerfwd.read_quotes(
+        write(TWO), unit={"de": "EUR/MWh", "NBP": "p/therm"}, loads="DE=Peak"
+    )
     assert [quotes.select(name).unit for name in quotes.markets] == ["EUR/MWh", "p/therm"]
     assert [hours_of(quotes, name) for name in quotes.markets] == ["peak", "base"]
-    for options, why in (({"unit": "FR=EUR/MWh"}, "no market 'FR'"), ({"loads": "DE=night"}, "base, peak or")):
+    for options, why in (
+        ({"unit": "FR=EUR/MWh"}, "no market 'FR'"),
+        ({"loads": "DE=night"}, "base, peak or"),
+    ):
         with pytest.raises(powerfwd.InputError, match=why):
             powerfwd.read_quotes(write(TWO), **options)
 
@@ -66,7 +78,9 @@ def test_each_market_can_be_given_its_unit_and_load(write):
 def test_a_sheets_name_gives_the_load_that_its_tickers_do_not(tmp_path, sheets, loads):
     with pd.ExcelWriter(path := tmp_path / "prices.xlsx", engine="xlsxwriter") as book:
         for price, sheet in enumerate(sheets, 40):
-            table = pd.DataFrame({"Date": ["2026-01-05"], "Contract": ["XY Q2-26"], "Price": [price]})
+            table = pd.DataFrame(
+                {"Date": ["2026-01-05"], "Contract": ["XY Q2-26"], "Price": [price]}
+            )
             table.to_excel(book, sheet_name=sheet, index=False)
     quotes = powerfwd.read_quotes(path)
     assert {name: hours_of(quotes, name) for name in quotes.markets} == loads

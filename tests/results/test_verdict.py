@@ -18,7 +18,15 @@ from powerfwd.intensity.daily import daily_loglik
 from powerfwd.intensity.events import Events
 from powerfwd.jumps import garch
 from powerfwd.jumps.volatility import two_sided_volatility
-from tests.known_markets import MATURITY, WITH_CLUSTERING, WITHOUT_CLUSTERING, Truth, as_quotes, jump_times, prices
+from tests.known_markets import (
+    MATURITY,
+    WITH_CLUSTERING,
+    WITHOUT_CLUSTERING,
+    Truth,
+    as_quotes,
+    jump_times,
+    prices,
+)
 
 
 def run(path, **options):
@@ -26,14 +34,19 @@ def run(path, **options):
 
 
 def with_jumps(at, steps=3000):
-    moves = np.random.default_rng(1).uniform(-0.3, 0.3, steps)  # bounded, so only the jumps pass the threshold
+    moves = np.random.default_rng(1).uniform(
+        -0.3, 0.3, steps
+    )  # bounded, so only the jumps pass the threshold
     moves[at] = 3
     return 60 + np.r_[0, np.cumsum(moves - moves.mean())]
 
 
 class TestGarch:
     def test_the_likelihood_and_its_gradient_match_a_naive_loop(self):
-        x, params = np.random.default_rng(0).standard_t(5, 300), np.array([0.05, 0.12, 0.06, 0.85, 0.2])
+        x, params = (
+            np.random.default_rng(0).standard_t(5, 300),
+            np.array([0.05, 0.12, 0.06, 0.85, 0.2]),
+        )
 
         def naive(p):
             total, variance, nu = 0.0, 1.3, 1 / p[4]
@@ -54,7 +67,10 @@ class TestGarch:
         assert fit.degrees_of_freedom == pytest.approx(6, abs=1.2)
 
     def test_the_count_by_chance_is_that_of_normal_noise_and_does_not_grow_with_the_jumps(self):
-        calm, jumpy = (run(prices(Truth("garch", rate=rate), 3, 5000), threshold=2.5).to_dict() for rate in (0, 0.025))
+        calm, jumpy = (
+            run(prices(Truth("garch", rate=rate), 3, 5000), threshold=2.5).to_dict()
+            for rate in (0, 0.025)
+        )
         assert len(calm["jumps"]) == pytest.approx(calm["expected_by_chance"], rel=0.3)
         assert jumpy["expected_by_chance"] == pytest.approx(calm["expected_by_chance"], rel=0.02)
 
@@ -80,9 +96,13 @@ class TestFallbacks:
 
     def test_the_threshold_is_lowered_only_as_far_as_needed_and_only_if_unset(self):
         result = run(self.PATH)
-        assert 2 < result.threshold < 3 and f"lowered to {result.threshold:g} σ" in " ".join(result.warnings)
+        assert 2 < result.threshold < 3 and f"lowered to {result.threshold:g} σ" in " ".join(
+            result.warnings
+        )
         assert len(result.jumps) >= 15 > len(run(self.PATH, threshold=result.threshold + 0.1).jumps)
-        assert run(self.PATH, threshold=3).threshold == run(self.PATH, scale="global").threshold == 3
+        assert (
+            run(self.PATH, threshold=3).threshold == run(self.PATH, scale="global").threshold == 3
+        )
         assert run(self.PATH[:200]).threshold == 2
 
     @pytest.mark.parametrize(
@@ -110,8 +130,15 @@ class TestAnswers:
     SPREAD = range(70, 3000, 131)
 
     def test_yes(self):
-        verdict = run(with_jumps([first + gap for first in range(200, 3000, 420) for gap in (0, 5, 9, 16)])).verdict
-        assert (verdict.answer, verdict.clustered, verdict.episode, verdict.stretch) == ("yes", True, None, None)
+        verdict = run(
+            with_jumps([first + gap for first in range(200, 3000, 420) for gap in (0, 5, 9, 16)])
+        ).verdict
+        assert (verdict.answer, verdict.clustered, verdict.episode, verdict.stretch) == (
+            "yes",
+            True,
+            None,
+            None,
+        )
 
     def test_a_leap_in_volatility_is_at_most_one_episode_and_comes_with_its_dates(self):
         verdicts = [run(prices(Truth("leap", 6), seed)).verdict for seed in range(20)]
@@ -119,21 +146,31 @@ class TestAnswers:
         assert episodes and not any(verdict.clustered for verdict in episodes)
         for verdict in episodes:
             first, last = verdict.episode
-            assert last - first < pd.Timedelta(days=60) and f"to {last.day} {last:%b %Y}" in verdict.headline
+            assert (
+                last - first < pd.Timedelta(days=60)
+                and f"to {last.day} {last:%b %Y}" in verdict.headline
+            )
 
     def test_a_yes_that_rests_on_one_stretch_names_it(self):
         bursts = [first + gap for first in (1400, 1530, 1660) for gap in (0, 2, 5, 9, 14)]
-        verdict = run(with_jumps([*self.SPREAD[:9], *self.SPREAD[14:], *bursts]), replicates=19).verdict
+        verdict = run(
+            with_jumps([*self.SPREAD[:9], *self.SPREAD[14:], *bursts]), replicates=19
+        ).verdict
         first, last = pd.bdate_range("2000-01-03", periods=3001).get_indexer(list(verdict.stretch))
         assert verdict.clustered and "but the evidence rests on May 2005 to" in verdict.headline
         assert 1400 < first < 1416 and 1660 < last < 1676
 
     def test_no_evidence_says_what_the_test_could_miss(self):
         result = run(with_jumps(self.SPREAD), replicates=19)
-        assert result.verdict.answer == "no evidence" and "only strong clustering" in result.verdict.detail
+        assert (
+            result.verdict.answer == "no evidence"
+            and "only strong clustering" in result.verdict.detail
+        )
         assert result.verdict.headline.startswith("No evidence")
 
-    @pytest.mark.parametrize("at", [range(30, 1000, 60), [100, 500, 900], [50, 300, 800, 950, *range(520, 548, 3)]])
+    @pytest.mark.parametrize(
+        "at", [range(30, 1000, 60), [100, 500, 900], [50, 300, 800, 950, *range(520, 548, 3)]]
+    )
     def test_a_short_history_says_so_first(self, at):
         verdict = run(with_jumps(list(at), 1000), threshold=3).verdict
         assert verdict.clustered or verdict.headline.startswith("This history is too short to tell")
@@ -151,7 +188,10 @@ class TestAnswers:
 
     def test_the_first_question_is_the_papers(self):
         path = prices(WITHOUT_CLUSTERING["GARCH, fat tails"], 0)
-        desk, one_sigma = run(path, replicates=99).verdict, run(path, replicates=99, scale="global").verdict
+        desk, one_sigma = (
+            run(path, replicates=99).verdict,
+            run(path, replicates=99, scale="global").verdict,
+        )
         assert (desk.bunched, one_sigma.clustered, desk.clustered) == (True, True, False)
         assert "volatility alone could explain" in one_sigma.detail and one_sigma.answer is None
 
@@ -159,7 +199,11 @@ class TestAnswers:
 def test_volatility_alone_is_seldom_called_clustering_and_hawkes_mostly_is():
     def claims(truths, histories):
         return np.mean(
-            [bool(run(prices(truth, seed)).verdict.clustered) for truth in truths.values() for seed in histories]
+            [
+                bool(run(prices(truth, seed)).verdict.clustered)
+                for truth in truths.values()
+                for seed in histories
+            ]
         )
 
     assert claims(WITHOUT_CLUSTERING, range(8)) <= 0.07
@@ -179,7 +223,10 @@ def test_the_statistic_is_the_mean_of_naive_likelihood_ratios():
 def test_random_placement_gives_uniform_p_values():
     rng = np.random.default_rng(0)
     samples = (np.sort(rng.choice(300, 25, replace=False)) + 1 for _ in range(300))
-    p = [clustering.check_clustering(times, 300, 99, seed).all_jumps.p_value for seed, times in enumerate(samples)]
+    p = [
+        clustering.check_clustering(times, 300, 99, seed).all_jumps.p_value
+        for seed, times in enumerate(samples)
+    ]
     assert stats.kstest(p, "uniform").pvalue > 0.01
 
 
@@ -188,13 +235,21 @@ class TestDailyGrid:
         times = jump_times(np.random.default_rng(0), 700, 0.15)
         gaps, rate = np.diff(times, prepend=0), len(times) / 700
         lengths = np.arange(1, gaps.max() + 1)
-        expected = np.abs((gaps[:, None] <= lengths).mean(axis=0) - stats.geom.cdf(lengths, rate)).max()
-        assert ks.DailyGaps.of(Events.one(times, 700), rate * gaps[:, None]).distances == pytest.approx([expected])
+        expected = np.abs(
+            (gaps[:, None] <= lengths).mean(axis=0) - stats.geom.cdf(lengths, rate)
+        ).max()
+        assert ks.DailyGaps.of(
+            Events.one(times, 700), rate * gaps[:, None]
+        ).distances == pytest.approx([expected])
 
     def test_dense_jumps_keep_the_poisson_test_fair_and_strong(self):
         def p_values(branching):
-            samples = (jump_times(np.random.default_rng(seed), 700, 0.15, branching) for seed in range(80))
-            return np.array([powerfwd.compare_models(t, 700, 39)["poisson"].p_calibrated for t in samples])
+            samples = (
+                jump_times(np.random.default_rng(seed), 700, 0.15, branching) for seed in range(80)
+            )
+            return np.array(
+                [powerfwd.compare_models(t, 700, 39)["poisson"].p_calibrated for t in samples]
+            )
 
         assert 0.4 < p_values(0).mean() < 0.6
         assert np.mean(p_values(0.6) <= 0.05) > 0.4
@@ -206,7 +261,14 @@ class TestDailyGrid:
         def naive(logs):
             mu, alpha, beta = np.exp(logs)
             age = np.arange(60)[:, None] - np.arange(60)
-            chance = mu + alpha * (1 - np.exp(-beta)) / beta * (np.exp(-beta * np.abs(age - 1)) * (age > 0)) @ marks
+            chance = (
+                mu
+                + alpha
+                * (1 - np.exp(-beta))
+                / beta
+                * (np.exp(-beta * np.abs(age - 1)) * (age > 0))
+                @ marks
+            )
             return stats.bernoulli.logpmf(marks > 0, chance).sum()
 
         logs = np.log([0.05, 0.1, 0.3])
@@ -218,11 +280,17 @@ class TestDailyGrid:
         covered = []
         for seed in range(150):
             times = jump_times(np.random.default_rng(seed), 2000, 0.2, 0.6)
-            model, plain = powerfwd.compare_models(times, 2000, 0)["hawkes"], powerfwd.fit_hawkes(times, 2000)
+            model, plain = (
+                powerfwd.compare_models(times, 2000, 0)["hawkes"],
+                powerfwd.fit_hawkes(times, 2000),
+            )
             assert (model.params["alpha"], model.loglik) == (plain.alpha, plain.loglik)
             if plain.intervals:
                 covered += [
-                    [low <= 0.036 <= high for low, high in (model.intervals["alpha"], plain.intervals["alpha"])]
+                    [
+                        low <= 0.036 <= high
+                        for low, high in (model.intervals["alpha"], plain.intervals["alpha"])
+                    ]
                 ]
         daily, continuous = np.mean(covered, axis=0)
         assert daily >= 0.91 and continuous < 0.8
@@ -233,7 +301,11 @@ def test_the_ks_panels_show_the_verdicts_p_value_and_its_band(demo, options):
     result = powerfwd.analyse(demo, replicates=199, **options)
     for name in ("poisson", "cbi", "hawkes"):
         p, drawn = result.verdict.p_values[name], KS[name].build(result)
-        assert f"{result.verdict.basis} {p_phrase(p)}" in html.unescape(drawn["layout"]["annotations"][0]["text"])
+        assert f"{result.verdict.basis} {p_phrase(p)}" in html.unescape(
+            drawn["layout"]["annotations"][0]["text"]
+        )
         band, model, _, largest = (trace["y"] for trace in drawn["data"])
-        upper, expected = (np.frombuffer(base64.b64decode(values["bdata"])) for values in (band, model))
+        upper, expected = (
+            np.frombuffer(base64.b64decode(values["bdata"])) for values in (band, model)
+        )
         assert (abs(largest[0] - largest[1]) > upper[0] - expected[0]) == (p <= 0.05)

@@ -30,21 +30,31 @@ def record(known):
 def rescored(record, change):
     table = record.forecasts.copy()
     desk = table.model == "desk"
-    table.loc[desk, LEVELS] = change(table.loc[desk, LEVELS], table[table.model == "ewma"][LEVELS].to_numpy())
+    table.loc[desk, LEVELS] = change(
+        table.loc[desk, LEVELS], table[table.model == "ewma"][LEVELS].to_numpy()
+    )
     return powerfwd.Backtest(table, 1, "EUR/MWh", True)
 
 
 def test_the_position_is_scored_in_money_on_its_own_quotes(known, record):
-    frame, (today, tomorrow) = known.to_frame(), pd.to_datetime(["2023-06-30", "2023-07-03"])  # across a roll
+    frame, (today, tomorrow) = (
+        known.to_frame(),
+        pd.to_datetime(["2023-06-30", "2023-07-03"]),
+    )  # across a roll
     legs = [("DE", pd.Period("2023Q4"), 3 * 92 * 24), ("FR", pd.Period("2024Q1"), -2 * 91 * 24)]
-    now, later = ([price_of(frame, *leg[:2], date) * leg[2] for leg in legs] for date in (today, tomorrow))
+    now, later = (
+        [price_of(frame, *leg[:2], date) * leg[2] for leg in legs] for date in (today, tomorrow)
+    )
     row = totals(record).loc[today]
     assert (row.change, row.price) == pytest.approx((sum(later) - sum(now), np.abs(now).sum()))
     assert record.products == ["total", *SPREAD] and record.currency == "EUR"
 
 
 def test_the_baseline_is_riskmetrics(known, record):
-    frame, dates = known.to_frame().set_index(["market", "delivery_start", "delivery_end", "trade_date"]), []
+    frame, dates = (
+        known.to_frame().set_index(["market", "delivery_start", "delivery_end", "trade_date"]),
+        [],
+    )
     covariance, weight, prices = np.zeros((2, 2)), 0, frame.price.to_dict()
     for before, date in zip(known.trade_dates[:400], known.trade_dates[1:401], strict=True):
         held = [(market, date.to_period("Q") + ahead) for market, ahead in (("DE", 2), ("FR", 3))]
@@ -59,11 +69,19 @@ def test_the_baseline_is_riskmetrics(known, record):
 
 
 @pytest.mark.parametrize("horizon", [1, 10])
-@pytest.mark.parametrize("position", [{"Y+1": 1}, {"Q+1": -2}, {"Q+2": 1, "Q+3": -1}, {"Y+1": 1, "M+2": -9}])
+@pytest.mark.parametrize(
+    "position", [{"Y+1": 1}, {"Q+1": -2}, {"Q+2": 1, "Q+3": -1}, {"Y+1": 1, "M+2": -9}]
+)
 def test_the_backtests_quantiles_are_those_of_the_forecasts_paths(short, position, horizon):
-    date = short.trade_dates[short.trade_dates.year == 2006][0]  # the model is fitted on this date, in both
-    walked = totals(powerfwd.backtest(short, positions=position, horizon=horizon, since=date)).loc[date]
-    simulated = powerfwd.forecast(short, position, horizon=horizon, as_of=date, paths=200_000).pnl.iloc[-1]
+    date = short.trade_dates[short.trade_dates.year == 2006][
+        0
+    ]  # the model is fitted on this date, in both
+    walked = totals(powerfwd.backtest(short, positions=position, horizon=horizon, since=date)).loc[
+        date
+    ]
+    simulated = powerfwd.forecast(
+        short, position, horizon=horizon, as_of=date, paths=200_000
+    ).pnl.iloc[-1]
     # Over ten days the backtest draws only 4,000 paths, and the demo's tails are heavy.
     for level, error in zip(
         LEVELS, (0.05, 0.02, 0.02, 0.05) if horizon == 1 else (0.12, 0.04, 0.04, 0.12), strict=True
@@ -74,7 +92,9 @@ def test_the_backtests_quantiles_are_those_of_the_forecasts_paths(short, positio
 @pytest.mark.parametrize("horizon", [1, 10])
 def test_removing_later_quotes_changes_no_earlier_forecast(short, horizon):
     whole, cut = (
-        powerfwd.backtest(quotes, ["M+1", "Y+1"], positions="Q+2:1,Q+3:-1", horizon=horizon, since="2004-06-01")
+        powerfwd.backtest(
+            quotes, ["M+1", "Y+1"], positions="Q+2:1,Q+3:-1", horizon=horizon, since="2004-06-01"
+        )
         .forecasts.set_index(["trade_date", "product", "model"])
         .drop(columns="change")
         for quotes in (short, only(short, "trade_date < '2005-09-14'"))
@@ -99,7 +119,9 @@ def test_a_difference_that_could_be_chance_is_a_tie(record):
 
 
 def test_a_flat_book_has_nothing_to_score_and_delivered_contracts_can_be_tested(known):
-    flat = powerfwd.backtest(known, positions="Cal-23,Q1-23:-1,Q2-23:-1,Q3-23:-1,Q4-23:-1", market="DE")
+    flat = powerfwd.backtest(
+        known, positions="Cal-23,Q1-23:-1,Q2-23:-1,Q3-23:-1,Q4-23:-1", market="DE"
+    )
     assert "never changed" in flat.verdict and flat.warning is None
     assert totals(flat).index[-1] == pd.Timestamp("2022-12-30")
 
@@ -115,17 +137,27 @@ def test_the_scores_against_their_definitions():
     gain = stats.binom.logpmf(7, 250, 7 / 250) - stats.binom.logpmf(7, 250, 0.01)
     assert kupiec(breaches, 0.01) == pytest.approx(stats.chi2.sf(2 * gain, 1))
     transitions = pd.crosstab(breaches[:-1], breaches[1:])
-    expected = stats.chi2_contingency(transitions, correction=False, lambda_="log-likelihood").pvalue
+    expected = stats.chi2_contingency(
+        transitions, correction=False, lambda_="log-likelihood"
+    ).pvalue
     assert christoffersen(breaches) == pytest.approx(expected)
-    assert pinball(np.array([-3.0]), np.array([[-1.0, 1.0]]), np.array([0.05, 0.95])) == pytest.approx(
-        2 * 0.95 + 4 * 0.05
-    )
+    assert pinball(
+        np.array([-3.0]), np.array([[-1.0, 1.0]]), np.array([0.05, 0.95])
+    ) == pytest.approx(2 * 0.95 + 4 * 0.05)
     losses = np.random.default_rng(0).normal(0.1, 1, 240)
-    assert loss_difference(losses) == pytest.approx(stats.ttest_1samp(losses.reshape(12, -1).mean(axis=1), 0).pvalue)
+    assert loss_difference(losses) == pytest.approx(
+        stats.ttest_1samp(losses.reshape(12, -1).mean(axis=1), 0).pvalue
+    )
 
 
 def test_the_command_scores_a_position(known, record, write):
-    arguments = ["backtest", str(write(known.to_csv())), "--positions", "Q+2@DE:3,Q+3@FR:-2", "--json"]
+    arguments = [
+        "backtest",
+        str(write(known.to_csv())),
+        "--positions",
+        "Q+2@DE:3,Q+3@FR:-2",
+        "--json",
+    ]
     assert json.loads(CliRunner().invoke(main, arguments).stdout)["verdict"] == record.verdict
 
 

@@ -14,25 +14,38 @@ def frame():
 
 
 def gains(made, leg):
-    """The money that the leg's price makes when it rises by 1, by the regression of the profit on the prices."""
+    """The money that the leg's price makes when it rises by 1, by the regression of the profit on
+    the prices.
+    """
     prices = made.outcomes.drop(columns="pnl").assign(constant=1)
     return pd.Series(np.linalg.lstsq(prices, made.outcomes.pnl, rcond=None)[0], prices.columns)[leg]
 
 
 @pytest.mark.parametrize(
     ("unit", "each_hour", "currency"),
-    [("EUR/MWh", 1, "EUR"), ("$/MMBtu", 3.412, "$"), ("GBp/therm", 34.12, "pence"), ("ct/kWh", 1000, "euro cents")],
+    [
+        ("EUR/MWh", 1, "EUR"),
+        ("$/MMBtu", 3.412, "$"),
+        ("GBp/therm", 34.12, "pence"),
+        ("ct/kWh", 1000, "euro cents"),
+    ],
 )
 def test_a_megawatt_is_so_many_units_an_hour(frame, unit, each_hour, currency):
-    made = powerfwd.forecast(powerfwd.read_quotes(frame, unit=unit, market="UK"), {"Q2-24": 1}, paths=200)
+    made = powerfwd.forecast(
+        powerfwd.read_quotes(frame, unit=unit, market="UK"), {"Q2-24": 1}, paths=200
+    )
     assert made.risk.mwh["Q2-24"] == 2184 and made.currency == currency
-    assert (made.risk.volume["Q2-24"], gains(made, "Q2-24")) == pytest.approx([2184 * each_hour] * 2, rel=1e-4)
+    assert (made.risk.volume["Q2-24"], gains(made, "Q2-24")) == pytest.approx(
+        [2184 * each_hour] * 2, rel=1e-4
+    )
 
 
 def test_pence_and_pounds_add_up_in_pounds(frame):
     quotes = powerfwd.read_quotes(frame, unit={"UK": "GBP/MWh", "NBP": "p/therm"})
     made = powerfwd.forecast(quotes, {"Q2-24@UK": 1, "Q2-24@NBP": -2}, paths=200)
-    assert made.currency == "GBP" and gains(made, "Q2-24@NBP") == pytest.approx(-2 * 2184 * 0.3412, rel=1e-4)
+    assert made.currency == "GBP" and gains(made, "Q2-24@NBP") == pytest.approx(
+        -2 * 2184 * 0.3412, rel=1e-4
+    )
 
 
 @pytest.mark.parametrize("units", [{"UK": "GBP/MWh", "NBP": "EUR/MWh"}, {"UK": "GBP/MWh"}])
@@ -44,7 +57,9 @@ def test_different_currencies_are_refused(frame, units, function):
 
 def test_base_against_peak_counts_each_ones_hours(frame):
     quotes = powerfwd.read_quotes(frame.replace({"UK": "DE Base", "NBP": "DE Peak"}))
-    made = powerfwd.forecast(quotes, {"Q2-24@base": 1, "Q2-24@peak": -1, "Q3-24@off-peak": 1}, paths=200)
+    made = powerfwd.forecast(
+        quotes, {"Q2-24@base": 1, "Q2-24@peak": -1, "Q3-24@off-peak": 1}, paths=200
+    )
     assert made.risk.mwh.tolist()[:3] == [91 * 24, -65 * 12, 92 * 24 - 66 * 12]
     with pytest.raises(powerfwd.InputError, match="is for peak load, but DE Base is base"):
         powerfwd.forecast(quotes.select("base"), "Peak Q2-24")

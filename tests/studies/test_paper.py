@@ -20,8 +20,13 @@ def numbers(label):
 
 def test_what_the_notes_say_follows_from_the_published_figures():
     jumps = numbers("Jumps in all")
-    assert jumps == [a + b for a, b in zip(numbers("First pass"), numbers("Second pass"), strict=True)]
-    p = [stats.kstwo.sf(distance, int(count)) for distance, count in zip(numbers("CBI distance D"), jumps, strict=True)]
+    assert jumps == [
+        a + b for a, b in zip(numbers("First pass"), numbers("Second pass"), strict=True)
+    ]
+    p = [
+        stats.kstwo.sf(distance, int(count))
+        for distance, count in zip(numbers("CBI distance D"), jumps, strict=True)
+    ]
     assert "{:.5f}, {:.5f} and {:.5f}".format(*p) in NOTES
     hawkes = zip(*(numbers(f"Hawkes {name}") for name in ("baseline μ", "α", "β")), strict=True)
     implied = [paper.PAPER_STEPS * mu / (1 - alpha / beta) for mu, alpha, beta in hawkes]
@@ -30,11 +35,22 @@ def test_what_the_notes_say_follows_from_the_published_figures():
 
 
 def test_the_recipe_keeps_only_the_market_and_the_dates(demo):
-    asked = Settings.of(start="2010-01-01", threshold=2, scale="local", tolerance=1, direction="down")
+    asked = Settings.of(
+        start="2010-01-01", threshold=2, scale="local", tolerance=1, direction="down"
+    )
     found = paper.as_in_the_paper(demo, paper.recipe_for(asked))
-    options = {"method": "paper", "contracts": "W,M,Y", "depth": 4, "seasonality": "paper", "start": "2010-01-01"}
+    options = {
+        "method": "paper",
+        "contracts": "W,M,Y",
+        "depth": 4,
+        "seasonality": "paper",
+        "start": "2010-01-01",
+    }
     expected = powerfwd.analyse(demo, maturity=400, replicates=0, **options)
-    assert found[400].jumps.equals(expected.jumps) and paper.figures_of(found[400]).keys() == ROWS.keys()
+    assert (
+        found[400].jumps.equals(expected.jumps)
+        and paper.figures_of(found[400]).keys() == ROWS.keys()
+    )
 
 
 def test_the_command_prints_every_table_and_the_source():

@@ -62,7 +62,10 @@ def test_an_ordinary_day_raises_no_doubt(store, key):
     [
         (prices("2021-01-15", times=100), "about 100 times the stored ones"),
         (prices("2021-01-15", times=0.1), "about 10% of the stored ones"),
-        ([("a.csv", prices("2021-01-15")[0][1].replace(b"39.50", b"395"))], "Apr-21 at 395 against 39.4"),
+        (
+            [("a.csv", prices("2021-01-15")[0][1].replace(b"39.50", b"395"))],
+            "Apr-21 at 395 against 39.4",
+        ),
         (prices("2020-01-15"), "long before the stored quotes"),
         (prices("2021-01-15", heading="close"), "come from the column 'close'"),
     ],
@@ -73,7 +76,9 @@ def test_what_does_not_fit_is_asked_about(store, key, files, doubt):
 
 def test_another_markets_prices_never_replace_an_unnamed_history(store, key):
     before = held(store, key)
-    manifest = store.append(key, prices("2021-01-13", "2021-01-14", times=1.3, market="FR Peak"), "new")
+    manifest = store.append(
+        key, prices("2021-01-13", "2021-01-14", times=1.3, market="FR Peak"), "new"
+    )
     assert manifest.markets == ["", "FR Peak"]
     assert rows_of(store.quotes(manifest).select("")) == before
 
@@ -86,16 +91,25 @@ def test_the_same_market_is_known_by_its_prices_when_it_gains_a_name(store, key)
 
 def test_a_last_trade_does_not_stand_in_for_an_empty_settlement(store):
     header = "date,contract,Settlement,Last\n"
-    key = store.add("a", [("a.csv", f"{header}2021-01-14,Mar-21,40,40.5\n2021-01-14,Apr-21,38,38.5".encode())]).id
+    key = store.add(
+        "a", [("a.csv", f"{header}2021-01-14,Mar-21,40,40.5\n2021-01-14,Apr-21,38,38.5".encode())]
+    ).id
     with pytest.raises(InputError, match="Settlement"):
-        store.append(key, [("b.csv", f"{header}2021-01-15,Mar-21,,41.5\n2021-01-15,Apr-21,,39.5".encode())], "new")
+        store.append(
+            key,
+            [("b.csv", f"{header}2021-01-15,Mar-21,,41.5\n2021-01-15,Apr-21,,39.5".encode())],
+            "new",
+        )
     assert len(held(store, key)) == 2
 
 
 def test_files_that_are_sent_twice_are_stored_once(store, key):
     once = store.append(key, prices("2021-01-15"), "new")
     assert store.append(key, prices("2021-01-15"), "new") == once
-    assert store.propose(key, prices("2021-01-15"), "new")[1].account == "These files are stored already."
+    assert (
+        store.propose(key, prices("2021-01-15"), "new")[1].account
+        == "These files are stored already."
+    )
     assert store.add("again", prices("2021-01-13"), key) == once
 
 
@@ -104,15 +118,23 @@ def test_any_addition_can_be_removed_and_put_back(store, key):
     store.append(key, prices("2021-01-15"), "new")
     with_both = held(store, key)
     store.set_removed(key, 0, True)
-    assert held(store, key) == held(store, store.add("all", prices("2021-01-13", "2021-01-14", "2021-01-15")).id)
+    assert held(store, key) == held(
+        store, store.add("all", prices("2021-01-13", "2021-01-14", "2021-01-15")).id
+    )
     store.set_removed(key, 0, False)
     assert held(store, key) == with_both
 
 
 def test_corrected_names_hold_for_later_additions(store):
-    key = store.add("odd", [("a.csv", b"date,contract,price\n2021-01-14,Mar-21,40\n2021-01-14,Spring,38\n")]).id
+    key = store.add(
+        "odd", [("a.csv", b"date,contract,price\n2021-01-14,Mar-21,40\n2021-01-14,Spring,38\n")]
+    ).id
     store.read_again(key, {"names": [["Spring", "Q2-21"]]})
-    store.append(key, [("b.csv", b"date,contract,price\n2021-01-15,Mar-21,41\n2021-01-15,Spring,39\n")], "new")
+    store.append(
+        key,
+        [("b.csv", b"date,contract,price\n2021-01-15,Mar-21,41\n2021-01-15,Spring,39\n")],
+        "new",
+    )
     assert held(store, key)[-1] == ("2021-01-15", "2021-04-01", "2021-06-30", 39)
 
 
@@ -121,7 +143,9 @@ def test_an_answer_about_one_addition_is_kept_with_it(store, key):
     with pytest.raises(InputError) as refusal:
         store.propose(key, undated, "new")
     assert ("trade_date", None) in remedies_of(refusal.value)
-    manifest = store.store_addition(*store.propose(key, undated, "new", answers={"trade_date": "2021-01-15"}))
+    manifest = store.store_addition(
+        *store.propose(key, undated, "new", answers={"trade_date": "2021-01-15"})
+    )
     assert held(store, key)[-1] == ("2021-01-15", "2021-04-01", "2021-04-30", 39.5)
     assert store.read_again(key, {}).quotes == manifest.quotes
 
@@ -130,7 +154,9 @@ def test_the_next_days_workbook_joins_the_markets_of_its_sheets(store):
     def workbook(name, day):
         with pd.ExcelWriter(content := io.BytesIO(), engine="xlsxwriter") as writer:
             for sheet, times in (("North", 1), ("South", 1.2)):
-                pd.read_csv(io.BytesIO(prices(day, times=times)[0][1])).to_excel(writer, sheet_name=sheet, index=False)
+                pd.read_csv(io.BytesIO(prices(day, times=times)[0][1])).to_excel(
+                    writer, sheet_name=sheet, index=False
+                )
         return [(name, content.getvalue())]
 
     first = store.add("two", workbook("desk.xlsx", "2021-01-14"))
@@ -200,5 +226,10 @@ def test_format_4_opens_with_its_calendar_and_its_bids_and_asks(tmp_path):
     library = Library(tmp_path, None, None)
     quotes, origin = library.open(*library.store.listing())
     assert origin.read_options == {"loads": "peak", "peak_hours": "7-22", "holidays": "PL"}
-    assert quotes.to_frame(bid_ask=True).fillna(0).iloc[:, 3:].to_numpy().tolist() == [[500, 495, 504], [430, 0, 0]]
-    assert len(powerfwd.build_curves(quotes, tolerance="bid-ask").on("2025-10-01")[:"2026-03"]) == 62
+    assert quotes.to_frame(bid_ask=True).fillna(0).iloc[:, 3:].to_numpy().tolist() == [
+        [500, 495, 504],
+        [430, 0, 0],
+    ]
+    assert (
+        len(powerfwd.build_curves(quotes, tolerance="bid-ask").on("2025-10-01")[:"2026-03"]) == 62
+    )

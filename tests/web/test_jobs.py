@@ -40,7 +40,11 @@ def day_of(opening):
 def test_a_short_job_passes_long_ones_which_end_when_nobody_asks(jobs):
     def ask():
         assert not any(jobs.poll(endless, name, long=True) for name in range(6))
-        return [found.so_far for name in range(6) if (found := jobs.progress(job_key(endless, (name,)))).share]
+        return [
+            found.so_far
+            for name in range(6)
+            if (found := jobs.progress(job_key(endless, (name,)))).share
+        ]
 
     eventually(lambda: len(ask()) == 2)
     eventually(lambda: len(ask()) == 2 and jobs.poll(abs, -2) == 2)
@@ -57,11 +61,15 @@ def test_a_failed_job_says_so_and_later_ones_run(jobs, caplog):
 
 def test_a_job_runs_though_a_page_fills_in_a_cached_property_while_it_is_sent(jobs, demo):
     class Interruption:
-        def __reduce__(self):  # stands for the request's thread, which may get its turn at any such point
+        def __reduce__(
+            self,
+        ):  # stands for the request's thread, which may get its turn at any such point
             assert opening.made_of.size
             return tuple, ()
 
-    opening = replace(powerfwd.forecast(demo, paths=100)._study.position.opening, contracts=Interruption())
+    opening = replace(
+        powerfwd.forecast(demo, paths=100)._study.position.opening, contracts=Interruption()
+    )
     assert jobs.wait(day_of, opening) == opening.day
 
 
@@ -73,7 +81,9 @@ def test_a_process_that_cannot_start_fails_its_job_and_is_tried_again(jobs, monk
 
 
 def test_a_page_says_so_when_every_job_process_dies(tmp_path):
-    (tmp_path / "sitecustomize.py").write_text("import os, sys\nif '--multiprocessing-fork' in sys.argv: os._exit(1)")
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, sys\nif '--multiprocessing-fork' in sys.argv: os._exit(1)"
+    )
     with Server(tmp_path, PYTHONPATH=str(tmp_path)) as server:
         outputs = server.settled("overview", "")
     assert "Not calibrated" in words(outputs["verdict"]) and outputs["overview-ks-poisson"]["data"]
@@ -89,7 +99,10 @@ def test_abandoned_exports_hold_nobody_up_and_no_job_outlives_the_server(tmp_pat
     with Server(tmp_path) as server:
         waiting = [ask_for_report(seed) for seed in range(6)]
         assert "Provisional" not in words(server.settled("overview", "?replicates=19")["verdict"])
-        assert server.upload("one.csv", f"{HEADER}2021-01-04,2021-02-01,2021-02-28,40\n".encode())[0] == 200
+        assert (
+            server.upload("one.csv", f"{HEADER}2021-01-04,2021-02-01,2021-02-28,40\n".encode())[0]
+            == 200
+        )
         for connection in waiting:
             connection.close()
         assert server.request("/export/analysis.xlsx?replicates=19")[0] == 200
@@ -98,4 +111,6 @@ def test_abandoned_exports_hold_nobody_up_and_no_job_outlives_the_server(tmp_pat
             children = psutil.Process(server.process.pid).children()
             server.process.kill()
     assert children
-    eventually(lambda: not any(child.is_running() and child.status() != "zombie" for child in children))
+    eventually(
+        lambda: not any(child.is_running() and child.status() != "zombie" for child in children)
+    )

@@ -13,7 +13,17 @@ from powerfwd.settings import Settings
 from tests.helpers import HEADER, only
 from tests.servers import form, words
 
-PAGES = ["overview", "market", "curves", "jumps", "models", "robustness", "scenarios", "learn", "data"]
+PAGES = [
+    "overview",
+    "market",
+    "curves",
+    "jumps",
+    "models",
+    "robustness",
+    "scenarios",
+    "learn",
+    "data",
+]
 QUICK = "replicates=19&map=off&lab-days=400"
 CHANGES = [
     "market=simulated",
@@ -59,7 +69,11 @@ CHANGES = [
 
 
 def figures(outputs):
-    return {key: value for key, value in outputs.items() if isinstance(value, dict) and "layout" in value}
+    return {
+        key: value
+        for key, value in outputs.items()
+        if isinstance(value, dict) and "layout" in value
+    }
 
 
 def assert_no_fault_or_blank(outputs):
@@ -101,14 +115,19 @@ def test_awkward_settings_give_sentences(server, search):
 
 
 def test_a_single_quote_gives_sentences(server):
-    key = server.upload("one.csv", f"{HEADER}2021-01-04,2021-02-01,2021-02-01,40\n".encode())[1]["id"]
+    key = server.upload("one.csv", f"{HEADER}2021-01-04,2021-02-01,2021-02-01,40\n".encode())[1][
+        "id"
+    ]
     for page in PAGES:
         assert_no_fault_or_blank(server.settled(page, f"?{QUICK}&data={key}"))
 
 
 def test_panels_that_can_work_still_do(server):
     outputs = server.ask("overview", "?threshold=40")
-    assert outputs["overview-price"]["data"] and "Lower the threshold" in outputs["overview-intensities-takeaway"]
+    assert (
+        outputs["overview-price"]["data"]
+        and "Lower the threshold" in outputs["overview-intensities-takeaway"]
+    )
     outputs = server.ask("overview", "?maturity=9000&threshold=x")
     assert outputs["overview-fan"]["data"] and "Choose one from" in words(outputs["verdict"])
     assert "threshold must be a number" in outputs["shown"]["notices"][0]
@@ -119,28 +138,41 @@ def test_the_page_shows_what_python_computes(server, demo):
     first = server.ask("overview", "?maturity=300&threshold=2.5&replicates=99")
     assert "Provisional" in words(first["verdict"])
     outputs = server.settled("overview", "?maturity=300&threshold=2.5&replicates=99")
-    assert result.verdict.detail in words(outputs["verdict"]) and "Provisional" not in words(outputs["verdict"])
+    assert result.verdict.detail in words(outputs["verdict"]) and "Provisional" not in words(
+        outputs["verdict"]
+    )
     drawn = np.frombuffer(base64.b64decode(outputs["overview-price"]["data"][0]["y"]["bdata"]))
-    np.testing.assert_allclose(drawn[~np.isnan(drawn)], result.curves.at_maturity(300, deseasonalised=True))
+    np.testing.assert_allclose(
+        drawn[~np.isnan(drawn)], result.curves.at_maturity(300, deseasonalised=True)
+    )
 
 
 def test_a_panel_that_a_change_does_not_touch_is_not_sent_again(server):
     before = server.ask("overview", "")
     assert "overview-fan" not in server.ask("overview", "?threshold=2.5", before)
-    assert server.ask("overview", "?maturity=Q+1")["shown"]["controls"]["maturity-input"]["value"] == 91
+    assert (
+        server.ask("overview", "?maturity=Q+1")["shown"]["controls"]["maturity-input"]["value"]
+        == 91
+    )
     assert "overview-fan" in server.ask("overview", "?maturity=300", before)
 
 
 @pytest.mark.parametrize("page", PAGES)
 def test_no_change_leaves_a_panel_stale(server, page):
-    """What a page shows after each change is what it shows when it is opened with those settings."""
+    """What a page shows after each change is what it shows when it is opened with
+    those settings.
+    """
 
     def content(outputs):
         return {
-            key: value["data"] if key in figures(outputs) else value for key, value in outputs.items() if key != shown
+            key: value["data"] if key in figures(outputs) else value
+            for key, value in outputs.items()
+            if key != shown
         }
 
-    assert {url_name(name) for name in Settings.declared()} <= {change.partition("=")[0] for change in CHANGES}
+    assert {url_name(name) for name in Settings.declared()} <= {
+        change.partition("=")[0] for change in CHANGES
+    }
     shown, search = "shown", "?to=2006-12-29&replicates=0&map=off&lab-days=400&threshold=2.2"
     outputs = server.settled(page, search)
     for change in CHANGES:
@@ -159,7 +191,8 @@ def test_the_controls_move_into_a_data_sets_range(server, demo):
 
 
 @pytest.mark.parametrize(
-    ("files", "name"), [(["de_base_month.csv", "de_base_mid.csv"], "de_base"), (["a.csv", "b.csv"], "a and 1 more")]
+    ("files", "name"),
+    [(["de_base_month.csv", "de_base_mid.csv"], "de_base"), (["a.csv", "b.csv"], "a and 1 more")],
 )
 def test_several_files_are_named_by_what_their_names_share(server, files, name):
     content = f"{HEADER}2021-01-04,2021-02-01,2021-02-28,40\n".encode()
@@ -178,12 +211,19 @@ def test_downloads(server, write):
     assert powerfwd.read_quotes(write(server.request("/export/template.csv")[1].decode())).simulated
     status, body, headers = server.request("/export/analysis.xlsx?replicates=19&threshold=2.5")
     assert (status, body[:2]) == (200, b"PK")
-    assert headers["Content-Disposition"].endswith("powerfwd-simulated-demo-200d-2.5sigma-analysis.xlsx")
+    assert headers["Content-Disposition"].endswith(
+        "powerfwd-simulated-demo-200d-2.5sigma-analysis.xlsx"
+    )
     assert server.request("/export/report.html?threshold=x")[0] == 400
 
 
 def test_a_released_scenario_link_opens_its_period_in_the_papers_models(server, demo):
-    link = "?delivery-start=2020-01-06&delivery-end=2020-02-14&horizon=15&jump-risk=1.2&excitation=marked_hawkes"
+    link = "?delivery-start=2020-01-06&delivery-end=2020-02-14&horizon=15"
+    link += "&jump-risk=1.2&excitation=marked_hawkes"
     outputs = server.settled("scenarios", link)
-    expected = powerfwd.forecast(demo, {("2020-01-06", "2020-02-14"): 1}, horizon=15, model="marked_hawkes")
-    assert not outputs["scenario-paper"] and f"{expected.risk.var_99['total']:,.0f}" in words(outputs["paper-risk"])
+    expected = powerfwd.forecast(
+        demo, {("2020-01-06", "2020-02-14"): 1}, horizon=15, model="marked_hawkes"
+    )
+    assert not outputs["scenario-paper"] and f"{expected.risk.var_99['total']:,.0f}" in words(
+        outputs["paper-risk"]
+    )

@@ -33,7 +33,10 @@ GUNICORN = (sys.executable, "-m", "gunicorn", "app:server")
 
 
 def test_other_host_names_and_other_sites_are_refused(server):
-    assert [server.request("/", headers={"Host": host})[0] for host in ("localhost:1", "[::1]", "other.example")] == [
+    assert [
+        server.request("/", headers={"Host": host})[0]
+        for host in ("localhost:1", "[::1]", "other.example")
+    ] == [
         200,
         200,
         400,
@@ -64,19 +67,38 @@ def test_a_password_protects_every_route_but_health(tmp_path):
         return {"Authorization": "Basic " + base64.b64encode(f"any:{password}".encode()).decode()}
 
     with Server(tmp_path, POWERFWD_PASSWORD="sésame") as server:
-        for path in ("/", "/data", "/assets/style.css", "/_dash-layout", "/export/template.csv", "/health/x"):
-            assert [server.request(path, headers=h)[0] for h in ({}, login("wrong"), login("sésame"))] == [
+        for path in (
+            "/",
+            "/data",
+            "/assets/style.css",
+            "/_dash-layout",
+            "/export/template.csv",
+            "/health/x",
+        ):
+            assert [
+                server.request(path, headers=h)[0] for h in ({}, login("wrong"), login("sésame"))
+            ] == [
                 401,
                 401,
                 200,
             ]
-        assert server.request("/upload", b"")[0] == server.request("/_dash-update-component", b"")[0] == 401
+        assert (
+            server.request("/upload", b"")[0]
+            == server.request("/_dash-update-component", b"")[0]
+            == 401
+        )
 
 
 def test_a_busy_port_gets_a_clear_message(server, tmp_path):
     command = [sys.executable, "-m", "powerfwd", "serve", "--port", str(server.port)]
-    second = subprocess.run(command, env=environment_for(tmp_path), capture_output=True, text=True, timeout=60)
-    assert second.returncode == 1 and "already in use" in second.stderr and "Traceback" not in second.stderr
+    second = subprocess.run(
+        command, env=environment_for(tmp_path), capture_output=True, text=True, timeout=60
+    )
+    assert (
+        second.returncode == 1
+        and "already in use" in second.stderr
+        and "Traceback" not in second.stderr
+    )
 
 
 def test_gunicorn_will_not_listen_beyond_loopback_without_a_password(tmp_path):
@@ -90,14 +112,21 @@ def test_gunicorn_will_not_listen_beyond_loopback_without_a_password(tmp_path):
 def test_workers_share_data_sets_and_never_mix_users(tmp_path):
     markets = [simulate_market(MarketDesign(days=900, seed=seed)).quotes for seed in range(4)]
     with Server(tmp_path, command=GUNICORN) as server:
-        keys = [server.upload("market.csv", quotes.to_csv().encode())[1]["id"] for quotes in markets]
+        keys = [
+            server.upload("market.csv", quotes.to_csv().encode())[1]["id"] for quotes in markets
+        ]
 
         def agrees(turn):
             user, threshold = turn % 4, 2 + turn // 4 / 5
             verdict = words(
-                server.settled("overview", f"?data={keys[user]}&threshold={threshold}&replicates=39")["verdict"]
+                server.settled(
+                    "overview", f"?data={keys[user]}&threshold={threshold}&replicates=39"
+                )["verdict"]
             )
-            return powerfwd.analyse(markets[user], threshold=threshold, replicates=39).verdict.detail in verdict
+            return (
+                powerfwd.analyse(markets[user], threshold=threshold, replicates=39).verdict.detail
+                in verdict
+            )
 
         with ThreadPoolExecutor(8) as pool:
             assert all(pool.map(agrees, range(16)))
@@ -111,7 +140,9 @@ def test_a_kill_during_an_upload_loses_no_stored_data_set(tmp_path, demo):
         eventually(lambda: any((tmp_path / "datasets").glob(".draft-*/source-0")))
         server.process.kill()
     store = Store(tmp_path)
-    sizes = {name: len(store.quotes(store.manifest(found))) for found, name in store.listing().items()}
+    sizes = {
+        name: len(store.quotes(store.manifest(found))) for found, name in store.listing().items()
+    }
     assert key in store.listing() and sizes in ({"kept": 160}, {"kept": 160, "lost": len(demo)})
 
 
@@ -123,7 +154,10 @@ def test_cache_keys_see_the_whole_of_an_array():
 
 
 def ask_anew(where):
-    """As a worker that has just started would. The answer is the id of the process that worked it out."""
+    """As a worker that has just started would.
+
+    The answer is the id of the process that worked it out.
+    """
     jobs = Jobs(SharedCache(Flask(__name__), where))
     try:
         return jobs.wait(os.getpid)
@@ -137,7 +171,9 @@ def test_a_corrupt_or_unwritable_disk_cache_is_a_miss(tmp_path):
     assert ask_anew(str(tmp_path)) == first
     for path in tmp_path.iterdir():
         content = path.read_bytes()
-        path.write_bytes(content[:-7] + bytes([content[-7] ^ 1]) + content[-6:] if len(content) > 30 else b"")
+        path.write_bytes(
+            content[:-7] + bytes([content[-7] ^ 1]) + content[-6:] if len(content) > 30 else b""
+        )
     assert ask_anew(str(tmp_path)) != first
     (tmp_path / "file").touch()
     assert ask_anew(str(tmp_path / "file" / "cache")) > 0
@@ -145,8 +181,21 @@ def test_a_corrupt_or_unwritable_disk_cache_is_a_miss(tmp_path):
 
 @pytest.fixture
 def redis_server(tmp_path):
-    program, port = need(shutil.which("redis-server"), "Install Redis: apt-get install redis-server"), free_port()
-    command = [program, "--bind", "127.0.0.1", "--port", str(port), "--save", "", "--dir", str(tmp_path)]
+    program, port = (
+        need(shutil.which("redis-server"), "Install Redis: apt-get install redis-server"),
+        free_port(),
+    )
+    command = [
+        program,
+        "--bind",
+        "127.0.0.1",
+        "--port",
+        str(port),
+        "--save",
+        "",
+        "--dir",
+        str(tmp_path),
+    ]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
 
     def listening():

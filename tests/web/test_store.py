@@ -12,17 +12,27 @@ from powerfwd.web.storage.manifest import FORMAT
 from powerfwd.web.storage.store import Store
 from tests.helpers import STORED, rows_of
 
-FILE = b"date,area,contract,price\n2021-01-04,NA,Feb-21,40.123456789012345\n2021-01-04,=DE,Feb-21,-0.5\n"
+FILE = (
+    b"date,area,contract,price\n2021-01-04,NA,Feb-21,40.123456789012345\n"
+    b"2021-01-04,=DE,Feb-21,-0.5\n"
+)
 UNCLEAR = b"date,contract,price\n03/04/2021,Jun-21,40\n"
 
 
 def test_a_data_set_comes_back_whole_and_can_be_renamed_and_deleted(tmp_path, write):
     key = Store(tmp_path).add("../../up", [("../a.csv", FILE)]).id
     store = Store(tmp_path)
-    assert store.quotes(store.manifest(key)).fingerprint == read_quotes(write(FILE.decode())).fingerprint
+    assert (
+        store.quotes(store.manifest(key)).fingerprint
+        == read_quotes(write(FILE.decode())).fingerprint
+    )
     store.rename(key, " <new>\nname ")
     assert Store(tmp_path).listing() == {key: "<new> name"}
-    assert {path.name[:6] for path in (tmp_path / "datasets" / key).iterdir()} == {"manife", "quotes", "source"}
+    assert {path.name[:6] for path in (tmp_path / "datasets" / key).iterdir()} == {
+        "manife",
+        "quotes",
+        "source",
+    }
     store.delete(key)
     assert not list((tmp_path / "datasets").iterdir())
 
@@ -80,7 +90,9 @@ def test_damage_newer_formats_and_paths_are_refused(tmp_path):
     store = Store(tmp_path)
     manifest = store.add("first", [("a.csv", FILE)])
     folder = tmp_path / "datasets" / manifest.id
-    (folder / manifest.quotes).write_text((folder / manifest.quotes).read_text().replace("-0.5", "-0.6"))
+    (folder / manifest.quotes).write_text(
+        (folder / manifest.quotes).read_text().replace("-0.5", "-0.6")
+    )
     with pytest.raises(InputError, match="damaged"):
         store.quotes(manifest)
     (folder / "manifest.json").write_text(json.dumps({"format": 99, "name": "future"}))
@@ -102,7 +114,9 @@ def test_a_days_file_is_added_and_survives_a_second_reading(tmp_path, wins, pric
     key = store.add("daily", day_file("29/01/2021", 40)).id
     store.read_again(key, {"expiry_days": 2})
     store.append(key, day_file("29/01/2021", 45, 46), wins)
-    added = store.append(key, day_file("01/02/2021", 47), wins)  # alone, this date could be 2 January
+    added = store.append(
+        key, day_file("01/02/2021", 47), wins
+    )  # alone, this date could be 2 January
     assert rows_of(store.quotes(added)) == [
         ("2021-01-29", "2021-03-01", "2021-03-31", price),
         ("2021-01-29", "2021-04-01", "2021-04-30", 46),
@@ -114,13 +128,18 @@ def test_a_days_file_is_added_and_survives_a_second_reading(tmp_path, wins, pric
 def test_an_addition_that_fails_loses_nothing(tmp_path, monkeypatch):
     store = Store(tmp_path)
     before = store.add("daily", day_file("2021-01-14", 40, unit=" EUR/MWh"))
-    for files, why in (([("a.txt", b"hello")], "not a table"), (day_file("2021-01-15", 4, unit=" $/MMBtu"), "are in")):
+    for files, why in (
+        ([("a.txt", b"hello")], "not a table"),
+        (day_file("2021-01-15", 4, unit=" $/MMBtu"), "are in"),
+    ):
         with pytest.raises(InputError, match=why):
             store.append(before.id, files, "new")
     for failing in range(3):
         calls = iter(range(9))
         monkeypatch.setattr(
-            os, "fsync", lambda _, calls=calls, failing=failing: next(calls) == failing and os.close(-1)
+            os,
+            "fsync",
+            lambda _, calls=calls, failing=failing: next(calls) == failing and os.close(-1),
         )
         with pytest.raises(InputError, match="cannot be written"):
             store.append(before.id, day_file("2021-01-15", 41), "new")
@@ -136,11 +155,15 @@ def test_format_2_opens_and_format_1_can_be_added_to(tmp_path):
     first, second = map(store.manifest, store.listing())
     assert [row[3] for row in rows_of(store.quotes(second))] == [40, 41, 42]
     assert store.read_again(second.id, second.options).quotes == second.quotes
-    added = store.append(first.id, [("b.csv", b"date,area,contract,price\n2021-04-06,East,Jun-21,41\n")], "new")
+    added = store.append(
+        first.id, [("b.csv", b"date,area,contract,price\n2021-04-06,East,Jun-21,41\n")], "new"
+    )
     assert (len(store.quotes(added)), added.units, added.format) == (3, ["GBP/MWh"] * 2, FORMAT)
 
 
-@pytest.mark.parametrize("field", ["created", "units", "name", "files", "markets", "reading", "options", "format"])
+@pytest.mark.parametrize(
+    "field", ["created", "units", "name", "files", "markets", "reading", "options", "format"]
+)
 def test_a_damaged_manifest_harms_no_other_and_can_be_deleted(tmp_path, field):
     store = Store(tmp_path)
     sound, damaged = (store.add(name, [("a.csv", FILE)]).id for name in ("sound", "other"))
@@ -171,7 +194,9 @@ def test_a_markets_terms_outlast_an_addition_and_a_second_reading(tmp_path, writ
     key = library.store.add("first", [("a.csv", FILE)]).id
     library.set_terms(key, {"": {"unit": "p/therm"}})
     library.set_terms(key, {"": {"load": "peak"}})
-    library.store.append(key, [("b.csv", b"date,area,contract,price\n2021-01-05,=DE,Feb-21,41\n")], "new")
+    library.store.append(
+        key, [("b.csv", b"date,area,contract,price\n2021-01-05,=DE,Feb-21,41\n")], "new"
+    )
     library.store.read_again(key, {})
     quotes, origin = Library(tmp_path, None, None).open(key)
     for found in (quotes, read_quotes(write(FILE.decode()), **origin.read_options)):
@@ -184,7 +209,11 @@ def test_a_markets_terms_outlast_an_addition_and_a_second_reading(tmp_path, writ
 def test_a_book_comes_back_whole_and_damage_is_refused(tmp_path):
     key = BookStore(tmp_path).add("<b>mine</b>.csv", b"Period,MW\nY+1,2\nsoon,1\n")
     book = BookStore(tmp_path).open(key)
-    assert (book.source, str(book.trades[0].product.name), len(book.bad_rows)) == ("<b>mine</b>.csv", "Y+1", 1)
+    assert (book.source, str(book.trades[0].product.name), len(book.bad_rows)) == (
+        "<b>mine</b>.csv",
+        "Y+1",
+        1,
+    )
     path = tmp_path / "books" / f"{key}.json"
     for change, why in (({"name": "other"}, "damaged"), ({"format": 99}, "newer powerfwd")):
         path.write_text(json.dumps(json.loads(path.read_text()) | change))
