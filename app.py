@@ -1,4 +1,6 @@
-"""`python app.py` serves the dashboard, and `gunicorn app:server` serves it with several workers."""
+"""`python app.py` serves the dashboard, and `gunicorn app:server` serves it with
+several workers.
+"""
 
 if __name__ == "__main__":
     import sys

@@ -1,4 +1,6 @@
-"""The yardstick: a fixed Dash page on which a slider redraws three charts, each a line of 4,000 points."""
+"""The yardstick: a fixed Dash page on which a slider redraws three charts, each a line of 4,000
+points.
+"""
 
 import os
 
@@ -8,7 +10,9 @@ from dash import Dash, Input, Output, dcc, html
 
 NAMES = ("first", "second", "third")
 app = Dash(__name__, health_endpoint="health", update_title=None)
-slider = html.Div(dcc.Slider(0, 100, 1, value=50, id="slider", marks=None, updatemode="drag"), id="control")
+slider = html.Div(
+    dcc.Slider(0, 100, 1, value=50, id="slider", marks=None, updatemode="drag"), id="control"
+)
 app.layout = html.Div([slider, *(dcc.Graph(id=name, style={"height": 270}) for name in NAMES)])
 
 
@@ -16,7 +20,10 @@ app.layout = html.Div([slider, *(dcc.Graph(id=name, style={"height": 270}) for n
 def redraw(seed: int) -> list[dict]:
     walks = np.random.default_rng(seed).standard_normal((len(NAMES), 4000)).cumsum(axis=1)
     return [
-        {"data": [{"type": "scatter", "mode": "lines", "x": np.arange(4000), "y": walk}], "layout": {}}
+        {
+            "data": [{"type": "scatter", "mode": "lines", "x": np.arange(4000), "y": walk}],
+            "layout": {},
+        }
         for walk in walks
     ]
 

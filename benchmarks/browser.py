@@ -1,3 +1,4 @@
+# ruff: noqa: E501
 """In a real browser: start-up, and the time from a control's change to the redrawn overview.
 
 python -m benchmarks.browser [FILE]
@@ -51,7 +52,11 @@ def settle(page: Page) -> None:
 
 def compare(browser: Browser, server: Server, bare: Server, control: str) -> np.ndarray:
     """The two pages take turns, so that both see the same machine."""
-    page, other, times = browser.new_page(viewport=VIEWPORT), browser.new_page(viewport=VIEWPORT), []
+    page, other, times = (
+        browser.new_page(viewport=VIEWPORT),
+        browser.new_page(viewport=VIEWPORT),
+        [],
+    )
     other.goto(bare.url)
     other.wait_for_function("document.querySelectorAll('.js-plotly-plot .trace').length == 3")
     page.goto(server.url + ("/?threshold=3.75" if control == "threshold" else "/"))
@@ -79,7 +84,10 @@ def robustness_map(page: Page, server: Server) -> tuple[float, float]:
 
 def resident(server: Server) -> str:
     process = psutil.Process(server.process.pid)
-    own, jobs = process.memory_info().rss / 1e6, sum(child.memory_info().rss for child in process.children()) / 1e6
+    own, jobs = (
+        process.memory_info().rss / 1e6,
+        sum(child.memory_info().rss for child in process.children()) / 1e6,
+    )
     return f"{own:.0f} MB resident, and {jobs:.0f} MB in the job processes"
 
 
@@ -100,11 +108,17 @@ def main() -> None:
     files = list(filter(None, [file_argument(__doc__)]))
     with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
         folder, browser = Path(name), launch(playwright)
-        server, page = Server(folder, *files, POWERFWD_CACHE="none"), browser.new_page(viewport=VIEWPORT)
+        server, page = (
+            Server(folder, *files, POWERFWD_CACHE="none"),
+            browser.new_page(viewport=VIEWPORT),
+        )
         for visit, runs in (("a first visit", 1), ("later visits", 3)):
-            drawn, listening, memory = zip(*(start_up(page, server) for _ in range(runs)), strict=True)
+            drawn, listening, memory = zip(
+                *(start_up(page, server) for _ in range(runs)), strict=True
+            )
             print(
-                f"start to drawn overview, {visit}: {np.median(drawn):.2f} s ({np.median(listening):.2f} s to listen)"
+                f"start to drawn overview, {visit}: {np.median(drawn):.2f} s "
+                f"({np.median(listening):.2f} s to listen)"
             )
         print(memory[-1])
         page.close()
@@ -123,8 +137,9 @@ def main() -> None:
             for control in CONTROLS:
                 charts, final, served, sent, yardstick = compare(browser, server, bare, control)
                 print(
-                    f"{control}: charts in {charts:.0f} ms (the server {served:.0f} ms, {sent:.0f} kB), the bare page "
-                    f"{yardstick:.0f} ms, ratio {charts / yardstick:.2f}; calibrated in {final:.0f} ms"
+                    f"{control}: charts in {charts:.0f} ms (the server {served:.0f} ms, {sent:.0f} "
+                    f"kB), the bare page {yardstick:.0f} ms, ratio {charts / yardstick:.2f}; "
+                    f"calibrated in {final:.0f} ms"
                 )
             print(f"after all the changes: {resident(server)}")
 

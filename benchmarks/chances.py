@@ -1,4 +1,5 @@
-"""The skill and the speed of the chance of a large move, and how often Hawkes is wrongly said to beat Poisson.
+"""The skill and the speed of the chance of a large move, and how often Hawkes is wrongly said to
+beat Poisson.
 
 python -m benchmarks.chances [FILE]
 """
@@ -30,12 +31,23 @@ def main() -> None:
     print(f"Skill in %, over {both.shape[1]} stretches and maturities:")
     print(both.agg(["median", "min", "max"], axis=1).round(1).to_string())
     walk, analysis = np.median(times, axis=0)
-    print(f"{STRETCH:,} dates take {walk:.2f} s, which is {walk / analysis:.1f} times their curves, jumps and fits")
+    print(
+        f"{STRETCH:,} dates take {walk:.2f} s, which is {walk / analysis:.1f} times their curves, "
+        "jumps and fits"
+    )
     for steps in (1000, 4233):
         markets = (as_quotes(prices(Truth(rate=0.025), seed, steps)) for seed in range(200))
-        results = (powerfwd.analyse(quotes, maturity=MATURITY, threshold=THRESHOLD, replicates=0) for quotes in markets)
-        claims = np.mean([result.chances.scores.p_beats_poisson["hawkes"] <= 0.05 for result in results], axis=0)
-        print(f"Poisson markets of {steps:,} steps: Hawkes is said to win in {claims[0]:.1%} and {claims[1]:.1%}")
+        results = (
+            powerfwd.analyse(quotes, maturity=MATURITY, threshold=THRESHOLD, replicates=0)
+            for quotes in markets
+        )
+        claims = np.mean(
+            [result.chances.scores.p_beats_poisson["hawkes"] <= 0.05 for result in results], axis=0
+        )
+        print(
+            f"Poisson markets of {steps:,} steps: Hawkes is said to win in {claims[0]:.1%} and "
+            f"{claims[1]:.1%}"
+        )
 
 
 if __name__ == "__main__":

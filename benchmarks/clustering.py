@@ -12,13 +12,30 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 
 import powerfwd
-from tests.known_markets import MATURITY, WITH_CLUSTERING, WITHOUT_CLUSTERING, Truth, as_quotes, prices
+from tests.known_markets import (
+    MATURITY,
+    WITH_CLUSTERING,
+    WITHOUT_CLUSTERING,
+    Truth,
+    as_quotes,
+    prices,
+)
 
 
 def answers(truth: Truth, seed: int, steps: int) -> list[float]:
-    result = powerfwd.analyse(as_quotes(prices(truth, seed, steps)), maturity=MATURITY, replicates=39)
-    verdict, ratio = result.verdict, result.models["hawkes"].hawkes.branching_ratio if result.models else np.nan
-    return [bool(verdict.bunched), verdict.answer == "one episode", verdict.answer == "yes", ratio / 100]
+    result = powerfwd.analyse(
+        as_quotes(prices(truth, seed, steps)), maturity=MATURITY, replicates=39
+    )
+    verdict, ratio = (
+        result.verdict,
+        result.models["hawkes"].hawkes.branching_ratio if result.models else np.nan,
+    )
+    return [
+        bool(verdict.bunched),
+        verdict.answer == "one episode",
+        verdict.answer == "yes",
+        ratio / 100,
+    ]
 
 
 def main() -> None:
@@ -30,7 +47,9 @@ def main() -> None:
     with ProcessPoolExecutor() as pool:
         for name, truth in (WITHOUT_CLUSTERING | WITH_CLUSTERING).items():
             n = args.histories
-            found = 100 * np.array(list(pool.map(answers, [truth] * n, range(n), [args.steps] * n, chunksize=10)))
+            found = 100 * np.array(
+                list(pool.map(answers, [truth] * n, range(n), [args.steps] * n, chunksize=10))
+            )
             shares = " | ".join(f"{share:.1f}" for share in found[:, :-1].mean(axis=0))
             print(f"| {name} | {shares} | {np.nanmedian(found[:, -1]):.2f} |", flush=True)
 

@@ -17,28 +17,42 @@ ENERGY_POWER = np.maximum(POWERS[:, None] + POWERS - 3, 1)
 
 
 def dense_day(start: np.ndarray, end: np.ndarray, price: np.ndarray) -> float:
-    """One day as the paper solves it. Time is in years, to spare it some rounding; assembly is vectorised."""
+    """One day as the paper solves it.
+
+    Time is in years, to spare it some rounding; assembly is vectorised.
+    """
     knots = np.unique(np.r_[start, end])
     n, m, piece = len(knots) - 1, len(price), np.arange(len(knots) - 1)
     size = 5 * n
     system = np.zeros((8 * n + m - 2,) * 2)
     columns = 5 * piece[:, None] + POWERS
-    energy = np.outer(FACTORS[2], FACTORS[2]) * np.diff(knots[:, None, None] ** ENERGY_POWER, axis=0) / ENERGY_POWER
+    energy = (
+        np.outer(FACTORS[2], FACTORS[2])
+        * np.diff(knots[:, None, None] ** ENERGY_POWER, axis=0)
+        / ENERGY_POWER
+    )
     system[columns[:, :, None], columns[:, None, :]] = 2 * energy
     derivatives = FACTORS * knots[1:, None, None] ** EXPONENTS
     rows = size + 3 * piece[:-1, None, None] + np.arange(3)[:, None]
-    system[rows, columns[:-1, None]], system[rows, columns[1:, None]] = derivatives[:-1], -derivatives[:-1]
+    system[rows, columns[:-1, None]], system[rows, columns[1:, None]] = (
+        derivatives[:-1],
+        -derivatives[:-1],
+    )
     system[-m - 1, columns[-1]] = derivatives[-1, 1]
     inside = (start[:, None] <= knots[:-1]) & (knots[:-1] < end[:, None])
-    system[-m:, :size] = (inside[:, :, None] * np.diff(knots[:, None] ** (POWERS + 1), axis=0) / (POWERS + 1)).reshape(
-        m, -1
-    )
+    system[-m:, :size] = (
+        inside[:, :, None] * np.diff(knots[:, None] ** (POWERS + 1), axis=0) / (POWERS + 1)
+    ).reshape(m, -1)
     system[:size, size:] = system[size:, :size].T
     right = np.r_[np.zeros(len(system) - m), price * (end - start)]
     x = lu_solve(lu_factor(system, check_finite=False), right, check_finite=False)
     a, b = MATURITY / 365, (MATURITY + 1) / 365
     at = np.searchsorted(knots, a, side="right") - 1
-    return x[columns[at]] @ ((b ** (POWERS + 1) - a ** (POWERS + 1)) / (POWERS + 1)) * 365 if 0 <= at < n else np.nan
+    return (
+        x[columns[at]] @ ((b ** (POWERS + 1) - a ** (POWERS + 1)) / (POWERS + 1)) * 365
+        if 0 <= at < n
+        else np.nan
+    )
 
 
 def main() -> None:
@@ -46,7 +60,9 @@ def main() -> None:
     plain = {"seasonality": "none", "carry": 0}
 
     def ours(source: powerfwd.Quotes = quotes, **options: object) -> np.ndarray:
-        return powerfwd.build_curves(repeated(source, 1), **options).at_maturity(MATURITY).to_numpy()
+        return (
+            powerfwd.build_curves(repeated(source, 1), **options).at_maturity(MATURITY).to_numpy()
+        )
 
     # The dense system is singular with redundant contracts, so it gets them removed for free.
     curves = powerfwd.build_curves(quotes, **plain).arrays
@@ -73,12 +89,16 @@ def main() -> None:
 
     date = powerfwd.build_curves(quotes).today
     exact, within = (
-        seconds(lambda size=size: powerfwd.build_curves(repeated(quotes, 1), tolerance=size).on(date), 15)
+        seconds(
+            lambda size=size: powerfwd.build_curves(repeated(quotes, 1), tolerance=size).on(date),
+            15,
+        )
         for size in (None, "1%")
     )
     whole = seconds(lambda: ours(tolerance="1%"), 3)
     print(
-        f"with a tolerance of 1%: one date takes {within / exact:.2f} times as long as without, and all {whole:.1f} s"
+        f"with a tolerance of 1%: one date takes {within / exact:.2f} times as long as without, "
+        f"and all {whole:.1f} s"
     )
 
     def analysis(source: powerfwd.Quotes) -> None:
@@ -88,7 +108,10 @@ def main() -> None:
     time = [seconds(lambda source=source: analysis(source), 7) for source in (quotes, large)]
     memory = [peak_megabytes(lambda source=source: analysis(source)) for source in (quotes, large)]
     print(f"a first analysis: {time[0]:.2f} s and {memory[0]:.0f} MB")
-    print(f"at ten times the quotes: time ×{time[1] / time[0]:.1f}, memory ×{memory[1] / memory[0]:.1f}")
+    print(
+        f"at ten times the quotes: time ×{time[1] / time[0]:.1f}, memory "
+        f"×{memory[1] / memory[0]:.1f}"
+    )
 
 
 if __name__ == "__main__":

@@ -15,7 +15,9 @@ from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 
 
 def round_trip(model: str, seed: int) -> tuple[float, bool]:
-    result = powerfwd.analyse(simulate_market(MarketDesign(model, seed=seed)).quotes, replicates=199)
+    result = powerfwd.analyse(
+        simulate_market(MarketDesign(model, seed=seed)).quotes, replicates=199
+    )
     return result.models["hawkes"].hawkes.branching_ratio, result.verdict.clustered
 
 
@@ -25,10 +27,13 @@ def cost_of_paths(model: str) -> None:
     def run() -> None:
         simulate(quarter, [(0, 92)], 250, 10_000, seed=0)
 
-    time, noise = seconds(run, 3), seconds(lambda: np.random.default_rng(0).standard_normal((250, 10_000)))
+    time, noise = (
+        seconds(run, 3),
+        seconds(lambda: np.random.default_rng(0).standard_normal((250, 10_000))),
+    )
     print(
-        f"{model}: 10,000 paths of 250 steps in {time:.2f} s ({time / noise:.0f} times one normal draw "
-        f"for each) and {peak_megabytes(run):.0f} MB"
+        f"{model}: 10,000 paths of 250 steps in {time:.2f} s ({time / noise:.0f} times one normal "
+        f"draw for each) and {peak_megabytes(run):.0f} MB"
     )
 
 
@@ -43,8 +48,8 @@ def main() -> None:
             ratios, claims = np.array(list(pool.map(round_trip, [model] * seeds, range(seeds)))).T
             low, median, high = np.quantile(ratios, [0.25, 0.5, 0.75])
             print(
-                f"{seeds} {model} markets: median branching ratio {median:.2f} (true {truth}; quartiles {low:.2f} "
-                f"to {high:.2f}); clustering claimed in {claims.mean():.1%}"
+                f"{seeds} {model} markets: median branching ratio {median:.2f} (true {truth}; "
+                f"quartiles {low:.2f} to {high:.2f}); clustering claimed in {claims.mean():.1%}"
             )
 
 

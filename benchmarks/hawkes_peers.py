@@ -29,7 +29,13 @@ def by_hawkes_rs(times: np.ndarray) -> Parameters:
 
 
 def by_hawkes(times: np.ndarray) -> Parameters:
-    fit = Hawkes.estimator().set_kernel("exp").set_baseline("const").fit(times, [0, HORIZON]).parameter
+    fit = (
+        Hawkes.estimator()
+        .set_kernel("exp")
+        .set_baseline("const")
+        .fit(times, [0, HORIZON])
+        .parameter
+    )
     return fit["mu"], fit["alpha"] * fit["beta"], fit["beta"]
 
 
@@ -50,7 +56,11 @@ def loglik(times: np.ndarray, mu: float, alpha: float, beta: float) -> float:
     """One plain formula scores everybody."""
     age = times[:, None] - times
     rates = mu + alpha * np.where(age > 0, np.exp(-beta * np.abs(age)), 0).sum(axis=1)
-    return np.log(rates).sum() - mu * HORIZON + alpha / beta * np.expm1(-beta * (HORIZON - times)).sum()
+    return (
+        np.log(rates).sum()
+        - mu * HORIZON
+        + alpha / beta * np.expm1(-beta * (HORIZON - times)).sum()
+    )
 
 
 def peer_loglik(peer: Callable[[np.ndarray], Parameters], times: np.ndarray) -> float:
@@ -64,21 +74,32 @@ def peer_loglik(peer: Callable[[np.ndarray], Parameters], times: np.ndarray) -> 
 
 
 def draw(truth: str, samples: int, on_grid: bool = True) -> tuple[Events, list[np.ndarray]]:
-    batch = hawkes_events(np.random.default_rng(samples), samples, TRUTHS[truth], HORIZON, None, on_grid, 1000)
+    batch = hawkes_events(
+        np.random.default_rng(samples), samples, TRUTHS[truth], HORIZON, None, on_grid, 1000
+    )
     return batch, [batch.times[:count, i].copy() for i, count in enumerate(batch.counts)]
 
 
 def compare_optima(truth: str, on_grid: bool) -> None:
     batch, samples = draw(truth, 200, on_grid)
     fits = [powerfwd.fit_hawkes(times, HORIZON) for times in samples]
-    ours = np.array([loglik(times, fit.mu, fit.alpha, fit.beta) for times, fit in zip(samples, fits, strict=True)])
+    ours = np.array(
+        [
+            loglik(times, fit.mu, fit.alpha, fit.beta)
+            for times, fit in zip(samples, fits, strict=True)
+        ]
+    )
     batched = poisson_loglik(batch) + maximise(batch).gain
-    theirs = {name: np.array([peer_loglik(peer, times) for times in samples]) for name, peer in PEERS.items()}
+    theirs = {
+        name: np.array([peer_loglik(peer, times) for times in samples])
+        for name, peer in PEERS.items()
+    }
     best = np.fmax.reduce(list(theirs.values()))
     misses = ", ".join(f"{name} {np.sum(~(found > ours - 1e-3))}" for name, found in theirs.items())
     print(
-        f"200 {truth} samples, {'daily' if on_grid else 'continuous'}: at worst {np.nanmax(best - ours):.0e} below the "
-        f"best peer ({np.nanmax(best - batched):.0e} in a batch); peers short of ours or out of bounds: {misses}"
+        f"200 {truth} samples, {'daily' if on_grid else 'continuous'}: at worst "
+        f"{np.nanmax(best - ours):.0e} below the best peer ({np.nanmax(best - batched):.0e} in a "
+        f"batch); peers short of ours or out of bounds: {misses}"
     )
 
 
@@ -86,11 +107,16 @@ def compare_speed(truth: str) -> None:
     batch, samples = draw(truth, 999)
     ours = seconds(lambda: maximise(batch), 9)
     theirs = seconds(lambda: [hawkes_rs.fit(times, HORIZON) for times in samples], 9)
-    print(f"999 {truth} refits: {ours * 1e3:.0f} ms, hawkes-rs {theirs * 1e3:.0f} ms, ratio {ours / theirs:.2f}")
+    print(
+        f"999 {truth} refits: {ours * 1e3:.0f} ms, hawkes-rs {theirs * 1e3:.0f} ms, ratio "
+        f"{ours / theirs:.2f}"
+    )
 
 
 def cost_of(events: int) -> np.ndarray:
-    sample = hawkes_events(np.random.default_rng(0), 1, TRUTHS["Hawkes"], 1e9, None, True, events).times[:, 0]
+    sample = hawkes_events(
+        np.random.default_rng(0), 1, TRUTHS["Hawkes"], 1e9, None, True, events
+    ).times[:, 0]
 
     def fit() -> None:
         powerfwd.fit_hawkes(sample, sample[-1])
@@ -104,9 +130,8 @@ def main() -> None:
         compare_speed(truth)
     small, large = cost_of(10_000), cost_of(100_000)
     print(
-        "one fit of 10,000 events: {:.2f} s and {:.0f} MB; of ten times more: time ×{:.1f}, memory ×{:.1f}".format(
-            *small, *large / small
-        )
+        "one fit of 10,000 events: {:.2f} s and {:.0f} MB; "
+        "of ten times more: time ×{:.1f}, memory ×{:.1f}".format(*small, *large / small)
     )
     for truth in TRUTHS:
         for on_grid in (True, False):

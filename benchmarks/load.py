@@ -1,4 +1,5 @@
-"""Twenty users move controls on their own data sets for a minute, against two gunicorn workers on loopback.
+"""Twenty users move controls on their own data sets for a minute, against two gunicorn workers on
+loopback.
 
 python -m benchmarks.load
 """
@@ -24,7 +25,10 @@ def user(server: Server, key: str, seed: int) -> list[tuple[dict, dict, float]]:
     """Move a control, look for a second or two while polling as a browser does, and move again."""
     rng, deadline, seen = np.random.default_rng(seed), time.monotonic() + SECONDS, []
     while time.monotonic() < deadline and len(seen) < MOST_MOVES:
-        options = {"maturity": int(rng.integers(30, 900)), "threshold": int(rng.integers(25, 36)) / 10}
+        options = {
+            "maturity": int(rng.integers(30, 900)),
+            "threshold": int(rng.integers(25, 36)) / 10,
+        }
         search, start = urlencode(options | {"data": key}), time.monotonic()
         outputs = server.ask("overview", search)
         seen.append((options, outputs, time.monotonic() - start))
@@ -40,7 +44,10 @@ def is_right(quotes: powerfwd.Quotes, options: dict, outputs: dict) -> bool:
     result = powerfwd.analyse(quotes, **options, replicates=999 * calibrated)
     drawn = np.frombuffer(base64.b64decode(outputs["overview-price"]["data"][0]["y"]["bdata"]))
     return (
-        np.allclose(drawn[~np.isnan(drawn)], result.curves.at_maturity(result.maturity, deseasonalised=True).dropna())
+        np.allclose(
+            drawn[~np.isnan(drawn)],
+            result.curves.at_maturity(result.maturity, deseasonalised=True).dropna(),
+        )
         and outputs["jump-count"] == f"{len(result.jumps):,}"
         and (result.verdict.detail if calibrated else "Provisional") in words(outputs["verdict"])
         and "could not be worked out" not in json.dumps(outputs)
@@ -51,17 +58,23 @@ def main() -> None:
     markets = [simulate_market(MarketDesign(seed=seed)).quotes for seed in range(USERS)]
     gunicorn = (sys.executable, "-m", "gunicorn", "app:server")
     with tempfile.TemporaryDirectory() as folder, Server(folder, command=gunicorn) as server:
-        keys = [server.upload("simulated.csv", quotes.to_csv().encode())[1]["id"] for quotes in markets]
+        keys = [
+            server.upload("simulated.csv", quotes.to_csv().encode())[1]["id"] for quotes in markets
+        ]
         with ThreadPoolExecutor(USERS) as pool:
             # A request that fails raises here, and so fails the run.
             sessions = list(pool.map(user, [server] * USERS, keys, range(USERS)))
         faults = server.log.read_text().count("Traceback")
-    moves = [(quotes, *move) for quotes, session in zip(markets, sessions, strict=True) for move in session]
+    moves = [
+        (quotes, *move)
+        for quotes, session in zip(markets, sessions, strict=True)
+        for move in session
+    ]
     wrong = sum(not is_right(quotes, options, outputs) for quotes, options, outputs, _ in moves)
     median, slow = np.quantile([took for *_, took in moves], [0.5, 0.95]) * 1e3
     print(
-        f"{len(moves)} moves: {wrong} wrong results, {faults} logged faults; median {median:.0f} ms, "
-        f"95% within {slow:.0f} ms"
+        f"{len(moves)} moves: {wrong} wrong results, {faults} logged faults; median {median:.0f} "
+        f"ms, 95% within {slow:.0f} ms"
     )
     raise SystemExit(bool(wrong or faults))
 

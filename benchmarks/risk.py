@@ -32,8 +32,12 @@ def books(day: pd.Timestamp) -> dict[str, pd.DataFrame]:
     """5,000 made-up trades: in whole months, quarters and years, and between any two dates."""
     rng = np.random.default_rng(0)
     kinds = [("M", 30), ("Q", 11), ("Y", 3)]
-    periods = [day.to_period(kind) + ahead for kind, depth in kinds for ahead in range(1, depth + 1)]
-    whole = [(period.start_time, period.end_time.normalize()) for period in rng.choice(periods, 5000)]
+    periods = [
+        day.to_period(kind) + ahead for kind, depth in kinds for ahead in range(1, depth + 1)
+    ]
+    whole = [
+        (period.start_time, period.end_time.normalize()) for period in rng.choice(periods, 5000)
+    ]
     start = day + pd.to_timedelta(rng.integers(35, 800, 5000), "D")
     odd = zip(start, start + pd.to_timedelta(rng.integers(1, 200, 5000), "D"), strict=True)
     terms = {"mw": rng.integers(-25, 26, 5000), "price": rng.uniform(30, 90, 5000).round(2)}
@@ -52,21 +56,34 @@ def speed(quotes: powerfwd.Quotes) -> None:
 
     for label, prepared in (("with the fit", unfitted), ("already fitted", lambda work: work)):
         ten = seconds(prepared(forecast(TEN_LEGS)))
-        print(f"A forecast of ten legs, {label}: {ten:.2f} s, {ten / yardstick:.0f} times drawing 800,000 normals")
+        print(
+            f"A forecast of ten legs, {label}: {ten:.2f} s, {ten / yardstick:.0f} times drawing "
+            "800,000 normals"
+        )
         for name, book in books(day).items():
-            print(f"  5,000 trades in {name}: {seconds(prepared(forecast(book))) / ten:.2f} times that")
+            print(
+                f"  5,000 trades in {name}: {seconds(prepared(forecast(book))) / ten:.2f} times "
+                "that"
+            )
     products = seconds(unfitted(lambda: powerfwd.backtest(quotes, list(FOUR_LEGS))), 3)
     position = seconds(unfitted(lambda: powerfwd.backtest(quotes, positions=FOUR_LEGS)), 3)
-    print(f"A one-day backtest of four products: {products:.2f} s, {products / yardstick:.0f} times the normals")
+    print(
+        f"A one-day backtest of four products: {products:.2f} s, {products / yardstick:.0f} times "
+        "the normals"
+    )
     print(f"  of a position in them: {position / products:.2f} times that")
 
 
 def volatility(quotes: powerfwd.Quotes) -> None:
-    """Once a month, the model's volatility over the next 20 dates against that of the contract's own returns."""
+    """Once a month, the model's volatility over the next 20 dates against that of the contract's
+    own returns.
+    """
     ratios: dict[str, list[np.ndarray]] = {name: [] for name in ("M+2", "Q+2", "Y+2")}
     for date in quotes.trade_dates[500:-21:21]:
         try:
-            position = powerfwd.forecast(quotes, ",".join(ratios), as_of=date, paths=100).study.position
+            position = powerfwd.forecast(
+                quotes, ",".join(ratios), as_of=date, paths=100
+            ).study.position
         except powerfwd.InputError:
             continue
         opening, (model, today) = position.opening, DeskHistory.of(position).fitted()
@@ -84,7 +101,8 @@ def volatility(quotes: powerfwd.Quotes) -> None:
     for name, found in ratios.items():
         first, pooled, median = np.median(found, axis=0)
         print(
-            f"{name}, over realised volatility: today's {first:.2f}, all paths' {pooled:.2f}, the median's {median:.2f}"
+            f"{name}, over realised volatility: today's {first:.2f}, all paths' {pooled:.2f}, the "
+            f"median's {median:.2f}"
         )
 
 

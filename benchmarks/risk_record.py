@@ -21,32 +21,53 @@ def row(scores: pd.DataFrame, product: str) -> dict[str, float]:
     return {"cases": desk.cases, "loss / EWMA's": desk.loss_over_ewma, **passed}
 
 
-def record(quotes: powerfwd.Quotes, spreads: list[str], horizon: int, since: str | None) -> pd.DataFrame:
+def record(
+    quotes: powerfwd.Quotes, spreads: list[str], horizon: int, since: str | None
+) -> pd.DataFrame:
     rows = {}
     for spread in spreads:
         try:
             test = powerfwd.backtest(quotes, positions=spread, horizon=horizon, since=since)
         except powerfwd.InputError:
             continue
-        if not test.notes[quotes.simulated :] and test.scores.cases["desk", "total"] * horizon >= _FEWEST_CASES:
+        if (
+            not test.notes[quotes.simulated :]
+            and test.scores.cases["desk", "total"] * horizon >= _FEWEST_CASES
+        ):
             rows[spread] = row(test.scores, "total")
     table = pd.DataFrame(rows).T
     table.loc["mean of the spreads"] = table.mean()
     if len(quotes.markets) == 1:
-        table.loc["single contracts"] = row(powerfwd.backtest(quotes, horizon=horizon, since=since).scores, "all")
+        table.loc["single contracts"] = row(
+            powerfwd.backtest(quotes, horizon=horizon, since=since).scores, "all"
+        )
     return table.round(2)
 
 
 def hedge(quotes: powerfwd.Quotes, since: str | None, every: int = 5) -> float:
     """The share of the next day's variance that Y+1 keeps, hedged with Q+1 at each close."""
-    prices = quotes.to_frame().set_index(["trade_date", "delivery_start", "delivery_end"]).price.to_dict()
+    prices = (
+        quotes.to_frame()
+        .set_index(["trade_date", "delivery_start", "delivery_end"])
+        .price.to_dict()
+    )
     dates, moves = quotes.trade_dates[quotes.trade_dates >= (since or quotes.trade_dates[250])], []
     for date, following in zip(dates[::every], dates[1::every], strict=False):
-        periods = [(one.start_time, one.end_time.normalize()) for one in (date.to_period(kind) + 1 for kind in "YQ")]
-        now, later = (np.array([prices.get((day, *period), np.nan) for period in periods]) for day in (date, following))
+        periods = [
+            (one.start_time, one.end_time.normalize())
+            for one in (date.to_period(kind) + 1 for kind in "YQ")
+        ]
+        now, later = (
+            np.array([prices.get((day, *period), np.nan) for period in periods])
+            for day in (date, following)
+        )
         if np.isnan(now + later).any() or periods[1][0] <= following:
             continue
-        legs = powerfwd.forecast(quotes, "Y+1", as_of=date, horizon=1, paths=100).hedge("Q+1").forecast.risk
+        legs = (
+            powerfwd.forecast(quotes, "Y+1", as_of=date, horizon=1, paths=100)
+            .hedge("Q+1")
+            .forecast.risk
+        )
         gains = (later - now) * legs.mwh[:2].to_numpy() / legs.value["Y+1"]
         moves.append((gains.sum(), gains[0]))
     hedged, bare = np.square(moves).sum(axis=0)
@@ -58,13 +79,21 @@ def main() -> None:
     parser.add_argument("file")
     parser.add_argument("--since")
     parser.add_argument("--positions", nargs="+", default=SPREADS)
-    parser.add_argument("--hedge-every", type=int, metavar="N", help="also walk a hedge forward, on every N-th date")
+    parser.add_argument(
+        "--hedge-every", type=int, metavar="N", help="also walk a hedge forward, on every N-th date"
+    )
     asked = parser.parse_args()
     quotes = powerfwd.read_quotes(asked.file)
     for horizon in (1, 10):
-        print(f"{horizon} trade dates ahead\n{record(quotes, asked.positions, horizon, asked.since).to_string()}")
+        print(
+            f"{horizon} trade dates ahead\n"
+            f"{record(quotes, asked.positions, horizon, asked.since).to_string()}"
+        )
     if asked.hedge_every:
-        print(f"Y+1 hedged with Q+1 keeps {hedge(quotes, asked.since, asked.hedge_every):.3f} of its variance")
+        print(
+            f"Y+1 hedged with Q+1 keeps {hedge(quotes, asked.since, asked.hedge_every):.3f} of its "
+            "variance"
+        )
 
 
 if __name__ == "__main__":

@@ -32,7 +32,9 @@ def peak_megabytes(work: Callable[[], object]) -> float:
 
 def file_argument(description: str | None) -> str | None:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("file", nargs="?", help="a file of quotes; without one, the simulated demo market")
+    parser.add_argument(
+        "file", nargs="?", help="a file of quotes; without one, the simulated demo market"
+    )
     return parser.parse_args().file
 
 
@@ -41,7 +43,10 @@ def quotes_in(file: str | None) -> powerfwd.Quotes:
 
 
 def repeated(quotes: powerfwd.Quotes, times: int) -> powerfwd.Quotes:
-    """A history laid end to end, as a longer one of the same kind. It remembers no curves, even for `times` = 1."""
+    """A history laid end to end, as a longer one of the same kind.
+
+    It remembers no curves, even for `times` = 1.
+    """
     rows = quotes.rows
     if times > 1:
         weeks = (rows.trade[-1] - rows.trade[0]) // 7 + 1

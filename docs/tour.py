@@ -1,7 +1,7 @@
 # %% [markdown]
 # # From quotes to a verdict
-# Run this as a script, or open it as a notebook in an editor that reads `# %%` cells. In a notebook, a result or a
-# `.plot()` on a cell's last line shows itself.
+# Run this as a script, or open it as a notebook in an editor that reads `# %%` cells. In a
+# notebook, a result or a `.plot()` on a cell's last line shows itself.
 
 # %%
 import powerfwd
@@ -10,7 +10,8 @@ quotes = powerfwd.demo_quotes()  # simulated; for your own, powerfwd.read_quotes
 print(quotes.to_frame().head())
 
 # %% [markdown]
-# Each trade date gets a smooth daily curve, whose mean over a contract's delivery is that contract's quote.
+# Each trade date gets a smooth daily curve, whose mean over a contract's delivery is that
+# contract's quote.
 
 # %%
 curves = powerfwd.build_curves(quotes)
@@ -26,7 +27,8 @@ print(result.jumps.tail())
 result.plot()
 
 # %% [markdown]
-# Poisson, CBI and Hawkes are three accounts of when those jumps come. The tables are plain DataFrames.
+# Poisson, CBI and Hawkes are three accounts of when those jumps come. The tables are plain
+# DataFrames.
 
 # %%
 print(result.fits[["aic", "p_calibrated"]])

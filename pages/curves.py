@@ -29,12 +29,16 @@ def warning(view: View) -> Any:
         return None
     curves = view.curves_by_date
     texts = [curves.odd_price_warning(view.today), *curves.notes]
-    return [html.P(panels.with_remedies(text), className="warning") for text in texts if text] or None
+    return [
+        html.P(panels.with_remedies(text), className="warning") for text in texts if text
+    ] or None
 
 
 def scores(view: View) -> Any:
     curves = view.curves_by_date
-    found = view.job(score_with_advice, curves.arrays.source, replace(curves.settings, start=None, end=None))
+    found = view.job(
+        score_with_advice, curves.arrays.source, replace(curves.settings, start=None, end=None)
+    )
     if found is None:
         return parts.sentence("Scoring…")
     warnings = [html.P(panels.with_remedies(text), className="warning") for text in found[1]]
@@ -42,7 +46,12 @@ def scores(view: View) -> Any:
 
 
 slider = dmc.Slider(
-    id="curve-date", updatemode="drag", size="sm", thumbSize=16, thumbLabel="Trade date", label={"function": "dayLabel"}
+    id="curve-date",
+    updatemode="drag",
+    size="sm",
+    thumbSize=16,
+    thumbLabel="Trade date",
+    label={"function": "dayLabel"},
 )
 scrubber = html.Div(
     [
@@ -55,10 +64,19 @@ scrubber = html.Div(
 layout = page.finish(
     page.block("curve-warning", warning),
     parts.row(
-        page.chart(curves.day, lambda v: (v.curves_by_date, v.today, v.maturity), "w8 tall told", extra=scrubber),
+        page.chart(
+            curves.day,
+            lambda v: (v.curves_by_date, v.today, v.maturity),
+            "w8 tall told",
+            extra=scrubber,
+        ),
         html.Div(
             [
-                page.chart(curves.repricing, lambda v: (v.curves_by_date, v.today), zoom_ends_with=["as-of", "on"]),
+                page.chart(
+                    curves.repricing,
+                    lambda v: (v.curves_by_date, v.today),
+                    zoom_ends_with=["as-of", "on"],
+                ),
                 page.chart(curves.season, lambda v: (v.curves_by_date, v.today)),
             ],
             className="w4 stack",
@@ -70,7 +88,8 @@ layout = page.finish(
     ),
     parts.card(
         "Does the curve beat a spreadsheet?",
-        "The mean error on contracts that were hidden from the whole history, and priced from their parent.",
+        "The mean error on contracts that were hidden from the whole history, and priced from "
+        "their parent.",
         page.block("curve-scores", scores),
     ),
     controls=scrubber_state,

@@ -4,7 +4,18 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import ALL, ClientsideFunction, Input, State, callback, clientside_callback, ctx, dcc, html, no_update
+from dash import (
+    ALL,
+    ClientsideFunction,
+    Input,
+    State,
+    callback,
+    clientside_callback,
+    ctx,
+    dcc,
+    html,
+    no_update,
+)
 
 from powerfwd._core.days import date_text
 from powerfwd._core.text import count
@@ -37,7 +48,9 @@ def current(view: View) -> list[Any]:
         span = f"{count(len(dates), 'trade date')}, {date_text(dates[0])} to {date_text(dates[-1])}"
         shown.append(
             html.P(
-                f"{count(len(quotes), 'simulated quote' if quotes.simulated else 'quote')}{markets} on {span}.",
+                f"{count(len(quotes), 'simulated quote' if quotes.simulated else 'quote')}"
+                f"{markets} "
+                f"on {span}.",
                 id="data-summary",
             )
         )
@@ -47,9 +60,15 @@ def current(view: View) -> list[Any]:
         ]
     if view.data not in (DEMO, OPENED):
         name = dmc.TextInput(
-            id={"name": view.data}, value=view.names[view.data], size="xs", **parts.attributes(aria_label="Name")
+            id={"name": view.data},
+            value=view.names[view.data],
+            size="xs",
+            **parts.attributes(aria_label="Name"),
         )
-        actions += [name, html.Button("Rename", id={"rename": view.data}, className="button outlined")]
+        actions += [
+            name,
+            html.Button("Rename", id={"rename": view.data}, className="button outlined"),
+        ]
         remove = html.Button("Delete", className="button outlined")
         actions.append(
             dcc.ConfirmDialogProvider(
@@ -62,9 +81,15 @@ def current(view: View) -> list[Any]:
             wins = choices({"new": "New prices win", "stored": "Stored prices win"})
             adding = [
                 parts.button("Add today's file", "choose", "button outlined", kind="addition"),
-                dmc.SegmentedControl(id="addition-wins", data=wins, value="new", size="xs", persistence=True),
+                dmc.SegmentedControl(
+                    id="addition-wins", data=wins, value="new", size="xs", persistence=True
+                ),
             ]
-            return [*shown, html.Div(actions, className="line wrap"), html.Div(adding, className="line wrap")]
+            return [
+                *shown,
+                html.Div(actions, className="line wrap"),
+                html.Div(adding, className="line wrap"),
+            ]
     elif view.data == OPENED:
         shown.append(
             html.P(
@@ -89,7 +114,11 @@ def flagged(view: View) -> Any:
         ]
         for quote in found.head(_FLAGS_SHOWN).itertuples()
     ]
-    options = {"none": "Keep all", "placeholders": "Exclude placeholders", "flagged": "Exclude both"}
+    options = {
+        "none": "Keep all",
+        "placeholders": "Exclude placeholders",
+        "flagged": "Exclude both",
+    }
     buttons = [
         parts.button(
             label,
@@ -102,7 +131,9 @@ def flagged(view: View) -> Any:
     note = f"The first {_FLAGS_SHOWN} of {len(found):,}." if len(found) > _FLAGS_SHOWN else ""
     return [
         html.Div(buttons, className="line wrap"),
-        *parts.table(TextTable(("Trade date", "Contract", "Looks like", "Price"), rows, note, (0, 1, 2))),
+        *parts.table(
+            TextTable(("Trade date", "Contract", "Looks like", "Price"), rows, note, (0, 1, 2))
+        ),
     ]
 
 
@@ -114,7 +145,9 @@ def shapes(view: View) -> list[Any]:
         parts.button(
             name,
             "set",
-            "button primary" if key == (chosen if chosen in names else "none") else "button outlined",
+            "button primary"
+            if key == (chosen if chosen in names else "none")
+            else "button outlined",
             query=f"shape={key}",
         )
         for key, name in {"none": "Learnt from the quotes", **names}.items()
@@ -123,7 +156,9 @@ def shapes(view: View) -> list[Any]:
     if chosen in view.services.library.shapes.listing():
         remove = html.Button("Delete this shape", className="button outlined")
         buttons.append(
-            dcc.ConfirmDialogProvider(remove, id={"delete-shape": chosen}, message="Delete this shape for good?")
+            dcc.ConfirmDialogProvider(
+                remove, id={"delete-shape": chosen}, message="Delete this shape for good?"
+            )
         )
     return buttons
 
@@ -135,14 +170,18 @@ def books(view: View) -> Any:
             [
                 name,
                 parts.button("Open", "go", "link", to="/scenarios", query=f"book={key}&positions="),
-                dcc.ConfirmDialogProvider(remove, id={"delete-book": key}, message="Delete this book for good?"),
+                dcc.ConfirmDialogProvider(
+                    remove, id={"delete-book": key}, message="Delete this book for good?"
+                ),
             ],
             className="line",
         )
 
     lines = [line(key, name) for key, name in view.services.library.books.listing().items()]
     return (
-        parts.card("Books of trades", "They were uploaded or pasted on the Scenarios page.", *lines) if lines else None
+        parts.card("Books of trades", "They were uploaded or pasted on the Scenarios page.", *lines)
+        if lines
+        else None
     )
 
 
@@ -150,13 +189,16 @@ drop_zone = html.Div(
     [
         html.Strong("Drop your files here, as you got them"),
         html.Span(
-            f"CSV, Excel, JSON or XML; several files make one data set. Up to {limits.MAX_FILE_BYTES // 10**6} MB "
-            f"and {limits.MAX_ROWS:,} rows. They stay on this server."
+            "CSV, Excel, JSON or XML; several files make one data set. Up to "
+            f"{limits.MAX_FILE_BYTES // 10**6} MB and {limits.MAX_ROWS:,} rows. They stay on this "
+            "server."
         ),
         html.Div(
             [
                 parts.button("Choose files", "choose", "button primary"),
-                html.A("Download a template", href="export/template.csv", className="button outlined"),
+                html.A(
+                    "Download a template", href="export/template.csv", className="button outlined"
+                ),
             ],
             className="line",
         ),
@@ -190,7 +232,11 @@ layout = page.finish(
                     html.Div(id="names-status", role="status"),
                     className="w7",
                 ),
-                page.chart(quality.last_quotes, lambda v: (v.quotes, v.today if v.has("today") else None), "w5 told"),
+                page.chart(
+                    quality.last_quotes,
+                    lambda v: (v.quotes, v.today if v.has("today") else None),
+                    "w5 told",
+                ),
             ),
         ],
         id="data-understood",
@@ -199,7 +245,8 @@ layout = page.finish(
     page.block("data-terms", terms_form.card),
     parts.card(
         "Seasonal shape",
-        "A shape is a file of two columns: a month (Jan, or 2026-01) or a date, and a factor or a typical price.",
+        "A shape is a file of two columns: a month (Jan, or 2026-01) or a date, and a factor or a "
+        "typical price.",
         page.block("data-shapes", shapes, className="line wrap story"),
         html.Div(id="shape-status", role="status"),
     ),
@@ -232,7 +279,9 @@ layout = page.finish(
 def rename(clicks: list[int | None], submits: list[int | None], names: list[str]) -> Any:
     if not any(clicks + submits):
         return no_update
-    return attempt(lambda: services().library.store.rename(ctx.states_list[0][0]["id"]["name"], names[0] or ""))
+    return attempt(
+        lambda: services().library.store.rename(ctx.states_list[0][0]["id"]["name"], names[0] or "")
+    )
 
 
 @callback(EDITED, Input({"delete": ALL}, "submit_n_clicks"), prevent_initial_call=True)
@@ -248,14 +297,18 @@ def delete(confirmed: list[int | None]) -> Any:
 def delete_shape(confirmed: list[int | None]) -> Any:
     if not any(confirmed):
         return no_update
-    return attempt(lambda: services().library.shapes.delete(ctx.triggered_id["delete-shape"]), {"shape": None})
+    return attempt(
+        lambda: services().library.shapes.delete(ctx.triggered_id["delete-shape"]), {"shape": None}
+    )
 
 
 @callback(EDITED, Input({"delete-book": ALL}, "submit_n_clicks"), prevent_initial_call=True)
 def delete_book(confirmed: list[int | None]) -> Any:
     if not any(confirmed):
         return no_update
-    return attempt(lambda: services().library.books.delete(ctx.triggered_id["delete-book"]), {"book": None})
+    return attempt(
+        lambda: services().library.books.delete(ctx.triggered_id["delete-book"]), {"book": None}
+    )
 
 
 @callback(
@@ -271,10 +324,21 @@ def set_terms(clicks: list[int | None], values: list[str | None]) -> Any:
 
     def edit() -> None:
         own = terms_form.chosen_terms(*values)
-        others = library.open(button["data"])[0].markets if button["terms"] == "all" and "unit" in own else ()
-        library.set_terms(button["data"], {name: {"unit": own["unit"]} for name in others} | {button["market"]: own})
+        others = (
+            library.open(button["data"])[0].markets
+            if button["terms"] == "all" and "unit" in own
+            else ()
+        )
+        library.set_terms(
+            button["data"],
+            {name: {"unit": own["unit"]} for name in others} | {button["market"]: own},
+        )
 
     return attempt(edit)
 
 
-clientside_callback(ClientsideFunction("powerfwd", "edited"), Input("data-edited", "data"), prevent_initial_call=True)
+clientside_callback(
+    ClientsideFunction("powerfwd", "edited"),
+    Input("data-edited", "data"),
+    prevent_initial_call=True,
+)

@@ -29,7 +29,11 @@ def chosen(view: View) -> pd.Series:
     found, date = view.estimate.jumps, view.option("jump", DATE)
     if found.empty:
         raise InputError(jumps.NO_JUMPS)
-    return found.loc[(found["date"] - pd.Timestamp(date)).abs().idxmin() if date else found["size"].abs().idxmax()]
+    return found.loc[
+        (found["date"] - pd.Timestamp(date)).abs().idxmin()
+        if date
+        else found["size"].abs().idxmax()
+    ]
 
 
 def moves(view: View) -> Any:
@@ -39,14 +43,24 @@ def moves(view: View) -> Any:
 def on_position(view: View) -> list[Any]:
     date, found = chosen(view)["date"], study(view)
     table, currency = found.replay(date), found.position.markets.currency
-    held = "your position" if found.options.positions else f"1 MW of {found.position.opening.contracts[0]}"
+    held = (
+        "your position"
+        if found.options.positions
+        else f"1 MW of {found.position.opening.contracts[0]}"
+    )
     result = table.pnl[TOTAL]
     said = (
-        f"If the moves of {date_text(date)} came again, {held} would {'gain' if result >= 0 else 'lose'} "
-        f"{money_text(abs(result), currency)} at the prices of {date_text(found.position.day)}."
+        f"If the moves of {date_text(date)} came again, {held} would "
+        f"{'gain' if result >= 0 else 'lose'} {money_text(abs(result), currency)} at the prices of "
+        f"{date_text(found.position.day)}."
     )
-    edit = parts.button("Change the position", "go", "link", to="/scenarios", query=f"jump={date:%F}")
-    return [html.P([said, edit], className="story"), *parts.table(risk_tables.replayed(table, currency))]
+    edit = parts.button(
+        "Change the position", "go", "link", to="/scenarios", query=f"jump={date:%F}"
+    )
+    return [
+        html.P([said, edit], className="story"),
+        *parts.table(risk_tables.replayed(table, currency)),
+    ]
 
 
 def grid_state(view: View) -> Controls:
@@ -60,7 +74,10 @@ def grid_state(view: View) -> Controls:
 
 
 def column(field: str, title: str, style: str | None = None) -> dict[str, Any]:
-    numeric = {"type": "numericColumn", "valueFormatter": {"function": f"d3.format('{style}')(params.value)"}}
+    numeric = {
+        "type": "numericColumn",
+        "valueFormatter": {"function": f"d3.format('{style}')(params.value)"},
+    }
     return {"field": field, "headerName": title, **(numeric if style else {})}
 
 
@@ -95,7 +112,12 @@ grid = dag.AgGrid(
 layout = page.finish(
     parts.row(
         page.chart(jumps.iterations, lambda v: (v.estimate,), "w7 told", click={"jump": "x"}),
-        parts.card("Every jump", "Sort by any column. Select a row to open that jump below.", grid, className="w5"),
+        parts.card(
+            "Every jump",
+            "Sort by any column. Select a row to open that jump below.",
+            grid,
+            className="w5",
+        ),
     ),
     parts.row(
         page.chart(

@@ -29,70 +29,75 @@ page = LivePage("learn")
 
 STEPS = {
     "1. From quotes to a curve": r"""
-A future delivers over a whole week, month or year, so its price is an average of daily forward prices.
-Many daily curves have the right averages. We learn a seasonal shape $s$ from past quotes, and multiply it by the
-curve $\varepsilon$ that slopes least.
+A future delivers over a whole week, month or year, so its price is an average of daily forward
+prices. Many daily curves have the right averages. We learn a seasonal shape $s$ from past quotes,
+and multiply it by the curve $\varepsilon$ that slopes least.
 
 $$
 \min \int \varepsilon'(u)^2\,du \quad\text{with}\quad
 F_i = \frac{1}{b_i - a_i}\int_{a_i}^{b_i} s\,\varepsilon\,du
 $$
 
-Section 5 of the paper adds a yearly cosine to the curve that bends least, which swings more between quotes.
+Section 5 of the paper adds a yearly cosine to the curve that bends least, which swings more between
+quotes.
 """,
     "2. One price to follow": r"""
-Contracts expire, but a curve always has a price $T$ days ahead. Read it on each trade date, without the
-season, and the quotes become one series.
+Contracts expire, but a curve always has a price $T$ days ahead. Read it on each trade date, without
+the season, and the quotes become one series.
 
 $$
 V_t = \varepsilon_t(t + T)
 $$
 
-That series also moves when a contract rolls off and the curve is bent anew. The paper counts those moves.
-The desk method counts only what quoted prices did.
+That series also moves when a contract rolls off and the curve is bent anew. The paper counts those
+moves. The desk method counts only what quoted prices did.
 """,
     "3. Which moves are jumps": r"""
-Dearer power moves more, so each move is divided by the root of the price. A jump is a move of at least $k$
-standard deviations.
+Dearer power moves more, so each move is divided by the root of the price. A jump is a move of at
+least $k$ standard deviations.
 
 $$
 \frac{\Delta V_t}{\sqrt{V_t}} \ge k\,\sigma_t
 $$
 
-Section 6 of the paper uses one $\sigma$ for all dates. The desk method uses each day's own, from the moves before it.
+Section 6 of the paper uses one $\sigma$ for all dates. The desk method uses each day's own, from
+the moves before it.
 """,
     "4. Three stories of when jumps come": r"""
-An intensity $\lambda$ is the number of jumps to expect on a day. Under **Poisson** it never changes. Under
-**CBI** it follows the price. Under **Hawkes** each jump lifts it, and the lift fades.
+An intensity $\lambda$ is the number of jumps to expect on a day. Under **Poisson** it never
+changes. Under **CBI** it follows the price. Under **Hawkes** each jump lifts it, and the lift
+fades.
 
 $$
 \lambda = \text{constant}, \qquad \lambda_t = \gamma V_t, \qquad
 \lambda_t = \mu + \alpha \sum_{\tau_i < t} e^{-\beta (t - \tau_i)}
 $$
 
-The branching ratio $\alpha/\beta$ is how many jumps each jump begets. Sections 2 and 3 of the paper.
+The branching ratio $\alpha/\beta$ is how many jumps each jump begets. Sections 2 and 3 of the
+paper.
 """,
     "5. Putting a story to the test": r"""
-Let a clock run as fast as the model's intensity. If the model is right, the gaps between jumps on that
-clock are exponential. The test measures the largest distance from that law.
+Let a clock run as fast as the model's intensity. If the model is right, the gaps between jumps on
+that clock are exponential. The test measures the largest distance from that law.
 
 $$
-\theta_i = \int_{\tau_{i-1}}^{\tau_i} \lambda_t\,dt, \qquad D = \max_x \left|\hat F_\theta(x) - (1 - e^{-x})\right|
+\theta_i = \int_{\tau_{i-1}}^{\tau_i} \lambda_t\,dt, \qquad
+D = \max_x \left|\hat F_\theta(x) - (1 - e^{-x})\right|
 $$
 
 Section 8 of the paper reads $D$ against the textbook table. That table is for known parameters and
 continuous time, so we also simulate the fitted model to see how large $D$ gets by chance.
 """,
     "6. Was it only the volatility?": r"""
-Markets have calm and wild spells. Against one $\sigma$, large moves bunch in the wild ones without a single jump. So
-we let yesterday's move $x$ and variance set today's.
+Markets have calm and wild spells. Against one $\sigma$, large moves bunch in the wild ones without
+a single jump. So we let yesterday's move $x$ and variance set today's.
 
 $$
 \sigma_{t+1}^2 = \omega + a\,x_t^2 + b\,\sigma_t^2
 $$
 
-If the jumps that remain still follow one another more closely than random placement allows, and do so without
-their densest episode, they cluster. This step goes beyond the paper.
+If the jumps that remain still follow one another more closely than random placement allows, and do
+so without their densest episode, they cluster. This step goes beyond the paper.
 """,
 }
 STEP_SIZES = {
@@ -113,7 +118,9 @@ def design(view: View) -> MarketDesign:
 
 @once
 def experiment(view: View) -> Experiment:
-    """The laboratory has its own market and dates, and shares the other settings with the controls above."""
+    """The laboratory has its own market and dates, and shares the other settings with the controls
+    above.
+    """
     chosen, recent = design(view), view.services.recent
     settings = replace(view.asked(), market=None, start=None, end=None)
     market = recent.get(chosen, lambda: simulate_market(chosen))
@@ -134,16 +141,25 @@ def lessons(view: View) -> list[Any]:
     buttons = []
     for key, lesson in LESSONS.items():
         usual = asdict(MarketDesign())
-        query = {url_name(name): "" for name in Settings.declared() if name not in ("market", "start", "end")}
+        query = {
+            url_name(name): ""
+            for name in Settings.declared()
+            if name not in ("market", "start", "end")
+        }
         query |= {
             f"lab-{url_name(name)}": "" if value == usual[name] else option_text(value)
             for name, value in asdict(lesson.design).items()
         }
-        query |= {name: option_text(value) for name, value in lesson.options.items()} | {"lesson": key}
+        query |= {name: option_text(value) for name, value in lesson.options.items()} | {
+            "lesson": key
+        }
         look = "button primary" if view.param("lesson") == key else "button outlined"
         buttons.append(parts.button(lesson.title, "set", look, query=urlencode(query)))
     current = LESSONS.get(view.param("lesson") or "")
-    return [html.Div(buttons, className="line wrap"), parts.sentence(current.story, "story") if current else None]
+    return [
+        html.Div(buttons, className="line wrap"),
+        parts.sentence(current.story, "story") if current else None,
+    ]
 
 
 def lab_state(view: View) -> Controls:
@@ -168,8 +184,8 @@ knobs = [
 ]
 laboratory = parts.card(
     "Choose the truth",
-    "Start from a lesson or set your own. Branching ratio and half-life apply to Hawkes. The controls "
-    "above steer the analysis.",
+    "Start from a lesson or set your own. Branching ratio and half-life apply to Hawkes. The "
+    "controls above steer the analysis.",
     page.block("lessons", lessons),
     html.Div(
         [
@@ -189,7 +205,9 @@ layout = page.finish(
             html.Span(
                 [
                     "After Callegaro, Mazzoran and Sgarra, ",
-                    html.Cite("A Self-Exciting Modelling Framework for Forward Prices in Power Markets"),
+                    html.Cite(
+                        "A Self-Exciting Modelling Framework for Forward Prices in Power Markets"
+                    ),
                     " (arXiv:1910.13286). The pictures follow your controls.",
                 ]
             ),
@@ -198,16 +216,27 @@ layout = page.finish(
         className="heading",
     ),
     *(
-        parts.row(parts.card(title, None, dcc.Markdown(text, mathjax=True, className="prose"), className="w5"), picture)
+        parts.row(
+            parts.card(
+                title, None, dcc.Markdown(text, mathjax=True, className="prose"), className="w5"
+            ),
+            picture,
+        )
         for (title, text), picture in zip(STEPS.items(), pictures, strict=True)
     ),
     html.Div(
-        [html.H2("Laboratory"), html.Span("Everything below is simulated.")], className="heading", id="laboratory"
+        [html.H2("Laboratory"), html.Span("Everything below is simulated.")],
+        className="heading",
+        id="laboratory",
     ),
     laboratory,
     parts.row(
-        page.chart(truth, lambda v: (experiment(v),), "w8 tall told", simulated=True, zoom_ends_with=LAB),
-        parts.card("True against fitted", None, page.block("lab-findings", findings), className="w4"),
+        page.chart(
+            truth, lambda v: (experiment(v),), "w8 tall told", simulated=True, zoom_ends_with=LAB
+        ),
+        parts.card(
+            "True against fitted", None, page.block("lab-findings", findings), className="w4"
+        ),
     ),
     controls=lab_state,
 )
@@ -233,13 +262,21 @@ def open_as_data_set(query: dict[str, Any]) -> dict[str, Any]:
     name = ", ".join([f"Simulated {MODELS[chosen.model].label}", *changed])
     content = simulate_market(chosen).quotes.to_csv().encode()
     try:
-        saved = view.services.library.store.add(name, [("simulated.csv", content)], content_key(content)[:12])
+        saved = view.services.library.store.add(
+            name, [("simulated.csv", content)], content_key(content)[:12]
+        )
     except InputError as error:
         return {"error": str(error)}
     return {
-        "set": {"data": saved.id, "maturity": view.param("maturity"), "contracts": view.param("contracts")},
+        "set": {
+            "data": saved.id,
+            "maturity": view.param("maturity"),
+            "contracts": view.param("contracts"),
+        },
         "go": "/",
     }
 
 
-clientside_callback(ClientsideFunction("powerfwd", "edited"), Input("lab-saved", "data"), prevent_initial_call=True)
+clientside_callback(
+    ClientsideFunction("powerfwd", "edited"), Input("lab-saved", "data"), prevent_initial_call=True
+)

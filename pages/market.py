@@ -1,4 +1,6 @@
-"""What an analyst asks each morning: the curve and its changes, any contract's history, and how contracts move."""
+"""What an analyst asks each morning: the curve and its changes, any contract's history, and how
+contracts move.
+"""
 
 import contextlib
 from dataclasses import replace
@@ -25,14 +27,18 @@ from powerfwd.web.view import View, once
 dash.register_page(__name__, path="/market", name="Market", title="Market · powerfwd")
 page = LivePage("market")
 DATES = Rule(
-    lambda text: [parse_date(part.strip()) for part in text.split(",")[:6]], "dates such as 2021-06-30,2022-08-26", ""
+    lambda text: [parse_date(part.strip()) for part in text.split(",")[:6]],
+    "dates such as 2021-06-30,2022-08-26",
+    "",
 )
 SUGGESTED = [f"{kind}+{place}" for kind in "MQY" for place in (1, 2, 3)]
 
 
 def overlay(view: View) -> tuple[Any, ...]:
     curves, dates = view.curves_by_date, view.option("against", DATES)
-    shown = [view.today, *map(curves.nearest_date, dates)] if dates else curves.with_earlier(view.today)
+    shown = (
+        [view.today, *map(curves.nearest_date, dates)] if dates else curves.with_earlier(view.today)
+    )
     return curves.overlay(*shown), view.quotes.unit
 
 
@@ -40,10 +46,13 @@ def strip(view: View) -> Any:
     curves = view.curves_by_date
     table, note = curves.strip(view.today), f"In {view.quotes.unit}, on {date_text(view.today)}."
     if table.empty:
-        raise InputError("This curve covers no whole month, quarter or year. Choose another date for today.")
+        raise InputError(
+            "This curve covers no whole month, quarter or year. Choose another date for today."
+        )
     if not view.as_of and view.today < (last := curves.trade_dates[-1]):
         note += (
-            f" That is the latest date on which this curve was really quoted; the quotes go on to {date_text(last)}."
+            " That is the latest date on which this curve was really quoted; the quotes go on to "
+            f"{date_text(last)}."
         )
     return parts.table(tables.strip(table, note))
 
@@ -53,7 +62,14 @@ def contracts(view: View) -> tuple[str, str]:
     """The URL's two periods, or else the first two of the longest kind that is usually quoted."""
     quotes = view.curves_by_date.arrays.quotes
     shares = pd.Series(kind_of(quotes.start, quotes.end)).value_counts(normalize=True)
-    kind = next((kind for kind in ("Y", "S", "Q", "M", "W") if shares.get(KIND_CODES.index(kind), 0) > 0.05), "D")
+    kind = next(
+        (
+            kind
+            for kind in ("Y", "S", "Q", "M", "W")
+            if shares.get(KIND_CODES.index(kind), 0) > 0.05
+        ),
+        "D",
+    )
     first = view.param("contract") or f"{kind}+1"
     return first, view.param("minus") or (first if other_market(view) else f"{kind}+2")
 
@@ -66,7 +82,9 @@ def other_market(view: View) -> str | None:
 def other_curves(view: View) -> Curves:
     if not (name := other_market(view)):
         return view.curves
-    return view.on_every_date(Curves(view.source[0], replace(view.settings(Stage.CURVES), market=name)))
+    return view.on_every_date(
+        Curves(view.source[0], replace(view.settings(Stage.CURVES), market=name))
+    )
 
 
 def label(curves: Curves, period: str, view: View) -> str:
@@ -94,9 +112,20 @@ def form_state(view: View) -> Controls:
     suggested = list(dict.fromkeys([*SUGGESTED, *curves.contracts(view.today).contract]))
     return {
         "market-against": {"value": view.param("against") or ""},
-        "market-contract": {"data": suggested, "value": view.param("contract") or "", "placeholder": first},
-        "market-minus": {"data": suggested, "value": view.param("minus") or "", "placeholder": second},
-        "market-other": {"data": controls.market_choices(view), "value": other_market(view) or view.quotes.markets[0]},
+        "market-contract": {
+            "data": suggested,
+            "value": view.param("contract") or "",
+            "placeholder": first,
+        },
+        "market-minus": {
+            "data": suggested,
+            "value": view.param("minus") or "",
+            "placeholder": second,
+        },
+        "market-other": {
+            "data": controls.market_choices(view),
+            "value": other_market(view) or view.quotes.markets[0],
+        },
     }
 
 
@@ -105,9 +134,13 @@ def period_box(key: str, param: str, title: str) -> Any:
 
 
 against = dmc.TextInput(
-    id="market-against", size="xs", debounce=True, label="Against other dates", className="broad",
+    id="market-against",
+    size="xs",
+    debounce=True,
+    label="Against other dates",
+    className="broad",
     placeholder="A day, a week and a month before",
-)  # fmt: skip
+)
 dates_form = html.Div(controls.bound(against, "against"), className="form")
 periods_form = html.Div(
     [
@@ -118,7 +151,9 @@ periods_form = html.Div(
             controls.select("market-other", "minus-market", "Of the market", searchable=True),
             className="market",
         ),
-        html.Span("Fixed, as Cal-25 or 2026-01-05 to 2026-02-15, or rolling, as Q+1", className="hint"),
+        html.Span(
+            "Fixed, as Cal-25 or 2026-01-05 to 2026-02-15, or rolling, as Q+1", className="hint"
+        ),
     ],
     className="card form",
 )
@@ -126,9 +161,18 @@ PERIODS = ["contract", "minus", "minus-market"]
 
 layout = page.finish(
     parts.row(
-        page.chart(market.overlay, overlay, "w8 tall", extra=dates_form, zoom_ends_with=["as-of", "on", "against"]),
+        page.chart(
+            market.overlay,
+            overlay,
+            "w8 tall",
+            extra=dates_form,
+            zoom_ends_with=["as-of", "on", "against"],
+        ),
         parts.card(
-            "Months, quarters and years", None, page.block("market-strip", strip, className="fill"), className="w4"
+            "Months, quarters and years",
+            None,
+            page.block("market-strip", strip, className="fill"),
+            className="w4",
         ),
     ),
     periods_form,

@@ -1,4 +1,6 @@
-"""The models as forecasts, and then as descriptions of the jumps: their tests and their parameters."""
+"""The models as forecasts, and then as descriptions of the jumps: their tests and
+their parameters.
+"""
 
 from typing import Any
 
@@ -63,17 +65,26 @@ def answer(view: View) -> list[Any]:
 
 def folded(title: str, hint: str, *body: Any) -> Any:
     return html.Details(
-        [html.Summary([html.Strong(title), html.Span(hint, className="hint")]), *body], className="card fold"
+        [html.Summary([html.Strong(title), html.Span(hint, className="hint")]), *body],
+        className="card fold",
     )
 
 
 layout = page.finish(
     html.Section(
-        [page.block("models-chance", track_record, className="verdict"), which_horizon], className="card summary"
+        [page.block("models-chance", track_record, className="verdict"), which_horizon],
+        className="card summary",
     ),
     parts.row(
-        page.chart(chances.history, chance_inputs, "w8 tall told", zoom_ends_with=["ahead", "direction"]),
-        page.chart(chances.reliability, chance_inputs, "w4 tall told", zoom_ends_with=["ahead", "direction"]),
+        page.chart(
+            chances.history, chance_inputs, "w8 tall told", zoom_ends_with=["ahead", "direction"]
+        ),
+        page.chart(
+            chances.reliability,
+            chance_inputs,
+            "w4 tall told",
+            zoom_ends_with=["ahead", "direction"],
+        ),
     ),
     parts.card(
         "Each model's track record",
@@ -81,9 +92,19 @@ layout = page.finish(
         page.block("chance-record", lambda v: parts.table(chances.record(*chance_inputs(v)))),
     ),
     html.Div([html.H2("Which model describes the jumps?")], className="heading"),
-    html.Section([page.block("models-verdict", answer, className="verdict"), which_test], className="card summary"),
-    parts.row(*(page.chart(models.KS[name], ks_inputs, f"w3 told {name}", zoom_ends_with=TEST) for name in MODELS)),
-    parts.row(page.chart(models.intensities, lambda v: (v.estimate, tuple(MODELS)), "w12 short told")),
+    html.Section(
+        [page.block("models-verdict", answer, className="verdict"), which_test],
+        className="card summary",
+    ),
+    parts.row(
+        *(
+            page.chart(models.KS[name], ks_inputs, f"w3 told {name}", zoom_ends_with=TEST)
+            for name in MODELS
+        )
+    ),
+    parts.row(
+        page.chart(models.intensities, lambda v: (v.estimate, tuple(MODELS)), "w12 short told")
+    ),
     folded(
         "Like for like",
         "Every test of every model. A p-value under 0.05 rejects the model.",
@@ -98,5 +119,8 @@ layout = page.finish(
         page.chart(models.qq, lambda v: (models.fitted(v.estimate),), "w6"),
         page.chart(models.memory, lambda v: (models.fitted(v.estimate),), "w6"),
     ),
-    controls=lambda view: {"ks-test": {"value": test_kind(view)}, "chance-ahead": {"value": str(horizon(view))}},
+    controls=lambda view: {
+        "ks-test": {"value": test_kind(view)},
+        "chance-ahead": {"value": str(horizon(view))},
+    },
 )

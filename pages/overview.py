@@ -62,13 +62,17 @@ def comparison(view: View) -> Any:
         figures = tables.headline_figures(result)
         rows.append([label, " · ".join(what + others), *figures.values()])
     return html.Div(
-        parts.table(tables.TextTable(("", "Settings", *figures), rows, text_columns=(0, 1))), className="card"
+        parts.table(tables.TextTable(("", "Settings", *figures), rows, text_columns=(0, 1))),
+        className="card",
     )
 
 
 def verdict(view: View) -> list[Any]:
     models = view.calibrated.verdict.comparison
-    return [*panels.verdict(view), *([html.P([html.Strong("Which model? "), models[0]])] if models else [])]
+    return [
+        *panels.verdict(view),
+        *([html.P([html.Strong("Which model? "), models[0]])] if models else []),
+    ]
 
 
 def chance(view: View) -> Any:
@@ -86,7 +90,10 @@ def stat(key: str, label: str) -> Any:
             return "–"
         return key_figures(view)[label]
 
-    return html.Div([page.block(key, value, className="value"), html.Span(label, className="label")], className="stat")
+    return html.Div(
+        [page.block(key, value, className="value"), html.Span(label, className="label")],
+        className="stat",
+    )
 
 
 layout = page.finish(
@@ -110,7 +117,10 @@ layout = page.finish(
     parts.row(
         page.chart(models.intensities, lambda view: (view.estimate,), "w5"),
         html.Div(
-            [page.chart(models.KS[name], lambda view: (view.calibrated,), name) for name in PAPER_MODELS],
+            [
+                page.chart(models.KS[name], lambda view: (view.calibrated,), name)
+                for name in PAPER_MODELS
+            ],
             className="w7 thirds",
         ),
     ),

@@ -34,7 +34,9 @@ def table(published: paper.PublishedTable, view: View) -> Any:
 
 def preset(maturity: int) -> Any:
     """Every setting that the recipe does not name goes back to its default."""
-    cleared = {url_name(name): "" for name in Settings.declared() if name not in ("market", "start", "end")}
+    cleared = {
+        url_name(name): "" for name in Settings.declared() if name not in ("market", "start", "end")
+    }
     query = urlencode(cleared | paper.RECIPE | {"shape": "none", "maturity": maturity})
     return parts.button(f"Open at {maturity} days", "go", "button outlined", to="/", query=query)
 
@@ -46,7 +48,8 @@ layout = page.finish(
         html.P(paper.RECIPE_IN_WORDS, className="story"),
         page.block("paper-findings", findings),
         html.Div(
-            [html.Span("Use this recipe on every page:"), *map(preset, paper.MATURITIES)], className="line wrap story"
+            [html.Span("Use this recipe on every page:"), *map(preset, paper.MATURITIES)],
+            className="line wrap story",
         ),
     ),
     parts.row(

@@ -30,7 +30,11 @@ def steps(view: View) -> dict[int, Steps]:
         try:
             found[maturity] = view.remember(
                 robustness.steps_at,
-                replace(view.settings(Stage.MATURITY), maturity=maturity, increments=view.settings().increments),
+                replace(
+                    view.settings(Stage.MATURITY),
+                    maturity=maturity,
+                    increments=view.settings().increments,
+                ),
             )
         except InputError as error:
             failure = error
@@ -40,12 +44,18 @@ def steps(view: View) -> dict[int, Steps]:
 
 
 def points(view: View) -> list[Settings]:
-    return [robustness.point_settings(view.settings(), threshold) for threshold in robustness.THRESHOLDS]
+    return [
+        robustness.point_settings(view.settings(), threshold) for threshold in robustness.THRESHOLDS
+    ]
 
 
 def so_far(view: View, work: Callable[..., Any], start: bool, long: bool) -> Columns:
-    found = view.work(work, steps(view), points(view), start=start and view.param("map") != "off", long=long)
-    return dict.fromkeys(steps(view)) | ((found.so_far or {}) if isinstance(found, Progress) else found)
+    found = view.work(
+        work, steps(view), points(view), start=start and view.param("map") != "off", long=long
+    )
+    return dict.fromkeys(steps(view)) | (
+        (found.so_far or {}) if isinstance(found, Progress) else found
+    )
 
 
 @once
@@ -76,9 +86,14 @@ def progress(view: View) -> list[Any]:
     cancelled = view.param("map") == "off"
     return [
         html.Span(f"{'Cancelled' if cancelled else 'Working'}: {done} of {total} maturities."),
-        html.Progress(value=str(done), max=str(total), **parts.attributes(aria_label="Progress of the map")),
+        html.Progress(
+            value=str(done), max=str(total), **parts.attributes(aria_label="Progress of the map")
+        ),
         parts.button(
-            "Resume" if cancelled else "Cancel", "set", "button outlined", query="map=" if cancelled else "map=off"
+            "Resume" if cancelled else "Cancel",
+            "set",
+            "button outlined",
+            query="map=" if cancelled else "map=off",
         ),
     ]
 
@@ -88,19 +103,26 @@ def contrasts(view: View) -> list[robustness.Contrast]:
     view.on_every_date(view.curves_by_date)
     found = view.remember(robustness.contrasts, replace(view.settings(), maturity=view.maturity))
 
-    mapped = view.param("map") == "off" or not view.has("curves") or all(verdicts(view).values())  # the map goes first
+    mapped = (
+        view.param("map") == "off" or not view.has("curves") or all(verdicts(view).values())
+    )  # the map goes first
 
     def tested(side: Any) -> Any:
         if isinstance(side, str) or not side.provisional:
             return side
         return view.calibrate(side, start=mapped)
 
-    return [replace(contrast, sides=(tested(contrast.sides[0]), tested(contrast.sides[1]))) for contrast in found]
+    return [
+        replace(contrast, sides=(tested(contrast.sides[0]), tested(contrast.sides[1])))
+        for contrast in found
+    ]
 
 
 def contrast(index: int, view: View) -> list[Any]:
     shown = contrasts(view)[index]
-    badge = panels.provisional_badge(view, *(side for side in shown.sides if not isinstance(side, str)))
+    badge = panels.provisional_badge(
+        view, *(side for side in shown.sides if not isinstance(side, str))
+    )
     return [
         html.P([shown.sentence, badge], className="story"),
         *parts.table(tables.side_by_side(shown.labels, shown.sides)),
@@ -110,7 +132,9 @@ def contrast(index: int, view: View) -> list[Any]:
 def recipe(view: View) -> Any:
     if not view.has("estimate"):
         return None
-    text = view.remember(robustness.as_the_paper_did, replace(view.settings(), maturity=view.maturity))
+    text = view.remember(
+        robustness.as_the_paper_did, replace(view.settings(), maturity=view.maturity)
+    )
     return parts.sentence(text, "warning") if text else None
 
 

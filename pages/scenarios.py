@@ -1,4 +1,6 @@
-"""A position's risk, its hedges and replays, the record of such forecasts, and the paper's three models."""
+"""A position's risk, its hedges and replays, the record of such forecasts, and the paper's three
+models.
+"""
 
 import contextlib
 from dataclasses import replace
@@ -66,11 +68,15 @@ def premise(view: View) -> list[Any]:
     lowest = f"{losses[0]:z,.0f} to " if round(losses[0]) != round(losses[-1]) else ""
     span = first.span
     headline = f"99% value at risk: {lowest}{money_text(losses[-1], first.currency)} over {span}."
-    doubt, record = (None, None) if shows_paper(view) else record_card.beside_the_risk(view, len(first.dates) - 1)
+    doubt, record = (
+        (None, None)
+        if shows_paper(view)
+        else record_card.beside_the_risk(view, len(first.dates) - 1)
+    )
     model = "The paper's three models" if shows_paper(view) else first.model_label
     said = (
-        f"The position would lose more than that once in 100 times. {model}: {len(first.outcomes):,} simulated paths "
-        f"from {date_text(first.dates[0])}."
+        f"The position would lose more than that once in 100 times. {model}: "
+        f"{len(first.outcomes):,} simulated paths from {date_text(first.dates[0])}."
     )
     warnings = dict.fromkeys(warning for forecast in shown for warning in forecast.warnings)
     remarks = dict.fromkeys(remark for forecast in shown for remark in forecast.remarks)
@@ -86,29 +92,45 @@ def premise(view: View) -> list[Any]:
 
 def unknown_unit() -> Any:
     button = parts.button("Set it on the Data page", "go", "link", to="/data")
-    return html.P(["These quotes do not say which currency they are in.", button], className="warning")
+    return html.P(
+        ["These quotes do not say which currency they are in.", button], className="warning"
+    )
 
 
 def leg(view: View) -> str:
     opening = ready(view)[0].opening
-    return str(view.param("leg")) if view.param("leg") in opening.names else opening.names[opening.main]
+    return (
+        str(view.param("leg"))
+        if view.param("leg") in opening.names
+        else opening.names[opening.main]
+    )
 
 
 def replayed_jump(view: View) -> list[Any]:
     found, date = study(view), view.option("jump", DATE)
-    pick = parts.button("Pick another" if date else "Pick one on the Jumps page", "go", "link", to="/jumps")
+    pick = parts.button(
+        "Pick another" if date else "Pick one on the Jumps page", "go", "link", to="/jumps"
+    )
     if not date:
-        return [html.P(["See what a detected jump would do to this position.", pick], className="empty")]
+        return [
+            html.P(["See what a detected jump would do to this position.", pick], className="empty")
+        ]
     heading = html.P([f"If the moves of {date_text(date)} came again:", pick], className="story")
     try:
-        return [heading, *parts.table(risk_tables.replayed(found.replay(date), found.position.markets.currency))]
+        return [
+            heading,
+            *parts.table(risk_tables.replayed(found.replay(date), found.position.markets.currency)),
+        ]
     except InputError as error:
         return [heading, parts.sentence(str(error))]
 
 
 def form_state(view: View) -> Controls:
     numbers = ("horizon", "interest", "jump_risk", "diffusion_risk")
-    given = {name: view.option(name.replace("_", "-"), ForecastOptions.declared()[name].rule) for name in numbers}
+    given = {
+        name: view.option(name.replace("_", "-"), ForecastOptions.declared()[name].rule)
+        for name in numbers
+    }
     asked = ForecastOptions.of(**given)
     state: Controls = {
         f"scenario-{name.replace('_', '-')}": {
@@ -136,7 +158,12 @@ def number(name: str, step: float) -> Any:
 
 def options_row(key: str) -> Any:
     return parts.row(
-        page.chart(replace(charts.smile, key=key), lambda v: (answered(v),), "w6 told", zoom_ends_with=_ZOOM),
+        page.chart(
+            replace(charts.smile, key=key),
+            lambda v: (answered(v),),
+            "w6 told",
+            zoom_ends_with=_ZOOM,
+        ),
         parts.card(
             "European options, under Q",
             "Prices from simulated paths, and their Black volatility.",
@@ -148,10 +175,14 @@ def options_row(key: str) -> Any:
 
 def desk() -> list[Any]:
     pick_leg = html.Div(controls.select("scenario-leg", "leg", "Leg"), className="corner")
-    pick_product = html.Div(controls.select("scenario-product", "product", "Product"), className="corner")
+    pick_product = html.Div(
+        controls.select("scenario-product", "product", "Product"), className="corner"
+    )
     return [
         parts.row(
-            page.chart(charts.profit, lambda v: (answered(v)[0],), "w6 short told", zoom_ends_with=_ZOOM),
+            page.chart(
+                charts.profit, lambda v: (answered(v)[0],), "w6 short told", zoom_ends_with=_ZOOM
+            ),
             page.chart(
                 charts.leg_fan,
                 lambda v: (answered(v)[0], leg(v)),
@@ -161,13 +192,21 @@ def desk() -> list[Any]:
             ),
         ),
         parts.card(
-            "Risk by leg", None, page.block("scenario-risk", lambda v: parts.table(risk_tables.legs(answered(v)[0])))
+            "Risk by leg",
+            None,
+            page.block("scenario-risk", lambda v: parts.table(risk_tables.legs(answered(v)[0]))),
         ),
         parts.row(
-            page.chart(charts.volumes, lambda v: (study(v).position,), "w6 short told", zoom_ends_with=_ZOOM),
+            page.chart(
+                charts.volumes,
+                lambda v: (study(v).position,),
+                "w6 short told",
+                zoom_ends_with=_ZOOM,
+            ),
             parts.card(
                 "Hedge",
-                "Pick the contracts that you could trade. You get the MW of each that leave the least variance.",
+                "Pick the contracts that you could trade. You get the MW of each that leave the "
+                "least variance.",
                 hedge_card.picker(),
                 page.block("scenario-hedge", lambda v: hedge_card.advice(v, answered(v)[0])),
                 className="w6",
@@ -177,11 +216,16 @@ def desk() -> list[Any]:
             parts.card(
                 "The worst past episodes, on today's position",
                 None,
-                page.block("scenario-replays", lambda v: parts.table(risk_tables.episodes(study(v)))),
+                page.block(
+                    "scenario-replays", lambda v: parts.table(risk_tables.episodes(study(v)))
+                ),
                 className="w6",
             ),
             parts.card(
-                "A past jump, on today's position", None, page.block("scenario-jump", replayed_jump), className="w6"
+                "A past jump, on today's position",
+                None,
+                page.block("scenario-jump", replayed_jump),
+                className="w6",
             ),
         ),
         parts.row(
@@ -214,7 +258,8 @@ def paper() -> list[Any]:
         controls.switch("scenario-excitation", "Hawkes is excited by", EXCITATIONS, "excitation"),
         number("diffusion_risk", 0.005),
         html.P(
-            "Jump risk changes only the options. In these models it scales the jumps' sizes as well as their rate.",
+            "Jump risk changes only the options. In these models it scales the jumps' sizes as "
+            "well as their rate.",
             className="hint",
         ),
     ]
@@ -222,7 +267,9 @@ def paper() -> list[Any]:
         html.Div(own, className="card form"),
         parts.row(
             *(
-                page.chart(fan, lambda v: (forecasts(v),), f"w4 told {fan.key[4:]}", zoom_ends_with=_ZOOM)
+                page.chart(
+                    fan, lambda v: (forecasts(v),), f"w4 told {fan.key[4:]}", zoom_ends_with=_ZOOM
+                )
                 for fan in charts.FANS
             )
         ),
@@ -240,7 +287,9 @@ def paper() -> list[Any]:
 
 
 form = [
-    controls.switch("scenario-model", "Model", {"desk": "Desk", "paper": "The paper's three"}, "model"),
+    controls.switch(
+        "scenario-model", "Model", {"desk": "Desk", "paper": "The paper's three"}, "model"
+    ),
     number("horizon", 5),
     number("interest", 0.01),
     number("jump_risk", 0.05),

@@ -10,7 +10,16 @@ The names in `__all__` are the public interface. Every submodule is internal and
 """
 
 from powerfwd._core.version import __version__
-from powerfwd.api import analyse, backtest, build_curves, compare_models, demo_quotes, fit_hawkes, forecast, read_quotes
+from powerfwd.api import (
+    analyse,
+    backtest,
+    build_curves,
+    compare_models,
+    demo_quotes,
+    fit_hawkes,
+    forecast,
+    read_quotes,
+)
 from powerfwd.dynamics.theory import ForwardModel, cbi_factor, hawkes_factor
 from powerfwd.errors import InputError
 from powerfwd.intensity.hawkes import HawkesFit

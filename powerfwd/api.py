@@ -88,7 +88,8 @@ def read_quotes(
     peak_hours
         The peak hours to keep with the markets, such as "7-22", or a dictionary of them by market.
     holidays
-        The country whose public holidays to keep with the markets, such as "PL", or a dictionary by market.
+        The country whose public holidays to keep with the markets, such as "PL", or a dictionary by
+        market.
     """
     arguments = locals()
     calendar = options_in({name: arguments[name] for name in CALENDAR}, Settings)
@@ -213,20 +214,24 @@ def forecast(
     until: Literal["last-step", "last-jump"] | None = None,
     seed: int = 0,
 ) -> Forecast:
-    """Simulate a position's prices, and measure its risk. A setting that the model does not read gets a warning.
+    """Simulate a position's prices, and measure its risk.
+
+    A setting that the model does not read gets a warning.
 
     Parameters
     ----------
     quotes
         What `read_quotes` or `demo_quotes` gave, or a DataFrame to read.
     positions
-        The MW held in each period, negative where sold: {"Y+1": 10, "Q1-27": -5, ("2027-01-04", "2027-02-12"): 2}.
-        A period may name its market, as in "Y+1@FR". A book of trades is a DataFrame or the path of a file, with the
-        columns period and MW, and optionally market and price.
-        Default: 1 MW of the nearest quoted year, or of a shorter contract.
+        The MW held in each period, negative where sold: {"Y+1": 10, "Q1-27": -5, ("2027-01-04",
+        "2027-02-12"): 2}. A period may name its market, as in "Y+1@FR". A book of trades is a
+        DataFrame or the path of a file, with the columns period and MW, and optionally market and
+        price. Default: 1 MW of the nearest quoted year, or of a shorter contract.
     """
     arguments = locals()
-    return Study(_as_quotes(quotes), options_in(arguments, Settings), options_in(arguments, ForecastOptions)).forecast()
+    return Study(
+        _as_quotes(quotes), options_in(arguments, Settings), options_in(arguments, ForecastOptions)
+    ).forecast()
 
 
 @takes(BacktestOptions, Settings)
@@ -249,18 +254,22 @@ def backtest(
     holidays: str | Mapping[str, str] | None = None,
     exclude: Literal["none", "placeholders", "outliers", "flagged"] = "none",
 ) -> Backtest:
-    """Walk forward with no look-ahead, and score the desk model against EWMA and filtered historical simulation.
+    """Walk forward with no look-ahead, and score the desk model against EWMA and filtered
+    historical simulation.
 
     Parameters
     ----------
     quotes
         What `read_quotes` or `demo_quotes` gave, or a DataFrame to read.
     positions
-        A position as `forecast` takes it, which is scored in money as the product "total". A rolling leg such as
-        "Q+1" is each date's contract, and a named one such as "Cal-27" is always that contract.
+        A position as `forecast` takes it, which is scored in money as the product "total". A
+        rolling leg such as "Q+1" is each date's contract, and a named one such as "Cal-27" is
+        always that contract.
     """
     arguments = locals()
-    plan = plan_backtest(_as_quotes(quotes), options_in(arguments, Settings), options_in(arguments, BacktestOptions))
+    plan = plan_backtest(
+        _as_quotes(quotes), options_in(arguments, Settings), options_in(arguments, BacktestOptions)
+    )
     return finish(walk_forward(plan))
 
 
@@ -272,7 +281,8 @@ def fit_hawkes(
     Parameters
     ----------
     times
-        When the events happened, in strict order: numbers, or dates and timestamps, which count in days.
+        When the events happened, in strict order: numbers, or dates and timestamps, which count in
+        days.
     horizon
         When observation ended. With dates it may also be a number of days after the start.
     marks
@@ -294,13 +304,14 @@ def compare_models(
     start: Moment | None = None,
     time: Literal["daily", "continuous"] = "daily",
 ) -> Models:
-    """Fit and test "poisson" and "hawkes" on any events; also "cbi" given `level`, and "marked_hawkes" given `marks`.
+    """Fit and test "poisson" and "hawkes" on any events; also "cbi" given `level`, and
+    "marked_hawkes" given `marks`.
 
     Parameters
     ----------
     times
-        When the events happened, in strict order: numbers, or dates and timestamps, which count in days.
-        If all are whole steps from the start, so is every simulated one.
+        When the events happened, in strict order: numbers, or dates and timestamps, which count in
+        days. If all are whole steps from the start, so is every simulated one.
     horizon
         When observation ended. With dates it may also be a number of days after the start.
     replicates
@@ -314,14 +325,20 @@ def compare_models(
     start
         When observation began. Default: 0 for numbers, and the first event for dates.
     time
-        Whether the calibrated tests and the intervals allow for events that all fall on whole steps.
+        Whether the calibrated tests and the intervals allow for events that all fall on whole
+        steps.
     """
     events, window = observe(times, horizon, marks, start)
-    prices, steps = None if level is None else numbers(level, "level", positive=True), math.ceil(events.horizon[0])
+    prices, steps = (
+        None if level is None else numbers(level, "level", positive=True),
+        math.ceil(events.horizon[0]),
+    )
     if prices is not None and len(prices) < steps:
         raise InputError(f"level needs a price for each of the {steps} steps, not {len(prices)}.")
     daily = TIME.check("time", time) == "daily"
-    models = fit_models(Sample(events, marks is not None, prices, window=window, allow_for_grid=daily))
+    models = fit_models(
+        Sample(events, marks is not None, prices, window=window, allow_for_grid=daily)
+    )
     return calibrate(models, Settings.check("replicates", replicates), Settings.check("seed", seed))
 
 

@@ -46,13 +46,21 @@ Command = Callable[..., None]
 def _options(
     family: type[Options], shown: Iterable[str] | None = None, hidden: Iterable[str] = ()
 ) -> Callable[[Command], Command]:
-    """A flag for each option. Those that do nothing for a command are hidden from its help, and still taken."""
+    """A flag for each option.
+
+    Those that do nothing for a command are hidden from its help, and still taken.
+    """
     visible = list(family.declared() if shown is None else shown)
 
     def decorate(command: Command) -> Command:
         for name in reversed(dict.fromkeys([*visible, *hidden])):
-            look: dict[str, Any] = {"metavar": family.declared()[name].rule.metavar, "help": family.help_text(name)}
-            command = click.option(f"--{url_name(name)}", name, hidden=name not in visible, **look)(command)
+            look: dict[str, Any] = {
+                "metavar": family.declared()[name].rule.metavar,
+                "help": family.help_text(name),
+            }
+            command = click.option(f"--{url_name(name)}", name, hidden=name not in visible, **look)(
+                command
+            )
         return command
 
     return decorate
@@ -63,14 +71,19 @@ def _taken_by(function: Callable[..., Any]) -> list[str]:
 
 
 _json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-_curve_settings = _options(Settings, [*Settings.names_up_to(Stage.CURVES), "method"], Settings.declared())
+_curve_settings = _options(
+    Settings, [*Settings.names_up_to(Stage.CURVES), "method"], Settings.declared()
+)
 _files = click.argument("files", nargs=-1, type=click.Path())
-_out = click.option("--out", type=click.Path(dir_okay=False), help="Write to this file and not to standard output.")
+_out = click.option(
+    "--out", type=click.Path(dir_okay=False), help="Write to this file and not to standard output."
+)
 
 
 class _Program(click.Group):
     def main(self, *args: Any, **more: Any) -> Any:
-        # A Windows code page has no σ. Results are written as UTF-8 bytes, so only help and notes lose it.
+        # A Windows code page has no σ. Results are written as UTF-8 bytes, so only help and notes
+        # lose it.
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="replace")
@@ -114,9 +127,15 @@ def _load(files: tuple[str, ...], options: dict[str, Any]) -> tuple[Quotes, Orig
 @contextlib.contextmanager
 def _output(path: str | None, inputs: tuple[str, ...] = ()) -> Iterator[IO[bytes]]:
     if path and os.path.exists(path) and any(os.path.samefile(path, file) for file in inputs):
-        raise InputError(f"--out {path} would overwrite a file that is being read. Choose another name.")
+        raise InputError(
+            f"--out {path} would overwrite a file that is being read. Choose another name."
+        )
     try:
-        with open(path, "wb") if path and path != "-" else contextlib.nullcontext(sys.stdout.buffer) as stream:
+        with (
+            open(path, "wb")
+            if path and path != "-"
+            else contextlib.nullcontext(sys.stdout.buffer) as stream
+        ):
             yield stream
     except BrokenPipeError:
         raise
@@ -127,11 +146,19 @@ def _output(path: str | None, inputs: tuple[str, ...] = ()) -> Iterator[IO[bytes
 @main.command()
 @_files
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
-@click.option("--port", default=8050, type=click.IntRange(0, 65535), show_default=True, envvar="POWERFWD_PORT")
-@click.option("--allow-no-password", is_flag=True, help="Listen beyond this machine without POWERFWD_PASSWORD.")
+@click.option(
+    "--port", default=8050, type=click.IntRange(0, 65535), show_default=True, envvar="POWERFWD_PORT"
+)
+@click.option(
+    "--allow-no-password",
+    is_flag=True,
+    help="Listen beyond this machine without POWERFWD_PASSWORD.",
+)
 @_options(Settings)
 @_options(ReadOptions)
-def serve(files: tuple[str, ...], host: str, port: int, allow_no_password: bool, **options: Any) -> None:
+def serve(
+    files: tuple[str, ...], host: str, port: int, allow_no_password: bool, **options: Any
+) -> None:
     """Serve the dashboard. Settings given here are the ones that it opens with."""
     from powerfwd.web.server import run
 
@@ -169,7 +196,10 @@ def quotes(files: tuple[str, ...], out: str | None, **options: Any) -> None:
 @_options(ReadOptions)
 @_out
 def names(files: tuple[str, ...], out: str | None, **options: Any) -> None:
-    """Print how each contract name was read, as CSV. Correct its periods or markets, and give it to --names."""
+    """Print how each contract name was read, as CSV.
+
+    Correct its periods or markets, and give it to --names.
+    """
     found = read_names(files, options_in(options, ReadOptions), _note)
     with _output(out, files) as stream:
         stream.write(names_csv(found).encode())
@@ -187,8 +217,12 @@ def names(files: tuple[str, ...], out: str | None, **options: Any) -> None:
 @_curve_settings
 @_options(ReadOptions)
 @_out
-def curves(files: tuple[str, ...], on: str | None, freq: str, out: str | None, **options: Any) -> None:
-    """Print forward curves as CSV: a row for each delivery day or, with --freq, for each whole period."""
+def curves(
+    files: tuple[str, ...], on: str | None, freq: str, out: str | None, **options: Any
+) -> None:
+    """Print forward curves as CSV: a row for each delivery day or, with --freq, for each whole
+    period.
+    """
     found, _, settings = _load(files, options)
     built, kind = Curves(found, settings), FREQ.check("freq", freq)
     for line in built.notes:
@@ -200,14 +234,25 @@ def curves(files: tuple[str, ...], on: str | None, freq: str, out: str | None, *
             _note(f"{name} is redundant: the other quotes imply it, and it is {mismatch:+.4f} off.")
     elif redundant := built.arrays.redundant.sum():
         worst = np.abs(built.arrays.mismatch).max()
-        _note(f"{redundant:,} quotes are redundant: the others imply them, and they are at most {worst:.4f} off.")
-    if warnings := [warning for at in positions.tolist() if (warning := day_warning(built.arrays, at))]:
-        more = f" There are odd prices on {count(len(warnings) - 1, 'more date')}." if len(warnings) > 1 else ""
+        _note(
+            f"{redundant:,} quotes are redundant: the others imply them, and they are at most "
+            f"{worst:.4f} off."
+        )
+    if warnings := [
+        warning for at in positions.tolist() if (warning := day_warning(built.arrays, at))
+    ]:
+        more = (
+            f" There are odd prices on {count(len(warnings) - 1, 'more date')}."
+            if len(warnings) > 1
+            else ""
+        )
         _note(f"Warning: {warnings[0]}{more}")
     with _output(out, files) as stream:
         for first in range(0, len(positions), 100):
             some = positions[first : first + 100]
-            table = built.long_table(some) if kind == "D" else whole_periods(built.arrays, some, kind)
+            table = (
+                built.long_table(some) if kind == "D" else whole_periods(built.arrays, some, kind)
+            )
             stream.write(table.to_csv(index=False, header=first == 0, lineterminator="\n").encode())
 
 
@@ -234,7 +279,9 @@ def paper(files: tuple[str, ...], out: str | None, **options: Any) -> None:
     found, _, settings = _load(files, options)
     results = as_in_the_paper(found, recipe_for(settings))
     tables = [f"{table.title}\n{beside(table, results)}" for table in PUBLISHED]
-    _print("\n\n".join([RECIPE_IN_WORDS, "\n".join(findings(results)), *tables, CITATION]), out, files)
+    _print(
+        "\n\n".join([RECIPE_IN_WORDS, "\n".join(findings(results)), *tables, CITATION]), out, files
+    )
 
 
 def _as_json(data: dict[str, Any]) -> str:
@@ -256,12 +303,16 @@ def _with_book(files: tuple[str, ...], asked: ForecastOptions | BacktestOptions)
 @_json
 @_options(ForecastOptions)
 @click.option(
-    "--hedge-with", metavar="PERIOD,...", help="Also give the MW of these contracts that leave the least variance."
+    "--hedge-with",
+    metavar="PERIOD,...",
+    help="Also give the MW of these contracts that leave the least variance.",
 )
 @_options(Settings, _taken_by(api.forecast), Settings.declared())
 @_options(ReadOptions)
 @_out
-def forecast(files: tuple[str, ...], as_json: bool, hedge_with: str | None, out: str | None, **options: Any) -> None:
+def forecast(
+    files: tuple[str, ...], as_json: bool, hedge_with: str | None, out: str | None, **options: Any
+) -> None:
     """Simulate a position's prices, and measure its risk."""
     found, _, settings = _load(files, options)
     asked = options_in(options, ForecastOptions)
@@ -282,11 +333,15 @@ def forecast(files: tuple[str, ...], as_json: bool, hedge_with: str | None, out:
 @_options(ReadOptions)
 @_out
 def backtest(files: tuple[str, ...], as_json: bool, out: str | None, **options: Any) -> None:
-    """Walk forward, and score the desk model on a position, or on single contracts, against two baselines."""
+    """Walk forward, and score the desk model on a position, or on single contracts, against two
+    baselines.
+    """
     found, _, settings = _load(files, options)
     asked = options_in(options, BacktestOptions)
     record = finish(walk_forward(plan_backtest(found, settings, asked)))
-    _print(_as_json(record.to_dict()) if as_json else record.summary(), out, _with_book(files, asked))
+    _print(
+        _as_json(record.to_dict()) if as_json else record.summary(), out, _with_book(files, asked)
+    )
 
 
 @main.command()
@@ -315,6 +370,10 @@ def report(files: tuple[str, ...], out: str | None, **options: Any) -> None:
     result, asked = calibrated(estimate(found, settings)), options_in(options, ForecastOptions)
     risk = reported_risk(found, settings, asked)
     as_workbook = out and out.lower().endswith(".xlsx")
-    content = render_workbook(result, origin, risk) if as_workbook else render_report(result, origin, risk).encode()
+    content = (
+        render_workbook(result, origin, risk)
+        if as_workbook
+        else render_report(result, origin, risk).encode()
+    )
     with _output(out, _with_book(files, asked)) as stream:
         stream.write(content)

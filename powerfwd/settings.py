@@ -1,4 +1,7 @@
-"""Every setting of an analysis, declared once. The commands, the controls and the docstrings follow from here."""
+"""Every setting of an analysis, declared once.
+
+The commands, the controls and the docstrings follow from here.
+"""
 
 import datetime as dt
 import math
@@ -9,7 +12,16 @@ from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo
 
 from powerfwd._core.option_names import url_name
-from powerfwd._core.options import DATE, TEXT, Options, Rule, choice_rule, number_rule, option, option_text
+from powerfwd._core.options import (
+    DATE,
+    TEXT,
+    Options,
+    Rule,
+    choice_rule,
+    number_rule,
+    option,
+    option_text,
+)
 from powerfwd.market.load import LOAD_NAMES
 from powerfwd.market.own_shape import OwnShape
 from powerfwd.market.periods import KINDS
@@ -24,15 +36,30 @@ Tension = float | Literal["taut"] | None
 
 METHODS: dict[str, dict[str, Any]] = {
     "desk": {
-        "increments": "market", "seasonality": "shaped", "load": None, "carry": 10, "scale": "garch",
-        "until": "last-step", "p_values": "calibrated",
+        "increments": "market",
+        "seasonality": "shaped",
+        "load": None,
+        "carry": 10,
+        "scale": "garch",
+        "until": "last-step",
+        "p_values": "calibrated",
     },
     "paper": {
-        "increments": "level", "seasonality": "fitted", "load": "base", "carry": 0, "scale": "global",
-        "until": "last-jump", "p_values": "textbook",
+        "increments": "level",
+        "seasonality": "fitted",
+        "load": "base",
+        "carry": 0,
+        "scale": "global",
+        "until": "last-jump",
+        "p_values": "textbook",
     },
-}  # fmt: skip
-_LAPSE_WITH_METHOD = ("increments", "carry", "until", "p_values")  # what tells the two methods' moves and tests apart
+}
+_LAPSE_WITH_METHOD = (
+    "increments",
+    "carry",
+    "until",
+    "p_values",
+)  # what tells the two methods' moves and tests apart
 
 
 class Stage(IntEnum):
@@ -46,7 +73,10 @@ class Stage(IntEnum):
 
 
 def _contracts(value: Any) -> tuple[str, ...] | None:
-    kinds = {str(kind).strip().upper() for kind in (value.split(",") if isinstance(value, str) else value)}
+    kinds = {
+        str(kind).strip().upper()
+        for kind in (value.split(",") if isinstance(value, str) else value)
+    }
     if kinds == {"ALL"}:
         return None
     if not kinds or not kinds <= set(KINDS):
@@ -78,7 +108,9 @@ def _timezone(value: Any) -> str | None:
 
 def _tolerance(value: Any) -> float | str | None:
     text = option_text(value).lower().replace(" ", "")
-    text = text if re.fullmatch(r"[1-9]\d*,\d{3}%?", text) else text.replace(",", ".")  # 1,000 could be either
+    text = (
+        text if re.fullmatch(r"[1-9]\d*,\d{3}%?", text) else text.replace(",", ".")
+    )  # 1,000 could be either
     if re.sub("[-_/]", "", text) == "bidask":
         return BID_ASK
     size = 0.0 if text in ("off", "none") else float(text.removesuffix("%"))
@@ -87,14 +119,23 @@ def _tolerance(value: Any) -> float | str | None:
     return (f"{option_text(size)}%" if text.endswith("%") else size) if size else None
 
 
-TOLERANCE = Rule(_tolerance, f"a price such as 0.25, a percentage up to 50%, {BID_ASK} or off", f"PRICE|N%|{BID_ASK}")
+TOLERANCE = Rule(
+    _tolerance,
+    f"a price such as 0.25, a percentage up to 50%, {BID_ASK} or off",
+    f"PRICE|N%|{BID_ASK}",
+)
 
 
 def product_days(product: str) -> int | None:
-    """On average, the middle of the n-th next period lies n lengths ahead. A plus in a URL arrives as a space."""
+    """On average, the middle of the n-th next period lies n lengths ahead.
+
+    A plus in a URL arrives as a space.
+    """
     found = re.fullmatch(r"([WMQSY])[+ ](\d\d?)", product.upper())
     return (
-        round(int(found[2]) * {"W": 7, "M": 365 / 12, "Q": 365 / 4, "S": 365 / 2, "Y": 365}[found[1]])
+        round(
+            int(found[2]) * {"W": 7, "M": 365 / 12, "Q": 365 / 4, "S": 365 / 2, "Y": 365}[found[1]]
+        )
         if found
         else None
     )
@@ -104,120 +145,233 @@ _DAYS = number_rule(1, MAX_MATURITY, whole=True, metavar="DAYS")
 _MATURITY = replace(_DAYS, parse=lambda value: _DAYS.parse(product_days(str(value)) or value))
 
 
-# fmt: off
 @dataclass(frozen=True)
 class Settings(Options):
     market: str | None = option(
-        None, TEXT, "Market", "The market's name, or words that only its name has.",
-        unset="the only one", stage=Stage.MARKET,
+        None,
+        TEXT,
+        "Market",
+        "The market's name, or words that only its name has.",
+        unset="the only one",
+        stage=Stage.MARKET,
     )
     start: dt.date | None = option(
-        None, DATE, "First trade date", "The first trade date.", unset="the earliest", stage=Stage.CURVES,
+        None,
+        DATE,
+        "First trade date",
+        "The first trade date.",
+        unset="the earliest",
+        stage=Stage.CURVES,
     )
     end: dt.date | None = option(
-        None, DATE, "Last trade date", "The last trade date.", unset="the latest", stage=Stage.CURVES,
+        None,
+        DATE,
+        "Last trade date",
+        "The last trade date.",
+        unset="the latest",
+        stage=Stage.CURVES,
     )
     maturity: int | None = option(
-        None, _MATURITY, "Maturity, days",
-        "Days from trade to delivery, or a product such as Q+1 for the usual days to the middle of its delivery.",
-        unset="200, or the nearest that the data support", stage=Stage.MATURITY,
+        None,
+        _MATURITY,
+        "Maturity, days",
+        "Days from trade to delivery, or a product such as Q+1 for the usual days to the middle "
+        "of its delivery.",
+        unset="200, or the nearest that the data support",
+        stage=Stage.MATURITY,
     )
     threshold: float | None = option(
-        None, number_rule(0.5, 100, metavar="K"), "Threshold, σ", "A jump is a move of at least this many σ.",
-        unset="3, or as low as 2 where the GARCH scale would find under 15 jumps", stage=Stage.JUMPS,
+        None,
+        number_rule(0.5, 100, metavar="K"),
+        "Threshold, σ",
+        "A jump is a move of at least this many σ.",
+        unset="3, or as low as 2 where the GARCH scale would find under 15 jumps",
+        stage=Stage.JUMPS,
     )
     iterations: int = option(
-        2, number_rule(1, 100, whole=True, words={"all": 0, "0": 0}), "Passes",
-        "Passes of the detection with one σ; 0 or all goes on until none is found.", stage=Stage.JUMPS,
+        2,
+        number_rule(1, 100, whole=True, words={"all": 0, "0": 0}),
+        "Passes",
+        "Passes of the detection with one σ; 0 or all goes on until none is found.",
+        stage=Stage.JUMPS,
     )
     direction: str = option(
-        "up", choice_rule(("up", "down", "both")), "Direction", "Which jumps to look for.", stage=Stage.JUMPS,
+        "up",
+        choice_rule(("up", "down", "both")),
+        "Direction",
+        "Which jumps to look for.",
+        stage=Stage.JUMPS,
     )
-    # A method acts only through the defaults that it sets, so on its own it affects nothing but a label.
+    # A method acts only through the defaults that it sets, so on its own it affects nothing but a
+    # label.
     method: str = option(
-        "desk", choice_rule(tuple(METHODS)), "Method", "A set of defaults for the other settings.", stage=Stage.TESTS,
+        "desk",
+        choice_rule(tuple(METHODS)),
+        "Method",
+        "A set of defaults for the other settings.",
+        stage=Stage.TESTS,
     )
     increments: str = option(
-        "market", choice_rule({"market": "Quoted prices", "level": "The curve's level"}), "A move is the change of",
-        "A move is the change for one delivery day, or that of the constant-maturity price.", stage=Stage.JUMPS,
+        "market",
+        choice_rule({"market": "Quoted prices", "level": "The curve's level"}),
+        "A move is the change of",
+        "A move is the change for one delivery day, or that of the constant-maturity price.",
+        stage=Stage.JUMPS,
     )
     contracts: tuple[str, ...] | None = option(
-        None, Rule(_contracts, f"a list of {', '.join(KINDS)}, such as W,M,Y", ",".join(KINDS)), "Contracts",
-        "The kinds of contract to use.", unset="all", stage=Stage.CURVES,
+        None,
+        Rule(_contracts, f"a list of {', '.join(KINDS)}, such as W,M,Y", ",".join(KINDS)),
+        "Contracts",
+        "The kinds of contract to use.",
+        unset="all",
+        stage=Stage.CURVES,
     )
     depth: int | None = option(
-        None, number_rule(1, 1000, whole=True, words={"all": None}), "Depth", "Use the nearest N of each kind.",
-        unset="all", stage=Stage.CURVES,
+        None,
+        number_rule(1, 1000, whole=True, words={"all": None}),
+        "Depth",
+        "Use the nearest N of each kind.",
+        unset="all",
+        stage=Stage.CURVES,
     )
     seasonality: str | tuple[float, float] = option(
         "shaped",
-        Rule(_seasonality, f"{', '.join(_SEASONS)} or two numbers A,B", "|".join([*_SEASONS, "A,B"]), _SEASONS),
-        "Seasonality", "The yearly pattern: factors learnt from the quotes, or the paper's cosine.", stage=Stage.CURVES,
+        Rule(
+            _seasonality,
+            f"{', '.join(_SEASONS)} or two numbers A,B",
+            "|".join([*_SEASONS, "A,B"]),
+            _SEASONS,
+        ),
+        "Seasonality",
+        "The yearly pattern: factors learnt from the quotes, or the paper's cosine.",
+        stage=Stage.CURVES,
     )
     shape: OwnShape | None = option(
-        None, Rule(read_shape, "a file, a Series or 12 factors", "FILE", reads_files=True), "Shape",
-        "Your own monthly or daily factors, in place of the learnt ones: a file, 12 numbers with commas, or flat.",
+        None,
+        Rule(read_shape, "a file, a Series or 12 factors", "FILE", reads_files=True),
+        "Shape",
+        "Your own monthly or daily factors, in place of the learnt ones: a file, 12 numbers with "
+        "commas, or flat.",
         stage=Stage.CURVES,
     )
     load: str | None = option(
-        None, choice_rule(LOAD_NAMES), "Load", "The hours that weigh each delivery day.",
-        unset="from the market's name", stage=Stage.CURVES,
+        None,
+        choice_rule(LOAD_NAMES),
+        "Load",
+        "The hours that weigh each delivery day.",
+        unset="from the market's name",
+        stage=Stage.CURVES,
     )
     timezone: str | None = option(
-        None, Rule(_timezone, "a time zone such as Europe/Berlin, or off", "ZONE"), "Time zone",
-        "Count the hour that is lost or gained when this zone's clocks change.", unset="off", stage=Stage.CURVES,
+        None,
+        Rule(_timezone, "a time zone such as Europe/Berlin, or off", "ZONE"),
+        "Time zone",
+        "Count the hour that is lost or gained when this zone's clocks change.",
+        unset="off",
+        stage=Stage.CURVES,
     )
     peak_hours: str | None = option(
-        None, PEAK_HOURS, "Peak hours",
-        "When peak load delivers, such as 7-22 or Mon-Sat 6-22. For several markets, write PL=7-22,DE=8-20.",
-        unset="as stored with the market, or else 8-20", stage=Stage.CURVES,
+        None,
+        PEAK_HOURS,
+        "Peak hours",
+        "When peak load delivers, such as 7-22 or Mon-Sat 6-22. For several markets, write "
+        "PL=7-22,DE=8-20.",
+        unset="as stored with the market, or else 8-20",
+        stage=Stage.CURVES,
     )
     holidays: str | None = option(
-        None, HOLIDAYS, "Holidays", "The country whose public holidays have no peak hours, such as PL or DE-BY.",
-        unset="as stored with the market, or else none", stage=Stage.CURVES,
+        None,
+        HOLIDAYS,
+        "Holidays",
+        "The country whose public holidays have no peak hours, such as PL or DE-BY.",
+        unset="as stored with the market, or else none",
+        stage=Stage.CURVES,
     )
     carry: int = option(
-        10, number_rule(0, 60, whole=True), "Carry", "Carry a missing quote for up to N trade dates.",
+        10,
+        number_rule(0, 60, whole=True),
+        "Carry",
+        "Carry a missing quote for up to N trade dates.",
         stage=Stage.CURVES,
     )
     tension: Tension = option(
         "taut",
-        number_rule(0.1, 100_000, words={"taut": "taut", "off": None, "none": None, "0": None}, metavar="DAYS|off"),
-        "Tension", "Tames overshoot between sparse quotes; fewer days are tauter.",
-        unset="taut where the curve is shaped, and otherwise off", stage=Stage.CURVES,
+        number_rule(
+            0.1,
+            100_000,
+            words={"taut": "taut", "off": None, "none": None, "0": None},
+            metavar="DAYS|off",
+        ),
+        "Tension",
+        "Tames overshoot between sparse quotes; fewer days are tauter.",
+        unset="taut where the curve is shaped, and otherwise off",
+        stage=Stage.CURVES,
     )
     tolerance: float | str | None = option(
-        None, TOLERANCE, "Tolerance",
-        "How far the curve may miss a quote: so many price units, a percentage such as 1%, or the file's bid-ask.",
-        unset="off, so that every quote is matched exactly", stage=Stage.CURVES,
+        None,
+        TOLERANCE,
+        "Tolerance",
+        "How far the curve may miss a quote: so many price units, a percentage such as 1%, or the "
+        "file's bid-ask.",
+        unset="off, so that every quote is matched exactly",
+        stage=Stage.CURVES,
     )
     exclude: str = option(
         "none",
-        choice_rule({"none": "Nothing", "placeholders": "Placeholders", "outliers": "Outliers", "flagged": "Both"}),
-        "Leave out", "The flagged quotes to leave out.", stage=Stage.CURVES,
+        choice_rule(
+            {
+                "none": "Nothing",
+                "placeholders": "Placeholders",
+                "outliers": "Outliers",
+                "flagged": "Both",
+            }
+        ),
+        "Leave out",
+        "The flagged quotes to leave out.",
+        stage=Stage.CURVES,
     )
     scale: str = option(
-        "garch", choice_rule({"garch": "GARCH", "global": "One σ", "local": "Trailing"}), "Volatility scale",
-        "What σ is: each day's own volatility, one for the whole range, or a trailing one.", stage=Stage.JUMPS,
+        "garch",
+        choice_rule({"garch": "GARCH", "global": "One σ", "local": "Trailing"}),
+        "Volatility scale",
+        "What σ is: each day's own volatility, one for the whole range, or a trailing one.",
+        stage=Stage.JUMPS,
     )
     until: str = option(
-        "last-step", choice_rule({"last-step": "The last step", "last-jump": "The last jump"}), "Observation ends at",
-        "Where the window of the fits ends.", stage=Stage.TESTS,
+        "last-step",
+        choice_rule({"last-step": "The last step", "last-jump": "The last jump"}),
+        "Observation ends at",
+        "Where the window of the fits ends.",
+        stage=Stage.TESTS,
     )
     p_values: str = option(
-        "calibrated", choice_rule({"calibrated": "Calibrated p", "textbook": "Textbook p"}), "The verdict rests on",
-        "The p-values that the verdict rests on.", stage=Stage.TESTS,
+        "calibrated",
+        choice_rule({"calibrated": "Calibrated p", "textbook": "Textbook p"}),
+        "The verdict rests on",
+        "The p-values that the verdict rests on.",
+        stage=Stage.TESTS,
     )
     time: str = option(
-        "daily", TIME, "Tests take time as", "Whether calibrated tests and intervals allow for jumps on whole days.",
-        unset="daily on the GARCH scale, and otherwise continuous", stage=Stage.TESTS,
+        "daily",
+        TIME,
+        "Tests take time as",
+        "Whether calibrated tests and intervals allow for jumps on whole days.",
+        unset="daily on the GARCH scale, and otherwise continuous",
+        stage=Stage.TESTS,
     )
     replicates: int = option(
-        999, number_rule(0, 99_999, whole=True), "Replicates", "Histories in the bootstrap; 0 skips it.",
+        999,
+        number_rule(0, 99_999, whole=True),
+        "Replicates",
+        "Histories in the bootstrap; 0 skips it.",
         stage=Stage.TESTS,
     )
     seed: int = option(
-        0, number_rule(0, 2**32 - 1, whole=True), "Seed", "Seeds the bootstrap and the scenarios.", stage=Stage.TESTS,
+        0,
+        number_rule(0, 2**32 - 1, whole=True),
+        "Seed",
+        "Seeds the bootstrap and the scenarios.",
+        stage=Stage.TESTS,
     )
 
     @classmethod
@@ -232,7 +386,11 @@ class Settings(Options):
     @classmethod
     def default_text(cls, name: str) -> str | None:
         usual = super().default_text(name)
-        return f"{usual}, or {METHODS['paper'][name]} under the paper's method" if name in METHODS["paper"] else usual
+        return (
+            f"{usual}, or {METHODS['paper'][name]} under the paper's method"
+            if name in METHODS["paper"]
+            else usual
+        )
 
     def up_to(self, stage: Stage) -> "Settings":
         """These settings as far as a stage can see them. The later ones are at their defaults."""
@@ -246,11 +404,18 @@ class Settings(Options):
 
     def chosen(self) -> dict[str, Any]:
         """The settings that differ from their defaults, in a form that `of` takes."""
-        changed = {name: value for name, usual in self.defaults().items() if (value := getattr(self, name)) != usual}
+        changed = {
+            name: value
+            for name, usual in self.defaults().items()
+            if (value := getattr(self, name)) != usual
+        }
         return {name: "off" if value is None else value for name, value in changed.items()}
 
     def but(self, **changes: Any) -> "Settings":
-        """With some settings changed, and the defaults that follow from those. `None` stands for the default."""
+        """With some settings changed, and the defaults that follow from those.
+
+        `None` stands for the default.
+        """
         return Settings.of(**self.chosen() | changes)
 
     def with_method(self, method: str) -> "Settings":
@@ -263,7 +428,6 @@ class Settings(Options):
 
     def to_dict(self) -> dict[str, Any]:
         return {name: _plain(getattr(self, name)) for name in self.declared()}
-# fmt: on
 
 
 def _defaults(given: dict[str, Any]) -> dict[str, Any]:
@@ -271,8 +435,14 @@ def _defaults(given: dict[str, Any]) -> dict[str, Any]:
     usual = dict(METHODS[given.get("method", "desk")])
     if given.get("shape"):
         usual["seasonality"] = "shaped"
-    shaped, scale = (given.get("seasonality") or usual["seasonality"]) == "shaped", given.get("scale", usual["scale"])
-    return usual | {"tension": "taut" if shaped else None, "time": "daily" if scale == "garch" else "continuous"}
+    shaped, scale = (
+        (given.get("seasonality") or usual["seasonality"]) == "shaped",
+        given.get("scale", usual["scale"]),
+    )
+    return usual | {
+        "tension": "taut" if shaped else None,
+        "time": "daily" if scale == "garch" else "continuous",
+    }
 
 
 def _plain(value: object) -> object:

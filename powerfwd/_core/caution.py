@@ -4,7 +4,9 @@ from typing import Self
 
 from powerfwd._core.option_names import written
 
-SettingChange = tuple[str, str, str | int]  # what it does in the market's words, the setting, and its value
+SettingChange = tuple[
+    str, str, str | int
+]  # what it does in the market's words, the setting, and its value
 
 
 class Caution(str):
@@ -15,7 +17,8 @@ class Caution(str):
 
     def __new__(cls, fact: str, *remedies: SettingChange) -> Self:
         advice = " or ".join(
-            f"{label[0].lower()}{label[1:]} ({written(name, value)})" for label, name, value in remedies
+            f"{label[0].lower()}{label[1:]} ({written(name, value)})"
+            for label, name, value in remedies
         )
         caution = super().__new__(cls, f"{fact} You can {advice}." if remedies else fact)
         caution.fact, caution.remedies = fact, remedies

@@ -60,8 +60,12 @@ def month_of(days: Ints) -> Ints:
     return as_dates(days).astype("datetime64[M]").astype(np.int64)
 
 
-def month_table(first: int | np.integer[Any], last: int | np.integer[Any]) -> Callable[[Ints], Ints]:
-    """`month_of` for days from `first` to `last`, by a table, which is far quicker for long arrays."""
+def month_table(
+    first: int | np.integer[Any], last: int | np.integer[Any]
+) -> Callable[[Ints], Ints]:
+    """`month_of` for days from `first` to `last`, by a table, which is far quicker for
+    long arrays.
+    """
     table = month_of(np.arange(first, last + 1))
     return lambda days: table[days - first]
 

@@ -24,7 +24,11 @@ def _cell(value: float) -> str:
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """A table with its index as plain data, with ISO dates, and None for what is missing."""
     table = table.reset_index()
-    dates = {name: column.dt.strftime("%Y-%m-%d") for name, column in table.items() if column.dtype.kind == "M"}
+    dates = {
+        name: column.dt.strftime("%Y-%m-%d")
+        for name, column in table.items()
+        if column.dtype.kind == "M"
+    }
     table = table.assign(**dates).astype(object)
     return table.where(table.notna(), None).to_dict("records")
 
@@ -49,13 +53,20 @@ class Result(ABC):
         return f"<{type(self).__name__}: {self.summary_headline()}>"
 
     def _as_text(self) -> str:
-        tables = [table.to_string(float_format=_cell, na_rep="–") for table in self._tables().values()]
-        blocks = [[self.summary_headline(), *self.summary_sentences()], *([table] for table in tables)]
+        tables = [
+            table.to_string(float_format=_cell, na_rep="–") for table in self._tables().values()
+        ]
+        blocks = [
+            [self.summary_headline(), *self.summary_sentences()],
+            *([table] for table in tables),
+        ]
         blocks.append([f"Note: {note}" for note in self.summary_notes()])
         return "\n\n".join("\n".join(lines) for lines in blocks if lines)
 
     def _repr_html_(self) -> str:
-        parts = [f"<p><strong>{type(self).__name__}:</strong> {escape(self.summary_headline())}</p>"]
+        parts = [
+            f"<p><strong>{type(self).__name__}:</strong> {escape(self.summary_headline())}</p>"
+        ]
         parts += [f"<p>{escape(sentence)}</p>" for sentence in self.summary_sentences()]
         for name, table in self._tables().items():
             grid = table.to_html(float_format=_cell, na_rep="–", max_rows=_SHOWN_ROWS, border=0)
@@ -65,6 +76,8 @@ class Result(ABC):
         return f"<div>{''.join(parts)}</div>"
 
     def _plot(self, *choices: Any) -> PlotlyFigure:
-        from powerfwd.figures.plots import plot  # the one import that goes up, and only when a chart is wanted
+        from powerfwd.figures.plots import (
+            plot,
+        )  # the one import that goes up, and only when a chart is wanted
 
         return plot(self, *choices)

@@ -14,7 +14,9 @@ class Memo:
 
     def __init__(self, size: int) -> None:
         self._size = size
-        remember = cached(LRUCache(size), key=lambda key, compute: key, condition=threading.Condition())
+        remember = cached(
+            LRUCache(size), key=lambda key, compute: key, condition=threading.Condition()
+        )
         self._get = remember(lambda key, compute: compute())
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:

@@ -1,4 +1,6 @@
-"""How an option is declared: one field of a frozen dataclass holds its type, default, rule and help."""
+"""How an option is declared: one field of a frozen dataclass holds its type, default, rule and
+help.
+"""
 
 import datetime as dt
 from collections.abc import Callable, Iterable, Mapping
@@ -29,7 +31,9 @@ class Rule:
         except InputError:
             raise
         except (ValueError, TypeError, OverflowError):
-            raise InputError(f"{written(name)} must be {self.expected}, not {str(value)[:60]!r}.") from None
+            raise InputError(
+                f"{written(name)} must be {self.expected}, not {str(value)[:60]!r}."
+            ) from None
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,9 @@ class Option:
     stage: int = 0  # for a setting, the first stage of the analysis that it affects
 
 
-def option(default: T, rule: Rule, label: str, help: str, *, unset: str | None = None, stage: int = 0) -> T:
+def option(
+    default: T, rule: Rule, label: str, help: str, *, unset: str | None = None, stage: int = 0
+) -> T:
     return field(default=default, metadata={"option": Option(rule, label, help, unset, stage)})
 
 
@@ -57,12 +63,16 @@ class Options:
     @classmethod
     def check(cls, name: str, value: Any) -> Any:
         if name not in cls.declared():
-            raise InputError(f"There is no option {name!r}. The options are {', '.join(cls.declared())}.")
+            raise InputError(
+                f"There is no option {name!r}. The options are {', '.join(cls.declared())}."
+            )
         return cls.declared()[name].rule.check(name, value)
 
     @classmethod
     def checked(cls, options: Mapping[str, Any]) -> dict[str, Any]:
-        return {name: cls.check(name, value) for name, value in options.items() if value is not None}
+        return {
+            name: cls.check(name, value) for name, value in options.items() if value is not None
+        }
 
     @classmethod
     def of(cls, **options: Any) -> Self:
@@ -99,7 +109,12 @@ TEXT = Rule(str, "a name", "NAME")
 
 
 def number_rule(
-    low: float, high: float, *, whole: bool = False, words: Mapping[str, Any] | None = None, metavar: str = "N"
+    low: float,
+    high: float,
+    *,
+    whole: bool = False,
+    words: Mapping[str, Any] | None = None,
+    metavar: str = "N",
 ) -> Rule:
     """`words` gives the values of words that may stand for a number. Messages name the first."""
     meanings = words or {}
@@ -114,12 +129,24 @@ def number_rule(
 
     expected = f"a {'whole ' if whole else ''}number from {option_text(low)} to {option_text(high)}"
     if meanings:
-        expected, metavar = f"{expected}, or {next(iter(meanings))}", f"{metavar}|{next(iter(meanings))}"
+        expected, metavar = (
+            f"{expected}, or {next(iter(meanings))}",
+            f"{metavar}|{next(iter(meanings))}",
+        )
     return Rule(parse, expected, metavar, bounds=(low, high))
 
 
 def choice_rule(choices: Iterable[str]) -> Rule:
     """One of some words. A mapping gives each its label."""
-    labels = dict(choices) if isinstance(choices, Mapping) else {choice: choice.capitalize() for choice in choices}
+    labels = (
+        dict(choices)
+        if isinstance(choices, Mapping)
+        else {choice: choice.capitalize() for choice in choices}
+    )
     names, lower = list(labels), [name.lower() for name in labels]
-    return Rule(lambda value: names[lower.index(str(value).lower())], " or ".join(names), "|".join(names), labels)
+    return Rule(
+        lambda value: names[lower.index(str(value).lower())],
+        " or ".join(names),
+        "|".join(names),
+        labels,
+    )

@@ -15,7 +15,9 @@ _DAILY = 1.25  # weekdays between dates, on average; holidays and a few missing 
 class Spacing:
     weekdays: float = 1.0  # from one trade date to the next, on average
     even: bool = True
-    too_wide: int = 0  # the usual days between dates, where those are too many for a move to be measured
+    too_wide: int = (
+        0  # the usual days between dates, where those are too many for a move to be measured
+    )
 
     @classmethod
     def of(cls, days: Ints) -> "Spacing":
@@ -42,7 +44,11 @@ class Spacing:
     @property
     def in_words(self) -> str:
         if self.too_wide:
-            return "about a month apart" if 27 <= self.too_wide <= 32 else f"about {self.too_wide:,} days apart"
+            return (
+                "about a month apart"
+                if 27 <= self.too_wide <= 32
+                else f"about {self.too_wide:,} days apart"
+            )
         if self.even:
             return "daily" if self.daily else "a week apart"
         return f"unevenly spaced, {self.weekdays:.1f} weekdays apart on average"
@@ -51,7 +57,9 @@ class Spacing:
         """So many trade dates, as a length of time."""
         if self.even:
             return count(dates, "trade date" if self.daily else "week")
-        return f"{count(dates, 'trade date')} (about {count(round(dates * self.weekdays), 'weekday')})"
+        return (
+            f"{count(dates, 'trade date')} (about {count(round(dates * self.weekdays), 'weekday')})"
+        )
 
     def dates_after(self, day: int, dates: int) -> Ints:
         return weekdays_after(day, np.round(self.weekdays * np.arange(1, dates + 1)).astype(int))
@@ -59,7 +67,8 @@ class Spacing:
     def check(self) -> "Spacing":
         if self.too_wide:
             raise InputError(
-                f"These trade dates are {self.in_words}. Jumps, volatility and risk need quotes that are at most "
-                f"{MAX_GAP_DAYS} days apart, such as daily or weekly ones. The curves themselves are not affected."
+                f"These trade dates are {self.in_words}. Jumps, volatility and risk need quotes "
+                f"that are at most {MAX_GAP_DAYS} days apart, such as daily or weekly ones. The "
+                "curves themselves are not affected."
             )
         return self

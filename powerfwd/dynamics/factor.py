@@ -19,17 +19,28 @@ class Factor:
     arrivals: HawkesProcess | CBIProcess
     mean_reversion: float = 0.0
     immigration: float = 0.0
-    premium: float = 0.0  # for Hawkes; CBI's is proportional to X, and so part of its mean reversion
-    floor: float = 0.0  # the least jump: 0 in the paper, and the threshold for jumps that were detected
+    premium: float = (
+        0.0  # for Hawkes; CBI's is proportional to X, and so part of its mean reversion
+    )
+    floor: float = (
+        0.0  # the least jump: 0 in the paper, and the threshold for jumps that were detected
+    )
 
     def __post_init__(self) -> None:
         positive = {"sigma": self.sigma, "delta": self.delta}
-        at_least_zero = {"immigration": self.immigration, "floor": self.floor, **vars(self.arrivals)}
+        at_least_zero = {
+            "immigration": self.immigration,
+            "floor": self.floor,
+            **vars(self.arrivals),
+        }
         if isinstance(self.arrivals, HawkesProcess):
             positive["beta"] = self.arrivals.beta
         for name, value in (at_least_zero | positive).items():
             if not (math.isfinite(value) and (value > 0 if name in positive else value >= 0)):
-                raise InputError(f"{name} must be {'positive' if name in positive else 'zero or more'}, not {value:g}.")
+                raise InputError(
+                    f"{name} must be {'positive' if name in positive else 'zero or more'}, not "
+                    f"{value:g}."
+                )
 
     @property
     def mean_size(self) -> float:
@@ -44,4 +55,8 @@ class Factor:
         """How many jumps each jump begets directly, through the Hawkes intensity."""
         if isinstance(self.arrivals, CBIProcess):
             return 0.0
-        return self.arrivals.alpha / self.arrivals.beta * (self.mean_size if self.arrivals.marked else 1)
+        return (
+            self.arrivals.alpha
+            / self.arrivals.beta
+            * (self.mean_size if self.arrivals.marked else 1)
+        )

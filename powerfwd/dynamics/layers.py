@@ -1,7 +1,8 @@
 """One factor's whole curve, stepped through time.
 
-Two delivery days share the part of the noise field below the lower of their prices. So cut the prices into
-layers: each layer is an independent branching process, and a day's price is the sum of the layers under it.
+Two delivery days share the part of the noise field below the lower of their prices. So cut the
+prices into layers: each layer is an independent branching process, and a day's price is the sum of
+the layers under it.
 """
 
 import math
@@ -29,7 +30,12 @@ class Layers:
     """The state of many paths. With a `target`, it also keeps the log density of that measure."""
 
     def __init__(
-        self, factor: Factor, thickness: Floats, paths: int, rng: np.random.Generator, target: Factor | None = None
+        self,
+        factor: Factor,
+        thickness: Floats,
+        paths: int,
+        rng: np.random.Generator,
+        target: Factor | None = None,
     ) -> None:
         self.factor, self._rng, self._target = factor, rng, target
         self.value = np.repeat(thickness[:, None], paths, axis=1)
@@ -40,10 +46,17 @@ class Layers:
             self._wait = self._next_jump(jumps, self.excess)
 
     def step(self, dt: float, volatility: float = 1.0) -> Floats:
-        """Advance by `dt`, with σ times `volatility`. Returns each path's jumps in each layer that can jump."""
+        """Advance by `dt`, with σ times `volatility`.
+
+        Returns each path's jumps in each layer that can jump.
+        """
         self._diffuse(dt, volatility)
         jumps = self.factor.arrivals
-        return self._branching_jumps(dt) if isinstance(jumps, CBIProcess) else self._hawkes_jumps(jumps, dt)
+        return (
+            self._branching_jumps(dt)
+            if isinstance(jumps, CBIProcess)
+            else self._hawkes_jumps(jumps, dt)
+        )
 
     def _diffuse(self, dt: float, volatility: float) -> None:
         # The exact transition of a square-root diffusion: a Poisson number of exponential pieces.
@@ -69,12 +82,22 @@ class Layers:
         counts = self._rng.poisson(rate * (total := self.value.sum(axis=0)))
         path = np.repeat(np.arange(len(counts)), counts)
         height = self._rng.random(len(path)) * total[path]
-        layer = np.minimum((np.cumsum(self.value[:, path], axis=0) <= height).sum(axis=0), len(self.value) - 1)
+        layer = np.minimum(
+            (np.cumsum(self.value[:, path], axis=0) <= height).sum(axis=0), len(self.value) - 1
+        )
         sizes = np.zeros_like(self.value)
-        np.add.at(sizes, (layer, path), self.factor.floor + self._rng.standard_exponential(len(path)) / delta)
+        np.add.at(
+            sizes,
+            (layer, path),
+            self.factor.floor + self._rng.standard_exponential(len(path)) / delta,
+        )
         if self._target and rate:
             self._reweigh(
-                self._target, counts, sizes.sum(axis=0), rate * total, _branching_rate(self._target, dt) / rate
+                self._target,
+                counts,
+                sizes.sum(axis=0),
+                rate * total,
+                _branching_rate(self._target, dt) / rate,
             )
         self.value += sizes
         return sizes
@@ -108,27 +131,44 @@ class Layers:
         self._wait -= dt
         if self._target:
             self._reweigh(
-                self._target, counts, sizes, integral, factor.size_transform(self._target.delta - factor.delta)
+                self._target,
+                counts,
+                sizes,
+                integral,
+                factor.size_transform(self._target.delta - factor.delta),
             )
         # A jump in the bottom layer lifts every delivery day alike.
         self.value[0] = np.maximum(self.value[0] + room * (sizes - owed * integral), 0)
         return (room * sizes)[None]
 
     def _next_jump(self, jumps: HawkesProcess, excess: Floats) -> Floats:
-        """The wait for the baseline's next jump, or for the fading excess's if that comes and is sooner."""
+        """The wait for the baseline's next jump, or for the fading excess's if that comes and is
+        sooner.
+        """
         baseline, excited = self._rng.standard_exponential((2, len(excess)))
-        spent = np.divide(jumps.beta * excited, excess, out=np.ones(len(excess)), where=jumps.beta * excited < excess)
+        spent = np.divide(
+            jumps.beta * excited,
+            excess,
+            out=np.ones(len(excess)),
+            where=jumps.beta * excited < excess,
+        )
         with np.errstate(divide="ignore"):
             return np.minimum(baseline / jumps.mu, -np.log1p(-spent) / jumps.beta)
 
-    def _reweigh(self, target: Factor, counts: np.ndarray, sizes: Floats, expected: Floats, ratio: float) -> None:
+    def _reweigh(
+        self, target: Factor, counts: np.ndarray, sizes: Floats, expected: Floats, ratio: float
+    ) -> None:
         delta, above_floor = self.factor.delta, sizes - counts * self.factor.floor
-        self.log_density += counts * math.log(ratio * target.delta / delta) - (target.delta - delta) * above_floor
+        self.log_density += (
+            counts * math.log(ratio * target.delta / delta) - (target.delta - delta) * above_floor
+        )
         self.log_density -= (ratio - 1) * expected
 
 
 def _transition(factor: Factor, dt: float, volatility: float) -> tuple[float, float]:
-    """The decay of the mean over a step without jumps, and the mean size of one exponential piece."""
+    """The decay of the mean over a step without jumps, and the mean size of one
+    exponential piece.
+    """
     pull = factor.mean_reversion + (
         factor.arrivals.gamma * factor.mean_size if isinstance(factor.arrivals, CBIProcess) else 0
     )

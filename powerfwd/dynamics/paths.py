@@ -40,14 +40,18 @@ def simulate(
     traced: int = 10,
     volatility: Floats | None = None,
 ) -> Paths:
-    """Futures prices for `periods`, each a range `[first, stop)` of the model's days. One day is a forward.
+    """Futures prices for `periods`, each a range `[first, stop)` of the model's days.
+
+    One day is a forward.
 
     `volatility` multiplies every σ, step by step.
     """
     rng = np.random.default_rng(seed)
     for first, stop in periods:
         if not 0 <= first < stop <= len(model.base):
-            raise InputError(f"The period {first} to {stop} is not within the curve's {len(model.base)} days.")
+            raise InputError(
+                f"The period {first} to {stop} is not within the curve's {len(model.base)} days."
+            )
 
     def over_periods(daily: Floats) -> Floats:
         return np.array([daily[first:stop].mean(axis=0) for first, stop in periods])

@@ -18,17 +18,27 @@ class OptionPrice:
     volatility: float | None  # Black's, for a year
 
 
-def price_option(final: Floats, forward: float, strike: float, years: float, interest: float = 0.0) -> OptionPrice:
-    """Prices under Q, discounted at a continuous rate. The future is the control variate, so parity is exact."""
+def price_option(
+    final: Floats, forward: float, strike: float, years: float, interest: float = 0.0
+) -> OptionPrice:
+    """Prices under Q, discounted at a continuous rate.
+
+    The future is the control variate, so parity is exact.
+    """
     call, move = np.maximum(final - strike, 0), final - forward
     hedge = float(np.cov(call, move)[0, 1] / np.var(move, ddof=1)) if np.ptp(move) else 0.0
-    hedged_call, hedged_put = call - hedge * move, np.maximum(strike - final, 0) - (hedge - 1) * move
+    hedged_call, hedged_put = (
+        call - hedge * move,
+        np.maximum(strike - final, 0) - (hedge - 1) * move,
+    )
     value, error = float(hedged_call.mean()), float(hedged_call.std(ddof=1)) / math.sqrt(len(final))
     # With next to no paths on one side of the strike, the volatility would be noise.
     informed = min(np.sum(final > strike), np.sum(final < strike)) >= 10
     volatility = implied_volatility(value, forward, strike, years) if informed else None
     discount = math.exp(-interest * years)
-    return OptionPrice(strike, discount * value, discount * float(hedged_put.mean()), discount * error, volatility)
+    return OptionPrice(
+        strike, discount * value, discount * float(hedged_put.mean()), discount * error, volatility
+    )
 
 
 def black_call(forward: float, strike: float, volatility: float, years: float) -> float:
@@ -47,6 +57,8 @@ def implied_volatility(call: float, forward: float, strike: float, years: float)
 
 
 def value_at_risk(losses: Floats, confidence: float) -> tuple[float, float]:
-    """The loss passed with chance 1 - confidence, and the expected shortfall: the mean loss beyond it."""
+    """The loss passed with chance 1 - confidence, and the expected shortfall: the mean loss beyond
+    it.
+    """
     edge = float(np.quantile(losses, confidence))
     return edge, float(losses[losses >= edge].mean())

@@ -26,7 +26,12 @@ _MOST_NUMBERS = 200_000_000
 
 
 def cbi_factor(
-    sigma: float, delta: float, gamma: float, *, mean_reversion: float = 0.0, immigration: float = 0.0
+    sigma: float,
+    delta: float,
+    gamma: float,
+    *,
+    mean_reversion: float = 0.0,
+    immigration: float = 0.0,
 ) -> Factor:
     """A factor X whose jumps come at the rate γX. Time is in trade dates.
 
@@ -57,7 +62,9 @@ def hawkes_factor(
     marked: bool = False,
     mean_reversion: float = 0.0,
 ) -> Factor:
-    """A factor X whose jumps excite further jumps. With α = 0 they are Poisson. Time is in trade dates.
+    """A factor X whose jumps excite further jumps.
+
+    With α = 0 they are Poisson. Time is in trade dates.
 
     Parameters
     ----------
@@ -82,7 +89,8 @@ def hawkes_factor(
 
 
 class ForwardModel(Result):
-    """The forward curve f(t, T) = Λ(T) + Σ Xᵢ(t, T) under one measure, and the futures that are its means.
+    """The forward curve f(t, T) = Λ(T) + Σ Xᵢ(t, T) under one measure, and the futures that are its
+    means.
 
     Parameters
     ----------
@@ -103,16 +111,25 @@ class ForwardModel(Result):
         shares: Sequence[float] | None = None,
         season: pd.Series | float = 0.0,
     ) -> None:
-        if not isinstance(getattr(curve, "index", None), pd.DatetimeIndex) or not curve.index.is_monotonic_increasing:
-            raise InputError("curve must be a Series of prices by delivery date, as curves.on(date) gives.")
+        if (
+            not isinstance(getattr(curve, "index", None), pd.DatetimeIndex)
+            or not curve.index.is_monotonic_increasing
+        ):
+            raise InputError(
+                "curve must be a Series of prices by delivery date, as curves.on(date) gives."
+            )
         if not factors or not all(isinstance(factor, Factor) for factor in factors):
             raise InputError("factors must be a list of what cbi_factor and hawkes_factor give.")
         self._prices, self._days = curve, as_days(curve.index)
         base = numbers(pd.Series(season, curve.index), "season")
         level = numbers(curve.to_numpy() - base, "curve less season", positive=True)
-        weights = numbers(np.ones(len(factors)) if shares is None else shares, "shares", positive=True)
+        weights = numbers(
+            np.ones(len(factors)) if shares is None else shares, "shares", positive=True
+        )
         if len(weights) != len(factors):
-            raise InputError(f"There are {len(weights)} shares for {count(len(factors), 'factor')}.")
+            raise InputError(
+                f"There are {len(weights)} shares for {count(len(factors), 'factor')}."
+            )
         self._curve = FactorCurve(base, tuple(factors), np.outer(weights / weights.sum(), level))
 
     @property
@@ -125,22 +142,33 @@ class ForwardModel(Result):
         """Today's price of a future: the curve's mean over a fixed period, such as "Q1-26"."""
         return float(self._prices.iloc[slice(*self._range(period))].mean())
 
-    def futures(self, periods: Sequence[Period], steps: int, paths: int = 1000, seed: int = 0) -> pd.DataFrame:
+    def futures(
+        self, periods: Sequence[Period], steps: int, paths: int = 1000, seed: int = 0
+    ) -> pd.DataFrame:
         """Simulated futures prices: a column for each period, and a row for each step and path."""
         periods = [periods] if isinstance(periods, str) else periods
         steps = number_rule(1, 10_000, whole=True).check("steps", steps)
-        paths = number_rule(1, _MOST_NUMBERS // (steps * max(len(periods), 1)), whole=True).check("paths", paths)
-        prices = simulate(self._curve, [self._range(period) for period in periods], steps, paths, seed).prices
+        paths = number_rule(1, _MOST_NUMBERS // (steps * max(len(periods), 1)), whole=True).check(
+            "paths", paths
+        )
+        prices = simulate(
+            self._curve, [self._range(period) for period in periods], steps, paths, seed
+        ).prices
         index = pd.MultiIndex.from_product([range(steps + 1), range(paths)], names=["step", "path"])
         return pd.DataFrame(
-            prices.swapaxes(1, 2).reshape(len(index), -1), index, [parse_product(p).name for p in periods]
+            prices.swapaxes(1, 2).reshape(len(index), -1),
+            index,
+            [parse_product(p).name for p in periods],
         )
 
     def expected_price(self, period: Period, steps: float) -> float:
         """The mean of the future's price so many trade dates on, in closed form."""
         days, curve = slice(*self._range(period)), self._curve
         levels = zip(curve.factors, curve.levels[:, days].mean(axis=1), strict=True)
-        return float(curve.base[days].mean() + sum(transforms.expected_level(*pair, steps) for pair in levels))
+        return float(
+            curve.base[days].mean()
+            + sum(transforms.expected_level(*pair, steps) for pair in levels)
+        )
 
     def risk_premium(self, period: Period, steps: float) -> float:
         """F - E F(steps), where this model is the one under P."""
@@ -149,21 +177,39 @@ class ForwardModel(Result):
     def transform(self, day: str, steps: float, u: float, theta: float = 0.0) -> float:
         """E exp(-u f(steps, day) - θ ∫f dt) for one delivery day, from the Riccati equations.
 
-        For a Hawkes factor it fails near X = 0, where the simulator shrinks jumps to keep prices positive.
+        For a Hawkes factor it fails near X = 0, where the simulator shrinks jumps to keep prices
+        positive.
         """
         at, curve = self._range((day, day))[0], self._curve
         value = math.exp(-(u + theta * steps) * curve.base[at])
         for factor, level in zip(curve.factors, curve.levels[:, at], strict=True):
-            solve = transforms.cbi_transform if isinstance(factor.arrivals, CBIProcess) else transforms.hawkes_transform
+            solve = (
+                transforms.cbi_transform
+                if isinstance(factor.arrivals, CBIProcess)
+                else transforms.hawkes_transform
+            )
             value *= solve(factor, level, steps, u, theta=theta)
         return value
 
     def under_q(self, eta: ForEach, xi: ForEach) -> Self:
-        """The same model after the change of measure with the prices η of diffusion risk and ξ of jump risk."""
-        return self._with(list(map(measure.under_q, self._curve.factors, self._each(eta, "eta"), self._each(xi, "xi"))))
+        """The same model after the change of measure with the prices η of diffusion risk and ξ of
+        jump risk.
+        """
+        return self._with(
+            list(
+                map(
+                    measure.under_q,
+                    self._curve.factors,
+                    self._each(eta, "eta"),
+                    self._each(xi, "xi"),
+                )
+            )
+        )
 
     def arbitrage_free(self, eta: ForEach, xi: ForEach) -> Self:
-        """The model with the drift under P that these prices of risk demand, so that `under_q` leaves none."""
+        """The model with the drift under P that these prices of risk demand, so that `under_q`
+        leaves none.
+        """
         prices = (self._each(eta, "eta"), self._each(xi, "xi"))
         return self._with(list(map(measure.arbitrage_free, self._curve.factors, *prices)))
 
@@ -178,7 +224,10 @@ class ForwardModel(Result):
     def _each(self, values: ForEach, name: str) -> list[float]:
         found = numbers(np.atleast_1d(values), name)
         if len(found) not in (1, len(self._curve.factors)):
-            raise InputError(f"{name} must be one number, or one for each of the {len(self._curve.factors)} factors.")
+            raise InputError(
+                f"{name} must be one number, or one for each of the {len(self._curve.factors)} "
+                "factors."
+            )
         return np.broadcast_to(found, len(self._curve.factors)).tolist()
 
     def _with(self, factors: list[Factor]) -> Self:
@@ -190,7 +239,8 @@ class ForwardModel(Result):
         product = parse_product(period)
         if product.fixed is None:
             raise InputError(
-                f"A curve does not know its trade date, so give a fixed period in place of {product.name}."
+                "A curve does not know its trade date, so give a fixed period in place of "
+                f"{product.name}."
             )
         first, stop = np.searchsorted(self._days, product.fixed).tolist()
         weekdays = np.busday_count(*as_dates(product.fixed))  # a peak curve has no others

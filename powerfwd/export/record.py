@@ -36,14 +36,22 @@ def _quoted(word: str) -> str:
 def command_line(verb: str, files: Sequence[str], options: Mapping[str, Any]) -> str:
     if "names" in options:  # corrections that were made on a page are downloaded under this name
         options = {**options, "names": getattr(options["names"], "source", "") or "names.csv"}
-    flags = [word for name, value in options.items() for word in (f"--{url_name(name)}", option_text(value))]
+    flags = [
+        word
+        for name, value in options.items()
+        for word in (f"--{url_name(name)}", option_text(value))
+    ]
     names = [f"./{name}" if name.startswith("-") else name for name in files]
     return " ".join(map(_quoted, ["powerfwd", verb, *names, *flags]))
 
 
 def command(result: Analysis, origin: Origin, forecast: ForecastOptions | None = None) -> str:
     asked = (
-        {name: value for name, value in vars(forecast).items() if value != getattr(ForecastOptions, name)}
+        {
+            name: value
+            for name, value in vars(forecast).items()
+            if value != getattr(ForecastOptions, name)
+        }
         if forecast
         else {}
     )

@@ -23,11 +23,14 @@ _RECORDS = {10: "Track record over ten moves", 1: "Track record over one move"}
 _DRAW = """
 for (const holder of document.querySelectorAll("[data-figure]")) {
   const figure = JSON.parse(holder.dataset.figure);
-  Plotly.newPlot(holder, figure.data, figure.layout, {displayModeBar: false, showSendToCloud: false});
+  Plotly.newPlot(holder, figure.data, figure.layout,
+    {displayModeBar: false, showSendToCloud: false});
 }
 """
 # Whatever the file comes to hold, the browser will fetch nothing for it.
-_POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
+_POLICY = (
+    "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
+)
 
 
 def render_report(result: Analysis, origin: Origin, risk: ReportedRisk) -> str:
@@ -45,7 +48,14 @@ def render_report(result: Analysis, origin: Origin, risk: ReportedRisk) -> str:
     def forecast(found: Forecast | str) -> list[str]:
         if isinstance(found, str):
             return [f"<h2>Forecast</h2><p>{escape(found)}</p>"]
-        said = " ".join([f"{found.summary_headline()}.", *found.summary_sentences(), *found.warnings, *found.remarks])
+        said = " ".join(
+            [
+                f"{found.summary_headline()}.",
+                *found.summary_sentences(),
+                *found.warnings,
+                *found.remarks,
+            ]
+        )
         fans = [plot(chart, found, half=True) for chart in (scenarios.profit, scenarios.leg_fan)]
         return [
             f"<h2>Forecast</h2><p>{escape(said)}</p>",
@@ -60,7 +70,8 @@ def render_report(result: Analysis, origin: Origin, risk: ReportedRisk) -> str:
     title = escape(f"Do the jumps cluster? {origin.name}")
     body = [
         f"<h1>{title}</h1>",
-        f'<p class="lead">{date_text(days[0])} to {date_text(days[-1])} · {result.maturity:,} days ahead · '
+        f'<p class="lead">{date_text(days[0])} to {date_text(days[-1])} · {result.maturity:,} '
+        "days ahead · "
         f"{result.threshold:g} σ · {settings.method} method</p>",
         f'<p class="simulated">{SIMULATED}</p>' if quotes.simulated else "",
         f'<div class="verdict"><strong>{escape(result.verdict.headline)}</strong> ',
@@ -68,7 +79,11 @@ def render_report(result: Analysis, origin: Origin, risk: ReportedRisk) -> str:
         "<ul>" + "".join(f"<li>{escape(note)}</li>" for note in result.cautions) + "</ul>",
         f"<h2>The chance of a large move</h2><p><strong>{escape(odds.headline)}</strong> ",
         f"{escape(' '.join(odds.summary_sentences()))}</p>",
-        *([plot(chances.history, odds), plot(chances.reliability, odds)] if len(odds.scores) else []),
+        *(
+            [plot(chances.history, odds), plot(chances.reliability, odds)]
+            if len(odds.scores)
+            else []
+        ),
         *(
             _section(title, partial(chances.record, odds, steps))
             for steps, title in _RECORDS.items()
@@ -86,7 +101,10 @@ def render_report(result: Analysis, origin: Origin, risk: ReportedRisk) -> str:
         _section("Parameters", lambda: tables.parameters(result)),
         *forecast(risk.forecast),
         _section(
-            "Record", lambda: TextTable(("Item", "Value"), record(result, origin, risk.options), text_columns=(0, 1))
+            "Record",
+            lambda: TextTable(
+                ("Item", "Value"), record(result, origin, risk.options), text_columns=(0, 1)
+            ),
         ),
         _section("Jumps", lambda: tables.jumps(result)),
     ]
@@ -94,8 +112,10 @@ def render_report(result: Analysis, origin: Origin, risk: ReportedRisk) -> str:
     plotly = files("plotly").joinpath("package_data/plotly.min.js").read_text("utf-8")
     return (
         f'<!doctype html><html lang="en"><head><meta charset="utf-8"><title>{title}</title>'
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}"><style>{style}</style></head>'
-        f"<body><main>{''.join(body)}</main><script>{plotly}</script><script>{_DRAW}</script></body></html>"
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}"><style>{style}</style>'
+        "</head>"
+        f"<body><main>{''.join(body)}</main><script>{plotly}</script><script>{_DRAW}</script>"
+        "</body></html>"
     )
 
 
@@ -109,7 +129,10 @@ def _section(title: str, build: Callable[[], TextTable]) -> str:
         kinds = ["text" if i in table.text_columns else "number" for i in range(len(cells))]
         return (
             "<tr>"
-            + "".join(f'<{tag} class="{kind}">{escape(cell)}</{tag}>' for kind, cell in zip(kinds, cells, strict=True))
+            + "".join(
+                f'<{tag} class="{kind}">{escape(cell)}</{tag}>'
+                for kind, cell in zip(kinds, cells, strict=True)
+            )
             + "</tr>"
         )
 

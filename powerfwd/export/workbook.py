@@ -24,12 +24,20 @@ def render_workbook(result: Analysis, origin: Origin, risk: ReportedRisk) -> byt
             "Forecast",
             forecast
             if isinstance(forecast, str)
-            else " ".join([f"{forecast.summary_headline()}.", *forecast.summary_sentences(), *forecast.notes]),
+            else " ".join(
+                [f"{forecast.summary_headline()}.", *forecast.summary_sentences(), *forecast.notes]
+            ),
         ),
         *record(result, origin, risk.options),
     ]
-    estimates = {name: data[name] for name in ("steps", "sigma", "delta", "mean_reversion", "expected_by_chance")}
-    estimates |= {name: data[name] for name in ("seasonality", "likelihood_ratio", "size_test", "out_of_sample")}
+    estimates = {
+        name: data[name]
+        for name in ("steps", "sigma", "delta", "mean_reversion", "expected_by_chance")
+    }
+    estimates |= {
+        name: data[name]
+        for name in ("seasonality", "likelihood_ratio", "size_test", "out_of_sample")
+    }
     sheets = {
         "Summary": pd.DataFrame(summary, columns=["item", "value"]),
         "Estimates": pd.DataFrame(_flat(estimates).items(), columns=["quantity", "value"]),
@@ -55,13 +63,19 @@ def render_workbook(result: Analysis, origin: Origin, risk: ReportedRisk) -> byt
             "Fans": forecast.quantiles,
             "Options": forecast.options,
         }
-        sheets |= {name: table.reset_index() for name, table in (tables | {"Replays": forecast.replays}).items()}
+        sheets |= {
+            name: table.reset_index()
+            for name, table in (tables | {"Replays": forecast.replays}).items()
+        }
         sheets |= {"Net volume": forecast.volumes, "Trades": forecast.trades}
     buffer = io.BytesIO()
     # Names that users chose must stay text, and never become formulas or links.
     options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
     with pd.ExcelWriter(
-        buffer, engine="xlsxwriter", datetime_format="yyyy-mm-dd", engine_kwargs={"options": options}
+        buffer,
+        engine="xlsxwriter",
+        datetime_format="yyyy-mm-dd",
+        engine_kwargs={"options": options},
     ) as writer:
         for name, frame in sheets.items():
             sheet = writer.book.add_worksheet(name)
@@ -77,12 +91,18 @@ def render_workbook(result: Analysis, origin: Origin, risk: ReportedRisk) -> byt
 
 def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> int:
     # Left to itself, the writer still takes "{=...}" for an array formula.
-    return sheet.write_string(row, column, text, *style) if text else sheet.write_blank(row, column, None, *style)
+    return (
+        sheet.write_string(row, column, text, *style)
+        if text
+        else sheet.write_blank(row, column, None, *style)
+    )
 
 
 def _by_date(chances: Chances) -> pd.DataFrame:
     table = chances.forecasts.set_index(["trade_date", "line", "model"]).unstack()
-    return table.set_axis([f"{model}_{horizon}" for horizon, model in table.columns], axis=1).reset_index()
+    return table.set_axis(
+        [f"{model}_{horizon}" for horizon, model in table.columns], axis=1
+    ).reset_index()
 
 
 def _series(result: Analysis) -> pd.DataFrame:
@@ -95,5 +115,9 @@ def _flat(values: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for name, value in values.items():
         inner = dict(zip(("low", "high"), value, strict=True)) if isinstance(value, list) else value
-        flat |= _flat(inner, f"{prefix}{name}.") if isinstance(inner, dict) else {f"{prefix}{name}": inner}
+        flat |= (
+            _flat(inner, f"{prefix}{name}.")
+            if isinstance(inner, dict)
+            else {f"{prefix}{name}": inner}
+        )
     return flat

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class HawkesProcess:
-    """Intensity μ + excess. A jump adds α to the excess (times its size if `marked`), which fades at rate β.
+    """Intensity μ + excess.
+
+    A jump adds α to the excess (times its size if `marked`), which fades at rate β.
 
     With α = 0 and no excess this is Poisson.
     """

@@ -1,4 +1,6 @@
-"""Calibrated p-values: simulate each fitted model as the data were observed, refit, and test again."""
+"""Calibrated p-values: simulate each fitted model as the data were observed, refit, and
+test again.
+"""
 
 import math
 from collections.abc import Iterator
@@ -14,19 +16,24 @@ from powerfwd.intensity.models import MODELS
 from powerfwd.intensity.profile import maximise
 
 _BATCH_EVENTS = 400_000
-# Each test has a random stream of its own, so that its p-value does not depend on which others are run.
+# Each test has a random stream of its own, so that its p-value does not depend on which others are
+# run.
 _RATIO_STREAM, _SIZE_STREAM = 4, 5
 
 
 def calibrate(models: Models, replicates: int, seed: int) -> Models:
-    """With every model's KS tests calibrated, and the likelihood-ratio test of Hawkes against Poisson."""
+    """With every model's KS tests calibrated, and the likelihood-ratio test of Hawkes against
+    Poisson.
+    """
     if not replicates:
         return models
     return with_likelihood_ratio(calibrate_tests(models, replicates, seed), replicates, seed)
 
 
 def with_likelihood_ratio(models: Models, replicates: int, seed: int) -> Models:
-    histories = _histories(np.random.default_rng([seed, _RATIO_STREAM]), models["poisson"], replicates)
+    histories = _histories(
+        np.random.default_rng([seed, _RATIO_STREAM]), models["poisson"], replicates
+    )
     gains = np.concatenate([maximise(batch).gain for batch in histories])
     ratio = rank(2 * (models["hawkes"].loglik - models["poisson"].loglik), 2 * gains)
     return Models(models | {"hawkes": replace(models["hawkes"], likelihood_ratio=ratio)})
@@ -44,7 +51,9 @@ def _calibrated(result: ModelResult, replicates: int, seed: int) -> ModelResult:
     for kind, distances in zip(ks.TESTS, table, strict=False):
         scores = _given_the_fit(np.log(np.maximum(distances, 1e-12)), table[len(ks.TESTS) :])
         test = rank(scores[0], scores[1:])
-        critical = float(distances[0] * np.exp(test.critical - scores[0]))  # back from a score to a distance
+        critical = float(
+            distances[0] * np.exp(test.critical - scores[0])
+        )  # back from a score to a distance
         tests[kind] = replace(test, statistic=float(distances[0]), critical=critical)
     return replace(result, calibrated_tests=tests)
 
@@ -53,7 +62,9 @@ def rank(observed: float, simulated: Floats) -> BootstrapTest:
     p = (1 + int(np.sum(simulated >= observed - 1e-12))) / (1 + len(simulated))
     # With p at most 5%, fewer than this many of the simulated are as large as the observed.
     critical = float(np.sort(simulated)[-max((1 + len(simulated)) // 20, 1)])
-    return BootstrapTest(float(observed), p, math.sqrt(p * (1 - p) / len(simulated)), len(simulated), critical)
+    return BootstrapTest(
+        float(observed), p, math.sqrt(p * (1 - p) / len(simulated)), len(simulated), critical
+    )
 
 
 def _histories(rng: np.random.Generator, result: ModelResult, replicates: int) -> Iterator[Events]:
@@ -68,7 +79,9 @@ def _histories(rng: np.random.Generator, result: ModelResult, replicates: int) -
 def _refit(result: ModelResult, batch: Events) -> Floats:
     """A row for each KS distance, and then a row for each summary of the fit."""
     gaps, summaries = result.family.refit(result.sample, batch)
-    distances = {kind: ks.statistics(batch, values) for kind, values in ks.uniforms(batch, gaps).items()}
+    distances = {
+        kind: ks.statistics(batch, values) for kind, values in ks.uniforms(batch, gaps).items()
+    }
     if result.sample.daily:
         distances["gaps"] = ks.DailyGaps.of(batch, gaps).distances
     return np.array([*distances.values(), *summaries])
@@ -77,9 +90,9 @@ def _refit(result: ModelResult, batch: Events) -> Floats:
 def _given_the_fit(scores: Floats, summaries: Floats) -> Floats:
     """Scores less what the fit's summaries predict of them.
 
-    On a grid the distance depends on how many jumps there are and how tightly they bunch. The replicas
-    scatter in both around the data, which would make the test too slow to reject. Poisson and CBI replicas
-    keep the count fixed; for Hawkes a regression does the same job.
+    On a grid the distance depends on how many jumps there are and how tightly they bunch. The
+    replicas scatter in both around the data, which would make the test too slow to reject. Poisson
+    and CBI replicas keep the count fixed; for Hawkes a regression does the same job.
     """
     if not len(summaries):
         return scores

@@ -1,7 +1,9 @@
-"""Do jumps follow one another more closely than random placement allows, and in more than one episode?
+"""Do jumps follow one another more closely than random placement allows, and in more than one
+episode?
 
-The statistic is the likelihood ratio of Hawkes to Poisson, averaged over a few plausible strengths and half-lives.
-That has more power than the largest ratio, which chance inflates, and it needs no fit.
+The statistic is the likelihood ratio of Hawkes to Poisson, averaged over a few plausible strengths
+and half-lives. That has more power than the largest ratio, which chance inflates, and it needs no
+fit.
 """
 
 from collections.abc import Callable, Sequence
@@ -19,7 +21,9 @@ from powerfwd.intensity.profile import decayed, excitation
 SIGNIFICANCE = 0.05
 EPISODE_STEPS, STRETCH_DAYS = 40, 548
 HALF_LIVES = np.array([3, 6, 12, 24, 48])
-_SHARPEST_LEVEL = 0.075  # at 0.2, a leap in volatility passes for clustering in 9% of long histories
+_SHARPEST_LEVEL = (
+    0.075  # at 0.2, a leap in volatility passes for clustering in 9% of long histories
+)
 _BETAS = (np.log(2) / HALF_LIVES)[:, None].astype(np.float32)
 _BRANCHING = (0.25, 0.45, 0.65)
 _STREAM, _BATCH_EVENTS = 6, 100_000
@@ -28,12 +32,17 @@ Sharpness = Callable[[], Floats]  # of each step's move; it takes a second fit, 
 
 @dataclass(frozen=True)
 class Clustering:
-    """One leap in volatility also makes a burst of jumps. So a second test must agree with that of all the jumps."""
+    """One leap in volatility also makes a burst of jumps.
+
+    So a second test must agree with that of all the jumps.
+    """
 
     all_jumps: BootstrapTest
     without_episode: BootstrapTest  # with the densest episode cut to its first jump
     episode: tuple[int, int]  # its first and its last jump, by index
-    sharpest: BootstrapTest | None = None  # of as many moves that stand out from the days before and after them
+    sharpest: BootstrapTest | None = (
+        None  # of as many moves that stand out from the days before and after them
+    )
 
     @property
     def p_value(self) -> float:
@@ -50,7 +59,10 @@ def check_clustering(
     kept, first, last = _without_densest(sample)
     every, by_chance = np.ones_like(kept), _by_chance(rng, len(times), steps, placements)
     all_jumps = rank(float(statistic(sample, every, steps)[0]), by_chance)
-    rest = rank(float(statistic(sample, kept, steps)[0]), _by_chance(rng, int(kept.sum()), steps, placements))
+    rest = rank(
+        float(statistic(sample, kept, steps)[0]),
+        _by_chance(rng, int(kept.sum()), steps, placements),
+    )
     sharpest = None
     if sharpness and all_jumps.p_value <= SIGNIFICANCE < rest.p_value:
         largest = np.sort(np.argsort(-sharpness())[: len(times)]) + 1
@@ -61,12 +73,17 @@ def check_clustering(
 def deciding_stretch(
     times: Ints, days: Ints, placements: int, seed: int, sharpness: Sharpness
 ) -> tuple[int, int] | None:
-    """The first and the last jump, by index, of 18 months without which they would not cluster. Each step has a day."""
+    """The first and the last jump, by index, of 18 months without which they would not cluster.
+
+    Each step has a day.
+    """
 
     def most_telling(first: Ints, last: Ints) -> tuple[int, int]:
         index = np.arange(len(times))[:, None]
         counted = (index < first) | (index > last)
-        best = np.argmin(statistic(np.broadcast_to(times[:, None], counted.shape), counted, len(days)))
+        best = np.argmin(
+            statistic(np.broadcast_to(times[:, None], counted.shape), counted, len(days))
+        )
         return int(first[best]), int(last[best])
 
     dates, stride = days[times - 1], len(times) // 200 + 1
@@ -80,7 +97,9 @@ def deciding_stretch(
     kept = (steps < times[first]) | (steps > times[last])
     others = np.flatnonzero(np.isin(steps, times)[kept]) + 1
     if len(others) >= MIN_JUMPS:
-        test = check_clustering(others, int(kept.sum()), placements, seed, lambda: sharpness()[kept])
+        test = check_clustering(
+            others, int(kept.sum()), placements, seed, lambda: sharpness()[kept]
+        )
         if test.p_value <= SIGNIFICANCE:
             return None
     return first, last
@@ -93,20 +112,30 @@ def statistic(times: Ints, counted: Bools, steps: int) -> Floats:
 
 
 def branching_ratios(times: Ints, counted: Bools, steps: int) -> Floats:
-    """For each column: the mean of the branching ratios from 0 to 1 weighed by likelihood, and their middle 80%.
+    """For each column: the mean of the branching ratios from 0 to 1 weighed by likelihood, and
+    their middle 80%.
 
-    The best single fit would flip between a short half-life and a long one. This averages over them.
+    The best single fit would flip between a short half-life and a long one. This averages over
+    them.
     """
     ratios = (np.arange(50) + 0.5) / 50
-    weights = softmax(logsumexp(_gains(times, counted, steps, ratios.tolist()), axis=1), axis=0).astype(float)
-    low, high = (ratios[np.argmax(np.cumsum(weights, axis=0) >= share, axis=0)] for share in (0.1, 0.9))
+    weights = softmax(
+        logsumexp(_gains(times, counted, steps, ratios.tolist()), axis=1), axis=0
+    ).astype(float)
+    low, high = (
+        ratios[np.argmax(np.cumsum(weights, axis=0) >= share, axis=0)] for share in (0.1, 0.9)
+    )
     return np.array([ratios @ weights, low, high])
 
 
 def _gains(times: Ints, counted: Bools, steps: int, branching: Sequence[float]) -> Floats:
-    """The log likelihood ratios of Hawkes to Poisson, of shape (branching ratios, half-lives, columns)."""
+    """The log likelihood ratios of Hawkes to Poisson, of shape (branching ratios, half-lives,
+    columns).
+    """
     at, weight = times[:, None].astype(np.float32), counted[:, None].astype(np.float32)
-    exposure = np.einsum("ijk,ilk->jk", 1 - decayed((at - steps) * _BETAS), weight) / np.expm1(_BETAS)
+    exposure = np.einsum("ijk,ilk->jk", 1 - decayed((at - steps) * _BETAS), weight) / np.expm1(
+        _BETAS
+    )
     ratio = excitation(np.diff(at, axis=0, prepend=np.float32(0)), weight, _BETAS)
     ratio = (ratio * (steps / np.maximum(exposure, 1e-9)) - 1) * weight
     return np.array([np.log1p(share * ratio).sum(axis=0) for share in branching])
@@ -115,7 +144,8 @@ def _gains(times: Ints, counted: Bools, steps: int, branching: Sequence[float]) 
 def _by_chance(rng: np.random.Generator, count: int, steps: int, placements: int) -> Floats:
     found = []
     for size in np.diff(np.r_[0 : placements : max(_BATCH_EVENTS // count, 1), placements]):
-        # The gaps of a random subset are those of a Dirichlet split of the free steps, drawn as a multinomial.
+        # The gaps of a random subset are those of a Dirichlet split of the free steps, drawn as a
+        # multinomial.
         free = rng.multinomial(steps - count, rng.dirichlet(np.ones(count + 1), size))
         times = np.cumsum(free[:, :-1] + 1, axis=1).T
         found.append(statistic(times, np.ones(times.shape, bool), steps))
@@ -126,7 +156,11 @@ def _without_densest(times: Ints) -> tuple[Bools, Ints, Ints]:
     """For each column: the jumps that remain, and the first and the last of its densest episode."""
     count, samples = times.shape
     apart = (times + np.arange(samples) * (times.max() + EPISODE_STEPS)).T.ravel()
-    within = (np.searchsorted(apart, apart + EPISODE_STEPS) - np.arange(apart.size)).reshape(samples, count).T
+    within = (
+        (np.searchsorted(apart, apart + EPISODE_STEPS) - np.arange(apart.size))
+        .reshape(samples, count)
+        .T
+    )
     first, index = within.argmax(axis=0), np.arange(count)[:, None]
     last = first + within.max(axis=0) - 1
     return (index <= first) | (index > last), first, last

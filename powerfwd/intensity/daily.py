@@ -1,7 +1,8 @@
 """Hawkes intervals for jumps on whole steps, where a step holds one jump or none.
 
-The chance of one is p(t) = μ + α (1 - exp(-β)) / β Σ mᵢ exp(-β (t - 1 - τᵢ)). The continuous likelihood expects
-gaps of under one step, and with dense jumps their absence pulls its α and β down.
+The chance of one is p(t) = μ + α (1 - exp(-β)) / β Σ mᵢ exp(-β (t - 1 - τᵢ)). The continuous
+likelihood expects gaps of under one step, and with dense jumps their absence pulls its α and β
+down.
 """
 
 import math
@@ -26,16 +27,24 @@ def daily_intervals(fit: HawkesFit, events: Events) -> Intervals:
     if found is None:
         return fit.intervals
     best, covariance = found
-    values = {name: getattr(fit, name) * math.exp(np.dot(powers, best - logs)) for name, powers in POWERS.items()}
-    relative = {name: math.sqrt(np.dot(powers, covariance @ powers)) for name, powers in POWERS.items()}
+    values = {
+        name: getattr(fit, name) * math.exp(np.dot(powers, best - logs))
+        for name, powers in POWERS.items()
+    }
+    relative = {
+        name: math.sqrt(np.dot(powers, covariance @ powers)) for name, powers in POWERS.items()
+    }
     intervals = uncertainty(values, relative)[1]
     return {
-        name: (min(low, getattr(fit, name)), max(high, getattr(fit, name))) for name, (low, high) in intervals.items()
+        name: (min(low, getattr(fit, name)), max(high, getattr(fit, name)))
+        for name, (low, high) in intervals.items()
     }
 
 
 def _climb(logs: Floats, marks: Floats) -> tuple[Floats, Floats] | None:
-    """Fisher scoring in the logs of μ, α and β: the optimum and its covariance, unless it is flat or out of reach."""
+    """Fisher scoring in the logs of μ, α and β: the optimum and its covariance, unless it is flat
+    or out of reach.
+    """
     value, score, information = daily_loglik(logs, marks)
     for _ in range(100):
         if not math.isfinite(value) or np.linalg.eigvalsh(information)[0] <= 1e-3:
@@ -62,7 +71,13 @@ def daily_loglik(logs: Floats, marks: Floats) -> tuple[float, Floats, Floats]:
     chance = mu + lift * earlier
     if chance.max() >= 1:
         return -math.inf, np.zeros(3), np.zeros((3, 3))
-    slopes = np.array([np.full(len(marks), mu), lift * earlier, (alpha * keep - lift) * earlier - lift * beta * aged])
+    slopes = np.array(
+        [
+            np.full(len(marks), mu),
+            lift * earlier,
+            (alpha * keep - lift) * earlier - lift * beta * aged,
+        ]
+    )
     jumped, spread = marks > 0, chance * (1 - chance)
     value = float(np.log(np.where(jumped, chance, 1 - chance)).sum())
     return value, slopes @ ((jumped - chance) / spread), (slopes / spread) @ slopes.T

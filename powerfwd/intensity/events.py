@@ -25,7 +25,9 @@ class Events:
     horizon: Floats
 
     @classmethod
-    def one(cls, times: ArrayLike, horizon: float, marks: ArrayLike | None = None, least: int = 2) -> "Events":
+    def one(
+        cls, times: ArrayLike, horizon: float, marks: ArrayLike | None = None, least: int = 2
+    ) -> "Events":
         """Validate one sample."""
         at = numbers(times, "times")
         if len(at) < least:
@@ -74,14 +76,19 @@ class Events:
 
 @dataclass(frozen=True)
 class Window:
-    """Where events were observed: the place of time 0 on the caller's clock. For dates, time is in days."""
+    """Where events were observed: the place of time 0 on the caller's clock.
+
+    For dates, time is in days.
+    """
 
     start: float | pd.Timestamp = 0.0
     simulated: bool = False
 
     @property
     def remarks(self) -> list[str]:
-        dated = [f"Time is in days from {self.start}."] if isinstance(self.start, pd.Timestamp) else []
+        dated = (
+            [f"Time is in days from {self.start}."] if isinstance(self.start, pd.Timestamp) else []
+        )
         return [*dated, SIMULATED] if self.simulated else dated
 
     def on_callers_clock(self, times: np.ndarray) -> pd.Index:
@@ -92,7 +99,9 @@ class Window:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """The jump times that were observed, with their sizes and each step's price level where those are known."""
+    """The jump times that were observed, with their sizes and each step's price level where those
+    are known.
+    """
 
     events: Events
     marked: bool = False
@@ -115,7 +124,10 @@ class Sample:
 
     @property
     def daily(self) -> bool:
-        """Whether tests and intervals take each step as one trial. A very fine grid is as good as none."""
+        """Whether tests and intervals take each step as one trial.
+
+        A very fine grid is as good as none.
+        """
         return self.allow_for_grid and self.on_grid and self.horizon <= _MOST_STEPS
 
 
@@ -128,5 +140,8 @@ def numbers(values: object, name: str, positive: bool = False) -> Floats:
         raise InputError(f"{name} must be a flat list of numbers.")
     if len(wrong := np.flatnonzero(~np.isfinite(array) | (positive & (array <= 0)))):
         kind = "positive" if positive else "finite"
-        raise InputError(f"{name}[{wrong[0]}] = {array[wrong[0]]:g}, at position {wrong[0]}, is not a {kind} number.")
+        raise InputError(
+            f"{name}[{wrong[0]}] = {array[wrong[0]]:g}, at position {wrong[0]}, is not a {kind} "
+            "number."
+        )
     return array

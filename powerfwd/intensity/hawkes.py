@@ -25,7 +25,8 @@ POWERS = {
 
 @dataclass(frozen=True, repr=False)
 class HawkesFit(Result):
-    """The Hawkes intensity λ(t) = μ + α Σ mᵢ exp(-β (t - τᵢ)), fitted to event times τ with marks m.
+    """The Hawkes intensity λ(t) = μ + α Σ mᵢ exp(-β (t - τᵢ)), fitted to event times τ with marks
+    m.
 
     Attributes
     ----------
@@ -63,9 +64,13 @@ class HawkesFit(Result):
 
     @property
     def intensity(self) -> pd.Series:
-        """The fitted intensity over the window, with a point just before and just after each event."""
+        """The fitted intensity over the window, with a point just before and just after
+        each event.
+        """
         at, horizon = self.events.times[:, 0], float(self.events.horizon[0])
-        times = np.unique(np.r_[np.linspace(0, horizon, 1000), at, np.maximum(at - horizon * 1e-9, 0)])
+        times = np.unique(
+            np.r_[np.linspace(0, horizon, 1000), at, np.maximum(at - horizon * 1e-9, 0)]
+        )
         rate = self.mu + excess_at({"alpha": self.alpha, "beta": self.beta}, self.events, times)
         return pd.Series(rate, self.window.on_callers_clock(times), name="intensity")
 
@@ -73,16 +78,22 @@ class HawkesFit(Result):
     def warnings(self) -> list[str]:
         notes = []
         if self.alpha == 0:
-            notes.append("α is 0, on its bound: the fit finds no excitation, so β means nothing and has no interval.")
+            notes.append(
+                "α is 0, on its bound: the fit finds no excitation, so β means nothing and has no "
+                "interval."
+            )
         elif self.on_bound:
             notes.append(
-                "β is on a bound of its search range: the data do not fix how fast excitation fades, "
-                "so no intervals are given."
+                "β is on a bound of its search range: the data do not fix how fast excitation "
+                "fades, so no intervals are given."
             )
         elif not self.intervals:
             notes.append("The likelihood is flat at the optimum, so no intervals are given.")
         if not self.stationary:
-            notes.append(f"The fit is not stationary: its branching ratio is {self.branching_ratio:.2f}, not below 1.")
+            notes.append(
+                f"The fit is not stationary: its branching ratio is {self.branching_ratio:.2f}, "
+                "not below 1."
+            )
         return notes
 
     def summary(self) -> str:
@@ -117,14 +128,20 @@ def fit_events(events: Events, window: Window) -> HawkesFit:
     mu, alpha, beta = float(best.mu[0]), float(best.alpha[0]), float(best.beta[0])
     branching = alpha * float(events.marks.mean()) / beta
     loglik = float(poisson_loglik(events)[0] + best.gain[0])
-    fit = HawkesFit(mu, alpha, beta, loglik, branching, bool(best.on_bound[0]), {}, {}, events, window)
+    fit = HawkesFit(
+        mu, alpha, beta, loglik, branching, bool(best.on_bound[0]), {}, {}, events, window
+    )
     if alpha == 0 or fit.on_bound:
         return fit
-    information = _information(events, mu, alpha, beta) * np.outer([mu, alpha, beta], [mu, alpha, beta])
+    information = _information(events, mu, alpha, beta) * np.outer(
+        [mu, alpha, beta], [mu, alpha, beta]
+    )
     if np.linalg.eigvalsh(information)[0] <= 1e-3:
         return fit
     covariance = np.linalg.inv(information)
-    relative = {name: math.sqrt(np.dot(powers, covariance @ powers)) for name, powers in POWERS.items()}
+    relative = {
+        name: math.sqrt(np.dot(powers, covariance @ powers)) for name, powers in POWERS.items()
+    }
     errors, intervals = uncertainty({name: getattr(fit, name) for name in POWERS}, relative)
     return replace(fit, standard_errors=errors, intervals=intervals)
 
@@ -163,7 +180,11 @@ def rescaled_gaps(events: Events, mu: Floats, alpha: Floats, beta: Floats) -> Fl
 
 def excess_at(params: Mapping[str, float], events: Events, times: Floats) -> Floats:
     """The intensity above μ just after each of `times`, given one sample's events up to then."""
-    after_event = (excitation(events.gaps, events.marks, np.array(params["beta"])) + events.marks)[:, 0]
+    after_event = (excitation(events.gaps, events.marks, np.array(params["beta"])) + events.marks)[
+        :, 0
+    ]
     last = np.searchsorted(events.times[:, 0], times, side="right") - 1
     age = np.maximum(times - events.times[last, 0], 0)
-    return np.where(last >= 0, params["alpha"] * after_event[last] * decayed(-params["beta"] * age), 0.0)
+    return np.where(
+        last >= 0, params["alpha"] * after_event[last] * decayed(-params["beta"] * age), 0.0
+    )

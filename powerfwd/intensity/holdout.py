@@ -30,7 +30,10 @@ class Holdout:
 
 
 def score_holdout(curves: CurveRange, settings: Settings, maturity: int) -> Holdout | None:
-    """None where the first part is too short to fit. Season, volatility and threshold come from that part alone."""
+    """None where the first part is too short to fit.
+
+    Season, volatility and threshold come from that part alone.
+    """
     split = to_date(curves.days[int((len(curves) - 1) * TRAINING_SHARE)])
     early = CurveRange(curves.source, replace(settings, end=split))
     try:
@@ -38,22 +41,36 @@ def score_holdout(curves: CurveRange, settings: Settings, maturity: int) -> Hold
     except InputError:
         return None
     found = detect(training, settings)
-    season = "shaped" if early.shape else (early.seasonality.a, early.seasonality.b)  # a shape never looks ahead
-    steps = make_steps(CurveRange(curves.source, replace(settings, seasonality=season)), maturity, settings.increments)
+    season = (
+        "shaped" if early.shape else (early.seasonality.a, early.seasonality.b)
+    )  # a shape never looks ahead
+    steps = make_steps(
+        CurveRange(curves.source, replace(settings, seasonality=season)),
+        maturity,
+        settings.increments,
+    )
     known, total = len(training), len(steps)
     if len(found) < MIN_JUMPS or total == known:
         return None
     scale: Floats | float = found.sigma
     if settings.scale != "global":
-        scale = (local_volatility(steps) if settings.scale == "local" else garch_volatility(steps, known)).daily
-    later = known + np.flatnonzero(passes(directed(steps.scaled, settings.direction), found.threshold * scale)[known:])
+        scale = (
+            local_volatility(steps) if settings.scale == "local" else garch_volatility(steps, known)
+        ).daily
+    later = known + np.flatnonzero(
+        passes(directed(steps.scaled, settings.direction), found.threshold * scale)[known:]
+    )
     index = np.r_[found.index, later]
     past = Sample(Events.one(found.times, known, np.abs(found.size)), True, training.level)
-    whole = Sample(Events.one(index + 1.0, total, np.abs(steps.increment[index])), True, steps.level)
+    whole = Sample(
+        Events.one(index + 1.0, total, np.abs(steps.increment[index])), True, steps.level
+    )
 
     fits = {name: model.fit(past) for name, model in MODELS.items()}
     params = {name: fit.params for name, fit in fits.items()}
-    loglik = {name: loglik_between(MODELS[name], fit, whole, known, total) for name, fit in fits.items()}
+    loglik = {
+        name: loglik_between(MODELS[name], fit, whole, known, total) for name, fit in fits.items()
+    }
     return Holdout(split, found.sigma, len(found), len(later), total - known, params, loglik)
 
 

@@ -32,8 +32,9 @@ def statistics(events: Events, values: Floats) -> Floats:
 class DailyGaps:
     """The distribution of gaps on whole steps, on the scale where it should be uniform.
 
-    A gap that ends on a step could have ended anywhere in it, so each is spread evenly over that step's range. No
-    ties remain, and the distance has no floor. The distribution is linear between the points given here.
+    A gap that ends on a step could have ended anywhere in it, so each is spread evenly over that
+    step's range. No ties remain, and the distance has no floor. The distribution is linear between
+    the points given here.
     """
 
     uniform: Floats  # (2 × events, samples), sorted
@@ -42,12 +43,17 @@ class DailyGaps:
     @classmethod
     def of(cls, events: Events, gaps: Floats) -> "DailyGaps":
         steps = np.maximum(events.gaps, 1)
-        calm = np.log1p(-np.clip(gaps / steps, 1e-7, 1 - 1e-7))  # the log of the chance of no jump, for each step
+        calm = np.log1p(
+            -np.clip(gaps / steps, 1e-7, 1 - 1e-7)
+        )  # the log of the chance of no jump, for each step
         low, high = -np.expm1(calm * (steps - 1)), -np.expm1(calm * steps)
         low = np.minimum(low, high - 1e-9)
         density = events.real / (events.counts * (high - low))
         order = np.argsort(np.vstack([low, high]), axis=0)
-        uniform, change = (np.take_along_axis(np.vstack(pair), order, 0) for pair in ((low, high), (density, -density)))
+        uniform, change = (
+            np.take_along_axis(np.vstack(pair), order, 0)
+            for pair in ((low, high), (density, -density))
+        )
         rises = np.cumsum(change, axis=0)[:-1] * np.diff(uniform, axis=0)
         return cls(uniform, np.vstack([np.zeros(len(events)), np.cumsum(rises, axis=0)]))
 
@@ -78,4 +84,6 @@ class KSTest:
 def autocorrelation(values: Floats, lags: int) -> Floats:
     centred = values - values.mean()
     total = float(centred @ centred) or 1.0
-    return np.array([centred[lag:] @ centred[:-lag] / total for lag in range(1, min(lags, len(values) - 1) + 1)])
+    return np.array(
+        [centred[lag:] @ centred[:-lag] / total for lag in range(1, min(lags, len(values) - 1) + 1)]
+    )

@@ -32,7 +32,10 @@ class BootstrapTest:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ModelResult(Result):
-    """One model's fit and tests. `ks_statistic`, `p_value` and `p_calibrated` are those of the paper's test."""
+    """One model's fit and tests.
+
+    `ks_statistic`, `p_value` and `p_calibrated` are those of the paper's test.
+    """
 
     name: str
     fit: Fit
@@ -69,7 +72,9 @@ class ModelResult(Result):
 
     @cached_property
     def gaps(self) -> pd.Series:
-        """The gaps between events on the model's own clock, where they should be exponential with mean 1."""
+        """The gaps between events on the model's own clock, where they should be exponential with
+        mean 1.
+        """
         times = self.sample.times
         rescaled = np.diff(self.family.compensator(self.fit, self.sample, times), prepend=0)
         return pd.Series(rescaled, self.sample.window.on_callers_clock(times), name="gap")
@@ -85,18 +90,27 @@ class ModelResult(Result):
 
     @property
     def p_calibrated(self) -> float | None:
-        """The p-value from histories that were simulated and fitted again. None without replicates."""
-        return self.calibrated_tests[self.family.paper_test].p_value if self.calibrated_tests else None
+        """The p-value from histories that were simulated and fitted again.
+
+        None without replicates.
+        """
+        return (
+            self.calibrated_tests[self.family.paper_test].p_value if self.calibrated_tests else None
+        )
 
     @property
     def p_calibrated_error(self) -> float | None:
-        return self.calibrated_tests[self.family.paper_test].error if self.calibrated_tests else None
+        return (
+            self.calibrated_tests[self.family.paper_test].error if self.calibrated_tests else None
+        )
 
     @property
     def tests(self) -> pd.DataFrame:
         """Both KS tests: on the gaps, and on the arrival times."""
         rows = [self._test_figures(kind) for kind in ks.TESTS]
-        return pd.DataFrame(rows, pd.Index(ks.TESTS, name="test"), dtype=float).assign(null=list(ks.NULLS.values()))
+        return pd.DataFrame(rows, pd.Index(ks.TESTS, name="test"), dtype=float).assign(
+            null=list(ks.NULLS.values())
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, ready for JSON."""
@@ -106,11 +120,17 @@ class ModelResult(Result):
         result["standard_errors"] = self.standard_errors or None
         result["intervals"] = {name: list(ends) for name, ends in self.intervals.items()} or None
         if fit := self.hawkes:
-            result |= {name: getattr(fit, name) for name in ("branching_ratio", "half_life", "on_bound", "stationary")}
+            result |= {
+                name: getattr(fit, name)
+                for name in ("branching_ratio", "half_life", "on_bound", "stationary")
+            }
         return result
 
     def plot(self, test: str | None = None) -> PlotlyFigure:
-        """The events against the model, in the KS test on "gaps" or on "arrivals". By default it is the paper's."""
+        """The events against the model, in the KS test on "gaps" or on "arrivals".
+
+        By default it is the paper's.
+        """
         return self._plot(test and choice_rule(ks.TESTS).check("test", test))
 
     @property
@@ -134,7 +154,12 @@ class ModelResult(Result):
 
     def _test_figures(self, kind: str) -> dict[str, Any]:
         test, calibrated = self.ks_tests[kind], self.calibrated_tests.get(kind)
-        figures = (test.statistic, test.p_value, calibrated and calibrated.p_value, calibrated and calibrated.error)
+        figures = (
+            test.statistic,
+            test.p_value,
+            calibrated and calibrated.p_value,
+            calibrated and calibrated.error,
+        )
         return dict(zip(_KS_COLUMNS, figures, strict=True))
 
     def intensity_at(self, times: Floats) -> Floats:
@@ -143,10 +168,18 @@ class ModelResult(Result):
 
     def estimates(self) -> pd.DataFrame:
         """Each parameter with its standard error and its 95% interval."""
-        return self.hawkes.params if self.hawkes else estimates_table(self.params, self.standard_errors, self.intervals)
+        return (
+            self.hawkes.params
+            if self.hawkes
+            else estimates_table(self.params, self.standard_errors, self.intervals)
+        )
 
     def summary_headline(self) -> str:
-        basis, p = ("textbook", self.p_value) if self.p_calibrated is None else ("calibrated", self.p_calibrated)
+        basis, p = (
+            ("textbook", self.p_value)
+            if self.p_calibrated is None
+            else ("calibrated", self.p_calibrated)
+        )
         params = ", ".join(f"{name} {value:.4g}" for name, value in self.params.items())
         return f"{self.family.label}, {params}; {basis} {p_phrase(p)}"
 
@@ -174,8 +207,12 @@ class Models(Result, dict[str, ModelResult]):
 
     @property
     def params(self) -> pd.DataFrame:
-        """A row for each model and parameter: the estimate, its standard error and its 95% interval."""
-        tables = {name: model.estimates() for name, model in self.items()} or {"": estimates_table({}, {}, {})}
+        """A row for each model and parameter: the estimate, its standard error and its 95%
+        interval.
+        """
+        tables = {name: model.estimates() for name, model in self.items()} or {
+            "": estimates_table({}, {}, {})
+        }
         return pd.concat(tables, names=["model"])
 
     def plot(self) -> PlotlyFigure:
@@ -192,12 +229,22 @@ class Models(Result, dict[str, ModelResult]):
         return {"fits": self.fits, "params": self.params} if self else {}
 
     def summary_notes(self) -> list[str]:
-        return [f"{MODELS[name].label}: {note}" for name, model in self.items() for note in model.summary_notes()]
+        return [
+            f"{MODELS[name].label}: {note}"
+            for name, model in self.items()
+            for note in model.summary_notes()
+        ]
 
 
 def fit_models(sample: Sample, names: Iterable[str] | None = None) -> Models:
     """The named models, or all that suit the sample."""
-    chosen: Mapping[str, Model] = MODELS if names is None else {name: MODELS[name] for name in names}
+    chosen: Mapping[str, Model] = (
+        MODELS if names is None else {name: MODELS[name] for name in names}
+    )
     return Models(
-        {name: ModelResult(name, model.fit(sample), sample) for name, model in chosen.items() if model.suits(sample)}
+        {
+            name: ModelResult(name, model.fit(sample), sample)
+            for name, model in chosen.items()
+            if model.suits(sample)
+        }
     )

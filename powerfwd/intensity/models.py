@@ -53,7 +53,9 @@ class Model(ABC):
         """Up to `size` histories from the fit, observed as the sample was."""
 
     def intervals(self, fit: Fit, sample: Sample) -> Intervals:
-        """The fit's own, unless the model has better ones that are worked out only when they are wanted."""
+        """The fit's own, unless the model has better ones that are worked out only when they are
+        wanted.
+        """
         return fit.intervals
 
     def events(self, sample: Sample) -> Events:
@@ -61,17 +63,22 @@ class Model(ABC):
         return sample.events.unmarked()
 
     def refit(self, sample: Sample, batch: Events) -> tuple[Floats, list[Floats]]:
-        """The rescaled gaps of each history under its own fit, and any summaries of those fits that they depend on.
+        """The rescaled gaps of each history under its own fit, and any summaries of those fits that
+        they depend on.
 
         This fits them one at a time. A model that can fit them all at once should.
         """
         gaps = np.zeros_like(batch.times)
         for column, count in enumerate(batch.counts):
             one = replace(sample, events=batch.take(np.array([column])))
-            gaps[:count, column] = np.diff(self.compensator(self.fit(one), one, one.times), prepend=0)
+            gaps[:count, column] = np.diff(
+                self.compensator(self.fit(one), one, one.times), prepend=0
+            )
         return gaps, []
 
-    def future(self, fit: Fit, sample: Sample, now: float) -> arrivals.HawkesProcess | arrivals.CBIProcess | None:
+    def future(
+        self, fit: Fit, sample: Sample, now: float
+    ) -> arrivals.HawkesProcess | arrivals.CBIProcess | None:
         """The law of the jumps after `now`, if the forward models can simulate it."""
         return None
 
@@ -108,11 +115,19 @@ class ProportionalModel(Model):
 
     def _weight_at(self, sample: Sample, times: Floats) -> Floats:
         weights = self.weights(sample)
-        return np.ones(len(times)) if weights is None else weights[np.maximum(np.ceil(times).astype(int) - 1, 0)]
+        return (
+            np.ones(len(times))
+            if weights is None
+            else weights[np.maximum(np.ceil(times).astype(int) - 1, 0)]
+        )
 
     def _exposure(self, sample: Sample, times: Floats) -> Floats:
         weights = self.weights(sample)
-        return times if weights is None else np.interp(times, np.arange(len(weights) + 1), np.r_[0, np.cumsum(weights)])
+        return (
+            times
+            if weights is None
+            else np.interp(times, np.arange(len(weights) + 1), np.r_[0, np.cumsum(weights)])
+        )
 
 
 class PoissonModel(ProportionalModel):
@@ -157,27 +172,39 @@ class HawkesModel(Model):
         return Fit(params, fit.loglik, fit.standard_errors, fit.intervals, fit)
 
     def intervals(self, fit: Fit, sample: Sample) -> Intervals:
-        return daily_intervals(fit.hawkes, self.events(sample)) if sample.daily and fit.hawkes else fit.intervals
+        return (
+            daily_intervals(fit.hawkes, self.events(sample))
+            if sample.daily and fit.hawkes
+            else fit.intervals
+        )
 
     def intensity(self, fit: Fit, sample: Sample, times: Floats) -> Floats:
         return fit.params["mu"] + excess_at(fit.params, self.events(sample), times)
 
     def compensator(self, fit: Fit, sample: Sample, times: Floats) -> Floats:
         (mu, alpha, beta), events = fit.params.values(), self.events(sample)
-        marks_so_far = np.r_[0, np.cumsum(events.marks)][np.searchsorted(sample.times, times, side="right")]
+        marks_so_far = np.r_[0, np.cumsum(events.marks)][
+            np.searchsorted(sample.times, times, side="right")
+        ]
         return mu * times + (alpha * marks_so_far - excess_at(fit.params, events, times)) / beta
 
     def draw(self, fit: Fit, sample: Sample, rng: np.random.Generator, size: int) -> Events:
         (mu, alpha, beta), count = fit.params.values(), len(sample.times)
         marks = sample.events.marks[:, 0] if self.marked else None
         # A fit that is not stationary can explode, so its histories are cut off.
-        batch = hawkes_events(rng, size, (mu, alpha, beta), _steps_to_draw(sample), marks, sample.on_grid, 4 * count)
+        batch = hawkes_events(
+            rng, size, (mu, alpha, beta), _steps_to_draw(sample), marks, sample.on_grid, 4 * count
+        )
         # The data were tested only because they had enough jumps, and so are these.
         return batch.take(np.flatnonzero(batch.counts >= min(count, MIN_JUMPS)))
 
     def refit(self, sample: Sample, batch: Events) -> tuple[Floats, list[Floats]]:
         best = maximise(batch)
-        summaries = [np.log(batch.counts), best.gain / batch.counts, best.mu * batch.horizon / batch.counts]
+        summaries = [
+            np.log(batch.counts),
+            best.gain / batch.counts,
+            best.mu * batch.horizon / batch.counts,
+        ]
         return rescaled_gaps(batch, best.mu, best.alpha, best.beta), summaries
 
     def future(self, fit: Fit, sample: Sample, now: float) -> arrivals.HawkesProcess:
@@ -189,7 +216,9 @@ class MarkedHawkesModel(HawkesModel):
     """Each jump excites in proportion to its size."""
 
     name, label, marked = "marked_hawkes", "Marked Hawkes", True
-    quantities: ClassVar = HawkesModel.quantities | {"alpha": ("Excitation α", "jumps per step, per {unit} of jump")}
+    quantities: ClassVar = HawkesModel.quantities | {
+        "alpha": ("Excitation α", "jumps per step, per {unit} of jump")
+    }
 
     def suits(self, sample: Sample) -> bool:
         return sample.marked
@@ -199,7 +228,9 @@ class MarkedHawkesModel(HawkesModel):
 
 
 def _steps_to_draw(sample: Sample) -> float:
-    """An event at time 0 means that the grid has a step 0; drawn histories get that step at their end."""
+    """An event at time 0 means that the grid has a step 0; drawn histories get that step at their
+    end.
+    """
     return sample.horizon + (sample.on_grid and sample.times[0] == 0)
 
 

@@ -1,8 +1,8 @@
 """Maximum likelihood for many Hawkes samples at once, by profiling over the decay β.
 
-At the optimum for a fixed β the fitted intensity integrates to N. That leaves one unknown: the share p of
-events put down to excitation, with μ = (1 - p) N / H and α = p N / S. The log-likelihood is then Poisson's
-plus Σ log(1 + p rᵢ), where rᵢ = Aᵢ H / S - 1, which is concave in p.
+At the optimum for a fixed β the fitted intensity integrates to N. That leaves one unknown: the
+share p of events put down to excitation, with μ = (1 - p) N / H and α = p N / S. The log-likelihood
+is then Poisson's plus Σ log(1 + p rᵢ), where rᵢ = Aᵢ H / S - 1, which is concave in p.
 """
 
 from dataclasses import dataclass
@@ -15,7 +15,9 @@ from powerfwd._core.days import Bools, Floats, Ints
 from powerfwd.intensity.events import Events
 
 _CELLS = 100_000  # arrays of this size stay in the processor's cache
-_EDGE = 0.004  # a probe this near each bound, in log β, tells a peak on the bound from one beside it
+_EDGE = (
+    0.004  # a probe this near each bound, in log β, tells a peak on the bound from one beside it
+)
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,10 @@ class Estimates:
 
 
 def accumulate(decay: Floats, inflow: Floats) -> Floats:
-    """Solve x[i] = decay[i] x[i - 1] + inflow[i] down the first axis. `inflow` may be overwritten."""
+    """Solve x[i] = decay[i] x[i - 1] + inflow[i] down the first axis.
+
+    `inflow` may be overwritten.
+    """
     if inflow[0].size >= 128:
         for previous, row, factor in zip(inflow, inflow[1:], decay[1:], strict=False):
             row += factor * previous
@@ -39,11 +44,16 @@ def accumulate(decay: Floats, inflow: Floats) -> Floats:
     band[:, :-1, 1] = -decay[1:].reshape(rows - 1, -1).T
     flat = inflow.reshape(rows, -1).T.reshape(-1, 1)
     solved = lapack.dtbtrs(band.reshape(-1, 2).T, flat, uplo="L", diag="U")[0]
-    return np.ascontiguousarray(solved.reshape(-1, rows).T, dtype=inflow.dtype).reshape(inflow.shape)
+    return np.ascontiguousarray(solved.reshape(-1, rows).T, dtype=inflow.dtype).reshape(
+        inflow.shape
+    )
 
 
 def decayed(exponent: Floats) -> Floats:
-    """exp, held clear of the subnormal numbers, on which arithmetic is very slow. Works in place."""
+    """exp, held clear of the subnormal numbers, on which arithmetic is very slow.
+
+    Works in place.
+    """
     floor = -28 if exponent.dtype == np.float32 else -200
     return np.exp(np.maximum(exponent, floor, out=exponent), out=exponent)
 
@@ -91,7 +101,9 @@ def _profile_block(events: Events, beta: Floats, precise: bool) -> tuple[Floats,
 
 
 def _best_share(ratio: Floats, counts: Floats, tolerance: float) -> Floats:
-    """Newton's method inside a shrinking bracket, until what is left to gain is under `tolerance`."""
+    """Newton's method inside a shrinking bracket, until what is left to gain is
+    under `tolerance`.
+    """
     excited = ratio.sum(axis=0) > 0
     # One EM step from p = 1/2 starts near the answer even where a few ratios are huge.
     work = ratio + 2
@@ -121,7 +133,9 @@ def beta_bounds(events: Events) -> tuple[Floats, Floats]:
 
 def maximise(events: Events, precise: bool = False) -> Estimates:
     """The global optimum of each sample. Without `precise`, the gain is good to about 1e-3."""
-    order = np.argsort(events.counts, kind="stable")  # samples of a like size waste least on padding
+    order = np.argsort(
+        events.counts, kind="stable"
+    )  # samples of a like size waste least on padding
     events = events.take(order)
     lowest, highest = np.log(beta_bounds(events))
     points = int(np.ceil((highest - lowest).max() / (0.2 if precise else 0.5))) + 1
@@ -129,10 +143,16 @@ def maximise(events: Events, precise: bool = False) -> Estimates:
     grid = np.insert(grid, [1, points - 1], [lowest + _EDGE, highest - _EDGE], axis=0)
     gain = _profile(events, grid, precise)[0]
 
-    # Climb every peak that could prove the highest, judging by how steeply the scan falls beside it.
+    # Climb every peak that could prove the highest, judging by how steeply the scan falls beside
+    # it.
     padded = np.pad(gain, ((1, 1), (0, 0)), mode="edge")
     drop = gain - np.minimum(padded[:-2], padded[2:])
-    peak = (gain >= padded[:-2]) & (gain >= padded[2:]) & (gain > 0) & (gain + drop / 2 >= gain.max(axis=0))
+    peak = (
+        (gain >= padded[:-2])
+        & (gain >= padded[2:])
+        & (gain > 0)
+        & (gain + drop / 2 >= gain.max(axis=0))
+    )
     peak[np.argmax(gain, axis=0), np.arange(len(events))] = True
     sample, at = np.nonzero(peak.T)
     around = np.clip(at + np.array([[-1], [0], [1]]), 0, len(grid) - 1)
@@ -153,8 +173,12 @@ def maximise(events: Events, precise: bool = False) -> Estimates:
     )
 
 
-def _climb(events: Events, sample: Ints, x: Floats, y: Floats, precise: bool) -> tuple[Floats, Floats]:
-    """Successive parabolas through brackets `x` of shape (3, peaks), whose middle is the highest."""
+def _climb(
+    events: Events, sample: Ints, x: Floats, y: Floats, precise: bool
+) -> tuple[Floats, Floats]:
+    """Successive parabolas through brackets `x` of shape (3, peaks), whose middle is
+    the highest.
+    """
     tolerance = 1e-7 if precise else 4e-3
     active = np.flatnonzero((x[0] < x[1]) & (x[1] < x[2]) & (y[1] > 0))
     for turn in range(60):
@@ -162,7 +186,8 @@ def _climb(events: Events, sample: Ints, x: Floats, y: Floats, precise: bool) ->
         left, right = (b - a) * (fb - fc), (c - b) * (fb - fa)
         step = ((c - b) * right - (b - a) * left) / np.maximum(2 * (left + right), 1e-300)
         far = np.where(c - b > b - a, c - b, a - b)
-        # A small step from a wide bracket may be chance, so pull the far side in before trusting it.
+        # A small step from a wide bracket may be chance, so pull the far side in before trusting
+        # it.
         trusted = np.abs(far) < (1e-3 if precise else 0.15)
         small = np.abs(step) < np.maximum(tolerance, np.abs(far) / 20 * ~trusted)
         going = ~(small & trusted) & (np.abs(far) > tolerance)
@@ -174,5 +199,8 @@ def _climb(events: Events, sample: Ints, x: Floats, y: Floats, precise: bool) ->
         xs, ys = np.vstack([x[:, active], new]), np.vstack([y[:, active], value])
         after, better = new > xs[1], value > ys[1]
         pick = np.array([[3, 1, 2], [0, 3, 1], [0, 1, 3], [1, 3, 2]])[2 * after + better].T
-        x[:, active], y[:, active] = np.take_along_axis(xs, pick, 0), np.take_along_axis(ys, pick, 0)
+        x[:, active], y[:, active] = (
+            np.take_along_axis(xs, pick, 0),
+            np.take_along_axis(ys, pick, 0),
+        )
     return x[1], y[1]

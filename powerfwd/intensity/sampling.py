@@ -1,4 +1,6 @@
-"""Event times drawn from each model: on whole steps with at most one event in each, or in continuous time."""
+"""Event times drawn from each model: on whole steps with at most one event in each, or in
+continuous time.
+"""
 
 import numpy as np
 
@@ -7,11 +9,17 @@ from powerfwd.intensity.events import Events
 
 
 def given_count(
-    rng: np.random.Generator, samples: int, count: int, horizon: float, level: Floats | None, on_grid: bool
+    rng: np.random.Generator,
+    samples: int,
+    count: int,
+    horizon: float,
+    level: Floats | None,
+    on_grid: bool,
 ) -> Events:
     """`count` events with intensity proportional to `level`, or constant.
 
-    The count is all that the sample says of the rate, so holding it fixed takes the rate out of the test.
+    The count is all that the sample says of the rate, so holding it fixed takes the rate out of the
+    test.
     """
     times: Floats
     if not on_grid:
@@ -25,9 +33,16 @@ def given_count(
     else:
         steps = int(horizon)
         chance = None if level is None else level[:steps] / level[:steps].sum()
-        times = np.stack([rng.choice(steps, count, replace=False, p=chance) for _ in range(samples)], axis=1) + 1.0
+        times = (
+            np.stack(
+                [rng.choice(steps, count, replace=False, p=chance) for _ in range(samples)], axis=1
+            )
+            + 1.0
+        )
     times.sort(axis=0)
-    return Events(times, np.ones_like(times), np.full(samples, count), np.full(samples, float(horizon)))
+    return Events(
+        times, np.ones_like(times), np.full(samples, count), np.full(samples, float(horizon))
+    )
 
 
 def hawkes_events(
@@ -39,10 +54,12 @@ def hawkes_events(
     on_grid: bool,
     most: int,
 ) -> Events:
-    """Hawkes samples by thinning, with marks drawn from `marks`. A sample is cut off at `most` events.
+    """Hawkes samples by thinning, with marks drawn from `marks`.
 
-    On the grid, the chance of a jump in a step is the intensity's integral over it, which keeps the mean
-    rate and the branching ratio of the continuous model.
+    A sample is cut off at `most` events.
+
+    On the grid, the chance of a jump in a step is the intensity's integral over it, which keeps the
+    mean rate and the branching ratio of the continuous model.
     """
     mu, alpha, beta = parameters
     per_step = -np.expm1(-beta) / beta

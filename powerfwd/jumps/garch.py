@@ -1,7 +1,7 @@
 """Each day's volatility, from the moves before it: h' = ω + a± x² + b h, with Student-t errors.
 
-A second fit lets the part of x² beyond 2.5 σ have its own a±. So the data decide whether a jump raises the volatility,
-and where it does not, one jump no longer hides the next.
+A second fit lets the part of x² beyond 2.5 σ have its own a±. So the data decide whether a jump
+raises the volatility, and where it does not, one jump no longer hides the next.
 """
 
 import math
@@ -15,7 +15,9 @@ from powerfwd._core.days import Floats
 
 FEWEST_MOVES = 150  # for a fit; with fewer, the typical parameters are used
 _EXTREME = 2.5
-_TYPICAL = np.array([0.03, 0.08, 0.08, 0.89, 1 / 6])  # ω, a+, a-, b and 1/ν, for moves of typical size 1
+_TYPICAL = np.array(
+    [0.03, 0.08, 0.08, 0.89, 1 / 6]
+)  # ω, a+, a-, b and 1/ν, for moves of typical size 1
 _OPENING = 50  # moves, whose typical size starts the recursion
 
 
@@ -24,7 +26,9 @@ class Garch:
     unit: float  # the typical size of a move
     opening: float  # the first variance
     plain: Floats  # ω, a+, a-, b, 1/ν
-    split: Floats | None  # ω, a+, a-, the same two for extremes, b, 1/ν; None where too few moves allow no fit
+    split: (
+        Floats | None
+    )  # ω, a+, a-, the same two for extremes, b, 1/ν; None where too few moves allow no fit
 
     @property
     def degrees_of_freedom(self) -> float:
@@ -52,17 +56,24 @@ def _fit_garch(content: bytes) -> Garch:
         return model
     x = moves / model.unit
     drivers = _drivers(x, _variance(model.plain, _drivers(x), model.opening))
-    return replace(model, split=_maximise(x, drivers, model.opening, model.plain[[0, 1, 2, 1, 2, 3, 4]]))
+    return replace(
+        model, split=_maximise(x, drivers, model.opening, model.plain[[0, 1, 2, 1, 2, 3, 4]])
+    )
 
 
 def fit_plain_garch(moves: Floats, near: Garch | None = None) -> Garch:
-    """Without the second fit, for extremes. The search starts from a fit that is `near`, if one is known."""
+    """Without the second fit, for extremes.
+
+    The search starts from a fit that is `near`, if one is known.
+    """
     unit = _typical_size(moves)
     x = moves / unit
     opening = max(_typical_size(x[:_OPENING]) ** 2, 0.05)
     if len(x) < FEWEST_MOVES:  # a t's variance is above its typical size
         return Garch(unit, 1.5 * opening, _TYPICAL * [1.5, 1, 1, 1, 1], None)
-    return Garch(unit, opening, _maximise(x, _drivers(x), opening, near.plain if near else _TYPICAL), None)
+    return Garch(
+        unit, opening, _maximise(x, _drivers(x), opening, near.plain if near else _TYPICAL), None
+    )
 
 
 def _typical_size(moves: Floats) -> float:
@@ -74,7 +85,9 @@ def _drivers(x: Floats, variance: Floats | None = None) -> Floats:
     squares, up = x * x, x > 0
     ordinary = squares if variance is None else np.minimum(squares, _EXTREME**2 * variance)
     parts = [ordinary] if variance is None else [ordinary, squares - ordinary]
-    return np.array([np.ones(len(x)), *(part * side for part in parts for side in (up, ~up))])[:, :-1]
+    return np.array([np.ones(len(x)), *(part * side for part in parts for side in (up, ~up))])[
+        :, :-1
+    ]
 
 
 def fade(inflow: Floats, keep: float) -> Floats:
@@ -93,7 +106,9 @@ def loglik(params: Floats, x: Floats, drivers: Floats, opening: float) -> tuple[
     size = x * x / ((nu - 2) * variance)
     penalty, pull = float(np.log1p(size).mean()), (nu + 1) * size / (1 + size)
     value = (
-        gammaln((nu + 1) / 2) - gammaln(nu / 2) - (math.log(nu - 2) + np.log(variance).mean() + (nu + 1) * penalty) / 2
+        gammaln((nu + 1) / 2)
+        - gammaln(nu / 2)
+        - (math.log(nu - 2) + np.log(variance).mean() + (nu + 1) * penalty) / 2
     )
     # The recursion, run backwards, carries each variance's effect to the parameters.
     effect = fade(((pull - 1) / (2 * len(x) * variance))[:0:-1], params[-2])[::-1]

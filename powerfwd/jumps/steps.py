@@ -36,8 +36,9 @@ class Steps:
 def make_steps(curves: CurveRange, maturity: int, increments: str) -> Steps:
     if len(curves) <= MIN_STEPS:
         raise InputError(
-            f"Jumps need more trade dates: there {'is' if len(curves) == 1 else 'are'} only {len(curves)} here, "
-            f"from {date_text(curves.days[0])}. Widen the date range or bring a longer history."
+            f"Jumps need more trade dates: there {'is' if len(curves) == 1 else 'are'} only "
+            f"{len(curves)} here, from {date_text(curves.days[0])}. Widen the date range or bring "
+            "a longer history."
         )
     Spacing.of(curves.days).check()
     series = curves.at_maturity(maturity, deseasonalised=True)
@@ -52,7 +53,10 @@ def make_steps(curves: CurveRange, maturity: int, increments: str) -> Steps:
     usable = np.ones(len(level), bool)
     unusable = {}
     for reason, fault in (
-        ("no contract covers the maturity", np.isnan(level) | np.isnan(series[1:]) & np.isnan(increment)),
+        (
+            "no contract covers the maturity",
+            np.isnan(level) | np.isnan(series[1:]) & np.isnan(increment),
+        ),
         ("no contract quoted on both dates covers the maturity", np.isnan(increment)),
         ("the price is not positive", ~(level > 0)),
         (f"the dates are more than {MAX_GAP_DAYS} days apart", np.diff(curves.days) > MAX_GAP_DAYS),
@@ -64,12 +68,20 @@ def make_steps(curves: CurveRange, maturity: int, increments: str) -> Steps:
         raise InputError(_why_none(curves, maturity, unusable))
     position = np.flatnonzero(usable) + 1
     on_roll = curves.rolled[position]
-    return Steps(position, curves.days[position], level[usable], increment[usable], on_roll, unusable, series)
+    return Steps(
+        position, curves.days[position], level[usable], increment[usable], on_roll, unusable, series
+    )
 
 
 def _why_none(curves: CurveRange, maturity: int, unusable: dict[str, int]) -> str:
     reason = max(unusable, key=lambda name: unusable[name])
     shortest, longest = curves.supported_maturities()
     if not shortest <= maturity <= longest:
-        return f"No contract covers a maturity of {maturity:,} days. Choose one from {shortest:,} to {longest:,} days."
-    return f"Too few moves are usable at {maturity:,} days, because {reason}. Try another maturity or date range."
+        return (
+            f"No contract covers a maturity of {maturity:,} days. Choose one from {shortest:,} to "
+            f"{longest:,} days."
+        )
+    return (
+        f"Too few moves are usable at {maturity:,} days, because {reason}. Try another maturity or "
+        "date range."
+    )

@@ -30,13 +30,20 @@ def local_volatility(steps: Steps) -> Volatility:
 
 
 def garch_volatility(steps: Steps, fitted_on: int | None = None) -> Volatility:
-    """Fitted on the first `fitted_on` steps, or on all. A price that did not move says nothing of its volatility."""
+    """Fitted on the first `fitted_on` steps, or on all.
+
+    A price that did not move says nothing of its volatility.
+    """
     moving = steps.increment != 0
     at, known = np.flatnonzero(moving), int(moving[:fitted_on].sum())
     if known < _FEWEST_TO_JUDGE:
-        note = f"The price moved on only {count(known, 'date')}, which is too few to tell its volatility."
+        note = (
+            f"The price moved on only {count(known, 'date')}, which is too few to tell its "
+            "volatility."
+        )
         return Volatility(np.full(len(steps), np.nan), moving, None, (note,))
-    # Near zero the root of the price would make any tick a giant. And after a stale run, one move catches up on all.
+    # Near zero the root of the price would make any tick a giant. And after a stale run, one move
+    # catches up on all.
     floor = _NEAR_ZERO * float(np.median(steps.level[:fitted_on]))
     allowance, waited = np.sqrt(np.maximum(floor / steps.level, 1)), np.diff(at, prepend=-1)
     allowance[at] *= np.sqrt(np.where(waited > 2, waited, 1))
@@ -47,23 +54,29 @@ def garch_volatility(steps: Steps, fitted_on: int | None = None) -> Volatility:
     notes = []
     if model.split is None:
         notes.append(
-            f"The price moved on only {known} dates, and fitting its volatility takes {FEWEST_MOVES}. "
-            "Typical values stand in, so widen the date range if you can."
+            f"The price moved on only {known} dates, and fitting its volatility takes "
+            f"{FEWEST_MOVES}. Typical values stand in, so widen the date range if you can."
         )
     if moving.mean() < 0.8:
         notes.append(
-            f"The price did not move on {1 - moving.mean():.0%} of dates. Those are left out of its volatility "
-            "and of the test for clustering."
+            f"The price did not move on {1 - moving.mean():.0%} of dates. Those are left out of "
+            "its volatility and of the test for clustering."
         )
     if low := int((steps.level < floor).sum()):
-        notes.append(f"On {count(low, 'date')} the price is near zero, so its moves are judged as at {floor:,.2f}.")
-    return Volatility(model.volatility(moves)[next_move] * allowance, moving, model, tuple(notes), moves)
+        notes.append(
+            f"On {count(low, 'date')} the price is near zero, so its moves are judged as at "
+            f"{floor:,.2f}."
+        )
+    return Volatility(
+        model.volatility(moves)[next_move] * allowance, moving, model, tuple(notes), moves
+    )
 
 
 def two_sided_volatility(moves: Floats) -> Floats:
     """The larger of what the moves before each one, and those after it, would suggest.
 
-    The first move of a volatile spell is large against the past alone. A jump stands out against both.
+    The first move of a volatile spell is large against the past alone. A jump stands out against
+    both.
     """
     forward, backward = (fit_garch(side).volatility(side) for side in (moves, moves[::-1]))
     return np.maximum(forward, backward[::-1])

@@ -36,7 +36,10 @@ PRICE_QUANTITIES = {
 
 
 class Analysis(Result):
-    """The jumps of one price, the models fitted to them, and the verdict. It comes from `analyse`."""
+    """The jumps of one price, the models fitted to them, and the verdict.
+
+    It comes from `analyse`.
+    """
 
     def __init__(self, findings: Findings) -> None:
         self._findings = findings
@@ -72,12 +75,16 @@ class Analysis(Result):
 
     @cached_property
     def chances(self) -> Chances:
-        """The chance of a large move in the next ten trade dates, by each model, and their track record."""
+        """The chance of a large move in the next ten trade dates, by each model, and their track
+        record.
+        """
         return self.chances_from(walk_forward(self.scaled_moves))
 
     @cached_property
     def jumps(self) -> pd.DataFrame:
-        """A row for each jump: its date, its size in money and in σ, the price before it, and whether on a roll."""
+        """A row for each jump: its date, its size in money and in σ, the price before it, and
+        whether on a roll.
+        """
         jumps, steps = self.detection, self.steps
         at = jumps.index
         return pd.DataFrame(
@@ -93,7 +100,8 @@ class Analysis(Result):
 
     @cached_property
     def series(self) -> pd.DataFrame:
-        """A row for each trade date: the price, its move against the threshold, and each model's intensity.
+        """A row for each trade date: the price, its move against the threshold, and each model's
+        intensity.
 
         A date that ends no usable step has only its prices.
         """
@@ -118,31 +126,49 @@ class Analysis(Result):
             "jump": by_date(np.isin(clock, found.jumps.times), False),
         }
         observed = clock[: int(found.sample.horizon)] if found.sample else clock
-        columns |= {f"intensity_{name}": by_date(model.intensity_at(observed)) for name, model in self.models.items()}
+        columns |= {
+            f"intensity_{name}": by_date(model.intensity_at(observed))
+            for name, model in self.models.items()
+        }
         return pd.DataFrame(columns, dates)
 
     @cached_property
     def fits(self) -> pd.DataFrame:
-        """A row for each model: its likelihood, the paper's KS test, and its gain over Poisson out of sample."""
+        """A row for each model: its likelihood, the paper's KS test, and its gain over Poisson out
+        of sample.
+        """
         loglik = pd.Series(self.holdout.loglik if self.holdout else {"poisson": np.nan})
         fits = self.models.fits
         return fits.assign(out_of_sample=(loglik - loglik["poisson"]).reindex(fits.index))
 
     @cached_property
     def params(self) -> pd.DataFrame:
-        """A row for each model and parameter: the estimate, its standard error, its 95% interval and its unit."""
-        price = estimates_table({name: getattr(self.detection, name) for name in PRICE_QUANTITIES}, {}, {})
-        table = pd.concat(
-            [pd.concat({"price": price}, names=["model"]), *([self.models.params] if self.models else [])]
+        """A row for each model and parameter: the estimate, its standard error, its 95% interval
+        and its unit.
+        """
+        price = estimates_table(
+            {name: getattr(self.detection, name) for name in PRICE_QUANTITIES}, {}, {}
         )
-        units = [quantity(model, name)[1].replace("{unit}", self.unit) for model, name in table.index]
+        table = pd.concat(
+            [
+                pd.concat({"price": price}, names=["model"]),
+                *([self.models.params] if self.models else []),
+            ]
+        )
+        units = [
+            quantity(model, name)[1].replace("{unit}", self.unit) for model, name in table.index
+        ]
         return table.assign(unit=units)
 
     @property
     def warnings(self) -> list[str]:
         """What should make a reader doubt the verdict."""
         others = Models(
-            {name: model for name, model in self.models.items() if name != "hawkes" or self._findings.placed}
+            {
+                name: model
+                for name, model in self.models.items()
+                if name != "hawkes" or self._findings.placed
+            }
         )
         return [
             *([SIMULATED] if self.curves.quotes.simulated else []),
@@ -156,13 +182,17 @@ class Analysis(Result):
         return self._as_text()
 
     def plot(self, chart: str = "price") -> PlotlyFigure:
-        """The "price" and its jumps; or the "increments", the jumps' "sizes", the "intensities" or a "qq" plot."""
+        """The "price" and its jumps; or the "increments", the jumps' "sizes", the "intensities" or
+        a "qq" plot.
+        """
         return self._plot(choice_rule(CHARTS).check("chart", chart))
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `powerfwd analyse --json` prints it."""
         found, quotes, holdout = self._findings, self.curves.quotes, self.holdout
-        blank = dict.fromkeys(("params", "loglik", "aic", "ks_statistic", "p_value", "p_calibrated"))
+        blank = dict.fromkeys(
+            ("params", "loglik", "aic", "ks_statistic", "p_value", "p_calibrated")
+        )
         ratio = self.models["hawkes"].likelihood_ratio if self.models else None
         jumps = self.jumps[["date", "size", "iteration", "on_roll"]]
         return {
@@ -180,9 +210,14 @@ class Analysis(Result):
             "unusable_steps": found.steps.unusable,
             "seasonality": asdict(self.curves.arrays.seasonality),
             "shape": self._shape(),
-            **{name: getattr(found.jumps, name) for name in (*PRICE_QUANTITIES, "expected_by_chance")},
+            **{
+                name: getattr(found.jumps, name)
+                for name in (*PRICE_QUANTITIES, "expected_by_chance")
+            },
             "jumps": jumps.assign(date=jumps.date.dt.strftime("%Y-%m-%d")).to_dict("records"),
-            "models": {name: self.models[name].to_dict() if self.models else dict(blank) for name in MODELS},
+            "models": {
+                name: self.models[name].to_dict() if self.models else dict(blank) for name in MODELS
+            },
             "likelihood_ratio": ratio and asdict(ratio),
             "size_test": found.size_test and asdict(found.size_test),
             "out_of_sample": holdout and asdict(holdout) | {"split": holdout.split.isoformat()},
@@ -202,7 +237,9 @@ class Analysis(Result):
 
     def _shape(self) -> list[float] | None:
         season = self.curves.season(self.curves.trade_dates[-1])
-        return season.groupby(season.index.month).mean().tolist() if season.name == "factor" else None
+        return (
+            season.groupby(season.index.month).mean().tolist() if season.name == "factor" else None
+        )
 
     @property
     def settings(self) -> Settings:
@@ -268,24 +305,33 @@ class Analysis(Result):
 
     @cached_property
     def cautions(self) -> list[str]:
-        """The `warnings` that are about the jumps, the gravest first. Some carry settings that would mend them."""
+        """The `warnings` that are about the jumps, the gravest first.
+
+        Some carry settings that would mend them.
+        """
         return cautions(self._findings, self.series.price.to_numpy())
 
     def summary_headline(self) -> str:
-        return f"{count(len(self.detection), 'jump')} at {self.maturity:,} days. {self.verdict.headline}"
+        return (
+            f"{count(len(self.detection), 'jump')} at {self.maturity:,} days. "
+            f"{self.verdict.headline}"
+        )
 
     def summary_sentences(self) -> list[str]:
         found, dates = self._findings, self.curves.trade_dates
         return [
             *self.verdict.summary_sentences(),
             f"{self.chances.headline} {self.chances.detail}".strip(),
-            f"{self.curves.quotes.markets[0] or 'Quotes'}: {count(len(dates), 'trade date')}, {date_text(dates[0])} to "
-            f"{date_text(dates[-1])}. Method {found.settings.method}, threshold {self.threshold:g} σ.",
+            f"{self.curves.quotes.markets[0] or 'Quotes'}: {count(len(dates), 'trade date')}, "
+            f"{date_text(dates[0])} to {date_text(dates[-1])}. Method {found.settings.method}, "
+            f"threshold {self.threshold:g} σ.",
             f"{self.chance_sentence} {found.jumps.on_roll.sum()} of the jumps fell on rolls.",
         ]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        return {"fits": self.fits, "params": self.params} if self.models else {"params": self.params}
+        return (
+            {"fits": self.fits, "params": self.params} if self.models else {"params": self.params}
+        )
 
     def summary_notes(self) -> list[str]:
         return [note for note in self.warnings if note != self.verdict.detail]

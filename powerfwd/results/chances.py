@@ -36,9 +36,12 @@ def moves_of(found: Findings) -> Moves:
 
 
 class Chances(Result):
-    """Each model's chance of a large move, forecast at every close with no look ahead. It is `Analysis.chances`.
+    """Each model's chance of a large move, forecast at every close with no look ahead.
 
-    A move is large if it passes the threshold times the last year's σ. That is the paper's kind of jump, with one σ.
+    It is `Analysis.chances`.
+
+    A move is large if it passes the threshold times the last year's σ. That is the paper's kind of
+    jump, with one σ.
     """
 
     def __init__(self, found: Findings, walk: Walk, as_of: dt.date | None = None) -> None:
@@ -63,11 +66,15 @@ class Chances(Result):
         """The model whose ten-step forecasts had the best record by that date."""
         if self._obstacle:
             return None
-        return FORECASTERS[np.argmin(self._past.sum(axis=0))] if self._has_record else _WITHOUT_RECORD
+        return (
+            FORECASTERS[np.argmin(self._past.sum(axis=0))] if self._has_record else _WITHOUT_RECORD
+        )
 
     @property
     def today(self) -> pd.DataFrame:
-        """By model: the `line`, the same as a `move` in proportion to the price, and the chances of passing it."""
+        """By model: the `line`, the same as a `move` in proportion to the price, and the chances of
+        passing it.
+        """
         table = self.forecasts[self.forecasts.trade_date == self.date].set_index("model")
         return table.assign(move=self._move if self.date else np.nan)[
             ["trade_date", "line", "move", "next_1", "next_10"]
@@ -75,9 +82,11 @@ class Chances(Result):
 
     @cached_property
     def forecasts(self) -> pd.DataFrame:
-        """For each close and model: the chance that the next move passes `line`, and that any of the next ten does.
+        """For each close and model: the chance that the next move passes `line`, and that any of
+        the next ten does.
 
-        The line is on the scale of `Analysis.series.scaled_increment`. It is positive, also where falls are forecast.
+        The line is on the scale of `Analysis.series.scaled_increment`. It is positive, also where
+        falls are forecast.
         """
         walk, models = self._walk, len(FORECASTERS)
         return pd.DataFrame(
@@ -85,30 +94,43 @@ class Chances(Result):
                 "trade_date": as_dates(self._days).repeat(models),
                 "model": np.tile(FORECASTERS, len(walk)),
                 "line": walk.line.repeat(models),
-                **{f"next_{steps}": walk.chances[:, :, column].ravel() for column, steps in enumerate(HORIZONS)},
+                **{
+                    f"next_{steps}": walk.chances[:, :, column].ravel()
+                    for column, steps in enumerate(HORIZONS)
+                },
             }
         )
 
     @cached_property
     def scores(self) -> pd.DataFrame:
-        """By model and horizon. `skill` is the % of a constant rate's log loss that the model saves.
+        """By model and horizon.
 
-        Under 0.05, `p_beats_poisson` says that it really beats that rate, and `p_behind_best` that the best model
-        really beats it. `forecast` is its mean chance, and `observed` how often such a move came.
+        `skill` is the % of a constant rate's log loss that the model saves.
+
+        Under 0.05, `p_beats_poisson` says that it really beats that rate, and `p_behind_best` that
+        the best model really beats it. `forecast` is its mean chance, and `observed` how often such
+        a move came.
         """
         return record.scores(self._walk)
 
     @cached_property
     def reliability(self) -> pd.DataFrame:
-        """For each model, horizon and range of chances: the mean `forecast`, against the share `observed`."""
+        """For each model, horizon and range of chances: the mean `forecast`, against the share
+        `observed`.
+        """
         return record.reliability(self._walk)
 
     @cached_property
     def moves(self) -> pd.DataFrame:
-        """By trade date: each `move` that was forecast and its `line`, as shares of the price, and if it `passed`."""
+        """By trade date: each `move` that was forecast and its `line`, as shares of the price, and
+        if it `passed`.
+        """
         steps, root = self._found.steps, np.sqrt(self._found.steps.level[YEAR:])
         columns = {"move": steps.scaled[YEAR:] / root, "line": self._walk.line[:-1] / root}
-        return pd.DataFrame(columns | {"passed": self._walk.happened[:-1, 0]}, as_index(self._days[1:], "trade_date"))
+        return pd.DataFrame(
+            columns | {"passed": self._walk.happened[:-1, 0]},
+            as_index(self._days[1:], "trade_date"),
+        )
 
     @property
     def headline(self) -> str:
@@ -128,10 +150,14 @@ class Chances(Result):
         """Whose forecast that is, and of which date and price."""
         if self._obstacle:
             return ""
-        why = "the model with the best record so far" if self._has_record else "as no model has a record yet"
+        why = (
+            "the model with the best record so far"
+            if self._has_record
+            else "as no model has a record yet"
+        )
         return (
-            f"By {LABELS[str(self.model)]}, {why}. It is for the price {self._found.maturity:,} days ahead, at the "
-            f"close of {date_text(self._days[self._close])}."
+            f"By {LABELS[str(self.model)]}, {why}. It is for the price {self._found.maturity:,} "
+            f"days ahead, at the close of {date_text(self._days[self._close])}."
         )
 
     @property
@@ -143,13 +169,21 @@ class Chances(Result):
         best, better = table.skill.idxmax(), table.index[table.p_beats_poisson <= SIGNIFICANCE]
         if best == "poisson":
             return "No model has forecast these moves better than a constant rate."
-        said = f"{LABELS[best]} has forecast best: its error is {table.skill[best]:.0f}% below a constant rate's."
+        said = (
+            f"{LABELS[best]} has forecast best: its error is {table.skill[best]:.0f}% below a "
+            "constant rate's."
+        )
         if not len(better):
             return f"{said} But that lead, like every other model's, could be luck."
         names = listed([LABELS[name] for name in better])
-        said += f" {names} {'beats' if len(better) == 1 else 'beat'} the constant rate by more than luck would."
+        said += (
+            f" {names} {'beats' if len(better) == 1 else 'beat'} the constant rate by more than "
+            "luck would."
+        )
         rivals = [LABELS[name] for name in better if table.p_behind_best[name] > SIGNIFICANCE]
-        return f"{said} {LABELS[best]}'s lead over {listed(rivals)} could be luck." if rivals else said
+        return (
+            f"{said} {LABELS[best]}'s lead over {listed(rivals)} could be luck." if rivals else said
+        )
 
     def summary(self) -> str:
         """Today's chances and the track record, as text."""
@@ -178,18 +212,25 @@ class Chances(Result):
     def _obstacle(self) -> str:
         if not len(self._walk):
             return (
-                f"A forecast of large moves needs {YEAR} past moves, or about a year of daily quotes. This date range "
-                f"has {count(len(self._found.steps), 'move')}."
+                f"A forecast of large moves needs {YEAR} past moves, or about a year of daily "
+                f"quotes. This date range has {count(len(self._found.steps), 'move')}."
             )
         if self._close < 0:
-            return f"The first forecast of large moves is that of {date_text(self._days[0])}, after {YEAR} moves."
+            return (
+                f"The first forecast of large moves is that of {date_text(self._days[0])}, after "
+                f"{YEAR} moves."
+            )
         return (
-            "" if self._walk.line[self._close] else "The price has hardly moved for a year, so no move counts as large."
+            ""
+            if self._walk.line[self._close]
+            else "The price has hardly moved for a year, so no move counts as large."
         )
 
     @property
     def _move(self) -> float:
-        return float(self._walk.line[self._close] / np.sqrt(self._moves.level[YEAR - 1 + self._close]))
+        return float(
+            self._walk.line[self._close] / np.sqrt(self._moves.level[YEAR - 1 + self._close])
+        )
 
     @cached_property
     def _past(self) -> np.ndarray:
@@ -201,7 +242,10 @@ class Chances(Result):
 
     @property
     def _usual(self) -> float:
-        """How often a move passed its own day's line within ten steps. The first year counts under the first line."""
+        """How often a move passed its own day's line within ten steps.
+
+        The first year counts under the first line.
+        """
         passed = directed(self._moves.scaled[:YEAR], self._moves.direction) > self._walk.line[0]
         first_year = sliding_window_view(passed, AHEAD).any(axis=1)
         return float(np.r_[first_year, self._walk.happened[: len(self._past), -1]].mean())
@@ -213,7 +257,11 @@ class Chances(Result):
         return [] if self._obstacle else [self.detail, self.record]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        return {} if self._obstacle else {"today": self.today.drop(columns="trade_date"), "scores": self.scores}
+        return (
+            {}
+            if self._obstacle
+            else {"today": self.today.drop(columns="trade_date"), "scores": self.scores}
+        )
 
     def summary_notes(self) -> list[str]:
         return [SIMULATED] if self.simulated else []

@@ -47,7 +47,9 @@ class Curves(Result):
 
     @property
     def notes(self) -> list[str]:
-        """How the days were weighed where that is not evenly, and any setting that had no effect."""
+        """How the days were weighed where that is not evenly, and any setting that had
+        no effect.
+        """
         return weighing_notes(self.arrays, self.settings, self._quotes.only_market)
 
     @cached_property
@@ -57,94 +59,132 @@ class Curves(Result):
 
     @property
     def today(self) -> pd.Timestamp:
-        """The date that is shown by default: the latest on which the contracts behind the curve were really quoted."""
+        """The date that is shown by default: the latest on which the contracts behind the curve
+        were really quoted.
+        """
         return self.trade_dates[self.arrays.today]
 
     def at_maturity(self, maturity: int, *, deseasonalised: bool = False) -> pd.Series:
-        """On each trade date, the price of the day `maturity` days ahead; NaN where no contract reaches."""
+        """On each trade date, the price of the day `maturity` days ahead; NaN where no contract
+        reaches.
+        """
         prices = self.arrays.at_maturity(Settings.check("maturity", maturity), deseasonalised)
         return pd.Series(prices, self.trade_dates, name="price")
 
     def on(self, date: Date, *, deseasonalised: bool = False, freq: str = "D") -> pd.Series:
         """One trade date's price for every delivery day. Peak has none at weekends.
 
-        With `freq` "W", "M", "Q", "S" or "Y" it gives the mean of each week, month, quarter, season or year that the
-        curve covers in full, by its first day.
+        With `freq` "W", "M", "Q", "S" or "Y" it gives the mean of each week, month, quarter, season
+        or year that the curve covers in full, by its first day.
         """
         position, kind = self.position_of(date), FREQ.check("freq", freq)
         days = self.arrays.delivery_days(position)
         daily = pd.Series(
-            self.arrays.prices(position, days, deseasonalised), as_index(days, "delivery_date"), name="price"
+            self.arrays.prices(position, days, deseasonalised),
+            as_index(days, "delivery_date"),
+            name="price",
         )
         if kind == "D":
             return daily
         periods = period_prices.whole_periods(self.arrays, np.array([position]), kind)
-        means = self._means(daily, as_days(periods.delivery_start), as_days(periods.delivery_end) + 1)
+        means = self._means(
+            daily, as_days(periods.delivery_start), as_days(periods.delivery_end) + 1
+        )
         return pd.Series(means, pd.DatetimeIndex(periods.delivery_start), name="price")
 
     def price(self, period: Period) -> pd.Series:
-        """A period's price on each trade date that has one: its quote, or else the curve's mean over it.
+        """A period's price on each trade date that has one: its quote, or else the curve's mean
+        over it.
 
         `period` is fixed, as "Cal-25" or (first day, last day), or rolling, as "Q+1".
         """
         return self.history(period).price.rename(parse_product(period).name)
 
     def history(self, period: Period) -> pd.DataFrame:
-        """`price` with more columns: the contract on each date, whether it was quoted, and the curve's mean."""
+        """`price` with more columns: the contract on each date, whether it was quoted, and the
+        curve's mean.
+        """
         return period_prices.history(self.arrays, parse_product(period))
 
     def spread(self, period: Period, minus: Period, other: "Curves | None" = None) -> pd.Series:
-        """One period's price less another's, which may be on the `other` curves of another market."""
+        """One period's price less another's, which may be on the `other` curves of
+        another market.
+        """
         other = other or self
         if other.quotes.unit != self._quotes.unit:
             raise InputError(
-                f"One market is in {self._quotes.unit} and the other in {other.quotes.unit}, so they have no spread."
+                f"One market is in {self._quotes.unit} and the other in {other.quotes.unit}, so "
+                "they have no spread."
             )
         first, second = self.price(period), other.price(minus)
         if (difference := (first - second).dropna()).empty:
-            raise InputError(f"{first.name} and {second.name} never have a price on the same trade date.")
+            raise InputError(
+                f"{first.name} and {second.name} never have a price on the same trade date."
+            )
         return difference.rename(f"{first.name} − {second.name}")
 
     def overlay(self, *dates: Date) -> pd.DataFrame:
-        """Curves side by side, by delivery date. By default: `today`, and a day, a week and a month before it."""
+        """Curves side by side, by delivery date.
+
+        By default: `today`, and a day, a week and a month before it.
+        """
         positions = [self.position_of(date) for date in dates or self.with_earlier(self.today)]
-        table = pd.concat({date: self.on(date) for date in self.trade_dates[positions]}, axis=1, sort=True)
+        table = pd.concat(
+            {date: self.on(date) for date in self.trade_dates[positions]}, axis=1, sort=True
+        )
         return table.rename_axis(columns="trade_date")
 
     def strip(self, date: Date | None = None) -> pd.DataFrame:
-        """The next months, quarters and years, with their changes over a day, a week and a month."""
-        return period_prices.strip(self.arrays, self.arrays.today if date is None else self.position_of(date))
+        """The next months, quarters and years, with their changes over a day, a week and
+        a month.
+        """
+        return period_prices.strip(
+            self.arrays, self.arrays.today if date is None else self.position_of(date)
+        )
 
     def returns(self) -> pd.DataFrame:
-        """Daily log returns, with a column for each rolling product. Each is one contract's, never across a roll."""
+        """Daily log returns, with a column for each rolling product.
+
+        Each is one contract's, never across a roll.
+        """
         return self._returns[0].copy()
 
     def volatility(self) -> pd.DataFrame:
-        """Each rolling product's annual volatility, its mean days to mid-delivery, and whether it is usually quoted."""
+        """Each rolling product's annual volatility, its mean days to mid-delivery, and whether it
+        is usually quoted.
+        """
         return returns.volatility(*self._returns)
 
     def correlation(self) -> pd.DataFrame:
-        """The correlations of the returns of the products that are quoted on most dates, the nearest first."""
+        """The correlations of the returns of the products that are quoted on most dates, the
+        nearest first.
+        """
         return returns.correlation(*self._returns)
 
     def components(self) -> pd.DataFrame:
-        """The first three principal components of `correlation`: the share that each explains, and its loadings."""
+        """The first three principal components of `correlation`: the share that each explains, and
+        its loadings.
+        """
         return returns.components(self.correlation())
 
     def score(self) -> pd.DataFrame:
-        """Mean errors in % on months and quarters that were hidden from the curves, beside two plain baselines."""
+        """Mean errors in % on months and quarters that were hidden from the curves, beside two
+        plain baselines.
+        """
         return score_hidden(self.arrays.source, self.settings)
 
     def amplification(self, maturity: int) -> pd.Series:
-        """On each trade date, how many cents a one-cent error in the quotes can move the price at a maturity."""
+        """On each trade date, how many cents a one-cent error in the quotes can move the price at a
+        maturity.
+        """
         values = self.arrays.history.amplification(Settings.check("maturity", maturity))
         return pd.Series(values[self.arrays.indices], self.trade_dates, name="amplification")
 
     def contracts(self, date: Date) -> pd.DataFrame:
         """One trade date's quotes, each beside the mean of the daily curve over its delivery.
 
-        With a tolerance there are also the `low` and the `high` end of each band, and whether the quote `binds`: the
-        curve lies at an end of that band, and would be smoother without it.
+        With a tolerance there are also the `low` and the `high` end of each band, and whether the
+        quote `binds`: the curve lies at an end of that band, and would be smoother without it.
         """
         position, used = self.position_of(date), self.arrays.quotes
         rows = slice(*used.offsets[position : position + 2])
@@ -173,12 +213,16 @@ class Curves(Result):
         return table.assign(low=low, high=high, binds=binds)
 
     def season(self, date: Date) -> pd.Series:
-        """That trade date's seasonality, for each day of its year: a "factor" if shaped, or else a "wave" in money."""
+        """That trade date's seasonality, for each day of its year: a "factor" if shaped, or else a
+        "wave" in money.
+        """
         position = self.position_of(date)
         year = self.trade_dates[position].year
         days = np.arange(to_day(dt.date(year, 1, 1)), to_day(dt.date(year + 1, 1, 1)))
         name = "factor" if self.arrays.shape else "wave"
-        return pd.Series(self.arrays.season(position, days), as_index(days, "delivery_date"), name=name)
+        return pd.Series(
+            self.arrays.season(position, days), as_index(days, "delivery_date"), name=name
+        )
 
     def plot(self, date: Date | None = None) -> PlotlyFigure:
         """One trade date's curve over its quotes. By default it is that of `today`."""
@@ -207,7 +251,9 @@ class Curves(Result):
     def with_earlier(self, date: Date) -> pd.DatetimeIndex:
         """A trade date, and those a day, a week and a month before it."""
         position = self.position_of(date)
-        return self.trade_dates[[position, *period_prices.looking_back(self.arrays, position).values()]]
+        return self.trade_dates[
+            [position, *period_prices.looking_back(self.arrays, position).values()]
+        ]
 
     def odd_price_warning(self, date: Date) -> str | None:
         """Why that date's curve has a price that looks wrong, if it has one."""
@@ -225,7 +271,10 @@ class Curves(Result):
             raise InputError(f"{str(date)[:40]!r} is not a date such as 2014-01-17.") from None
         position = self.arrays.nearest(day)
         if (nearest := self.arrays.days[position]) != day:
-            raise InputError(f"There is no curve on {date_text(day)}. The nearest trade date is {date_text(nearest)}.")
+            raise InputError(
+                f"There is no curve on {date_text(day)}. The nearest trade date is "
+                f"{date_text(nearest)}."
+            )
         return position
 
     def long_table(self, positions: Ints) -> pd.DataFrame:
@@ -233,21 +282,28 @@ class Curves(Result):
         curves = self.arrays
         shortest, longest = (side[positions] for side in curves.reach)
         counts = longest - shortest + 1
-        at, days = np.repeat(positions, counts), join_ranges(curves.days[positions] + shortest, counts)
+        at, days = (
+            np.repeat(positions, counts),
+            join_ranges(curves.days[positions] + shortest, counts),
+        )
         delivers = curves.load.next_delivering(days) == days
         at, days = at[delivers], days[delivers]
         columns = {"trade_date": as_dates(curves.days[at]), "delivery_date": as_dates(days)}
         return pd.DataFrame({**columns, "price": curves.prices(at, days)})
 
     def price_grid(self, maturity: int, dates: int, points: int) -> pd.DataFrame:
-        """Prices on a grid of trade dates by maturities, which takes in the chosen maturity if any curve does."""
+        """Prices on a grid of trade dates by maturities, which takes in the chosen maturity if any
+        curve does.
+        """
         curves = self.arrays
         shortest, longest = int(curves.reach[0].min()), int(curves.reach[1].max())
         longest = min(longest, max(shortest + 1095, int(maturity * 1.15)))
         positions = evenly(curves.last_reaching(maturity) + 1, dates)
         maturities = shortest + evenly(longest - shortest + 1, points)
         prices = curves.prices(positions[:, None], curves.days[positions, None] + maturities)
-        return pd.DataFrame(prices, self.trade_dates[positions], pd.Index(maturities, name="maturity"))
+        return pd.DataFrame(
+            prices, self.trade_dates[positions], pd.Index(maturities, name="maturity")
+        )
 
     def summary_headline(self) -> str:
         days = self.arrays.days

@@ -4,7 +4,12 @@ from dataclasses import dataclass
 
 from powerfwd._core.days import Floats
 from powerfwd.curves.curve_range import USUAL_MATURITY
-from powerfwd.intensity.clustering import SIGNIFICANCE, Clustering, check_clustering, deciding_stretch
+from powerfwd.intensity.clustering import (
+    SIGNIFICANCE,
+    Clustering,
+    check_clustering,
+    deciding_stretch,
+)
 from powerfwd.intensity.events import Sample
 from powerfwd.intensity.model_result import BootstrapTest, Models
 from powerfwd.jumps.detect import Jumps, Placed
@@ -28,14 +33,20 @@ class BootstrapTask:
 @dataclass(frozen=True)
 class ClusterTests:
     tests: Clustering
-    stretch: tuple[int, int] | None = None  # the first and the last jump of the 18 months that a "yes" rests on
+    stretch: tuple[int, int] | None = (
+        None  # the first and the last jump of the 18 months that a "yes" rests on
+    )
 
     @classmethod
-    def of(cls, placed: Placed, placements: int, seed: int, with_stretch: bool = True) -> "ClusterTests":
+    def of(
+        cls, placed: Placed, placements: int, seed: int, with_stretch: bool = True
+    ) -> "ClusterTests":
         tests = check_clustering(placed.times, len(placed.days), placements, seed, placed.sharpness)
         if not with_stretch or tests.p_value > SIGNIFICANCE:
             return cls(tests)
-        return cls(tests, deciding_stretch(placed.times, placed.days, placements, seed, placed.sharpness))
+        return cls(
+            tests, deciding_stretch(placed.times, placed.days, placements, seed, placed.sharpness)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,4 +95,6 @@ class Findings:
         if self.sample is None or not self.settings.replicates or self.calibration:
             return None
         chance = (self.settings.replicates, self.settings.seed)
-        return BootstrapTask(self.sample, self.jumps.beyond_threshold, self.placed, self.one_sigma, *chance)
+        return BootstrapTask(
+            self.sample, self.jumps.beyond_threshold, self.placed, self.one_sigma, *chance
+        )

@@ -35,8 +35,8 @@ def judge(found: Findings) -> Verdict:
     jumps = len(found.jumps)
     if not found.models:
         detail = (
-            f"{count(jumps, 'jump')} {'is' if jumps == 1 else 'are'} too few to fit a model, which takes {MIN_JUMPS}. "
-            "Lower the threshold or widen the date range."
+            f"{count(jumps, 'jump')} {'is' if jumps == 1 else 'are'} too few to fit a model, which "
+            f"takes {MIN_JUMPS}. Lower the threshold or widen the date range."
         )
         verdict = Verdict(_too_few(found), detail, answer="too few jumps" if found.placed else None)
     else:
@@ -51,11 +51,18 @@ def judge(found: Findings) -> Verdict:
 
 
 def _basis(models: Models, found: Findings) -> str:
-    return "calibrated" if found.settings.p_values == "calibrated" and models["hawkes"].likelihood_ratio else "textbook"
+    return (
+        "calibrated"
+        if found.settings.p_values == "calibrated" and models["hawkes"].likelihood_ratio
+        else "textbook"
+    )
 
 
 def _excited(models: Models, basis: str) -> bool:
-    """Whether excitation improves the fit. With β on its bound it never fades: that is a drift in the rate."""
+    """Whether excitation improves the fit.
+
+    With β on its bound it never fades: that is a drift in the rate.
+    """
     hawkes, fit = models["hawkes"], models["hawkes"].fit.hawkes
     ratio = hawkes.likelihood_ratio if basis == "calibrated" else None
     better = ratio.p_value <= SIGNIFICANCE if ratio else hawkes.aic < models["poisson"].aic
@@ -67,9 +74,14 @@ def _model_tests(models: Models, basis: str) -> tuple[dict[str, float], str]:
 
     def group(names: list[str]) -> str:
         cited = listed([f"{MODELS[name].label} ({p_phrase(p[name])})" for name in names])
-        return f"{cited} {'is' if len(names) == 1 else 'are'} {outcome(p[names[0]])}" if names else ""
+        return (
+            f"{cited} {'is' if len(names) == 1 else 'are'} {outcome(p[names[0]])}" if names else ""
+        )
 
-    outcomes = (group([name for name in p if (p[name] <= SIGNIFICANCE) == rejected]) for rejected in (True, False))
+    outcomes = (
+        group([name for name in p if (p[name] <= SIGNIFICANCE) == rejected])
+        for rejected in (True, False)
+    )
     return p, f"On {basis} p-values at 5%, {'; '.join(filter(None, outcomes))}."
 
 
@@ -92,15 +104,26 @@ def _beyond_volatility(found: Findings) -> Verdict:
         verdict = _yes(verdict, found, evidence)
     elif p_all <= SIGNIFICANCE:
         first, last = _dates_of(found, test.episode)
-        headline = f"The jumps cluster in one episode only: {date_text(first)} to {date_text(last)}."
+        headline = (
+            f"The jumps cluster in one episode only: {date_text(first)} to {date_text(last)}."
+        )
         if _is_short(found):
-            headline = f"{_TOO_SHORT} They do in one episode, {date_text(first)} to {date_text(last)}."
+            headline = (
+                f"{_TOO_SHORT} They do in one episode, {date_text(first)} to {date_text(last)}."
+            )
         detail = f"{_closer(found, test)}, but not without that episode ({p_phrase(p_rest)})."
         detail += " One leap in volatility can do this."
-        verdict = replace(verdict, headline=headline, detail=detail, answer="one episode", episode=(first, last))
+        verdict = replace(
+            verdict, headline=headline, detail=detail, answer="one episode", episode=(first, last)
+        )
     elif jumps < _FEWEST_FOR_NO:
-        detail = f"{jumps} jumps could hardly show any clustering. Widen the date range, or lower the threshold."
-        return replace(verdict, headline=_too_few(found), detail=detail, clustered=None, answer="too few jumps")
+        detail = (
+            f"{jumps} jumps could hardly show any clustering. Widen the date range, or lower the "
+            "threshold."
+        )
+        return replace(
+            verdict, headline=_too_few(found), detail=detail, clustered=None, answer="too few jumps"
+        )
     else:
         verdict = _no_evidence(verdict, found, p_all)
     deciding = test.all_jumps if p_all > SIGNIFICANCE or p_all > p_rest else test.without_episode
@@ -114,7 +137,11 @@ def _is_short(found: Findings) -> bool:
 
 
 def _too_few(found: Findings) -> str:
-    return f"{_TOO_SHORT} It has too few of them." if _is_short(found) else "Too few jumps for a verdict."
+    return (
+        f"{_TOO_SHORT} It has too few of them."
+        if _is_short(found)
+        else "Too few jumps for a verdict."
+    )
 
 
 def _dates_of(found: Findings, jumps: tuple[int, int]) -> tuple[pd.Timestamp, pd.Timestamp]:
@@ -124,16 +151,22 @@ def _dates_of(found: Findings, jumps: tuple[int, int]) -> tuple[pd.Timestamp, pd
 
 def _closer(found: Findings, test: Clustering) -> str:
     p = p_phrase(test.all_jumps.p_value)
-    return f"The {len(found.jumps):,} jumps follow one another more closely than chance allows ({p})"
+    return (
+        f"The {len(found.jumps):,} jumps follow one another more closely than chance allows ({p})"
+    )
 
 
 def _yes(verdict: Verdict, found: Findings, evidence: ClusterTests) -> Verdict:
     test, headline = evidence.tests, "The jumps cluster, beyond what volatility explains."
-    detail = f"{_closer(found, test)}, also without their densest episode ({p_phrase(test.without_episode.p_value)})."
+    detail = (
+        f"{_closer(found, test)}, also without their densest episode "
+        f"({p_phrase(test.without_episode.p_value)})."
+    )
     if test.sharpest:
         p = p_phrase(test.sharpest.p_value)
         detail = (
-            f"{_closer(found, test)}. So do the moves that stand out from the days both before and after them ({p})."
+            f"{_closer(found, test)}. So do the moves that stand out from the days both before and "
+            f"after them ({p})."
         )
     stretch = evidence.stretch and _dates_of(found, evidence.stretch)
     if stretch:
@@ -141,19 +174,29 @@ def _yes(verdict: Verdict, found: Findings, evidence: ClusterTests) -> Verdict:
         headline = f"The jumps cluster, but the evidence rests on {months}."
         detail = f"{_closer(found, test)}. Without those months, the test would not say so."
     return replace(
-        verdict, headline=headline, detail=detail, clustered=True, answer="yes", stretch=stretch, excited=True
+        verdict,
+        headline=headline,
+        detail=detail,
+        clustered=True,
+        answer="yes",
+        stretch=stretch,
+        excited=True,
     )
 
 
 def _no_evidence(verdict: Verdict, found: Findings, p: float) -> Verdict:
     assert found.placed is not None
-    jumps, headline = len(found.jumps), "No evidence that the jumps cluster beyond what volatility explains."
+    jumps, headline = (
+        len(found.jumps),
+        "No evidence that the jumps cluster beyond what volatility explains.",
+    )
     detail = f"The {jumps:,} jumps could have fallen at random ({p_phrase(p)})."
     if _is_short(found):
         headline = _TOO_SHORT
         detail += (
-            f" But with {len(found.placed.days):,} price moves the test misses even strong clustering more often than "
-            f"not. It needs at least {ENOUGH_MOVES:,}, or eight years of daily quotes."
+            f" But with {len(found.placed.days):,} price moves the test misses even strong "
+            f"clustering more often than not. It needs at least {ENOUGH_MOVES:,}, or eight years "
+            "of daily quotes."
         )
     elif jumps < FEW_JUMPS:
         detail += " With so few, the test can detect only strong clustering."
@@ -175,12 +218,14 @@ def _bunching(found: Findings) -> tuple[bool | None, str]:
     if p <= SIGNIFICANCE and _excited(models, basis):
         return (
             True,
-            f"Yes, the {moves:,} largest came in bunches ({p_phrase(p)}). Changing volatility alone can cause that.",
+            f"Yes, the {moves:,} largest came in bunches ({p_phrase(p)}). Changing volatility "
+            "alone can cause that.",
         )
     if p <= SIGNIFICANCE:
         return (
             False,
-            f"The {moves:,} largest are not spread at random ({p_phrase(p)}), but form no bunches that fade.",
+            f"The {moves:,} largest are not spread at random ({p_phrase(p)}), but form no bunches "
+            "that fade.",
         )
     return False, f"No evidence: the {moves:,} largest could have fallen at random ({p_phrase(p)})."
 
@@ -199,30 +244,50 @@ def _as_the_paper_asks(found: Findings) -> Verdict:
     elif "poisson" in rejected:
         headline = "The jumps do not arrive at random, but there is no evidence that they cluster."
     elif excited:
-        headline = "The evidence of clustering is mixed: Hawkes fits better, but Poisson is not rejected."
+        headline = (
+            "The evidence of clustering is mixed: Hawkes fits better, but Poisson is not rejected."
+        )
     else:
         headline = "There is no evidence that the jumps cluster."
 
     errors = {name: models[name].p_calibrated_error or 0 for name in p if basis == "calibrated"}
-    if close := [MODELS[name].label for name, error in errors.items() if abs(p[name] - SIGNIFICANCE) < 2 * error]:
+    if close := [
+        MODELS[name].label
+        for name, error in errors.items()
+        if abs(p[name] - SIGNIFICANCE) < 2 * error
+    ]:
         detail += f" For {listed(close)} this is a close call, within Monte Carlo error."
     if clustered and found.settings.scale == "global":
         detail += _one_spell(found.jumps.times, len(found.steps))
     if jumps < FEW_JUMPS:
         detail += (
-            f" With only {jumps} jumps the tests have little power, so a model that is not rejected may well be wrong."
+            f" With only {jumps} jumps the tests have little power, so a model that is not "
+            "rejected may well be wrong."
         )
     if basis == "calibrated" and 1 / (found.settings.replicates + 1) > SIGNIFICANCE:
-        detail += f" With {count(found.settings.replicates, 'replicate')} no model can be rejected; use 99 or more."
-    detail += " On this scale, changing volatility alone could explain any clustering; the GARCH scale allows for it."
+        detail += (
+            f" With {count(found.settings.replicates, 'replicate')} no model can be rejected; use "
+            "99 or more."
+        )
+    detail += (
+        " On this scale, changing volatility alone could explain any clustering; the GARCH scale "
+        "allows for it."
+    )
     bunched = clustered if found.settings.scale == "global" else None
-    return Verdict(headline, detail, clustered, basis, bunched=bunched, _p_values=p, excited=excited)
+    return Verdict(
+        headline, detail, clustered, basis, bunched=bunched, _p_values=p, excited=excited
+    )
 
 
 def _one_spell(times: Floats, steps: int) -> str:
-    """A sentence where most jumps fall in one short stretch, as a crisis makes them do under a single σ."""
+    """A sentence where most jumps fall in one short stretch, as a crisis makes them do under a
+    single σ.
+    """
     most = math.ceil(_SPELL_JUMPS * len(times))
     share = float((times[most - 1 :] - times[: len(times) - most + 1]).min() + 1) / steps
     if share > _SPELL_STEPS:
         return ""
-    return f" But {most} of the {len(times)} jumps fall within {max(share, 0.01):.0%} of the range: one volatile spell."
+    return (
+        f" But {most} of the {len(times)} jumps fall within {max(share, 0.01):.0%} of the range: "
+        "one volatile spell."
+    )

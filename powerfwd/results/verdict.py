@@ -19,14 +19,15 @@ class Verdict(Result):
     headline, detail : The answer, and what it rests on.
     clustered : True only where the answer is yes, and None where there are too few jumps.
     basis : Whether the models' p-values are "calibrated" or "textbook".
-    answer : Whether jumps cluster beyond what volatility explains: "yes", "one episode", "no evidence" or
-        "too few jumps". None unless the scale is GARCH, since no other scale can tell.
+    answer : Whether jumps cluster beyond what volatility explains: "yes", "one episode", "no
+        evidence" or "too few jumps". None unless the scale is GARCH, since no other scale can tell.
     episode : The first and the last date of that one episode.
     bunched : Whether large moves bunch when they are measured against one σ, as the paper asks.
     bunching : The same in words.
-    stretch : The first and the last jump of at most 18 months without which a "yes" would not stand.
-    best_model : The name of the model that describes the jumps, by the KS tests and the likelihoods together.
-        None if every model is rejected.
+    stretch : The first and the last jump of at most 18 months without which a "yes" would not
+        stand.
+    best_model : The name of the model that describes the jumps, by the KS tests and the likelihoods
+        together. None if every model is rejected.
     comparison : That answer in words, and then its reasons.
     """
 
@@ -57,7 +58,10 @@ class Verdict(Result):
         """Plain data, ready for JSON."""
         return {
             "text": str(self),
-            **{name: getattr(self, name) for name in ("clustered", "basis", "answer", "bunched", "best_model")},
+            **{
+                name: getattr(self, name)
+                for name in ("clustered", "basis", "answer", "bunched", "best_model")
+            },
             "comparison": self.comparison and " ".join(self.comparison),
             "stretch": self.stretch and [f"{date:%Y-%m-%d}" for date in self.stretch],
             "episode": self.episode and [f"{date:%Y-%m-%d}" for date in self.episode],
@@ -73,7 +77,11 @@ class Verdict(Result):
 
     def summary_sentences(self) -> list[str]:
         bunching = [f"Do large moves bunch? {self.bunching}"] if self.bunching else []
-        model = [f"Which model describes the jumps? {' '.join(self.comparison)}".strip()] if self.comparison else []
+        model = (
+            [f"Which model describes the jumps? {' '.join(self.comparison)}".strip()]
+            if self.comparison
+            else []
+        )
         return [self.detail, *bunching, *model]
 
     def summary_notes(self) -> list[str]:

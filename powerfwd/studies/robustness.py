@@ -45,15 +45,26 @@ class MapPoint:
 
 def map_maturities(curves: Curves) -> list[int]:
     shortest, longest = curves.arrays.supported_maturities()
-    usual = [days for days in (30, 60, 100, 200, 300, 400, 550, 700, 1000) if shortest <= days <= longest]
+    usual = [
+        days for days in (30, 60, 100, 200, 300, 400, 550, 700, 1000) if shortest <= days <= longest
+    ]
     spaced = np.linspace(shortest, longest, 8).round(-1 if longest - shortest > 150 else 0)
-    return usual if len(usual) >= 5 else np.unique(spaced.clip(shortest, longest)).astype(int).tolist()
+    return (
+        usual if len(usual) >= 5 else np.unique(spaced.clip(shortest, longest)).astype(int).tolist()
+    )
 
 
 def point_settings(settings: Settings, threshold: float) -> Settings:
-    """Only what a point depends on beside its steps, so that a move of the main controls keeps the map."""
-    replicates = min(settings.replicates, MAP_REPLICATES) if settings.p_values == "calibrated" else 0
-    kept = {name: getattr(settings, name) for name in ("iterations", "direction", "scale", "until", "time", "seed")}
+    """Only what a point depends on beside its steps, so that a move of the main controls keeps the
+    map.
+    """
+    replicates = (
+        min(settings.replicates, MAP_REPLICATES) if settings.p_values == "calibrated" else 0
+    )
+    kept = {
+        name: getattr(settings, name)
+        for name in ("iterations", "direction", "scale", "until", "time", "seed")
+    }
     return Settings(threshold=threshold, replicates=replicates, **kept)
 
 
@@ -62,7 +73,9 @@ def steps_at(quotes: Quotes, settings: Settings) -> Steps:
     return make_steps(Curves(quotes, settings).arrays, settings.maturity, settings.increments)
 
 
-def map_verdicts(columns: dict[int, Steps], points: list[Settings]) -> Work[dict[int, list[MapPoint]]]:
+def map_verdicts(
+    columns: dict[int, Steps], points: list[Settings]
+) -> Work[dict[int, list[MapPoint]]]:
     """The quick half of the map, which needs no bootstrap of the fits."""
     return _by_column(_verdict, columns, points)
 
@@ -89,8 +102,14 @@ def _verdict(steps: Steps, settings: Settings) -> MapPoint:
     fit = fit_models(sample, ("hawkes",))["hawkes"].fit.hawkes
     p_values = {}
     if jumps.placed:
-        p_values["clustering"] = ClusterTests.of(jumps.placed, MAP_PLACEMENTS, settings.seed, False).tests.p_value
-    return MapPoint(len(jumps), p_values, fit.branching_ratio if fit and not (fit.on_bound and fit.alpha) else None)
+        p_values["clustering"] = ClusterTests.of(
+            jumps.placed, MAP_PLACEMENTS, settings.seed, False
+        ).tests.p_value
+    return MapPoint(
+        len(jumps),
+        p_values,
+        fit.branching_ratio if fit and not (fit.on_bound and fit.alpha) else None,
+    )
 
 
 def _tests(steps: Steps, settings: Settings) -> MapPoint:
@@ -100,7 +119,9 @@ def _tests(steps: Steps, settings: Settings) -> MapPoint:
     models = fit_models(sample, PAPER_MODELS)
     if settings.replicates:
         models = calibrate_tests(models, settings.replicates, settings.seed)
-    return MapPoint(len(jumps), {name: p_of(model, "calibrated") for name, model in models.items()}, None)
+    return MapPoint(
+        len(jumps), {name: p_of(model, "calibrated") for name, model in models.items()}, None
+    )
 
 
 @dataclass(frozen=True)
@@ -127,7 +148,9 @@ def contrasts(quotes: Quotes, settings: Settings) -> list[Contrast]:
     kinds = settings.contracts or tuple(KINDS)
     with_quarters = settings.contracts and tuple(kind for kind in KINDS if kind in (*kinds, "Q"))
     without = tuple(kind for kind in kinds if kind != "Q")
-    only_quarters = "Only quarters are chosen, so nothing is left without them. Choose more kinds of contract."
+    only_quarters = (
+        "Only quarters are chosen, so nothing is left without them. Choose more kinds of contract."
+    )
     return [
         Contrast(
             "method",
@@ -157,16 +180,18 @@ def as_the_paper_did(quotes: Quotes, settings: Settings) -> str | None:
     )
     # The paper's years come first, as far as the chosen range includes them.
     its_years = replace(
-        recipe, start=max(recipe.start or PAPER_START, PAPER_START), end=min(recipe.end or PAPER_END, PAPER_END)
+        recipe,
+        start=max(recipe.start or PAPER_START, PAPER_START),
+        end=min(recipe.end or PAPER_END, PAPER_END),
     )
     for variant in (its_years, recipe):
         with contextlib.suppress(InputError):
             if (result := estimate(quotes, variant)).mostly_on_rolls:
                 days = result.curves.trade_dates
                 return (
-                    f"With the paper's method and contracts, and no season, the jumps at {result.maturity:,} days "
-                    f"are {_how_many(result)} rolls: "
-                    f"{_rolls(result)}. The spline moved because a contract came or went. (Four each of weeks, "
+                    "With the paper's method and contracts, and no season, the jumps at "
+                    f"{result.maturity:,} days are {_how_many(result)} rolls: {_rolls(result)}. "
+                    "The spline moved because a contract came or went. (Four each of weeks, "
                     f"months and years, from {date_text(days[0])} to {date_text(days[-1])}.)"
                 )
     return None
@@ -194,26 +219,29 @@ def _why_method(paper: Analysis, desk: Analysis) -> str:
             f"The desk method counts only changes in quoted prices, and finds {len(desk.jumps)}."
         )
     return (
-        f"The methods agree on {_shared(paper, desk)} jumps, of the paper's {len(paper.jumps)} and the desk's "
-        f"{len(desk.jumps)}. They differ where the curve moves with no quote moving: in the paper's, {_rolls(paper)}."
+        f"The methods agree on {_shared(paper, desk)} jumps, of the paper's {len(paper.jumps)} and "
+        f"the desk's {len(desk.jumps)}. They differ where the curve moves with no quote moving: in "
+        f"the paper's, {_rolls(paper)}."
     )
 
 
 def _why_quarters(full: Analysis, without: Analysis) -> str:
     if len(full.curves.arrays.quotes.price) == len(without.curves.arrays.quotes.price):
         return "These quotes hold no quarters, so nothing changes."
-    before, after = (np.nanmedian(side.curves.amplification(side.maturity)) for side in (full, without))
+    before, after = (
+        np.nanmedian(side.curves.amplification(side.maturity)) for side in (full, without)
+    )
     return (
-        f"{_shared(full, without)} of {len(full.jumps)} jumps remain without quarters, and there are "
-        f"{len(without.jumps)} in all. Median amplification, the spline's leverage on the quotes, goes from "
-        f"{before:.1f} to {after:.1f}."
+        f"{_shared(full, without)} of {len(full.jumps)} jumps remain without quarters, and there "
+        f"are {len(without.jumps)} in all. Median amplification, the spline's leverage on the "
+        f"quotes, goes from {before:.1f} to {after:.1f}."
     )
 
 
 def _why_scale(one_sigma: Analysis, garch: Analysis) -> str:
     found = (
-        f"One σ finds {len(one_sigma.jumps)} jumps, and each day's own volatility finds {len(garch.jumps)}; "
-        f"{_shared(one_sigma, garch)} are the same."
+        f"One σ finds {len(one_sigma.jumps)} jumps, and each day's own volatility finds "
+        f"{len(garch.jumps)}; {_shared(one_sigma, garch)} are the same."
     )
     if garch.verdict.clustered:
         return f"{found} They cluster even after allowing for volatile spells."
@@ -241,7 +269,13 @@ def moving_branching(result: Analysis, windows: int = 120) -> MovingBranching:
     within = times[:, None] - (ends - width)
     counted = (within > 0) & (within <= width)
     if not (enough := counted.sum(axis=0) >= WINDOW_JUMPS).any():
-        raise InputError(f"No window holds {WINDOW_JUMPS} jumps. Lower the threshold or widen the date range.")
-    ratio, low, high = np.where(enough, branching_ratios(within.clip(0, width), counted, width), np.nan)
+        raise InputError(
+            f"No window holds {WINDOW_JUMPS} jumps. Lower the threshold or widen the date range."
+        )
+    ratio, low, high = np.where(
+        enough, branching_ratios(within.clip(0, width), counted, width), np.nan
+    )
     whole = branching_ratios(times[:, None], np.ones((len(times), 1), bool), steps)[0, 0]
-    return MovingBranching(width, result.steps.days[ends - 1], ratio, low, high, counted.sum(axis=0), whole)
+    return MovingBranching(
+        width, result.steps.days[ends - 1], ratio, low, high, counted.sum(axis=0), whole
+    )

@@ -1,4 +1,6 @@
-"""How the forecasts fared: their log loss against a constant rate's, and whether a difference could be chance."""
+"""How the forecasts fared: their log loss against a constant rate's, and whether a difference could
+be chance.
+"""
 
 import numpy as np
 import pandas as pd
@@ -13,14 +15,22 @@ _BINS = {1: (0, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 1), 10: (0, 0.05, 0.1, 0.2, 0
 
 
 def losses(walk: Walk, horizon: int, close: int | None = None) -> Floats:
-    """Of shape (forecasts, forecasters), for those whose whole horizon had passed by a close, or by the last."""
-    cases, column = max((len(walk) if close is None else close + 1) - horizon, 0), HORIZONS.index(horizon)
+    """Of shape (forecasts, forecasters), for those whose whole horizon had passed by a close, or by
+    the last.
+    """
+    cases, column = (
+        max((len(walk) if close is None else close + 1) - horizon, 0),
+        HORIZONS.index(horizon),
+    )
     chances, happened = walk.chances[:cases, :, column], walk.happened[:cases, column, None]
     return -np.log(np.where(happened, chances, 1 - chances))
 
 
 def p_better(loss: Floats, other: Floats) -> float:
-    """Diebold and Mariano's one-sided test. Batch means allow for overlapping horizons and for volatile spells."""
+    """Diebold and Mariano's one-sided test.
+
+    Batch means allow for overlapping horizons and for volatile spells.
+    """
     if len(loss) < FEWEST_CASES or np.array_equal(loss, other):
         return np.nan
     gains = np.array([batch.mean() for batch in np.array_split(other - loss, _BATCHES)])
@@ -44,7 +54,15 @@ def scores(walk: Walk) -> pd.DataFrame:
                 "observed": walk.happened[: len(loss), column].mean(),
                 "cases": len(loss),
             }
-    columns = ["skill", "p_beats_poisson", "p_behind_best", "log_loss", "forecast", "observed", "cases"]
+    columns = [
+        "skill",
+        "p_beats_poisson",
+        "p_behind_best",
+        "log_loss",
+        "forecast",
+        "observed",
+        "cases",
+    ]
     index = pd.MultiIndex.from_tuples(
         [key for name in FORECASTERS for key in rows if key[0] == name], names=["model", "horizon"]
     )
@@ -52,7 +70,10 @@ def scores(walk: Walk) -> pd.DataFrame:
 
 
 def reliability(walk: Walk) -> pd.DataFrame:
-    """Forecasts are grouped by how high they were. A group's mean chance should be the share that came true."""
+    """Forecasts are grouped by how high they were.
+
+    A group's mean chance should be the share that came true.
+    """
     rows = []
     for column, horizon in enumerate(HORIZONS):
         cases = max(len(walk) - horizon, 0)
@@ -60,5 +81,8 @@ def reliability(walk: Walk) -> pd.DataFrame:
             chances, happened = walk.chances[:cases, index, column], walk.happened[:cases, column]
             group = np.digitize(chances, _BINS[horizon])
             groups = (group == number for number in np.unique(group))
-            rows += [(name, horizon, chances[own].mean(), happened[own].mean(), int(own.sum())) for own in groups]
+            rows += [
+                (name, horizon, chances[own].mean(), happened[own].mean(), int(own.sum()))
+                for own in groups
+            ]
     return pd.DataFrame(rows, columns=["model", "horizon", "forecast", "observed", "cases"])

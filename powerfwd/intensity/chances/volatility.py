@@ -14,12 +14,20 @@ _PATHS = 128
 _GRID = np.linspace(0, 1, 97)[:-1]  # of s / (s + 4), for a line that lies s standard deviations out
 
 
-def garch_chances(model: Garch, moves: Floats, origins: Ints, line: float, direction: str) -> Floats:
-    """`moves` start where the model's fit does. A price that stands still leaves the variance as it is."""
+def garch_chances(
+    model: Garch, moves: Floats, origins: Ints, line: float, direction: str
+) -> Floats:
+    """`moves` start where the model's fit does.
+
+    A price that stands still leaves the variance as it is.
+    """
     moving = moves != 0
     share = float(moving[: origins[0]].mean())
-    # A move's variance does not depend on that move, so any will do for the one that is yet to come.
-    variance = (model.volatility(np.r_[moves[moving], 1.0]) / model.unit)[np.cumsum(moving)[origins - 1]] ** 2
+    # A move's variance does not depend on that move, so any will do for the one that is yet to
+    # come.
+    variance = (model.volatility(np.r_[moves[moving], 1.0]) / model.unit)[
+        np.cumsum(moving)[origins - 1]
+    ] ** 2
     omega, rise, fall, keep, _ = model.plain
     nu, line = model.degrees_of_freedom, line / model.unit
     scale = np.sqrt(1 - 2 / nu)
@@ -29,7 +37,8 @@ def garch_chances(model: Garch, moves: Floats, origins: Ints, line: float, direc
     def tail(deviation: Floats) -> Floats:
         return np.exp(np.interp(line / (line + 4 * deviation), _GRID, np.log(tails)))
 
-    # Each path adds its exact chance of a first event on each step, which is far steadier than counting events.
+    # Each path adds its exact chance of a first event on each step, which is far steadier than
+    # counting events.
     variances, quiet = variance[:, None], np.ones((len(origins), 1))
     total, first = np.zeros(len(origins)), tail(np.sqrt(variance))
     for shock, moved in zip(shocks, (_orders()[::-1] + 0.5) / _PATHS < share, strict=True):
@@ -43,5 +52,8 @@ def garch_chances(model: Garch, moves: Floats, origins: Ints, line: float, direc
 
 @cache
 def _orders() -> Ints:
-    """Every step has the same evenly spread shocks, in an order of its own. So a forecast is the same on every run."""
+    """Every step has the same evenly spread shocks, in an order of its own.
+
+    So a forecast is the same on every run.
+    """
     return np.random.default_rng(0).permuted(np.tile(np.arange(_PATHS), (AHEAD, 1)), axis=1)
