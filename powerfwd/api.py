@@ -1,15 +1,14 @@
-"""The public functions. Each option's help comes from where the option is declared."""
+"""The public functions. A test holds their docstrings to the options' declarations."""
 
 import datetime as dt
 import math
 from collections.abc import Mapping, Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from powerfwd._core.progress import finish
-from powerfwd._core.signatures import options_in, takes
 from powerfwd.analysis import calibrated, estimate
 from powerfwd.dynamics.simulated_market import demo_market
 from powerfwd.errors import InputError
@@ -18,14 +17,13 @@ from powerfwd.intensity.events import Sample, numbers
 from powerfwd.intensity.hawkes import HawkesFit, fit_events
 from powerfwd.intensity.model_result import Models, fit_models
 from powerfwd.intensity.window import Moment, Times, observe
-from powerfwd.market.market import CALENDAR
 from powerfwd.market.products import Period
 from powerfwd.market.quotes import Quotes
 from powerfwd.market.terms import with_calendars
 from powerfwd.reading.corrections import NameSource
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import Source, read_sources
-from powerfwd.reading.shape_file import ShapeSource
+from powerfwd.reading.shape_file import SHAPE_SOURCE, ShapeSource
 from powerfwd.results.analysis import Analysis
 from powerfwd.results.curves import Curves
 from powerfwd.risk.backtest import Backtest
@@ -40,7 +38,6 @@ Date = str | dt.date
 PeakHours = str | tuple[int, int] | Mapping[str, str]
 
 
-@takes(ReadOptions)
 def read_quotes(
     path: Source,
     *more_paths: Source,
@@ -76,6 +73,7 @@ def read_quotes(
     year_starts: int | None = None,
     year_named: Literal["end", "start"] | None = None,
     checks: Literal["refuse", "warn"] | None = None,
+    **unused: Any,
 ) -> Quotes:
     """Read futures quotes as one data set. No option is needed unless a message asks for it.
 
@@ -85,15 +83,122 @@ def read_quotes(
         CSV, JSON, XML or Parquet files or workbooks, folders of them, open files or DataFrames.
     market
         Keep only the market with this name, or with these words in its name. Default: keep all.
+    date_column
+        The column of trade dates.
+    start_column
+        The column of first delivery days.
+    end_column
+        The column of last delivery days.
+    contract_column
+        The column of contract names.
+    price_column
+        The column of prices, or "(each a market)".
+    price_columns
+        Several columns of prices: one for each contract, or else for each market.
+    ask_column
+        The column of asks. The price column then holds the bids, and each quote is their mid.
+    ignore_columns
+        Columns that must play no part.
+    market_columns
+        The columns that tell markets apart, "(file name)", or none.
+    date_order
+        Whether the day or the month comes first, in dates such as 03/04/2021.
+    decimal
+        The decimal mark, for numbers such as 1,234.
+    end_dates
+        Whether an end date is itself a delivery day.
+    duplicates
+        Which of two prices for one contract on one date to keep.
+    period
+        The length of contracts whose names give none.
+    expiry_days
+        Rolling contracts last trade N trade dates before delivery. Default: as the prices show, or
+        else 1.
+    encoding
+        The text encoding. A guessed one is named in a note.
+    unit
+        What the prices are in, such as EUR/MWh, or for each market DE=EUR/MWh,NBP=p/therm. No price
+        is converted.
+    loads
+        Whether each market is base, peak or off-peak, such as DE=base,FR=peak. Default: as the
+        names of the market, the sheet and the file say, or else base.
     peak_hours
         The peak hours to keep with the markets, such as "7-22", or a dictionary of them by market.
     holidays
         The country whose public holidays to keep with the markets, such as "PL", or a dictionary by
         market.
+    sheet
+        The sheet of a workbook to read, or several with commas.
+    header_row
+        The row that holds the headings, or 0 if none does.
+    names
+        A table that corrects contract names, with the columns name, period and market.
+    trade_date
+        The trade date of a table that gives none.
+    contract
+        The contract that the prices are for, if the file does not say, such as M+1.
+    dates_mark
+        Whether a date that names a contract is its expiry, before delivery, or a day within
+        delivery.
+    sparse_months
+        What the contracts are where a market holds only every third month, or only Januaries.
+    front_month
+        Whether the first rolling month is the next to start, or the one in delivery.
+    year_starts
+        The month in which years start, as 7 for July. Default: 1.
+    year_named
+        Whether such a year bears the number of its end or of its start. Default: end.
+    checks
+        What to do with a reading that does not look like a market. Default: refuse.
+    **unused
+        Any other keyword is refused, with a list of those that exist.
+
+    Returns
+    -------
+    Quotes
+        Every market in the files, with notes on what was assumed and what was left out.
+
+    Examples
+    --------
+    >>> import io
+    >>> file = io.StringIO("date,contract,price\\n2025-03-03,Cal-26,81.4\\n2025-03-03,Q3-25,77.9")
+    >>> powerfwd.read_quotes(file)
+    <Quotes: 2 quotes of one market, 3 Mar 2025 to 3 Mar 2025>
     """
-    arguments = locals()
-    calendar = options_in({name: arguments[name] for name in CALENDAR}, Settings)
-    quotes = read_sources((path, *more_paths), options_in(arguments, ReadOptions))
+    ReadOptions.of(**unused)
+    calendar = Settings.of(peak_hours=peak_hours, holidays=holidays)
+    options = ReadOptions.of(
+        date_column=date_column,
+        start_column=start_column,
+        end_column=end_column,
+        contract_column=contract_column,
+        price_column=price_column,
+        price_columns=price_columns,
+        ask_column=ask_column,
+        ignore_columns=ignore_columns,
+        market_columns=market_columns,
+        date_order=date_order,
+        decimal=decimal,
+        end_dates=end_dates,
+        duplicates=duplicates,
+        period=period,
+        expiry_days=expiry_days,
+        encoding=encoding,
+        unit=unit,
+        loads=loads,
+        sheet=sheet,
+        header_row=header_row,
+        names=names,
+        trade_date=trade_date,
+        contract=contract,
+        dates_mark=dates_mark,
+        sparse_months=sparse_months,
+        front_month=front_month,
+        year_starts=year_starts,
+        year_named=year_named,
+        checks=checks,
+    )
+    quotes = read_sources((path, *more_paths), options)
     quotes = with_calendars(quotes, calendar.peak_hours, calendar.holidays)
     return quotes if market is None else quotes.select(market)
 
@@ -103,7 +208,6 @@ def demo_quotes() -> Quotes:
     return demo_market().quotes
 
 
-@takes(Settings)
 def build_curves(
     quotes: Quotes | pd.DataFrame,
     *,
@@ -123,6 +227,7 @@ def build_curves(
     tension: float | str | None = None,
     tolerance: float | str | None = None,
     exclude: Literal["none", "placeholders", "outliers", "flagged"] = "none",
+    **unused: Any,
 ) -> Curves:
     """Build the smooth forward curve of every trade date.
 
@@ -130,11 +235,82 @@ def build_curves(
     ----------
     quotes
         What `read_quotes` or `demo_quotes` gave, or a DataFrame to read.
+    market
+        The market's name, or words that only its name has. Default: the only one.
+    start
+        The first trade date. Default: the earliest.
+    end
+        The last trade date. Default: the latest.
+    method
+        A set of defaults for the other settings. Default: desk.
+    contracts
+        The kinds of contract to use. Default: all.
+    depth
+        Use the nearest N of each kind. Default: all.
+    seasonality
+        The yearly pattern: factors learnt from the quotes, or the paper's cosine. Default: shaped,
+        or fitted under the paper's method.
+    shape
+        Your own monthly or daily factors, in place of the learnt ones: a file, 12 numbers with
+        commas, or flat.
+    load
+        The hours that weigh each delivery day. Default: from the market's name, or base under the
+        paper's method.
+    timezone
+        Count the hour that is lost or gained when this zone's clocks change. Default: off.
+    peak_hours
+        When peak load delivers, such as 7-22 or Mon-Sat 6-22. For several markets, write
+        PL=7-22,DE=8-20. Default: as stored with the market, or else 8-20.
+    holidays
+        The country whose public holidays have no peak hours, such as PL or DE-BY. Default: as
+        stored with the market, or else none.
+    carry
+        Carry a missing quote for up to N trade dates. Default: 10, or 0 under the paper's method.
+    tension
+        Tames overshoot between sparse quotes; fewer days are tauter. Default: taut where the curve
+        is shaped, and otherwise off.
+    tolerance
+        How far the curve may miss a quote: so many price units, a percentage such as 1%, or the
+        file's bid-ask. Default: off, so that every quote is matched exactly.
+    exclude
+        The flagged quotes to leave out. Default: none.
+    **unused
+        Other settings of `analyse`. They do nothing here, but are checked and allowed, so that one
+        dictionary of settings serves every function.
+
+    Returns
+    -------
+    Curves
+        A price for every delivery day, on every trade date.
+
+    Examples
+    --------
+    >>> curves = powerfwd.build_curves(powerfwd.demo_quotes(), end="2003-12-31")
+    >>> len(curves.on("2003-06-02", freq="Y"))  # the whole years on that date's curve
+    4
     """
-    return Curves(_as_quotes(quotes), options_in(locals(), Settings))
+    settings = settings_from(
+        market=market,
+        start=start,
+        end=end,
+        method=method,
+        contracts=contracts,
+        depth=depth,
+        seasonality=seasonality,
+        shape=shape,
+        load=load,
+        timezone=timezone,
+        peak_hours=peak_hours,
+        holidays=holidays,
+        carry=carry,
+        tension=tension,
+        tolerance=tolerance,
+        exclude=exclude,
+        **unused,
+    )
+    return Curves(_as_quotes(quotes), settings)
 
 
-@takes(Settings)
 def analyse(
     quotes: Quotes | pd.DataFrame,
     *,
@@ -165,6 +341,7 @@ def analyse(
     time: Literal["daily", "continuous"] | None = None,
     replicates: int = 999,
     seed: int = 0,
+    **unused: Any,
 ) -> Analysis:
     """Build the curves, find the jumps of the price at one maturity, and ask whether they cluster.
 
@@ -172,18 +349,128 @@ def analyse(
     ----------
     quotes
         What `read_quotes` or `demo_quotes` gave, or a DataFrame to read.
+    market
+        The market's name, or words that only its name has. Default: the only one.
+    start
+        The first trade date. Default: the earliest.
+    end
+        The last trade date. Default: the latest.
+    maturity
+        Days from trade to delivery, or a product such as Q+1 for the usual days to the middle of
+        its delivery. Default: 200, or the nearest that the data support.
+    threshold
+        A jump is a move of at least this many σ. Default: 3, or as low as 2 where the GARCH scale
+        would find under 15 jumps.
+    iterations
+        Passes of the detection with one σ; 0 or all goes on until none is found. Default: 2.
+    direction
+        Which jumps to look for. Default: up.
+    method
+        A set of defaults for the other settings. Default: desk.
+    increments
+        A move is the change for one delivery day, or that of the constant-maturity price. Default:
+        market, or level under the paper's method.
+    contracts
+        The kinds of contract to use. Default: all.
+    depth
+        Use the nearest N of each kind. Default: all.
+    seasonality
+        The yearly pattern: factors learnt from the quotes, or the paper's cosine. Default: shaped,
+        or fitted under the paper's method.
+    shape
+        Your own monthly or daily factors, in place of the learnt ones: a file, 12 numbers with
+        commas, or flat.
+    load
+        The hours that weigh each delivery day. Default: from the market's name, or base under the
+        paper's method.
+    timezone
+        Count the hour that is lost or gained when this zone's clocks change. Default: off.
+    peak_hours
+        When peak load delivers, such as 7-22 or Mon-Sat 6-22. For several markets, write
+        PL=7-22,DE=8-20. Default: as stored with the market, or else 8-20.
+    holidays
+        The country whose public holidays have no peak hours, such as PL or DE-BY. Default: as
+        stored with the market, or else none.
+    carry
+        Carry a missing quote for up to N trade dates. Default: 10, or 0 under the paper's method.
+    tension
+        Tames overshoot between sparse quotes; fewer days are tauter. Default: taut where the curve
+        is shaped, and otherwise off.
+    tolerance
+        How far the curve may miss a quote: so many price units, a percentage such as 1%, or the
+        file's bid-ask. Default: off, so that every quote is matched exactly.
+    exclude
+        The flagged quotes to leave out. Default: none.
+    scale
+        What σ is: each day's own volatility, one for the whole range, or a trailing one. Default:
+        garch, or global under the paper's method.
+    until
+        Where the window of the fits ends. Default: last-step, or last-jump under the paper's
+        method.
+    p_values
+        The p-values that the verdict rests on. Default: calibrated, or textbook under the paper's
+        method.
+    time
+        Whether calibrated tests and intervals allow for jumps on whole days. Default: daily on the
+        GARCH scale, and otherwise continuous.
+    replicates
+        Histories in the bootstrap; 0 skips it. Default: 999.
+    seed
+        Seeds the bootstrap and the scenarios. Default: 0.
+    **unused
+        Any other keyword is refused, with a list of those that exist.
+
+    Returns
+    -------
+    Analysis
+        The jumps, the fitted models, the verdict and today's chance of a large move.
+
+    Examples
+    --------
+    >>> result = powerfwd.analyse(powerfwd.demo_quotes(), replicates=19)
+    >>> result.verdict.clustered
+    True
     """
-    return calibrated(estimate(_as_quotes(quotes), options_in(locals(), Settings)))
+    settings = settings_from(
+        market=market,
+        start=start,
+        end=end,
+        maturity=maturity,
+        threshold=threshold,
+        iterations=iterations,
+        direction=direction,
+        method=method,
+        increments=increments,
+        contracts=contracts,
+        depth=depth,
+        seasonality=seasonality,
+        shape=shape,
+        load=load,
+        timezone=timezone,
+        peak_hours=peak_hours,
+        holidays=holidays,
+        carry=carry,
+        tension=tension,
+        tolerance=tolerance,
+        exclude=exclude,
+        scale=scale,
+        until=until,
+        p_values=p_values,
+        time=time,
+        replicates=replicates,
+        seed=seed,
+        **unused,
+    )
+    return calibrated(estimate(_as_quotes(quotes), settings))
 
 
-@takes(ForecastOptions, Settings)
 def forecast(
     quotes: Quotes | pd.DataFrame,
     positions: Holdings | None = None,
     *,
     leave_out: Sequence[int] | Literal["bad"] | None = None,
     horizon: int = 10,
-    model: Literal["desk", "poisson", "cbi", "hawkes", "marked_hawkes"] = "desk",
+    model: str = "desk",
     as_of: Date | None = None,
     paths: int = 10_000,
     interest: float = 0.0,
@@ -213,6 +500,7 @@ def forecast(
     scale: Literal["garch", "global", "local"] | None = None,
     until: Literal["last-step", "last-jump"] | None = None,
     seed: int = 0,
+    **unused: Any,
 ) -> Forecast:
     """Simulate a position's prices, and measure its risk.
 
@@ -227,14 +515,86 @@ def forecast(
         "2027-02-12"): 2}. A period may name its market, as in "Y+1@FR". A book of trades is a
         DataFrame or the path of a file, with the columns period and MW, and optionally market and
         price. Default: 1 MW of the nearest quoted year, or of a shorter contract.
+    leave_out
+        Rows of a file of trades to leave out: their numbers, or bad for all that cannot be priced.
+    horizon
+        Trade dates to look ahead. Default: 10.
+    model
+        The desk model, which goes beyond the paper, or the paper's. Default: desk.
+    as_of
+        The trade date to start from. Default: the last on which the position is well quoted.
+    paths
+        How many paths to simulate. Default: 10000.
+    interest
+        The continuous yearly rate that discounts options. Default: 0.
+    jump_risk
+        For options only: the jump rate under Q over that under P. In the paper's models it scales
+        the sizes too. Default: 1.
+    diffusion_risk
+        In the paper's models, gives prices the drift -σηX under P. It changes no option's price.
+        Default: no drift.
+    market, start, end, maturity, threshold, iterations, direction, method, increments, contracts
+        As in `analyse`.
+    depth, seasonality, shape, load, timezone, peak_hours, holidays, carry, tension, tolerance
+        As in `analyse`.
+    exclude, scale, until, seed
+        As in `analyse`.
+    **unused
+        Other settings of `analyse`. They do nothing here, but are checked and allowed, so that one
+        dictionary of settings serves every function.
+
+    Returns
+    -------
+    Forecast
+        Value at risk, expected shortfall and the range of each price, with hedges and replays.
+
+    Examples
+    --------
+    >>> risk = powerfwd.forecast(powerfwd.demo_quotes(), {"Y+1": 10, "Q+1": -5}, end="2005-06-30")
+    >>> list(risk.risk.index)
+    ['Y+1', 'Q+1', 'total']
     """
-    arguments = locals()
-    return Study(
-        _as_quotes(quotes), options_in(arguments, Settings), options_in(arguments, ForecastOptions)
-    ).forecast()
+    settings = settings_from(
+        market=market,
+        start=start,
+        end=end,
+        maturity=maturity,
+        threshold=threshold,
+        iterations=iterations,
+        direction=direction,
+        method=method,
+        increments=increments,
+        contracts=contracts,
+        depth=depth,
+        seasonality=seasonality,
+        shape=shape,
+        load=load,
+        timezone=timezone,
+        peak_hours=peak_hours,
+        holidays=holidays,
+        carry=carry,
+        tension=tension,
+        tolerance=tolerance,
+        exclude=exclude,
+        scale=scale,
+        until=until,
+        seed=seed,
+        **unused,
+    )
+    options = ForecastOptions.of(
+        positions=positions,
+        leave_out=leave_out,
+        horizon=horizon,
+        model=model,
+        as_of=as_of,
+        paths=paths,
+        interest=interest,
+        jump_risk=jump_risk,
+        diffusion_risk=diffusion_risk,
+    )
+    return Study(_as_quotes(quotes), settings, options).forecast()
 
 
-@takes(BacktestOptions, Settings)
 def backtest(
     quotes: Quotes | pd.DataFrame,
     products: Sequence[Period] | str | None = None,
@@ -253,6 +613,7 @@ def backtest(
     peak_hours: PeakHours | None = None,
     holidays: str | Mapping[str, str] | None = None,
     exclude: Literal["none", "placeholders", "outliers", "flagged"] = "none",
+    **unused: Any,
 ) -> Backtest:
     """Walk forward with no look-ahead, and score the desk model against EWMA and filtered
     historical simulation.
@@ -261,16 +622,53 @@ def backtest(
     ----------
     quotes
         What `read_quotes` or `demo_quotes` gave, or a DataFrame to read.
+    products
+        The contracts to forecast, each on its own. Default: the position's legs, or else the
+        nearest month, quarter and two years.
     positions
         A position as `forecast` takes it, which is scored in money as the product "total". A
         rolling leg such as "Q+1" is each date's contract, and a named one such as "Cal-27" is
         always that contract.
+    leave_out
+        Rows of a file of trades to leave out: their numbers, or bad for all that cannot be priced.
+    horizon
+        Trade dates to look ahead, and between forecasts. Default: 1.
+    since
+        The first date to forecast from. Default: a year into the history.
+    market, start, end, contracts, depth, load, timezone, peak_hours, holidays, exclude
+        As in `analyse`.
+    **unused
+        Other settings of `analyse`. They do nothing here, but are checked and allowed, so that one
+        dictionary of settings serves every function.
+
+    Returns
+    -------
+    Backtest
+        Every past forecast, how often its levels were passed, and the scores of the three methods.
+
+    Examples
+    --------
+    >>> record = powerfwd.backtest(powerfwd.demo_quotes(), "Y+1", end="2004-12-31")
+    >>> record.products
+    ['Y+1']
     """
-    arguments = locals()
-    plan = plan_backtest(
-        _as_quotes(quotes), options_in(arguments, Settings), options_in(arguments, BacktestOptions)
+    settings = settings_from(
+        market=market,
+        start=start,
+        end=end,
+        contracts=contracts,
+        depth=depth,
+        load=load,
+        timezone=timezone,
+        peak_hours=peak_hours,
+        holidays=holidays,
+        exclude=exclude,
+        **unused,
     )
-    return finish(walk_forward(plan))
+    options = BacktestOptions.of(
+        products=products, positions=positions, leave_out=leave_out, horizon=horizon, since=since
+    )
+    return finish(walk_forward(plan_backtest(_as_quotes(quotes), settings, options)))
 
 
 def fit_hawkes(
@@ -289,6 +687,17 @@ def fit_hawkes(
         A positive size for each event, which then excites in proportion to it.
     start
         When observation began. Default: 0 for numbers, and the first event for dates.
+
+    Returns
+    -------
+    HawkesFit
+        The baseline, the excitation and its decay, with their standard errors and intervals.
+
+    Examples
+    --------
+    >>> fit = powerfwd.fit_hawkes([3, 5, 6, 40, 41, 43, 44, 90, 92, 93], horizon=120)
+    >>> round(fit.branching_ratio, 1)
+    0.6
     """
     return fit_events(*observe(times, horizon, marks, start))
 
@@ -327,6 +736,17 @@ def compare_models(
     time
         Whether the calibrated tests and the intervals allow for events that all fall on whole
         steps.
+
+    Returns
+    -------
+    Models
+        A dictionary of each model's fit and tests, by the model's name.
+
+    Examples
+    --------
+    >>> times = [3, 5, 6, 40, 41, 43, 44, 90, 92, 93]
+    >>> powerfwd.compare_models(times, horizon=120, replicates=19)
+    <Models: Poisson and Hawkes>
     """
     events, window = observe(times, horizon, marks, start)
     prices, steps = (
@@ -340,6 +760,12 @@ def compare_models(
         Sample(events, marks is not None, prices, window=window, allow_for_grid=daily)
     )
     return calibrate(models, Settings.check("replicates", replicates), Settings.check("seed", seed))
+
+
+def settings_from(shape: ShapeSource | None = None, **options: Any) -> Settings:
+    """Checked settings, with the shape read from wherever the caller keeps it."""
+    own_shape = None if shape is None else SHAPE_SOURCE.check("shape", shape)
+    return Settings.of(shape=own_shape, **options)
 
 
 def _as_quotes(quotes: Quotes | pd.DataFrame) -> Quotes:

@@ -26,7 +26,6 @@ from powerfwd.market.load import LOAD_NAMES
 from powerfwd.market.own_shape import OwnShape
 from powerfwd.market.periods import KINDS
 from powerfwd.market.terms import HOLIDAYS, PEAK_HOURS
-from powerfwd.reading.shape_file import read_shape
 
 USUAL_THRESHOLD = 3.0
 MAX_MATURITY = 18_263  # fifty years, the longest delivery span that a file may have
@@ -95,6 +94,12 @@ def _seasonality(value: Any) -> str | tuple[float, float]:
     if not (abs(a) < 1e9 and math.isfinite(b)):
         raise ValueError(value)
     return a, b
+
+
+def _shape(value: Any) -> OwnShape:
+    if not isinstance(value, OwnShape):
+        raise TypeError(value)
+    return value
 
 
 def _timezone(value: Any) -> str | None:
@@ -248,7 +253,7 @@ class Settings(Options):
     )
     shape: OwnShape | None = option(
         None,
-        Rule(read_shape, "a file, a Series or 12 factors", "FILE", reads_files=True),
+        Rule(_shape, "a shape that has been read", "FILE", reads_files=True),
         "Shape",
         "Your own monthly or daily factors, in place of the learnt ones: a file, 12 numbers with "
         "commas, or flat.",

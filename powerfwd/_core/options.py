@@ -71,8 +71,15 @@ class Options:
     @classmethod
     def checked(cls, options: Mapping[str, Any]) -> dict[str, Any]:
         return {
-            name: cls.check(name, value) for name, value in options.items() if value is not None
+            name: cls.check(name, value)
+            for name, value in options.items()
+            if value is not None or name not in cls.declared()
         }
+
+    @classmethod
+    def among(cls, options: Mapping[str, Any]) -> dict[str, Any]:
+        """Those of some options that belong to this set."""
+        return {name: value for name, value in options.items() if name in cls.declared()}
 
     @classmethod
     def of(cls, **options: Any) -> Self:

@@ -12,13 +12,10 @@ from powerfwd._core.days import Floats
 from powerfwd.intensity import ks
 from powerfwd.intensity.events import Events
 from powerfwd.intensity.model_result import BootstrapTest, ModelResult, Models
-from powerfwd.intensity.models import MODELS
 from powerfwd.intensity.profile import maximise
+from powerfwd.intensity.streams import stream
 
 _BATCH_EVENTS = 400_000
-# Each test has a random stream of its own, so that its p-value does not depend on which others are
-# run.
-_RATIO_STREAM, _SIZE_STREAM = 4, 5
 
 
 def calibrate(models: Models, replicates: int, seed: int) -> Models:
@@ -31,9 +28,7 @@ def calibrate(models: Models, replicates: int, seed: int) -> Models:
 
 
 def with_likelihood_ratio(models: Models, replicates: int, seed: int) -> Models:
-    histories = _histories(
-        np.random.default_rng([seed, _RATIO_STREAM]), models["poisson"], replicates
-    )
+    histories = _histories(stream(seed, "likelihood ratio"), models["poisson"], replicates)
     gains = np.concatenate([maximise(batch).gain for batch in histories])
     ratio = rank(2 * (models["hawkes"].loglik - models["poisson"].loglik), 2 * gains)
     return Models(models | {"hawkes": replace(models["hawkes"], likelihood_ratio=ratio)})
@@ -44,7 +39,7 @@ def calibrate_tests(models: Models, replicates: int, seed: int) -> Models:
 
 
 def _calibrated(result: ModelResult, replicates: int, seed: int) -> ModelResult:
-    rng = np.random.default_rng([seed, list(MODELS).index(result.name)])
+    rng = stream(seed, result.name)
     batches = [result.family.events(result.sample), *_histories(rng, result, replicates)]
     table = np.hstack([_refit(result, batch) for batch in batches])
     tests = {}
@@ -102,7 +97,7 @@ def _given_the_fit(scores: Floats, summaries: Floats) -> Floats:
 
 def exponential_test(sizes: Floats, replicates: int, seed: int) -> BootstrapTest:
     """Lilliefors' test: are these exponential, with a mean that had to be estimated?"""
-    rng = np.random.default_rng([seed, _SIZE_STREAM])
+    rng = stream(seed, "sizes")
 
     def distance(values: Floats) -> Floats:
         ordered = -np.expm1(-np.sort(values, axis=0) / np.maximum(values.mean(axis=0), 1e-300))

@@ -17,6 +17,7 @@ from powerfwd.intensity.bootstrap import rank
 from powerfwd.intensity.events import MIN_JUMPS
 from powerfwd.intensity.model_result import BootstrapTest
 from powerfwd.intensity.profile import decayed, excitation
+from powerfwd.intensity.streams import stream
 
 SIGNIFICANCE = 0.05
 EPISODE_STEPS, STRETCH_DAYS = 40, 548
@@ -26,7 +27,7 @@ _SHARPEST_LEVEL = (
 )
 _BETAS = (np.log(2) / HALF_LIVES)[:, None].astype(np.float32)
 _BRANCHING = (0.25, 0.45, 0.65)
-_STREAM, _BATCH_EVENTS = 6, 100_000
+_BATCH_EVENTS = 100_000
 Sharpness = Callable[[], Floats]  # of each step's move; it takes a second fit, and is seldom needed
 
 
@@ -55,7 +56,7 @@ def check_clustering(
     times: Ints, steps: int, placements: int, seed: int, sharpness: Sharpness | None = None
 ) -> Clustering:
     """`times` are distinct steps from 1 to `steps`."""
-    rng, sample = np.random.default_rng([seed, _STREAM]), times[:, None]
+    rng, sample = stream(seed, "placements"), times[:, None]
     kept, first, last = _without_densest(sample)
     every, by_chance = np.ones_like(kept), _by_chance(rng, len(times), steps, placements)
     all_jumps = rank(float(statistic(sample, every, steps)[0]), by_chance)

@@ -33,6 +33,11 @@ class Model(ABC):
     quantities: ClassVar[Mapping[str, tuple[str, str]]]
     paper_test: ClassVar[str] = "gaps"
 
+    @property
+    def can_be_simulated(self) -> bool:
+        """Whether it has a `future`, which a forecast of prices needs."""
+        return type(self).future is not Model.future
+
     def suits(self, sample: Sample) -> bool:
         """Whether the sample has all that the model needs."""
         return True

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from powerfwd._core.days import FIRST_DAY, LAST_DAY, month_of, starts_month
+from powerfwd._core.options import Rule
 from powerfwd.errors import AmbiguityError, InputError
 from powerfwd.market.contracts.names import parse_contract
 from powerfwd.market.contracts.words import MONTHS, capitals, plain
@@ -50,6 +51,9 @@ def read_shape(source: ShapeSource | OwnShape) -> OwnShape:
             series.set_axis(series.index + 1) if series.index.equals(pd.RangeIndex(12)) else series
         ).reset_index()
     return _shape_on(frame_sheet(frame.set_axis([""] * frame.shape[1], axis=1), "own shape"))
+
+
+SHAPE_SOURCE = Rule(read_shape, "a file, a Series or 12 factors", "FILE", reads_files=True)
 
 
 def listed_shape(text: str) -> OwnShape | None:

@@ -10,7 +10,10 @@ from powerfwd.risk.book import Book, Trade
 from powerfwd.risk.position import MOST_LEGS, LeaveOut
 from powerfwd.risk.positions import POSITIONS, ROWS, typed_trades
 
-FORECAST_MODELS = {"desk": "Desk", **{name: model.label for name, model in MODELS.items()}}
+FORECAST_MODELS = {
+    "desk": "Desk",
+    **{name: model.label for name, model in MODELS.items() if model.can_be_simulated},
+}
 
 
 _HELD = (

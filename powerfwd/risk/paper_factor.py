@@ -112,8 +112,7 @@ def fit_paper_factor(curves: Curves, opening: Opening, name: str, eta: float | N
 
     sigma, floor, above = _sizes_today(steps, jumps, level, result.settings.scale == "global")
     arrivals = model.family.future(model.fit, model.sample, float(len(steps)))
-    if arrivals is None:
-        raise InputError(f"The {model.family.label} model cannot be simulated.")
+    assert arrivals is not None  # only such models are offered
     if isinstance(arrivals, HawkesProcess) and arrivals.marked:  # its α was learnt on the old sizes
         arrivals = replace(
             arrivals, alpha=arrivals.alpha * float(np.abs(jumps.size).mean()) / (floor + above)

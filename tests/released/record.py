@@ -191,9 +191,10 @@ def positional_arguments():
 
 
 def flags():
+    commands = {name: main.get_command(None, name) for name in main.list_commands(None)}
     return {
         name: [flag for param in command.params for flag in param.opts]
-        for name, command in main.commands.items()
+        for name, command in commands.items()
     }
 
 

@@ -1,0 +1,104 @@
+"""The flags, the input and the output that the commands share."""
+
+import contextlib
+import inspect
+import json
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import IO, Any
+
+import click
+
+from powerfwd import api
+from powerfwd._core.option_names import url_name
+from powerfwd._core.options import Options
+from powerfwd.errors import InputError
+from powerfwd.export.record import Origin
+from powerfwd.market.quotes import Quotes
+from powerfwd.reading.options import ReadOptions
+from powerfwd.reading.reader import read_sources
+from powerfwd.settings import Settings
+
+Command = Callable[..., None]
+
+
+def flags(
+    family: type[Options], shown: Iterable[str] | None = None, hidden: Iterable[str] = ()
+) -> Callable[[Command], Command]:
+    """A flag for each option.
+
+    Those that do nothing for a command are hidden from its help, and still taken.
+    """
+    visible = list(family.declared() if shown is None else shown)
+
+    def decorate(command: Command) -> Command:
+        for name in reversed(dict.fromkeys([*visible, *hidden])):
+            look: dict[str, Any] = {
+                "metavar": family.declared()[name].rule.metavar,
+                "help": family.help_text(name),
+            }
+            command = click.option(f"--{url_name(name)}", name, hidden=name not in visible, **look)(
+                command
+            )
+        return command
+
+    return decorate
+
+
+def settings_of(function: Callable[..., Any]) -> list[str]:
+    return [name for name in Settings.declared() if name in inspect.signature(function).parameters]
+
+
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+files_argument = click.argument("files", nargs=-1, type=click.Path())
+out_flag = click.option(
+    "--out", type=click.Path(dir_okay=False), help="Write to this file and not to standard output."
+)
+
+
+def note(text: str) -> None:
+    click.echo(text, err=True)
+
+
+def load(files: tuple[str, ...], options: dict[str, Any]) -> tuple[Quotes, Origin, Settings]:
+    settings, reading = (
+        api.settings_from(**Settings.among(options)),
+        ReadOptions.of(**ReadOptions.among(options)),
+    )
+    quotes = read_sources(files, reading) if files else api.demo_quotes()
+    for line in quotes.summary_notes():
+        note(line)
+    name = Path(files[0]).resolve().name if files else "Simulated demo"
+    if len(files) > 1:
+        name += f" and {len(files) - 1} more"
+    return quotes, Origin(name, files, reading.given()), settings
+
+
+@contextlib.contextmanager
+def output(path: str | None, inputs: tuple[str, ...] = ()) -> Iterator[IO[bytes]]:
+    if path and os.path.exists(path) and any(os.path.samefile(path, file) for file in inputs):
+        raise InputError(
+            f"--out {path} would overwrite a file that is being read. Choose another name."
+        )
+    try:
+        with (
+            open(path, "wb")
+            if path and path != "-"
+            else contextlib.nullcontext(sys.stdout.buffer) as stream
+        ):
+            yield stream
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+
+
+def json_text(data: dict[str, Any]) -> str:
+    return json.dumps(data, indent=2, allow_nan=False)
+
+
+def write_text(text: str, out: str | None, inputs: tuple[str, ...]) -> None:
+    with output(out, inputs) as stream:
+        stream.write(f"{text}\n".encode())
