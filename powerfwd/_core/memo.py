@@ -1,27 +1,102 @@
-"""An in-process memory for results that are too large to pickle into the shared cache."""
+"""Results that are kept in memory. All the memos of a process share one budget of bytes."""
 
 import threading
+import time
+import weakref
 from collections.abc import Callable, Hashable
-from typing import TypeVar
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
-from cachetools import LRUCache, cached
+from powerfwd._core.memory import footprint, give_back
 
 T = TypeVar("T")
+DEFAULT_MEGABYTES = 250
+_AUDIT_SECONDS = 0.2  # at least, between two looks at the budget
+_IN_USE_SECONDS = 0.5
+
+
+@dataclass(eq=False)
+class _Entry:
+    value: Any = None
+    ready: bool = False
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    used: float = 0.0
+    # None once it was used, since results grow as they are read
+    sizes: dict[int, int] | None = None
 
 
 class Memo:
     """Keeps the most recently used values. Threads that miss together compute once."""
 
-    def __init__(self, size: int) -> None:
-        self._size = size
-        remember = cached(
-            LRUCache(size), key=lambda key, compute: key, condition=threading.Condition()
-        )
-        self._get = remember(lambda key, compute: compute())
+    __slots__ = ("__weakref__", "entries", "most")
+
+    def __init__(self, most: int) -> None:
+        self.most = most
+        self.entries: dict[Hashable, _Entry] = {}
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
-        return self._get(key, compute)
+        with budget.lock:
+            entry = self.entries.pop(key) if key in self.entries else _Entry()
+            self.entries[key] = entry  # now the last, which is the most recently used
+            if len(self.entries) > self.most:
+                del self.entries[next(iter(self.entries))]
+            budget.memos.add(self)
+        with entry.lock:
+            if is_new := not entry.ready:
+                entry.value, entry.ready = compute(), True
+        entry.used, entry.sizes = time.monotonic(), None
+        if is_new:
+            budget.enforce()
+        return entry.value
+
+    def peek(self, key: Hashable) -> Any:
+        """The value if it is here, and otherwise None."""
+        if (entry := self.entries.get(key)) is None or not entry.ready:
+            return None
+        return self.get(key, lambda: entry.value)
 
     def __reduce__(self) -> tuple[type["Memo"], tuple[int]]:
         # A copy starts empty: locks cannot be pickled, and the values can be computed again.
-        return Memo, (self._size,)
+        return Memo, (self.most,)
+
+
+class Budget:
+    """Drops the values that were used longest ago, from whichever memo holds them."""
+
+    def __init__(self, megabytes: int) -> None:
+        self.megabytes, self.lock = megabytes, threading.Lock()
+        self.memos: weakref.WeakSet[Memo] = weakref.WeakSet()
+        self._audited = 0.0
+
+    def enforce(self) -> None:
+        with self.lock:
+            if time.monotonic() - self._audited < _AUDIT_SECONDS:
+                return
+            dropped = self._drop_oldest()
+            self._audited = time.monotonic()
+        if dropped:
+            give_back()
+
+    def _drop_oldest(self) -> bool:
+        held = [
+            (entry, memo, key)
+            for memo in self.memos
+            for key, entry in memo.entries.items()
+            if entry.ready
+        ]
+        held.sort(key=lambda item: -item[0].used)
+        counted: dict[int, int] = {}
+        total, dropped, now = 0, False, time.monotonic()
+        for entry, memo, key in held:
+            sizes = entry.sizes = entry.sizes or footprint(entry.value)
+            total += sum(sizes[part] for part in sizes.keys() - counted.keys())
+            counted |= sizes
+            # What a page is working with stays, or a very large file would be solved for each
+            # chart.
+            if total > self.megabytes * 1e6 and now - entry.used > _IN_USE_SECONDS:
+                del memo.entries[key]
+                dropped = True
+        return dropped
+
+
+budget = Budget(DEFAULT_MEGABYTES)
