@@ -8,6 +8,7 @@ from powerfwd import api
 from powerfwd.commands.common import files_argument, flags, load
 from powerfwd.reading.options import ReadOptions
 from powerfwd.settings import Settings
+from powerfwd.web.server import run
 
 
 @click.command()
@@ -27,8 +28,6 @@ def serve(
     files: tuple[str, ...], host: str, port: int, allow_no_password: bool, **options: Any
 ) -> None:
     """Serve the dashboard. Settings given here are the ones that it opens with."""
-    from powerfwd.web.server import run
-
     opened = None
     if files:
         quotes, origin, settings = load(files, options)

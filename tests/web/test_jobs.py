@@ -7,13 +7,11 @@ from dataclasses import replace
 
 import psutil
 import pytest
-from flask import Flask
 
 import powerfwd
 from powerfwd._core.progress import Progress
 from powerfwd.web.jobs import local as module
-from powerfwd.web.jobs.cache import SharedCache
-from powerfwd.web.jobs.local import JobError, Jobs, job_key
+from powerfwd.web.jobs.dispatcher import JobError, Jobs
 from tests.helpers import HEADER
 from tests.servers import Server, eventually, words
 
@@ -22,7 +20,7 @@ pytestmark = pytest.mark.server
 
 @pytest.fixture
 def jobs():
-    running = Jobs(SharedCache(Flask(__name__), "none"))
+    running = Jobs("none")
     yield running
     running.stop()
 
@@ -39,12 +37,8 @@ def day_of(opening):
 
 def test_a_short_job_passes_long_ones_which_end_when_nobody_asks(jobs):
     def ask():
-        assert not any(jobs.poll(endless, name, long=True) for name in range(6))
-        return [
-            found.so_far
-            for name in range(6)
-            if (found := jobs.progress(job_key(endless, (name,)))).share
-        ]
+        asked = [jobs.poll(endless, name, long=True) for name in range(6)]
+        return [progress.so_far for progress in asked if progress.share]
 
     eventually(lambda: len(ask()) == 2)
     eventually(lambda: len(ask()) == 2 and jobs.poll(abs, -2) == 2)
@@ -75,7 +69,7 @@ def test_a_job_runs_though_a_page_fills_in_a_cached_property_while_it_is_sent(jo
 
 def test_a_process_that_cannot_start_fails_its_job_and_is_tried_again(jobs, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(JobError):
-        patch.setattr(module, "Worker", lambda: os.close(-1))
+        patch.setattr(module, "ready_process", lambda: os.close(-1))
         jobs.wait(abs, -1)
     assert jobs.wait(abs, -4) == 4
 

@@ -10,9 +10,12 @@ import sys
 
 import pandas as pd
 import pytest
+from werkzeug import Client, Response
 
 import powerfwd
 from powerfwd.export import record
+from powerfwd.web.config import Config
+from powerfwd.web.starting import Starting
 from tests.helpers import quotes_of
 from tests.servers import Server, form, words
 
@@ -98,3 +101,15 @@ def test_many_markets_give_a_short_message_and_many_gaps_a_curve():
         quotes_of([("2021-01-04", day, day, 50 + day.day) for day in days])
     ).on("2021-01-04")
     assert curve[days].to_numpy() == pytest.approx(50 + days.day.to_numpy())
+
+
+def test_a_page_asked_for_during_start_up_is_whole_and_guarded(tmp_path):
+    config = Config(tmp_path, "none", None, False, ())
+    starting = Starting(config)
+    client = Client(starting)
+    assert client.get("/", headers={"Host": "other.example"}).status_code == 400
+    parts = client.get("/").iter_encoded()
+    top = next(parts)
+    assert b"plotly.min.js" in top
+    starting.become(Response(top + b"the rest"))
+    assert b"".join(parts) == b"the rest"

@@ -1,29 +1,23 @@
 """The guard, the cache, several workers, and crashes."""
 
 import base64
-import contextlib
 import os
-import shutil
-import socket
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 import pytest
-import redis
 from flask import Flask
 
 import powerfwd
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.web.config import Config
 from powerfwd.web.guard import protect
-from powerfwd.web.jobs.cache import SharedCache, content_key
-from powerfwd.web.jobs.local import Jobs
+from powerfwd.web.jobs.dispatcher import Jobs
+from powerfwd.web.jobs.keys import content_key
 from powerfwd.web.storage.store import Store
-from tests.conftest import need
 from tests.helpers import first_of
 from tests.servers import ROOT, Server, environment_for, eventually, form, free_port, words
 
@@ -158,11 +152,10 @@ def ask_anew(where):
 
     The answer is the id of the process that worked it out.
     """
-    jobs = Jobs(SharedCache(Flask(__name__), where))
+    jobs = Jobs(where)
     try:
         return jobs.wait(os.getpid)
     finally:
-        time.sleep(0.3)  # the result is handed over before it is cached
         jobs.stop()
 
 
@@ -179,35 +172,6 @@ def test_a_corrupt_or_unwritable_disk_cache_is_a_miss(tmp_path):
     assert ask_anew(str(tmp_path / "file" / "cache")) > 0
 
 
-@pytest.fixture
-def redis_server(tmp_path):
-    program, port = (
-        need(shutil.which("redis-server"), "Install Redis: apt-get install redis-server"),
-        free_port(),
-    )
-    command = [
-        program,
-        "--bind",
-        "127.0.0.1",
-        "--port",
-        str(port),
-        "--save",
-        "",
-        "--dir",
-        str(tmp_path),
-    ]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-
-    def listening():
-        with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
-            return True
-
-    eventually(listening)
-    yield f"redis://127.0.0.1:{port}/0", redis.Redis("127.0.0.1", port), process
-    process.kill()
-    process.wait()
-
-
 def test_redis_is_shared_and_may_be_corrupt_full_or_down(redis_server, tmp_path, demo):
     url, client, process = redis_server
     assert ask_anew(url) == ask_anew(url)
@@ -218,9 +182,9 @@ def test_redis_is_shared_and_may_be_corrupt_full_or_down(redis_server, tmp_path,
 
     with Server(tmp_path, POWERFWD_CACHE=url) as server:
         assert agrees(server, 1) and agrees(server, 2)
-    eventually(lambda: client.dbsize() == 3)
+    eventually(lambda: client.dbsize() == 4)  # that id, two verdicts and the chances
     # Entries that are whole but under each other's keys are the hardest corruption to notice.
-    keys = sorted(client.keys(), key=client.strlen)[1:]
+    keys = sorted(client.keys(), key=client.strlen)[1:3]
     client.mset(dict(zip(keys, client.mget(keys[::-1]), strict=True)))
     with Server(tmp_path, POWERFWD_CACHE=url) as server:
         assert agrees(server, 1)

@@ -1,11 +1,5 @@
-"""Slow work, done in processes of low priority so that it never slows the live controls.
+"""A web process's own job processes. Long jobs may never take the last of them."""
 
-Nobody waits for a job. A page asks, gets `None`, and asks again; a job that nobody asks for is
-ended. So there is no state to share between workers but the finished results in the cache. Long
-jobs may never take the last process.
-"""
-
-import importlib
 import logging
 import threading
 import time
@@ -13,194 +7,119 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from cachetools import LRUCache, TTLCache
-
 from powerfwd._core.progress import Progress
-from powerfwd.errors import InputError
-from powerfwd.web.jobs.cache import SharedCache, content_key
-from powerfwd.web.jobs.process import Abandoned, Worker
+from powerfwd.web.jobs.board import WANTED_SECONDS, Board, Failed
+from powerfwd.web.jobs.process import JobProcess, ready_process
 
 _log = logging.getLogger(__name__)
-_MOST_PROCESSES = 3
-_FORGET_SECONDS, _FRESH_SECONDS = (
-    4.0,
-    0.7,
-)  # since a job was last asked for: to go on with it, and to start it
+_MAX_PROCESSES = 3
+_FRESH_SECONDS = 0.7  # since a job was last asked for, to start it
 _PATIENCE_SECONDS = 0.4  # of a queued job, before another process is started
 _IDLE_SECONDS = 60  # after which all processes but one end
-_RETRY_SECONDS = 5
-_KEPT_RESULTS = 256
-
-
-class JobError(InputError):
-    def __init__(self) -> None:
-        super().__init__(
-            "The work in the background failed, and the server's log says why. Reload to try again."
-        )
-
-
-def job_key(function: Callable[..., Any], arguments: tuple[Any, ...]) -> str:
-    return content_key((function.__module__, function.__name__, arguments))
 
 
 @dataclass
 class _Job:
-    call: tuple[Callable[..., Any], tuple[Any, ...]]
+    call: bytes
     long: bool
     queued: float = field(default_factory=time.monotonic)
     asked: float = field(default_factory=time.monotonic)
     running: bool = False
     progress: Progress = field(default_factory=lambda: Progress(0))
 
-    def wanted(self, within: float = _FORGET_SECONDS) -> bool:
+    def wanted(self, within: float = WANTED_SECONDS) -> bool:
         return time.monotonic() - self.asked < within
 
     def report(self, progress: Progress) -> None:
         self.progress = progress
 
 
-def _load() -> None:
-    importlib.import_module("powerfwd.analysis")
-
-
-class Jobs:
-    def __init__(self, cache: SharedCache) -> None:
-        self._cache = cache
+class LocalPool:
+    def __init__(self, board: Board, finished: Callable[[str, Any], None]) -> None:
+        self._board, self._finished = board, finished
         self._changed = threading.Condition()
         self._jobs: dict[str, _Job] = {}
-        self._results: LRUCache[str, Any] = LRUCache(_KEPT_RESULTS)
-        self._failures: TTLCache[str, bool] = TTLCache(_KEPT_RESULTS, _RETRY_SECONDS)
-        self._workers: dict[threading.Thread, Worker | None] = {}
+        self._processes: dict[threading.Thread, JobProcess | None] = {}
 
-    def poll(
-        self,
-        function: Callable[..., Any],
-        *arguments: Any,
-        start: bool = True,
-        long: bool = False,
-        key: str = "",
-    ) -> Any:
-        """The result if it is ready. Otherwise `None`, and with `start` the job is queued."""
-        key = key or job_key(function, arguments)
+    def ask(self, key: str, call: Callable[[], bytes], long: bool) -> None:
+        """Queue the job, or note that it is still wanted."""
+        job = self._jobs.get(key) or _Job(call(), long)
         with self._changed:
-            if key in self._failures:
-                raise JobError
-            if isinstance(
-                result := self._results.get(key), InputError
-            ):  # an answer like any other, and kept
-                raise InputError(str(result))
-            if (job := self._jobs.get(key)) and start:
-                job.asked = time.monotonic()
-        if result is None and not job:
-            result = self._cache.get(key)
-        with self._changed:
-            if result is not None:
-                self._results[key] = result
-            elif start and key not in self._results and key not in self._failures:
-                self._jobs.setdefault(key, _Job((function, arguments), long))
-                self._staff()
-        return result
+            self._jobs.setdefault(key, job).asked = time.monotonic()
+            self._scale_up()
 
-    def progress(self, key: str) -> Progress:
-        return job.progress if (job := self._jobs.get(key)) else Progress(0)
-
-    def wait(
-        self,
-        function: Callable[..., Any],
-        *arguments: Any,
-        long: bool = False,
-        gone: Callable[[], bool] = bool,
-    ) -> Any:
-        """`gone` tells whether the caller has stopped waiting."""
-        key = job_key(function, arguments)
-        while (result := self.poll(function, *arguments, long=long, key=key)) is None:
-            if gone():
-                raise InputError("The request was cancelled.")
-            time.sleep(0.05)
-        return result
-
-    def warm_up(self) -> None:
-        with self._changed:
-            if not self._workers:
-                self._hire()
+    def progress(self, key: str) -> Progress | None:
+        """None unless the job is running here."""
+        job = self._jobs.get(key)
+        return job.progress if job and job.running else None
 
     def stop(self) -> None:
         """End the job processes. The next job starts another."""
-        for worker in filter(None, list(self._workers.values())):
-            worker.stop()
+        for process in filter(None, list(self._processes.values())):
+            process.stop()
 
-    def _staff(self) -> None:
-        waiting, running = self._next(), [job for job in self._jobs.values() if job.running]
-        # One process more than the long jobs take is kept ready, for starting it takes longer than
-        # a short job.
+    def _scale_up(self) -> None:
+        waiting, running = self._next(), sum(job.running for job in self._jobs.values())
+        # One more than the long jobs take is kept ready, for starting it outlasts a short job.
         spare = sum(job.long for job in self._jobs.values()) + 1
         overdue = waiting and time.monotonic() - self._jobs[waiting].queued > _PATIENCE_SECONDS
-        if len(self._workers) < min(max(spare, len(running) + bool(overdue)), _MOST_PROCESSES):
-            self._hire()
+        needed = max(spare, running + 1 if overdue else running)
+        if len(self._processes) < min(needed, _MAX_PROCESSES):
+            # Started on first use, because a thread would not survive gunicorn's fork.
+            thread = threading.Thread(target=self._work, name="jobs", daemon=True)
+            self._processes[thread] = None
+            thread.start()
         self._changed.notify_all()
 
-    def _hire(self) -> None:
-        # Started on first use, because a thread would not survive gunicorn's fork.
-        thread = threading.Thread(target=self._work, name="jobs", daemon=True)
-        self._workers[thread] = None
-        thread.start()
-
     def _next(self) -> str | None:
-        for key in [key for key, job in self._jobs.items() if not (job.running or job.wanted())]:
-            del self._jobs[key]
-        full = sum(job.running and job.long for job in self._jobs.values()) >= _MOST_PROCESSES - 1
-        # A drag leaves a trail of jobs that were asked for once.
-        ready = [
-            key
-            for key, job in self._jobs.items()
-            if job.wanted(_FRESH_SECONDS) and not (job.running or (job.long and full))
-        ]
+        long_ones = sum(job.running and job.long for job in self._jobs.values())
+        ready = []
+        for key, job in list(self._jobs.items()):
+            if job.running:
+                continue
+            # A drag leaves a trail of jobs that were asked for once, and those are never started.
+            if job.wanted(_FRESH_SECONDS) or self._board.just_asked_elsewhere(key):
+                if not job.long or long_ones < _MAX_PROCESSES - 1:
+                    ready.append(key)
+            elif not job.wanted():
+                del self._jobs[key]
         return min(ready, key=lambda key: self._jobs[key].long, default=None)
 
     def _work(self) -> None:
-        me = threading.current_thread()
-        worker = self._start(me)
-        while True:
+        process = self._start_process()
+        while key := self._take_job():
+            job = self._jobs[key]
+            if not (process and process.alive):
+                process = self._start_process()
+            outcome: Any = Failed()
+            if process:
+                outcome = self._board.run(key, job.call, process, job.wanted, job.report)
+            if outcome is not None:
+                self._finished(key, outcome)
             with self._changed:
-                if not (key := self._changed.wait_for(self._next, _IDLE_SECONDS)):
-                    if len(self._workers) == 1:
-                        continue
-                    del self._workers[me]
-                    break
-                job = self._jobs[key]
-                job.running = True
-            if not (worker and worker.alive):
-                worker = self._start(me)
-            result = (
-                worker.run(*job.call, job.wanted, job.report)
-                if worker
-                else RuntimeError("No process started.")
-            )
-            self._finish(key, result)
-            if isinstance(result, Abandoned):
-                worker = self._start(me)
-        if worker:
-            worker.stop()
+                del self._jobs[key]
+                self._changed.notify_all()
+            if process and not process.alive and outcome is None:  # it was abandoned
+                process = self._start_process()
+        if process:
+            process.stop()
 
-    def _start(self, me: threading.Thread) -> Worker | None:
-        """A process that is ready for work, if one can be had."""
+    def _take_job(self) -> str | None:
+        """None once this thread has been idle for long, unless it is the last."""
+        with self._changed:
+            while not (key := self._changed.wait_for(self._next, _IDLE_SECONDS)):
+                if len(self._processes) > 1:
+                    del self._processes[threading.current_thread()]
+                    return None
+            self._jobs[key].running = True
+            return key
+
+    def _start_process(self) -> JobProcess | None:
         try:
-            worker = Worker()
+            process = ready_process()
         except Exception as error:
             _log.error("A job process could not be started: %r", error)
             return None
         with self._changed:
-            self._workers[me] = worker
-        return None if worker.run(_load, ()) else worker
-
-    def _finish(self, key: str, result: Any) -> None:
-        with self._changed:
-            if isinstance(result, InputError) or not isinstance(result, Exception):
-                self._results[key] = result
-            elif not isinstance(result, Abandoned):
-                _log.error("A job failed: %s", result)
-                self._failures[key] = True
-            del self._jobs[key]
-            self._changed.notify_all()
-        if not isinstance(result, Exception):
-            self._cache.put(key, result)
+            self._processes[threading.current_thread()] = process
+        return process

@@ -1,6 +1,7 @@
 """A process of low priority that does jobs, one at a time, and ends when its parent does."""
 
 import contextlib
+import importlib
 import inspect
 import multiprocessing
 import os
@@ -11,6 +12,8 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Any
 
+from powerfwd._core.memo import budget
+from powerfwd._core.memory import loading_modules
 from powerfwd._core.option_names import called_from
 from powerfwd._core.progress import Progress
 from powerfwd.errors import InputError
@@ -23,7 +26,7 @@ class Abandoned(Exception):
     pass
 
 
-class Worker:
+class JobProcess:
     def __init__(self) -> None:
         # A fork would copy the server's threads and locks. The child reads this when it loads
         # NumPy.
@@ -46,14 +49,16 @@ class Worker:
 
     def run(
         self,
-        function: Callable[..., Any],
-        arguments: tuple[Any, ...],
+        call: bytes,
         wanted: Callable[[], bool] = lambda: True,
         report: Callable[[Progress], None] = lambda _: None,
     ) -> Any:
-        """The function's result, or the exception that it raised or that ended the process."""
+        """`call` is a function and its arguments, pickled.
+
+        Gives its result, its `InputError`, `Abandoned`, or a `RuntimeError` for any other failure.
+        """
         try:
-            self._connection.send_bytes(snapshot((function, arguments)))
+            self._connection.send_bytes(call)
             while wanted():
                 if self._connection.poll(_LOOK_SECONDS):
                     if not isinstance(answer := self._connection.recv(), Progress):
@@ -70,11 +75,25 @@ class Worker:
         self._process.join(5)
 
 
+def ready_process() -> JobProcess:
+    """One that has loaded the numerics."""
+    process = JobProcess()
+    if failure := process.run(snapshot((_load_numerics, ()))):
+        raise failure
+    return process
+
+
+def _load_numerics() -> None:
+    budget.megabytes //= 5  # a job keeps only a few fits
+    with loading_modules():
+        importlib.import_module("powerfwd.analysis")
+
+
 def _serve(connection: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(10)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    end_with_parent()
     with contextlib.suppress(EOFError, OSError), called_from("url"):
         while True:
             function, arguments = connection.recv()
@@ -92,7 +111,10 @@ def _serve(connection: Connection) -> None:
             connection.send(answer)
 
 
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
+def end_with_parent() -> None:
+    def watch(parent: multiprocessing.process.BaseProcess) -> None:
         parent.join()
         os._exit(0)
+
+    if parent := multiprocessing.parent_process():
+        threading.Thread(target=watch, args=(parent,), daemon=True).start()
