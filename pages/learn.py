@@ -20,7 +20,7 @@ from powerfwd.settings import Settings
 from powerfwd.studies.laboratory import LESSONS, Experiment
 from powerfwd.web import controls, panels, parts
 from powerfwd.web.controls import Controls
-from powerfwd.web.jobs.cache import content_key
+from powerfwd.web.jobs.keys import content_key
 from powerfwd.web.live import LivePage
 from powerfwd.web.view import View, once
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from powerfwd._core.memory import loading_modules
 from powerfwd._core.option_names import called_from
 from powerfwd._core.version import __version__
 from powerfwd.errors import InputError
@@ -55,7 +56,9 @@ class _Program(click.Group):
 
 
 def load_command(name: str) -> click.Command:
-    return getattr(importlib.import_module(f"powerfwd.commands.{COMMANDS[name][0]}"), name)
+    with loading_modules():
+        module = importlib.import_module(f"powerfwd.commands.{COMMANDS[name][0]}")
+    return getattr(module, name)
 
 
 @click.group(cls=_Program, invoke_without_command=True)

@@ -10,7 +10,7 @@ import pytest
 from click.testing import CliRunner
 
 import powerfwd
-from powerfwd.cli import main
+from powerfwd.cli import COMMANDS, load_command, main
 from tests.helpers import HEADER, first_of
 
 
@@ -126,5 +126,15 @@ def test_names_stay_text_in_spreadsheets(oddly_named, tmp_path):
 
 
 def test_the_numerics_load_without_dash_or_plotly():
-    code = "import powerfwd, sys; sys.exit(bool({'dash', 'plotly', 'flask'} & set(sys.modules)))"
+    code = (
+        "from powerfwd import *; import sys; sys.exit(bool({'dash', 'plotly', 'flask'} & "
+        "set(sys.modules)))"
+    )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_help_lists_every_command_and_loads_no_numerics():
+    command = [sys.executable, "-X", "importtime", "-m", "powerfwd", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "click" in done.stderr and "numpy" not in done.stderr
+    assert all(name in done.stdout and load_command(name).name == name for name in COMMANDS)

@@ -13,6 +13,7 @@ from powerfwd._core.days import Floats
 from powerfwd.intensity.estimates import Intervals, uncertainty
 from powerfwd.intensity.events import Events
 from powerfwd.intensity.hawkes import POWERS, HawkesFit
+from powerfwd.jumps.garch import fade
 
 
 def daily_intervals(fit: HawkesFit, events: Events) -> Intervals:
@@ -61,12 +62,10 @@ def _climb(logs: Floats, marks: Floats) -> tuple[Floats, Floats] | None:
 
 def daily_loglik(logs: Floats, marks: Floats) -> tuple[float, Floats, Floats]:
     """The log-likelihood, its gradient and its information. `marks` is 0 on a step with no jump."""
-    from scipy.signal import lfilter  # imported late, to keep it out of the start-up
-
     mu, alpha, beta = np.exp(logs)
     keep = math.exp(-beta)
-    earlier = lfilter([0, 1], [1, -keep], marks)
-    aged = lfilter([0, keep], [1, -keep], earlier)  # the same sum, with each term times its age
+    earlier = fade(np.r_[0, marks[:-1]], keep)
+    aged = fade(np.r_[0, keep * earlier[:-1]], keep)  # the same sum, with each term times its age
     lift = alpha * (1 - keep) / beta
     chance = mu + lift * earlier
     if chance.max() >= 1:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
+from scipy.linalg import blas
 from scipy.special import digamma, gammaln
 
 from powerfwd._core.days import Floats
@@ -91,9 +92,12 @@ def _drivers(x: Floats, variance: Floats | None = None) -> Floats:
 
 
 def fade(inflow: Floats, keep: float) -> Floats:
-    from scipy.signal import lfilter  # imported late, to keep it out of the start-up
+    """Each value is its inflow plus `keep` times the value before: a system of two diagonals.
 
-    return lfilter([1], [1, -keep], inflow)
+    SciPy's `lfilter` does the same, but loading it would add half a second to every start.
+    """
+    diagonals = np.full((2, len(inflow)), -keep, order="F")
+    return blas.dtbsv(1, diagonals, inflow, lower=True, diag=True)
 
 
 def _variance(params: Floats, drivers: Floats, opening: float) -> Floats:

@@ -12,6 +12,7 @@ MAX_ROWS = 5_000_000
 MAX_COLUMNS = 16_384
 MAX_CELLS = 80_000_000
 MAX_SPAN_YEARS = 50
+MAX_REQUEST_BYTES = MAX_FILE_BYTES + 400 * MAX_FILES  # with room for the form around the files
 
 
 def check_size(name: str, size: int) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import platformdirs
 
+from powerfwd._core.memo import DEFAULT_MEGABYTES
 from powerfwd.errors import InputError
 
 
@@ -21,6 +22,13 @@ def host_name(address: str) -> str:
     )
 
 
+def _megabytes(variable: str, default: int, least: int) -> int:
+    text = os.environ.get(variable) or str(default)
+    if not text.isdecimal() or int(text) < least:
+        raise InputError(f"{variable} must be a whole number of at least {least}, not {text!r}.")
+    return int(text)
+
+
 @dataclass(frozen=True)
 class Config:
     data_folder: Path
@@ -30,7 +38,13 @@ class Config:
     hosts: tuple[str, ...]
     any_address: bool = False  # whether a bare IP address is accepted as the Host
     prefix: str | None = None  # the path under which a proxy shows the dashboard
+    cache_megabytes: int = DEFAULT_MEGABYTES  # the results that a web process keeps in memory
     reading_megabytes: int = 3000  # the memory that reading one upload may take
+
+    @property
+    def redis(self) -> str | None:
+        """The URL of the team's Redis, if there is one."""
+        return self.cache if "://" in self.cache else None
 
     @classmethod
     def from_environment(cls) -> "Config":
@@ -42,11 +56,6 @@ class Config:
         )
         hosts = os.environ.get("POWERFWD_HOSTS", "").lower().replace(",", " ").split()
         prefix = os.environ.get("POWERFWD_PREFIX", "").strip("/")
-        megabytes = os.environ.get("POWERFWD_READING_MB") or str(cls.reading_megabytes)
-        if not megabytes.isdecimal() or int(megabytes) < 300:
-            raise InputError(
-                f"POWERFWD_READING_MB must be a whole number of at least 300, not {megabytes!r}."
-            )
         return cls(
             data_folder=folder,
             cache=os.environ.get("POWERFWD_CACHE") or str(folder / "cache"),
@@ -54,5 +63,6 @@ class Config:
             allow_no_password=os.environ.get("POWERFWD_ALLOW_NO_PASSWORD") == "1",
             hosts=tuple(map(host_name, hosts)),
             prefix=f"/{prefix}/" if prefix else None,
-            reading_megabytes=int(megabytes),
+            cache_megabytes=_megabytes("POWERFWD_CACHE_MB", cls.cache_megabytes, 10),
+            reading_megabytes=_megabytes("POWERFWD_READING_MB", cls.reading_megabytes, 300),
         )

@@ -46,7 +46,7 @@ def protect(server: Flask, config: Config) -> None:
             or (config.any_address and _address(host))
         ):
             return _refusal(400, "This Host name is not served here. Add it to POWERFWD_HOSTS.")
-        if request.endpoint == "routes.health":
+        if request.endpoint == "health":
             return None
         if config.password:
             given = (request.authorization.password if request.authorization else None) or ""

@@ -10,7 +10,7 @@ from powerfwd._core.option_names import url_name
 from powerfwd.errors import InputError
 from powerfwd.results.analysis import Analysis
 from powerfwd.web import parts
-from powerfwd.web.jobs.local import JobError
+from powerfwd.web.jobs.dispatcher import JobError
 from powerfwd.web.view import View
 
 

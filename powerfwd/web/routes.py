@@ -1,4 +1,4 @@
-"""The routes that are not pages: health and downloads."""
+"""The routes that are give files to download."""
 
 import io
 import re
@@ -7,9 +7,8 @@ import socket
 import threading
 from functools import partial
 
-from flask import Blueprint, Response, jsonify, request, send_file
+from flask import Blueprint, Response, request, send_file
 
-from powerfwd._core.version import __version__
 from powerfwd.analysis import run_bootstrap
 from powerfwd.curves.bands import match
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
@@ -27,11 +26,6 @@ from powerfwd.web.view import View, is_long
 routes = Blueprint("routes", __name__)
 routes.register_error_handler(InputError, refuse)
 _exports = threading.BoundedSemaphore(6)
-
-
-@routes.get("/health")
-def health() -> Response:
-    return jsonify(status="ok", version=__version__)
 
 
 @routes.get("/export/template.csv")

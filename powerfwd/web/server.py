@@ -2,21 +2,26 @@
 
 import contextlib
 import errno
-import gc
 import logging
 import os
 import signal
 import socket
 import sys
 import threading
+import traceback
 from dataclasses import replace
 
+import waitress
+
+from powerfwd._core.memory import loading_modules
 from powerfwd.errors import InputError
 from powerfwd.export.record import Origin
 from powerfwd.market.quotes import Quotes
+from powerfwd.reading.limits import MAX_REQUEST_BYTES
 from powerfwd.settings import Settings
 from powerfwd.web.config import Config
 from powerfwd.web.guard import check_exposure, is_loopback
+from powerfwd.web.starting import Starting
 
 
 def run(
@@ -41,37 +46,11 @@ def run(
             signal.SIGTERM, lambda *_: sys.exit(0)
         )  # process 1, as in a container, has no default for it
 
-    # Start-up makes many objects and frees none, so collecting them, then or later, is wasted time.
-    gc.disable()
-    import waitress
-
-    from powerfwd.web.app import MAX_REQUEST_BYTES, create_app
-    from powerfwd.web.view import View, services
-
     logging.basicConfig(format="%(levelname)s %(name)s: %(message)s")
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    server = create_app(config, opened, settings).server
-
-    gc.freeze()
-    gc.enable()
-
-    def warm_up() -> None:
-        # The browser spends its first second on scripts; the first result is ready by the time it
-        # asks.
-        with server.app_context(), contextlib.suppress(InputError):
-            str(View("").estimate.verdict)
-            services().jobs.warm_up()
-
-    threading.Thread(target=warm_up, daemon=True).start()
-    shown = "127.0.0.1" if host == "0.0.0.0" else f"[{host}]" if ":" in host else host
-    print(
-        f"powerfwd is at http://{shown}:{listener.getsockname()[1]}{config.prefix or '/'} (Ctrl+C "
-        "stops it)",
-        file=sys.stderr,
-        flush=True,
-    )
-    waitress.serve(
-        server,
+    starting = Starting(config)
+    server = waitress.create_server(
+        starting,
         sockets=[listener],
         threads=16,
         max_request_body_size=MAX_REQUEST_BYTES,
@@ -79,6 +58,30 @@ def run(
         channel_request_lookahead=1,  # so that a request can tell when its client hangs up
         ident="powerfwd",
     )
+    threading.Thread(target=_build, args=(starting, config, opened, settings), daemon=True).start()
+    shown = "127.0.0.1" if host == "0.0.0.0" else f"[{host}]" if ":" in host else host
+    address = f"http://{shown}:{listener.getsockname()[1]}{config.prefix or '/'}"
+    print(f"powerfwd is at {address} (Ctrl+C stops it)", file=sys.stderr, flush=True)
+    server.run()
+
+
+def _build(
+    starting: Starting, config: Config, opened: tuple[Quotes, Origin] | None, settings: Settings
+) -> None:
+    try:
+        with loading_modules():
+            from powerfwd.web.app import create_app
+            from powerfwd.web.view import View
+
+            server = create_app(config, opened, settings).server
+    except Exception as error:  # a server that could never answer must not go on listening
+        told = f"Error: {error}" if isinstance(error, InputError) else traceback.format_exc()
+        print(told, file=sys.stderr, flush=True)
+        os._exit(1)
+    starting.become(server)
+    # The first result is ready by the time that the browser asks for it.
+    with server.app_context(), contextlib.suppress(InputError):
+        str(View("").estimate.verdict)
 
 
 def _listen(host: str, port: int) -> socket.socket:

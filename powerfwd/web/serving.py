@@ -5,7 +5,7 @@ prefix.
 import gzip
 import mimetypes
 from collections.abc import Callable
-from importlib.resources import files
+from functools import partial
 from typing import Any
 
 from flask import Flask, Response, request
@@ -13,14 +13,11 @@ from flask import Flask, Response, request
 from powerfwd._core.memo import Memo
 from powerfwd.web.guard import is_loopback
 
-PLOTLY = "plotly.min.js"
 _TEXT = ("text/javascript", "application/javascript", "text/css")
-_YEAR_SECONDS = 365 * 24 * 3600
 
 
-def serve_files(server: Flask, prefix: str) -> None:
-    # Some Windows machines map .js to text/plain in their registry, and a browser then refuses to
-    # run it.
+def fix_file_types() -> None:
+    """Some Windows machines map .js to text/plain, and a browser then refuses to run it."""
     mimetypes.init()
     for ending, kind in (
         (".js", "text/javascript"),
@@ -28,30 +25,23 @@ def serve_files(server: Flask, prefix: str) -> None:
         (".svg", "image/svg+xml"),
     ):
         mimetypes.add_type(kind, ending)
-    packed = Memo(64)
 
-    @server.get(prefix + PLOTLY)
-    def plotly() -> Response:
-        response = Response(
-            files("plotly").joinpath("package_data", PLOTLY).read_bytes(),
-            mimetype="text/javascript",
-        )
-        response.cache_control.max_age = _YEAR_SECONDS  # its address bears its version
-        return response
+
+def compress_answers(server: Flask) -> None:
+    packed = Memo(64)
 
     @server.after_request
     def compress(response: Response) -> Response:
-        if (
-            response.status_code != 200
-            or response.direct_passthrough
-            or "gzip" not in request.accept_encodings
-        ):
+        if response.status_code != 200 or response.direct_passthrough:
             return response
+        if "gzip" not in request.accept_encodings:
+            return response
+        # On this machine, thorough packing takes longer than sending. It may still be a proxy.
+        nearby = is_loopback(request.remote_addr or "")
         if response.mimetype in _TEXT:
-            response.set_data(
-                packed.get(request.path, lambda: gzip.compress(response.get_data(), 5))
-            )
-        elif response.mimetype == "application/json" and not is_loopback(request.remote_addr or ""):
+            pack = partial(gzip.compress, response.get_data(), 1 if nearby else 5)
+            response.set_data(packed.get((request.path, nearby), pack))
+        elif response.mimetype == "application/json" and not nearby:
             response.set_data(gzip.compress(response.get_data(), 1))
         else:
             return response

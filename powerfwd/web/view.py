@@ -32,7 +32,8 @@ from powerfwd.results.analysis import Analysis
 from powerfwd.results.chances import Chances
 from powerfwd.results.curves import Curves
 from powerfwd.settings import Settings, Stage
-from powerfwd.web.jobs.local import JobError, Jobs, job_key
+from powerfwd.web.jobs.dispatcher import JobError, Jobs
+from powerfwd.web.jobs.keys import job_key
 from powerfwd.web.storage.library import Library
 
 T = TypeVar("T")
@@ -314,13 +315,11 @@ class View:
         """The job's result, or its `Progress` until then."""
         key, jobs = job_key(function, arguments), self.services.jobs
         result = jobs.poll(function, *arguments, start=start and self.settled, long=long, key=key)
-        if result is not None:
+        if not isinstance(result, Progress):
             self.reads.add(f":finished {key[:8]}")
-            return result
-        progress = jobs.progress(key)
-        if start:
-            self.reads |= {WAITING, f":{progress.share:.2f} of {key[:8]}"}
-        return progress
+        elif start:
+            self.reads |= {WAITING, f":{result.share:.2f} of {key[:8]}"}
+        return result
 
 
 def is_long(result: Analysis) -> bool:

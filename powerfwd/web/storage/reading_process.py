@@ -10,7 +10,8 @@ from typing import Any, TypeVar
 import psutil
 
 from powerfwd.errors import AmbiguityError, InputError, LimitError, UnreadError
-from powerfwd.web.jobs.process import Abandoned, Worker
+from powerfwd.web.jobs.pickling import snapshot
+from powerfwd.web.jobs.process import Abandoned, JobProcess
 
 T = TypeVar("T")
 _log = logging.getLogger(__name__)
@@ -42,7 +43,7 @@ class ReadingProcess:
 
     def __init__(self, megabytes: int) -> None:
         self._megabytes, self._slots = megabytes, threading.BoundedSemaphore(_AT_ONCE)
-        self._idle: list[Worker] = []
+        self._idle: list[JobProcess] = []
 
     def __call__(self, function: Callable[..., T], *arguments: Any) -> T:
         with self._slots:
@@ -51,7 +52,9 @@ class ReadingProcess:
             def within_limits() -> bool:
                 return _resident(worker) < self._megabytes * 1e6 and time.monotonic() < deadline
 
-            result = worker.run(_refusal_or_result, (function, *arguments), within_limits)
+            result = worker.run(
+                snapshot((_refusal_or_result, (function, *arguments))), within_limits
+            )
             self._put_aside(worker)
         if isinstance(result, Abandoned) and time.monotonic() >= deadline:
             raise LimitError(
@@ -74,14 +77,14 @@ class ReadingProcess:
             raise result
         return result
 
-    def _worker(self) -> Worker:
+    def _worker(self) -> JobProcess:
         with contextlib.suppress(IndexError):
             while not (worker := self._idle.pop()).alive:
                 pass
             return worker
-        return Worker()
+        return JobProcess()
 
-    def _put_aside(self, worker: Worker) -> None:
+    def _put_aside(self, worker: JobProcess) -> None:
         """One that has grown would hold on to that memory."""
         if not worker.alive or _resident(worker) > min(
             _LARGEST_IDLE_BYTES, self._megabytes * 1e6 / 2
@@ -92,13 +95,13 @@ class ReadingProcess:
         timer.daemon = True
         return timer.start()
 
-    def _end(self, worker: Worker) -> None:
+    def _end(self, worker: JobProcess) -> None:
         with contextlib.suppress(ValueError):  # it is at work again
             self._idle.remove(worker)
             worker.stop()
 
 
-def _resident(worker: Worker) -> int:
+def _resident(worker: JobProcess) -> int:
     try:
         return psutil.Process(worker.pid).memory_info().rss
     except psutil.Error:
