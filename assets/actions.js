@@ -23,7 +23,7 @@
     toastTimer = setTimeout(() => toast.replaceChildren(), 1500 + 60 * text.length);
   };
 
-  app.actions = {
+  Object.assign(app.actions, {
     set: button => app.set(Object.fromEntries(new URLSearchParams(button.dataset.query))),
     go(button) {
       if (button.dataset.query) app.actions.set(button);
@@ -55,7 +55,16 @@
         prompt("Copy this link:", location.href);  // browsers keep the clipboard from plain HTTP
       }
     },
-  };
+    unfold(button) {
+      button.ariaExpanded = root.classList.toggle(`${button.dataset.part}-open`);
+    },
+    years(button) {
+      const {min, max} = app.answer().controls["date-range"] ?? {}, first = new Date(max * app.DAY);
+      first.setUTCFullYear(first.getUTCFullYear() - button.dataset.years);
+      const within = button.dataset.years && first / app.DAY > min;
+      app.set({from: within ? app.isoDay(+first) : null, to: null});
+    },
+  });
 
   document.addEventListener("click", event => {
     const button = event.target.closest("[data-action]");
@@ -64,6 +73,7 @@
       app.actions[button.dataset.action](button);
     } else if (tab && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
       event.preventDefault();
+      if (root.classList.contains("menu-open")) document.querySelector("[data-part=menu]").click();
       app.go(tab.pathname.slice(app.BASE.length));
     }
   });

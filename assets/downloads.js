@@ -32,14 +32,14 @@
     const {unescaped} = app;
     const [x, y] = ["xaxis", "yaxis"].map(axis => plot.layout[axis]);
     const title = (axis, otherwise) => unescaped(axis.title?.text ?? (axis.type === "date" ? "Date" : otherwise));
-    const grid = plot._fullData.some(trace => trace.z);
+    const grid = figure.data.some(trace => trace.z);
     const simulated = plot.layout.annotations?.some(note => note.text === "Simulated data") ? ["simulated"] : [];
     const rows = [["Series", title(x, "Category"), title(y, "Row"), ...(grid ? ["Value"] : []), ...simulated.map(() => "Data")]];
-    // The figure has every point, where the plot may show fewer. Only Plotly unpacks a grid.
-    for (const trace of grid ? plot._fullData : figure.data) {
-      const name = unescaped(trace.name);
+    // The figure has every point, where the plot may show fewer.
+    for (const trace of figure.data) {
+      const name = unescaped(trace.name ?? "");
       // A daily series may come as a start and a step, with days that were not traded left empty.
-      const traded = (value, i) => Number.isNaN(value) ? null : new Date(Date.parse(trace.x0) + i * trace.dx).toISOString().slice(0, 10);
+      const traded = (value, i) => Number.isNaN(value) ? null : app.isoDay(Date.parse(trace.x0) + i * trace.dx);
       Array.from(trace.x ?? Array.from(trace.y ?? [], traded)).forEach((at, i) => {
         if (trace.z) Array.from(trace.y).forEach((row, j) => rows.push([name, at, row, trace.z[j][i], ...simulated]));
         else if (at !== null) rows.push([name, at, trace.y[i], ...simulated]);

@@ -9,8 +9,8 @@ from dash import html
 
 from powerfwd._core.days import to_day
 from powerfwd.curves.hidden import score_with_advice
-from powerfwd.figures import curves, tables
-from powerfwd.web import controls, panels, parts
+from powerfwd.figures import curves, panels, tables
+from powerfwd.web import answers, controls, parts
 from powerfwd.web.controls import Controls
 from powerfwd.web.live import LivePage
 from powerfwd.web.view import View
@@ -30,7 +30,7 @@ def warning(view: View) -> Any:
     curves = view.curves_by_date
     texts = [curves.odd_price_warning(view.today), *curves.notes]
     return [
-        html.P(panels.with_remedies(text), className="warning") for text in texts if text
+        html.P(answers.with_remedies(text), className="warning") for text in texts if text
     ] or None
 
 
@@ -41,7 +41,7 @@ def scores(view: View) -> Any:
     )
     if found is None:
         return parts.sentence("Scoring…")
-    warnings = [html.P(panels.with_remedies(text), className="warning") for text in found[1]]
+    warnings = [html.P(answers.with_remedies(text), className="warning") for text in found[1]]
     return [*warnings, *parts.table(tables.hidden_scores(found[0]))]
 
 
@@ -62,12 +62,12 @@ scrubber = html.Div(
 )
 
 layout = page.finish(
-    page.block("curve-warning", warning),
+    page.text("curve-warning", warning),
     parts.row(
         page.chart(
             curves.day,
             lambda v: (v.curves_by_date, v.today, v.maturity),
-            "w8 tall told",
+            "w8 tall",
             extra=scrubber,
         ),
         html.Div(
@@ -83,14 +83,14 @@ layout = page.finish(
         ),
     ),
     parts.row(
-        page.chart(curves.fan, lambda v: (v.curves, v.maturity, v.today), "w5"),
+        page.panel(panels.FAN, "w5"),
         page.chart(curves.heatmap, lambda v: (v.curves, v.maturity), "w7", click={"as-of": "x"}),
     ),
     parts.card(
         "Does the curve beat a spreadsheet?",
         "The mean error on contracts that were hidden from the whole history, and priced from "
         "their parent.",
-        page.block("curve-scores", scores),
+        page.text("curve-scores", scores),
     ),
     controls=scrubber_state,
 )

@@ -29,9 +29,10 @@ from powerfwd.web.cards import history_card, names_card, reading_form, terms_for
 from powerfwd.web.cards.edits import EDITED, attempt
 from powerfwd.web.controls import choices
 from powerfwd.web.live import LivePage
+from powerfwd.web.query import services
 from powerfwd.web.storage.library import DEMO, OPENED
 from powerfwd.web.storage.trash import KEPT_DAYS
-from powerfwd.web.view import View, services
+from powerfwd.web.view import View
 
 dash.register_page(__name__, path="/data", name="Data", title="Data · powerfwd")
 page = LivePage("data")
@@ -216,55 +217,55 @@ layout = page.finish(
         parts.card(
             "This data set",
             None,
-            page.block("data-current", current, className="spaced"),
+            page.form("data-current", current, className="spaced"),
             className="w7",
         ),
     ),
     html.Div(
         [
-            page.block("data-additions", history_card.additions),
-            page.block("data-reading", reading_form.card),
+            page.form("data-additions", history_card.additions),
+            page.form("data-reading", reading_form.card),
             parts.row(
                 parts.card(
                     "How each contract name was read",
                     None,
-                    page.block("data-names", names_card.content),
+                    page.form("data-names", names_card.content),
                     html.Div(id="names-status", role="status"),
                     className="w7",
                 ),
                 page.chart(
                     quality.last_quotes,
                     lambda v: (v.quotes, v.today if v.has("today") else None),
-                    "w5 told",
+                    "w5",
                 ),
             ),
         ],
         id="data-understood",
         className="section",
     ),
-    page.block("data-terms", terms_form.card),
+    page.form("data-terms", terms_form.card),
     parts.card(
         "Seasonal shape",
         "A shape is a file of two columns: a month (Jan, or 2026-01) or a date, and a factor or a "
         "typical price.",
-        page.block("data-shapes", shapes, className="line wrap story"),
+        page.form("data-shapes", shapes, className="line wrap story"),
         html.Div(id="shape-status", role="status"),
     ),
-    page.block("data-books", books),
-    page.block("data-deleted", history_card.deleted),
+    page.form("data-books", books),
+    page.form("data-deleted", history_card.deleted),
     parts.row(
-        page.chart(quality.timeline, lambda v: (v.curves,), "w8 tall told"),
+        page.chart(quality.timeline, lambda v: (v.curves,), "w8 tall"),
         parts.card(
             "Flagged quotes",
             "They are kept unless you exclude them.",
-            page.block("data-flags", flagged, className="fill"),
+            page.text("data-flags", flagged, className="fill"),
             className="w4",
         ),
     ),
     parts.row(
-        page.chart(quality.support, lambda v: (v.curves, v.maturity), "w4 told"),
-        page.chart(quality.mismatch, lambda v: (v.curves,), "w4 told"),
-        page.chart(quality.amplification, lambda v: (v.curves, v.maturity), "w4 told"),
+        page.chart(quality.support, lambda v: (v.curves, v.maturity), "w4"),
+        page.chart(quality.mismatch, lambda v: (v.curves,), "w4"),
+        page.chart(quality.amplification, lambda v: (v.curves, v.maturity), "w4"),
     ),
 )
 

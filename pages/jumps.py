@@ -11,7 +11,7 @@ from dash import Input, clientside_callback, html
 from powerfwd._core.days import date_text
 from powerfwd._core.options import DATE
 from powerfwd.errors import InputError
-from powerfwd.figures import jumps, risk_tables, tables
+from powerfwd.figures import jumps, panels, risk_tables, tables
 from powerfwd.market.units import money_text
 from powerfwd.risk.holding import TOTAL
 from powerfwd.web import parts
@@ -111,7 +111,7 @@ grid = dag.AgGrid(
 
 layout = page.finish(
     parts.row(
-        page.chart(jumps.iterations, lambda v: (v.estimate,), "w7 told", click={"jump": "x"}),
+        page.chart(jumps.iterations, lambda v: (v.estimate,), "w7", click={"jump": "x"}),
         parts.card(
             "Every jump",
             "Sort by any column. Select a row to open that jump below.",
@@ -123,20 +123,20 @@ layout = page.finish(
         page.chart(
             jumps.before_after,
             lambda v: (v.estimate, chosen(v)),
-            "w7 told",
+            "w7",
             zoom_ends_with=["jump", "maturity", "threshold"],
         ),
         parts.card(
             "Which contracts moved or rolled",
             None,
-            page.block("contract-moves", moves, className="fill"),
+            page.text("contract-moves", moves, className="fill"),
             className="w5",
         ),
     ),
-    parts.card("This jump, on today's position", None, page.block("jump-replay", on_position)),
+    parts.card("This jump, on today's position", None, page.text("jump-replay", on_position)),
     parts.row(
-        page.chart(jumps.increments, lambda v: (v.estimate,), "w7 told", click={"jump": "x"}),
-        page.chart(jumps.sizes, lambda v: (v.calibrated,), "w5 told"),
+        page.panel(panels.MOVES, "w7", click={"jump": "x"}),
+        page.panel(panels.SIZES, "w5"),
     ),
     controls=grid_state,
 )

@@ -12,17 +12,18 @@ from powerfwd._core.options import option_text
 from powerfwd._core.text import number
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.errors import InputError
-from powerfwd.figures import curves, jumps, models
+from powerfwd.figures import curves, models, panels
 from powerfwd.figures.laboratory import truth
 from powerfwd.figures.tables import TextTable
 from powerfwd.intensity.models import MODELS
 from powerfwd.settings import Settings
 from powerfwd.studies.laboratory import LESSONS, Experiment
-from powerfwd.web import controls, panels, parts
+from powerfwd.web import answers, controls, parts
 from powerfwd.web.controls import Controls
 from powerfwd.web.jobs.keys import content_key
 from powerfwd.web.live import LivePage
-from powerfwd.web.view import View, once
+from powerfwd.web.query import once
+from powerfwd.web.view import View
 
 dash.register_page(__name__, path="/learn", name="Learn", title="Learn · powerfwd")
 page = LivePage("learn")
@@ -133,7 +134,7 @@ def findings(view: View) -> list[Any]:
     note = "The threshold misses small jumps, so the fitted rate runs low and the mean size high."
     return [
         *parts.table(TextTable(("", "True", "Fitted"), rows, note)),
-        html.Div(panels.verdict_of(view, view.calibrate(found.result)), className="story"),
+        html.Div(answers.verdict_of(view, view.calibrate(found.result)), className="story"),
     ]
 
 
@@ -172,11 +173,11 @@ pictures = [
         lambda v: (v.curves, v.today, v.maturity),
         "w7 short",
     ),
-    page.chart(jumps.price, lambda v: (v.estimate,), "w7 short"),
-    page.chart(jumps.increments, lambda v: (v.estimate,), "w7 short"),
+    page.panel(panels.PRICE, "w7 short"),
+    page.panel(panels.MOVES, "w7 short"),
     page.chart(models.intensities, lambda v: (v.estimate,), "w7 short"),
-    page.chart(models.KS["hawkes"], lambda v: (v.calibrated,), "w7 short hawkes"),
-    page.chart(models.verdict_tests, lambda v: (v.calibrated.verdict,), "w7 short told"),
+    page.panel(panels.KS["hawkes"], "w7 short"),
+    page.chart(models.verdict_tests, lambda v: (v.calibrated.verdict,), "w7 short"),
 ]
 knobs = [
     controls.control(MarketDesign, name, f"lab-{name}", "lab-", step=STEP_SIZES.get(name, 1))
@@ -186,7 +187,7 @@ laboratory = parts.card(
     "Choose the truth",
     "Start from a lesson or set your own. Branching ratio and half-life apply to Hawkes. The "
     "controls above steer the analysis.",
-    page.block("lessons", lessons),
+    page.text("lessons", lessons),
     html.Div(
         [
             *knobs,
@@ -232,10 +233,10 @@ layout = page.finish(
     laboratory,
     parts.row(
         page.chart(
-            truth, lambda v: (experiment(v),), "w8 tall told", simulated=True, zoom_ends_with=LAB
+            truth, lambda v: (experiment(v),), "w8 tall", simulated=True, zoom_ends_with=LAB
         ),
         parts.card(
-            "True against fitted", None, page.block("lab-findings", findings), className="w4"
+            "True against fitted", None, page.text("lab-findings", findings), className="w4"
         ),
     ),
     controls=lab_state,

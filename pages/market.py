@@ -22,7 +22,8 @@ from powerfwd.settings import Stage
 from powerfwd.web import controls, parts
 from powerfwd.web.controls import Controls
 from powerfwd.web.live import LivePage
-from powerfwd.web.view import View, once
+from powerfwd.web.query import once
+from powerfwd.web.view import View
 
 dash.register_page(__name__, path="/market", name="Market", title="Market · powerfwd")
 page = LivePage("market")
@@ -171,19 +172,19 @@ layout = page.finish(
         parts.card(
             "Months, quarters and years",
             None,
-            page.block("market-strip", strip, className="fill"),
+            page.text("market-strip", strip, className="fill"),
             className="w4",
         ),
     ),
     periods_form,
     parts.row(
-        page.chart(market.history, histories, "w7 told", zoom_ends_with=PERIODS),
-        page.chart(market.spread, spread, "w5 told", zoom_ends_with=PERIODS),
+        page.chart(market.history, histories, "w7", zoom_ends_with=PERIODS),
+        page.chart(market.spread, spread, "w5", zoom_ends_with=PERIODS),
     ),
     parts.row(
-        page.chart(market.volatility, lambda v: (v.curves.volatility(),), "w4 taller told"),
-        page.chart(market.correlation, lambda v: (v.curves.correlation(),), "w4 taller told"),
-        page.chart(market.components, lambda v: (v.curves.components(),), "w4 taller told"),
+        page.chart(market.volatility, lambda v: (v.curves.volatility(),), "w4 taller"),
+        page.chart(market.correlation, lambda v: (v.curves.correlation(),), "w4 taller"),
+        page.chart(market.components, lambda v: (v.curves.components(),), "w4 taller"),
     ),
     controls=form_state,
 )

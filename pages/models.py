@@ -7,13 +7,8 @@ from typing import Any
 import dash
 from dash import html
 
-from powerfwd._core.options import choice_rule
-from powerfwd.figures import chances, models, tables
-from powerfwd.intensity.chances.intensities import AHEAD
-from powerfwd.intensity.chances.walk import HORIZONS
-from powerfwd.intensity.ks import TESTS
-from powerfwd.intensity.models import MODELS
-from powerfwd.web import controls, panels, parts
+from powerfwd.figures import models, panels
+from powerfwd.web import answers, controls, parts
 from powerfwd.web.live import LivePage
 from powerfwd.web.view import View
 
@@ -21,30 +16,13 @@ dash.register_page(__name__, path="/models", name="Models", title="Models · pow
 page = LivePage("models")
 
 
-def test_kind(view: View) -> str:
-    return view.option("test", choice_rule(("paper", *TESTS))) or "paper"
-
-
-def ks_inputs(view: View) -> tuple[Any, ...]:
-    return view.calibrated, None if test_kind(view) == "paper" else test_kind(view)
-
-
-def horizon(view: View) -> int:
-    return int(view.option("ahead", choice_rule(map(str, HORIZONS))) or AHEAD)
-
-
-def chance_inputs(view: View) -> tuple[Any, ...]:
-    return view.chances, horizon(view)
-
-
 def track_record(view: View) -> list[Any]:
-    return panels.answer(view.chances.headline, *view.chances.summary_sentences())
+    return answers.answer(view.chances.headline, *view.chances.summary_sentences())
 
 
 which_horizon = controls.switch(
     "chance-ahead", "Forecasts of", {"10": "The next ten moves", "1": "The next move"}, "ahead"
 )
-TEST = ("test",)
 which_test = controls.switch(
     "ks-test",
     "Kolmogorov–Smirnov test",
@@ -58,69 +36,52 @@ def answer(view: View) -> list[Any]:
     clustering: list[Any] = [
         html.Strong(f"{result.verdict.headline} "),
         result.verdict.detail,
-        panels.provisional_badge(view, result),
+        answers.provisional_badge(view, result),
     ]
-    return [*panels.model_choice(view), html.P(clustering)]
+    return [*answers.model_choice(view), html.P(clustering)]
 
 
-def folded(title: str, hint: str, *body: Any) -> Any:
-    return html.Details(
-        [html.Summary([html.Strong(title), html.Span(hint, className="hint")]), *body],
-        className="card fold",
+def folded(panel: panels.Panel) -> Any:
+    table = panel.content
+    heading = html.Summary(
+        [html.Strong(table.title), html.Span(table.how_to_read, className="hint")]
+    )
+    return html.Details([heading, page.table(panel)], className="card fold")
+
+
+def record_over(steps: int) -> Any:
+    return page.section(
+        f"record-over-{steps}",
+        lambda view: panels.steps_ahead(view) == steps,
+        lambda: [page.panel(panels.TRACK_RECORD[steps])],
     )
 
 
 layout = page.finish(
     html.Section(
-        [page.block("models-chance", track_record, className="verdict"), which_horizon],
+        [page.text("models-chance", track_record, className="verdict"), which_horizon],
         className="card summary",
     ),
     parts.row(
-        page.chart(
-            chances.history, chance_inputs, "w8 tall told", zoom_ends_with=["ahead", "direction"]
-        ),
-        page.chart(
-            chances.reliability,
-            chance_inputs,
-            "w4 tall told",
-            zoom_ends_with=["ahead", "direction"],
-        ),
+        page.panel(panels.CHANCE_HISTORY, "w8 tall", zoom_ends_with=["ahead", "direction"]),
+        page.panel(panels.RELIABILITY, "w4 tall", zoom_ends_with=["ahead", "direction"]),
     ),
-    parts.card(
-        "Each model's track record",
-        None,
-        page.block("chance-record", lambda v: parts.table(chances.record(*chance_inputs(v)))),
-    ),
+    *map(record_over, panels.TRACK_RECORD),
     html.Div([html.H2("Which model describes the jumps?")], className="heading"),
     html.Section(
-        [page.block("models-verdict", answer, className="verdict"), which_test],
+        [page.text("models-verdict", answer, className="verdict"), which_test],
         className="card summary",
     ),
-    parts.row(
-        *(
-            page.chart(models.KS[name], ks_inputs, f"w3 told {name}", zoom_ends_with=TEST)
-            for name in MODELS
-        )
-    ),
-    parts.row(
-        page.chart(models.intensities, lambda v: (v.estimate, tuple(MODELS)), "w12 short told")
-    ),
-    folded(
-        "Like for like",
-        "Every test of every model. A p-value under 0.05 rejects the model.",
-        page.block("model-comparison", lambda v: parts.table(tables.comparison(v.calibrated))),
-    ),
-    folded(
-        "Parameters",
-        "With their errors and intervals.",
-        page.block("parameters", lambda v: parts.table(tables.parameters(v.estimate))),
-    ),
+    parts.row(*(page.panel(ks, "w3", zoom_ends_with=["test"]) for ks in panels.KS.values())),
+    parts.row(page.panel(panels.INTENSITY, "w12 short")),
+    folded(panels.COMPARISON),
+    folded(panels.PARAMETERS),
     parts.row(
         page.chart(models.qq, lambda v: (models.fitted(v.estimate),), "w6"),
         page.chart(models.memory, lambda v: (models.fitted(v.estimate),), "w6"),
     ),
     controls=lambda view: {
-        "ks-test": {"value": test_kind(view)},
-        "chance-ahead": {"value": str(horizon(view))},
+        "ks-test": {"value": panels.ks_test(view)},
+        "chance-ahead": {"value": str(panels.steps_ahead(view))},
     },
 )

@@ -9,7 +9,7 @@ dash.register_page(__name__, path="/not-found", title="Not found · powerfwd")
 page = LivePage("missing")
 
 layout = page.finish(
-    page.block(
+    page.text(
         "not-found", lambda _: parts.sentence("There is no page at this address. Choose one above.")
     )
 )

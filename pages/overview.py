@@ -7,12 +7,13 @@ from dash import html
 
 from powerfwd._core.days import date_text
 from powerfwd.errors import InputError
-from powerfwd.figures import curves, jumps, models, tables
+from powerfwd.figures import jumps, models, panels, tables
 from powerfwd.intensity.models import PAPER_MODELS
 from powerfwd.results.analysis import Analysis
-from powerfwd.web import panels, parts
+from powerfwd.web import answers, parts
 from powerfwd.web.live import LivePage
-from powerfwd.web.view import View, once
+from powerfwd.web.query import once
+from powerfwd.web.view import View
 
 dash.register_page(__name__, path="/", name="Overview", title="Overview · powerfwd")
 page = LivePage("overview")
@@ -70,7 +71,7 @@ def comparison(view: View) -> Any:
 def verdict(view: View) -> list[Any]:
     models = view.calibrated.verdict.comparison
     return [
-        *panels.verdict(view),
+        *answers.verdict(view),
         *([html.P([html.Strong("Which model? "), models[0]])] if models else []),
     ]
 
@@ -91,7 +92,7 @@ def stat(key: str, label: str) -> Any:
         return key_figures(view)[label]
 
     return html.Div(
-        [page.block(key, value, className="value"), html.Span(label, className="label")],
+        [page.text(key, value, className="value"), html.Span(label, className="label")],
         className="stat",
     )
 
@@ -99,7 +100,7 @@ def stat(key: str, label: str) -> Any:
 layout = page.finish(
     html.Section(
         [
-            page.block("verdict", verdict, className="verdict", role="status"),
+            page.text("verdict", verdict, className="verdict", role="status"),
             stat("jump-count", "Jumps"),
             stat("roll-count", "On rolls"),
             stat("typical-size", "Typical size"),
@@ -107,18 +108,18 @@ layout = page.finish(
         ],
         className="card summary",
     ),
-    page.block("chance", chance, className="card chance", role="status"),
-    page.block("warnings", panels.cautions),
-    page.block("comparison", comparison),
+    page.text("chance", chance, className="card chance", role="status"),
+    page.text("warnings", answers.cautions),
+    page.text("comparison", comparison),
     parts.row(
-        page.chart(curves.fan, lambda view: (view.curves, view.maturity, view.today), "w4"),
-        page.chart(jumps.price, lambda view: (view.estimate, pinned_result(view)), "w8"),
+        page.panel(panels.FAN, "w4 compact"),
+        page.chart(jumps.price, lambda view: (view.estimate, pinned_result(view)), "w8 compact"),
     ),
     parts.row(
-        page.chart(models.intensities, lambda view: (view.estimate,), "w5"),
+        page.chart(models.intensities, lambda view: (view.estimate,), "w5 compact"),
         html.Div(
             [
-                page.chart(models.KS[name], lambda view: (view.calibrated,), name)
+                page.chart(models.KS[name], lambda view: (view.calibrated,), "compact")
                 for name in PAPER_MODELS
             ],
             className="w7 thirds",

@@ -13,10 +13,11 @@ from powerfwd.settings import Settings, Stage
 from powerfwd.studies import paper
 from powerfwd.web import parts
 from powerfwd.web.live import LivePage
-from powerfwd.web.view import View, once
+from powerfwd.web.query import once
+from powerfwd.web.view import View
 
 dash.register_page(__name__, path="/paper", name="Paper", title="Paper · powerfwd")
-page = LivePage("paper")
+page = LivePage("paper", only_settings=("market", "start", "end"))
 
 
 @once
@@ -46,7 +47,7 @@ layout = page.finish(
         "The paper's recipe on your quotes",
         "Only the data set, the market and the date range apply on this page.",
         html.P(paper.RECIPE_IN_WORDS, className="story"),
-        page.block("paper-findings", findings),
+        page.text("paper-findings", findings),
         html.Div(
             [html.Span("Use this recipe on every page:"), *map(preset, paper.MATURITIES)],
             className="line wrap story",
@@ -57,7 +58,7 @@ layout = page.finish(
             parts.card(
                 published.title,
                 "By maturity, in days.",
-                page.block(f"paper-table-{index}", partial(table, published)),
+                page.text(f"paper-table-{index}", partial(table, published)),
                 className="w6",
             )
             for index, published in enumerate(paper.PUBLISHED)

@@ -15,9 +15,10 @@ from powerfwd.figures.robustness import MAPS, Columns, moving
 from powerfwd.jumps.steps import Steps
 from powerfwd.settings import Settings, Stage
 from powerfwd.studies import robustness
-from powerfwd.web import panels, parts
+from powerfwd.web import answers, parts
 from powerfwd.web.live import LivePage
-from powerfwd.web.view import View, once
+from powerfwd.web.query import once
+from powerfwd.web.view import View
 
 dash.register_page(__name__, path="/robustness", name="Robustness", title="Robustness · powerfwd")
 page = LivePage("robustness")
@@ -120,7 +121,7 @@ def contrasts(view: View) -> list[robustness.Contrast]:
 
 def contrast(index: int, view: View) -> list[Any]:
     shown = contrasts(view)[index]
-    badge = panels.provisional_badge(
+    badge = answers.provisional_badge(
         view, *(side for side in shown.sides if not isinstance(side, str))
     )
     return [
@@ -139,20 +140,20 @@ def recipe(view: View) -> Any:
 
 
 layout = page.finish(
-    page.block("paper-recipe", recipe),
+    page.text("paper-recipe", recipe),
     parts.row(
         *(
             parts.card(
                 title,
                 None,
-                page.block(f"contrast-{key}", partial(contrast, index)),
+                page.text(f"contrast-{key}", partial(contrast, index)),
                 className="w4",
             )
             for index, (key, title) in enumerate(robustness.CONTRASTS.items())
         )
     ),
     html.Div(
-        [html.H2("Maturity × threshold"), page.block("map-progress", progress, className="line")],
+        [html.H2("Maturity × threshold"), page.text("map-progress", progress, className="line")],
         className="heading",
     ),
     parts.row(
@@ -160,11 +161,11 @@ layout = page.finish(
             page.chart(
                 chart,
                 partial(map_inputs, chart.key),
-                f"{'w6' if index < 2 else 'w4'} short {chart.key[4:]}",
+                f"{'w6' if index < 2 else 'w4'} short compact",
                 click={"maturity": "x", "threshold": "y"},
             )
             for index, chart in enumerate(MAPS)
         )
     ),
-    parts.row(page.chart(moving, lambda v: (v.estimate,), "w12 short told")),
+    parts.row(page.chart(moving, lambda v: (v.estimate,), "w12 short")),
 )

@@ -12,11 +12,9 @@ from dash import html
 from powerfwd._core.days import date_text, to_date
 from powerfwd._core.options import DATE
 from powerfwd.errors import InputError
-from powerfwd.figures import risk_tables
+from powerfwd.figures import panels, risk_tables
 from powerfwd.figures import scenarios as charts
 from powerfwd.market.units import UNKNOWN_MONEY, money_text
-from powerfwd.risk.forecast import Forecast
-from powerfwd.risk.forecasting import Setup, run_side_by_side
 from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.options import ForecastOptions
 from powerfwd.risk.paper_factor import PaperFactor
@@ -24,42 +22,20 @@ from powerfwd.web import controls, parts
 from powerfwd.web.cards import hedge_card, position_card, record_card
 from powerfwd.web.controls import Controls
 from powerfwd.web.live import LivePage
-from powerfwd.web.scenario_query import EXCITATIONS, excitation, shows_paper, study, study_of
-from powerfwd.web.view import View, once
+from powerfwd.web.scenario_query import (
+    EXCITATIONS,
+    answered,
+    excitation,
+    forecasts,
+    ready,
+    shows_paper,
+    study,
+)
+from powerfwd.web.view import View
 
 dash.register_page(__name__, path="/scenarios", name="Scenarios", title="Scenarios · powerfwd")
 page = LivePage("scenarios")
 _ZOOM = ("horizon", "positions", "book", "delivery-start", "as-of", "on", "leg", "model")
-
-
-@once
-def setups(view: View) -> list[Setup | str]:
-    """One for each model in view, or the reason why it cannot be run."""
-    found: list[Setup | str] = []
-    for model in ("poisson", "cbi", excitation(view)) if shows_paper(view) else ("desk",):
-        try:
-            study(view)
-            found.append(study_of(view, model).setup)
-        except InputError as error:
-            found.append(str(error))
-    return found
-
-
-def ready(view: View) -> list[Setup]:
-    if not (found := [setup for setup in setups(view) if isinstance(setup, Setup)]):
-        raise InputError(str(setups(view)[0]))
-    return found
-
-
-@once
-def forecasts(view: View) -> list[Forecast | str]:
-    if (found := view.job(run_side_by_side, setups(view), long=ready(view)[0].is_long)) is None:
-        raise InputError(f"Simulating {ready(view)[0].options.paths:,} paths…")
-    return found
-
-
-def answered(view: View) -> list[Forecast]:
-    return charts.answered(forecasts(view))
 
 
 def premise(view: View) -> list[Any]:
@@ -161,13 +137,13 @@ def options_row(key: str) -> Any:
         page.chart(
             replace(charts.smile, key=key),
             lambda v: (answered(v),),
-            "w6 told",
+            "w6",
             zoom_ends_with=_ZOOM,
         ),
         parts.card(
             "European options, under Q",
             "Prices from simulated paths, and their Black volatility.",
-            page.block(f"{key}-options", lambda v: parts.table(risk_tables.options(answered(v)))),
+            page.text(f"{key}-options", lambda v: parts.table(risk_tables.options(answered(v)))),
             className="w6",
         ),
     )
@@ -180,51 +156,27 @@ def desk() -> list[Any]:
     )
     return [
         parts.row(
-            page.chart(
-                charts.profit, lambda v: (answered(v)[0],), "w6 short told", zoom_ends_with=_ZOOM
-            ),
-            page.chart(
-                charts.leg_fan,
-                lambda v: (answered(v)[0], leg(v)),
-                "w6 short told",
-                zoom_ends_with=_ZOOM,
-                extra=pick_leg,
-            ),
+            page.panel(panels.PROFIT, "w6 short", zoom_ends_with=_ZOOM),
+            page.panel(panels.LEG, "w6 short", zoom_ends_with=_ZOOM, extra=pick_leg),
         ),
-        parts.card(
-            "Risk by leg",
-            None,
-            page.block("scenario-risk", lambda v: parts.table(risk_tables.legs(answered(v)[0]))),
-        ),
+        page.panel(panels.RISK_BY_LEG),
         parts.row(
-            page.chart(
-                charts.volumes,
-                lambda v: (study(v).position,),
-                "w6 short told",
-                zoom_ends_with=_ZOOM,
-            ),
+            page.panel(panels.VOLUMES, "w6 short", zoom_ends_with=_ZOOM),
             parts.card(
                 "Hedge",
                 "Pick the contracts that you could trade. You get the MW of each that leave the "
                 "least variance.",
                 hedge_card.picker(),
-                page.block("scenario-hedge", lambda v: hedge_card.advice(v, answered(v)[0])),
+                page.text("scenario-hedge", lambda v: hedge_card.advice(v, answered(v)[0])),
                 className="w6",
             ),
         ),
         parts.row(
-            parts.card(
-                "The worst past episodes, on today's position",
-                None,
-                page.block(
-                    "scenario-replays", lambda v: parts.table(risk_tables.episodes(study(v)))
-                ),
-                className="w6",
-            ),
+            page.panel(panels.REPLAYS, "w6"),
             parts.card(
                 "A past jump, on today's position",
                 None,
-                page.block("scenario-jump", replayed_jump),
+                page.text("scenario-jump", replayed_jump),
                 className="w6",
             ),
         ),
@@ -232,7 +184,7 @@ def desk() -> list[Any]:
             page.chart(
                 charts.record,
                 record_card.chosen,
-                "w7 told",
+                "w7",
                 zoom_ends_with=["product", "record", "positions", "book"],
                 extra=pick_product,
             ),
@@ -240,7 +192,7 @@ def desk() -> list[Any]:
                 "This position's record",
                 None,
                 html.Div(record_card.horizon_switch(), className="corner"),
-                page.block("scenario-record-scores", record_card.scores),
+                page.text("scenario-record-scores", record_card.scores),
                 className="w5",
             ),
         ),
@@ -267,18 +219,16 @@ def paper() -> list[Any]:
         html.Div(own, className="card form"),
         parts.row(
             *(
-                page.chart(
-                    fan, lambda v: (forecasts(v),), f"w4 told {fan.key[4:]}", zoom_ends_with=_ZOOM
-                )
+                page.chart(fan, lambda v: (forecasts(v),), "w4", zoom_ends_with=_ZOOM)
                 for fan in charts.FANS
             )
         ),
         parts.row(
-            page.chart(charts.chances, chances, "w6 told"),
+            page.chart(charts.chances, chances, "w6"),
             parts.card(
                 "Risk of the position, under P",
                 None,
-                page.block("paper-risk", lambda v: parts.table(risk_tables.by_model(answered(v)))),
+                page.text("paper-risk", lambda v: parts.table(risk_tables.by_model(answered(v)))),
                 className="w6",
             ),
         ),
@@ -299,7 +249,7 @@ layout = page.finish(
         position_card.card(page),
         html.Section(
             [
-                page.block("scenario-premise", premise, className="verdict", role="status"),
+                page.text("scenario-premise", premise, className="verdict", role="status"),
                 html.Div(form, className="form"),
             ],
             className="card w8",

@@ -53,7 +53,7 @@ METHODS: dict[str, dict[str, Any]] = {
         "p_values": "textbook",
     },
 }
-_LAPSE_WITH_METHOD = (
+LAPSE_WITH_METHOD = (
     "increments",
     "carry",
     "until",
@@ -425,7 +425,7 @@ class Settings(Options):
 
     def with_method(self, method: str) -> "Settings":
         """The same question, asked in another method's way."""
-        return self.but(method=method, **dict.fromkeys(_LAPSE_WITH_METHOD))
+        return self.but(method=method, **dict.fromkeys(LAPSE_WITH_METHOD))
 
     def as_text(self) -> dict[str, str]:
         """The chosen settings, under the names of the URL and the command line."""

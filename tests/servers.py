@@ -110,11 +110,14 @@ class Server:
         assert status == 200, body
         answer = json.loads(body)
         for key, figure in answer["charts"].items():
-            figure["data"] = [
-                trace or before[key]["data"][i] for i, trace in enumerate(figure["data"])
-            ]
-            answer["blocks"][f"{key}-takeaway"] = figure["layout"]["meta"]["takeaway"]
-        return {"shown": answer["shown"], **answer["charts"], **answer["blocks"]}
+            answer["text"][f"{key}-takeaway"] = figure["layout"]["meta"]["takeaway"]
+        return {
+            "shown": answer["shown"],
+            **answer["charts"],
+            **answer["text"],
+            **answer["forms"],
+            **answer["sections"],
+        }
 
     def settled(self, page, search, before=None):
         """The page's outputs once its jobs are done. `before` is what it showed until now."""

@@ -30,6 +30,7 @@ class Chart:
     title: str
     how_to_read: str
     build: Callable[..., Figure]
+    colour: str | None = None  # of the model that it is about
 
     def draw(self, *inputs: Any) -> Figure:
         """The figure, or in its place a sentence that says what to change."""

@@ -229,6 +229,7 @@ KS = {
         f"{model.label} KS test",
         "A good fit stays inside the band.",
         partial(_ks, name),
+        theme.model_colour(name),
     )
     for name, model in MODELS.items()
 }

@@ -129,7 +129,13 @@ def answered(forecasts: list[Forecast | str]) -> list[Forecast]:
 
 
 FANS = [
-    Chart(f"fan-{name}", f"{MODELS[name].label} scenarios", _BANDS, partial(_paper_fan, place))
+    Chart(
+        f"fan-{name}",
+        f"{MODELS[name].label} scenarios",
+        _BANDS,
+        partial(_paper_fan, place),
+        theme.model_colour(name),
+    )
     for place, name in enumerate(("poisson", "cbi", "hawkes"))
 ]
 

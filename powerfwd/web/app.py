@@ -13,15 +13,15 @@ from powerfwd.reading.limits import MAX_FILES, MAX_REQUEST_BYTES
 from powerfwd.settings import Settings
 from powerfwd.web.config import Config
 from powerfwd.web.jobs.dispatcher import Jobs
-from powerfwd.web.live import live
+from powerfwd.web.query import Services
 from powerfwd.web.routes import routes
 from powerfwd.web.serving import fix_file_types
 from powerfwd.web.shell import shell
 from powerfwd.web.starting import base_server, page_top
 from powerfwd.web.storage.library import OPENED, Library
 from powerfwd.web.storage.reading_process import ReadingProcess
+from powerfwd.web.updates import updates
 from powerfwd.web.uploads import uploads
-from powerfwd.web.view import Services
 
 _INDEX = """{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
 <body>{%app_entry%}<div hidden>{%config%}{%scripts%}{%renderer%}</div></body>
@@ -71,7 +71,7 @@ def create_app(
     )
     root = app.config.routes_pathname_prefix
     fix_file_types()
-    for blueprint in (routes, uploads, live):
+    for blueprint in (routes, uploads, updates):
         server.register_blueprint(blueprint, url_prefix=root)
     app.layout = shell()
     return app

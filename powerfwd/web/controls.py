@@ -1,30 +1,24 @@
 """The controls that every page shares, and how a control is tied to the URL."""
 
-import contextlib
 import json
-import math
 from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict
+from typing import Any
 
 import dash_mantine_components as dmc
-import numpy as np
 from dash import Input, clientside_callback, html
 from dash.development.base_component import Component
 
-from powerfwd._core.days import as_days, to_date, to_day
 from powerfwd._core.option_names import url_name
 from powerfwd._core.options import Options, option_text
 from powerfwd.curves.curve_range import USUAL_MATURITY
-from powerfwd.errors import InputError
 from powerfwd.market.contracts.vendors import market_label
 from powerfwd.market.periods import KINDS
-from powerfwd.settings import USUAL_THRESHOLD, Settings, Stage, product_days
+from powerfwd.settings import Settings, Stage, product_days
 from powerfwd.web import parts
 from powerfwd.web.view import View
 
 Controls = dict[str, dict[str, Any]]  # props by id
 TYPING_PAUSE = 250
-_NEAR_DAYS = 1095  # which take five sixths of the maturity's slider
 _ELSEWHERE = (
     "market",
     "start",
@@ -34,26 +28,12 @@ _ELSEWHERE = (
     "method",
     "shape",
 )  # in the bar, or on the Data page
-_DRAWER = {name: found for name, found in Settings.declared().items() if name not in _ELSEWHERE}
+DRAWER = {name: found for name, found in Settings.declared().items() if name not in _ELSEWHERE}
 _GROUPS = {Stage.CURVES: "Curves", Stage.JUMPS: "Jumps", Stage.TESTS: "Tests"}
 
 
-class ShellState(TypedDict, total=False):
-    data: str
-    name: str
-    simulated: bool
-    markets: int
-    market: str | None
-    controls: Controls
-    stretch: list[
-        int
-    ]  # past the first number of days, each step of the maturity's slider is the second
-    reach: list[int]
-    defaults: dict[str, str]  # the values that the URL can leave out
-
-
 def bound(component: Component, param: str, kind: str = "text") -> Component:
-    """Tie a control's value to a URL parameter. assets/state.js spells each `kind`."""
+    """Tie a control's value to a URL parameter. assets/controls.js spells each `kind`."""
     key = vars(component)["id"]
     script = (
         f"value => powerfwd.changed({json.dumps(key)}, {json.dumps(param)}, {json.dumps(kind)}, "
@@ -145,7 +125,12 @@ def _slider(key: str, title: str, presets: Sequence[Component] = (), **more: Any
         **parts.attributes(aria_label=title),
     )
     line = html.Div([bound(slider, key, "stretched" if presets else "text"), box], className="line")
-    return field(title, line, className=f"grow {key}", presets=presets)
+    return of_setting(key, field(title, line, className=f"grow {key}", presets=presets))
+
+
+def of_setting(name: str, control: Component) -> Component:
+    """Mark a control, so that it is dimmed on a page where its setting does nothing."""
+    return html.Div(control, className="setting", **parts.attributes(data_setting=url_name(name)))
 
 
 def control_bar() -> Component:
@@ -196,7 +181,12 @@ def control_bar() -> Component:
             field(
                 "Date range", html.Div(ends, className="line"), className="grow wide", presets=spans
             ),
-            field("Today", date("as-of", "as-of", "Today"), className="today", presets=[latest]),
+            of_setting(
+                "as-of",
+                field(
+                    "Today", date("as-of", "as-of", "Today"), className="today", presets=[latest]
+                ),
+            ),
             _slider(
                 "maturity",
                 "Maturity, days",
@@ -207,7 +197,7 @@ def control_bar() -> Component:
                 label={"function": "maturityLabel"},
             ),
             _slider("threshold", "Threshold, σ", min=1.5, max=6, step=0.1, value=3),
-            control(Settings, "method", "method"),
+            of_setting("method", control(Settings, "method", "method")),
             parts.button("Settings", "settings", "button outlined"),
         ],
         className="controls",
@@ -267,15 +257,16 @@ def settings_drawer() -> Component:
 
     def group(stage: Stage) -> Component:
         switches, boxes = [], []
-        for name, declared in _DRAWER.items():
+        for name, declared in DRAWER.items():
             if declared.stage != stage:
                 continue
             if declared.rule.choices:
-                switches.append(control(Settings, name, f"set-{name}"))
+                switches.append(of_setting(name, control(Settings, name, f"set-{name}")))
             elif name not in by_hand:
-                boxes.append(control(Settings, name, f"set-{name}", description=declared.help))
+                box = control(Settings, name, f"set-{name}", description=declared.help)
+                boxes.append(of_setting(name, box))
             if name in by_hand:
-                switches.append(by_hand[name])
+                switches.append(of_setting(name, by_hand[name]))
         return html.Div(
             [html.H3(_GROUPS[stage]), *switches, html.Div(boxes, className="boxes")],
             className="group",
@@ -291,91 +282,3 @@ def settings_drawer() -> Component:
         lockScroll=False,
         closeButtonProps={"aria-label": "Close the settings"},
     )
-
-
-def shell_state(view: View) -> ShellState:
-    """What the shared controls should show."""
-    asked = view.asked()
-    usual = asked.defaults()
-    threshold = asked.threshold or (
-        view.estimate.threshold if view.has("estimate") else USUAL_THRESHOLD
-    )
-    defaults = {
-        url_name(name): option_text(value) for name, value in usual.items() if value is not None
-    }
-    defaults |= {
-        "data": view.services.library.default,
-        "contracts": ",".join(KINDS),
-        "shape": "none",
-    }
-    controls: Controls = {
-        f"set-{name}": {"value": control_value(Settings, name, getattr(asked, name))}
-        for name in _DRAWER
-    }
-    controls["set-tension"] = {
-        "value": ""
-        if asked.tension == usual["tension"] or isinstance(asked.tension, str)
-        else asked.tension or 0,
-        "placeholder": "Taut" if asked.tension == "taut" else "Off",
-    }
-    controls |= {
-        "set-wave": {
-            "value": option_text(asked.seasonality) if isinstance(asked.seasonality, tuple) else ""
-        },
-        "set-contracts": {"value": list(asked.contracts or KINDS)},
-        "data-set": {"data": choices(view.names), "value": view.data},
-        "as-of": {"value": str(view.as_of or "")},
-        "method": {"value": asked.method},
-        "threshold": {"min": min(1.5, threshold), "max": max(6, threshold), "value": threshold},
-        "threshold-input": {"value": threshold},
-    }
-    state: ShellState = {
-        "data": view.data,
-        "name": view.names[view.data],
-        "simulated": False,
-        "markets": 1,
-    }
-    maturity = asked.maturity or USUAL_MATURITY
-    # Whatever cannot be worked out leaves its control as it is, for the user to move.
-    with contextlib.suppress(InputError):
-        quotes, markets = view.quotes, view.source[0].markets
-        first, last = as_days(quotes.trade_dates[[0, -1]]).tolist()
-        start, end = (
-            to_day(chosen) if chosen else edge
-            for chosen, edge in ((asked.start, first), (asked.end, last))
-        )
-        state |= {"simulated": quotes.simulated, "markets": len(markets), "market": view.market}
-        defaults |= {
-            "from": str(to_date(first)),
-            "to": str(to_date(last)),
-            "market": view.default_market,
-        }
-        controls |= {
-            "market": {"data": market_choices(view), "value": quotes.markets[0]},
-            "date-range": {
-                "min": first,
-                "max": max(last, first + 1),
-                "value": np.clip(sorted((start, end)), first, last).tolist(),
-            },
-            "date-from": {"value": str(to_date(start))},
-            "date-to": {"value": str(to_date(end))},
-        }
-        controls["as-of"] = {"value": f"{view.today:%Y-%m-%d}"}
-        maturity = view.maturity
-    shortest, longest = 1, 1000
-    with contextlib.suppress(InputError):
-        shortest, longest = view.curves_by_date.arrays.history.quotes.usual_reach
-    shortest, longest = min(shortest, maturity), max(longest, maturity, shortest + 1)
-    stretch = max(math.ceil((longest - _NEAR_DAYS) / (_NEAR_DAYS / 5)), 1)
-
-    def position(days: int) -> int:
-        return min(days, _NEAR_DAYS) + round(max(days - _NEAR_DAYS, 0) / stretch)
-
-    slider = {"min": position(shortest), "max": position(longest), "value": position(maturity)}
-    controls |= {"maturity": slider, "maturity-input": {"value": maturity}}
-    return state | {
-        "stretch": [_NEAR_DAYS, stretch],
-        "reach": [shortest, longest],
-        "controls": controls,
-        "defaults": defaults | view.opening,
-    }

@@ -1,6 +1,9 @@
 """What a URL asks of the forecast. The Scenarios page and the exports read it alike."""
 
+from __future__ import annotations
+
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,14 +11,20 @@ from powerfwd._core.days import month_of, month_start, to_date, to_day
 from powerfwd._core.option_names import url_name
 from powerfwd._core.options import DATE, choice_rule
 from powerfwd.errors import InputError
+from powerfwd.figures import scenarios as charts
 from powerfwd.market.products import parse_product
 from powerfwd.risk.book import BadRowsError, Book
+from powerfwd.risk.forecast import Forecast
+from powerfwd.risk.forecasting import Setup, run_side_by_side
 from powerfwd.risk.options import FORECAST_MODELS, ForecastOptions
 from powerfwd.risk.positions import split_positions, typed_trades
 from powerfwd.risk.reporting import settings_read_by
 from powerfwd.risk.study import Study
 from powerfwd.settings import Settings, Stage
-from powerfwd.web.view import View, once
+from powerfwd.web.query import once
+
+if TYPE_CHECKING:
+    from powerfwd.web.view import View
 
 EXCITATIONS = {"hawkes": "Each jump", "marked_hawkes": "Its size"}
 _PAPER_ONLY = ("excitation", "diffusion-risk")
@@ -109,3 +118,33 @@ def bad_rows(view: View) -> list[BadRowsError]:
     except BadRowsError as error:
         return [error]
     return []
+
+
+@once
+def setups(view: View) -> list[Setup | str]:
+    """One for each model in view, or the reason why it cannot be run."""
+    found: list[Setup | str] = []
+    for model in ("poisson", "cbi", excitation(view)) if shows_paper(view) else ("desk",):
+        try:
+            study(view)
+            found.append(study_of(view, model).setup)
+        except InputError as error:
+            found.append(str(error))
+    return found
+
+
+def ready(view: View) -> list[Setup]:
+    if not (found := [setup for setup in setups(view) if isinstance(setup, Setup)]):
+        raise InputError(str(setups(view)[0]))
+    return found
+
+
+@once
+def forecasts(view: View) -> list[Forecast | str]:
+    if (found := view.job(run_side_by_side, setups(view), long=ready(view)[0].is_long)) is None:
+        raise InputError(f"Simulating {ready(view)[0].options.paths:,} paths…")
+    return found
+
+
+def answered(view: View) -> list[Forecast]:
+    return charts.answered(forecasts(view))

@@ -1,5 +1,6 @@
 """The frame around every page: navigation, actions and controls."""
 
+import json
 from typing import Any
 
 import dash
@@ -10,6 +11,7 @@ from dash.development.base_component import Component
 from powerfwd.figures.theme import FONT
 from powerfwd.web import parts
 from powerfwd.web.controls import control_bar, settings_drawer
+from powerfwd.web.lapses import LAPSES
 
 _VIOLETS = [
     "#f2f0ff",
@@ -54,6 +56,12 @@ def _group(purpose: str, items: list[Any]) -> Component:
     return html.Div([html.Span(purpose, className="purpose"), *items], className="nav-group")
 
 
+def _unfold(label: str, part: str) -> Component:
+    """On a phone, the menus and the controls are folded away behind these."""
+    data = parts.attributes(data_action="unfold", data_part=part, aria_expanded="false")
+    return html.Button(label, className="button outlined", **data)
+
+
 def shell() -> Component:
     pages = {page["name"]: page["relative_path"] for page in dash.page_registry.values()}
     links = [
@@ -85,6 +93,7 @@ def shell() -> Component:
     header = html.Header(
         [
             html.H1([html.Img(src=dash.get_asset_url("logo.svg"), alt=""), "powerfwd"]),
+            html.Div([_unfold("Controls", "controls"), _unfold("Menu", "menu")], className="folds"),
             html.Nav(links),
             html.Span("Simulated data", id="simulated", className="badge"),
             html.Div(actions, className="actions"),
@@ -98,7 +107,11 @@ def shell() -> Component:
     ]
     return dmc.MantineProvider(
         [
-            html.Div([header, control_bar()], className="top-bar"),
+            html.Div(
+                [header, control_bar()],
+                className="top-bar",
+                **parts.attributes(data_lapses=json.dumps(LAPSES)),
+            ),
             html.Main([html.Div(id="notices", role="alert"), dash.page_container]),
             html.Footer(slides, className="slides"),
             html.Div(id="toast", role="status"),

@@ -20,10 +20,10 @@ from powerfwd.reading.shape_file import read_shape_file
 from powerfwd.risk.book_file import as_table
 from powerfwd.web.cards.edits import allowed
 from powerfwd.web.cards.names_card import correct
+from powerfwd.web.query import services
 from powerfwd.web.slow_requests import refuse, slow_request
 from powerfwd.web.storage.additions import Files, remedies_of
 from powerfwd.web.storage.store import ChangedMeanwhileError
-from powerfwd.web.view import services
 
 uploads = Blueprint("uploads", __name__)
 uploads.register_error_handler(InputError, refuse)

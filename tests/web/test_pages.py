@@ -224,6 +224,6 @@ def test_a_released_scenario_link_opens_its_period_in_the_papers_models(server, 
     expected = powerfwd.forecast(
         demo, {("2020-01-06", "2020-02-14"): 1}, horizon=15, model="marked_hawkes"
     )
-    assert not outputs["scenario-paper"] and f"{expected.risk.var_99['total']:,.0f}" in words(
+    assert outputs["scenario-paper"] and f"{expected.risk.var_99['total']:,.0f}" in words(
         outputs["paper-risk"]
     )

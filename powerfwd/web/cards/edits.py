@@ -10,9 +10,10 @@ from dash import Output
 
 from powerfwd.errors import InputError
 from powerfwd.reading.options import ReadOptions
+from powerfwd.web.query import services
 from powerfwd.web.storage.library import DEMO, OPENED
 from powerfwd.web.storage.manifest import Manifest
-from powerfwd.web.view import View, services
+from powerfwd.web.view import View
 
 EDITED = Output("data-edited", "data", allow_duplicate=True)
 WHILE_READING = [(Output("data-understood", "className"), "section reading", "section")]

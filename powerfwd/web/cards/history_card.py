@@ -10,8 +10,9 @@ from powerfwd._core.text import count, some_of
 from powerfwd.reading.merging import merge
 from powerfwd.web import parts
 from powerfwd.web.cards.edits import EDITED, WHILE_READING, attempt, stored
+from powerfwd.web.query import services
 from powerfwd.web.storage.trash import KEPT_DAYS
-from powerfwd.web.view import View, services
+from powerfwd.web.view import View
 
 
 def additions(view: View) -> Any:

@@ -15,8 +15,9 @@ from powerfwd.figures.tables import TextTable
 from powerfwd.reading.corrections import LEAVE_OUT, Correction, Corrections, read_corrections
 from powerfwd.web import parts
 from powerfwd.web.cards.edits import EDITED, WHILE_READING, attempt, stored
+from powerfwd.web.query import services
 from powerfwd.web.storage.manifest import Manifest
-from powerfwd.web.view import View, services
+from powerfwd.web.view import View
 
 _MOST_SHOWN, _MOST_PATTERNS = 5000, 60
 _HOW = (

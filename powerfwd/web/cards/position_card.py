@@ -54,7 +54,7 @@ def card(page: LivePage) -> Any:
     return parts.card(
         "Position",
         _HINT,
-        page.block("scenario-book", _book),
+        page.text("scenario-book", _book),
         _table(),
         html.Details(adding),
         html.Div(id="book-status", role="status"),

@@ -18,9 +18,10 @@ from powerfwd.web import parts
 from powerfwd.web.cards.column_roles import ROLES, changes_for, shown_roles
 from powerfwd.web.cards.edits import EDITED, WHILE_READING, attempt, change_reading, stored
 from powerfwd.web.controls import choices
+from powerfwd.web.query import services
 from powerfwd.web.storage.library import DEMO
 from powerfwd.web.storage.manifest import Manifest
-from powerfwd.web.view import View, services
+from powerfwd.web.view import View
 
 # These are picked among the cells, or have a card of their own.
 _ROLES = [name for name in ReadOptions.declared() if name.endswith("_column")]

@@ -18,8 +18,9 @@ from powerfwd.risk.opening import Leg
 from powerfwd.risk.options import BacktestOptions
 from powerfwd.web import controls, parts
 from powerfwd.web.controls import Controls
+from powerfwd.web.query import once
 from powerfwd.web.scenario_query import study
-from powerfwd.web.view import View, once
+from powerfwd.web.view import View
 
 _HORIZONS = {"1": "1 day", "10": "10 days"}
 

@@ -1,4 +1,4 @@
-"""Panels that several pages show."""
+"""The answers in words that several pages show."""
 
 from typing import Any
 from urllib.parse import urlencode

@@ -1,0 +1,69 @@
+// Ties Dash's controls to the URL: a moved control writes to it, and each answer sets the controls.
+(() => {
+  const app = window.powerfwd;
+  const known = {};  // each control's value as the server or the user last left it
+  let touched = {};  // the change in which the user last moved each control
+  document.addEventListener("powerfwd:opened", () => touched = {});
+
+  app.setProps = (id, props) => window.dash_clientside.set_props(id, props);
+  const dayLabel = day => app.isoDay(day * app.DAY);
+
+  // Far maturities take a small part of their slider.
+  function maturityAt(position) {
+    const [near, stretch] = app.answer()?.stretch ?? [Infinity, 1];
+    return position > near ? near + (position - near) * stretch : position;
+  }
+
+  // `kind` says how the value is written in the URL: as "text", a "date", a "day" since 1970, a "range" of
+  // such days, or a "stretched" maturity. A "required" one is text that may not be empty.
+  app.changed = (id, param, kind, value) => {
+    // Dash reports the values that this script sets too, and those must not echo back.
+    if (!(id in known) || known[id] === JSON.stringify(value)) return;
+    known[id] = JSON.stringify(value);
+    const empty = value === null || value === undefined || value === "";
+    if (empty && kind === "required") return;
+    if (kind === "date" && !empty && !/^\d{4}-\d\d-\d\d$/.test(value)) return;  // it is still being typed
+    touched[id] = app.nextChange();
+    if (kind === "range") app.set({from: dayLabel(value[0]), to: dayLabel(value[1])});
+    else if (kind === "stretched") app.set({[param]: maturityAt(value)});
+    else if (kind === "day") app.set({[param]: dayLabel(value)});
+    else app.set({[param]: value});
+  };
+
+  // An answer can outlive its page, and Dash throws when asked for a control that has gone with it.
+  function propsOf(id) {
+    try {
+      return window.dash_component_api.getLayout(id).props;
+    } catch {
+      return null;
+    }
+  }
+
+  app.syncControls = shown => {
+    for (const [id, props] of Object.entries(shown.controls)) {
+      const now = propsOf(id);
+      if (!now) continue;
+      const differs = ([name, value]) => JSON.stringify(now[name]) !== JSON.stringify(value);
+      const update = Object.fromEntries(Object.entries(props).filter(differs));
+      // The control in the user's hand is ahead of the server.
+      if (touched[id] >= shown.change && id in known) delete update.value;
+      else if ("value" in props) known[id] = JSON.stringify(props.value);
+      if (Object.keys(update).length) app.setProps(id, update);
+    }
+    for (const control of document.querySelectorAll("[data-setting]")) {
+      control.classList.toggle("no-effect", shown.unused.includes(control.dataset.setting));
+    }
+  };
+
+  // A row without a period is no position, and one without a size is 1 MW.
+  app.callbacks.positioned = (changes, rows) => {
+    const now = [...rows];
+    for (const change of changes ?? []) now[change.rowIndex] = change.data;
+    // The server reads each cell as it was typed, so the marks that part positions are escaped within one.
+    const cell = text => String(text ?? "").trim().replace(/[%:=,;]/g, encodeURIComponent);
+    const legs = now.filter(row => cell(row.period)).map(row => `${cell(row.period)}:${cell(row.mw) || 1}`);
+    app.set({positions: legs.join(",")});
+  };
+
+  window.dashMantineFunctions = {...window.dashMantineFunctions, dayLabel, maturityLabel: maturityAt};
+})();
