@@ -30,7 +30,6 @@
       app.go(button.dataset.to);
     },
     scroll: button => document.getElementById(button.dataset.to).scrollIntoView({behavior: "smooth"}),
-    settings: () => app.setProps("settings", {opened: true}),
     theme() {
       root.dataset.mantineColorScheme = root.dataset.mantineColorScheme === "dark" ? "light" : "dark";
       localStorage.setItem(THEME_KEY, root.dataset.mantineColorScheme);

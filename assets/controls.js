@@ -40,8 +40,10 @@
   }
 
   app.syncControls = shown => {
+    // Setting a control takes some milliseconds, so those in Settings wait until it is opened.
+    const settingsOpen = propsOf("settings")?.opened;
     for (const [id, props] of Object.entries(shown.controls)) {
-      const now = propsOf(id);
+      const now = (settingsOpen || !id.startsWith("set-")) && propsOf(id);
       if (!now) continue;
       const differs = ([name, value]) => JSON.stringify(now[name]) !== JSON.stringify(value);
       const update = Object.fromEntries(Object.entries(props).filter(differs));
@@ -50,10 +52,21 @@
       else if ("value" in props) known[id] = JSON.stringify(props.value);
       if (Object.keys(update).length) app.setProps(id, update);
     }
-    for (const control of document.querySelectorAll("[data-setting]")) {
-      control.classList.toggle("no-effect", shown.unused.includes(control.dataset.setting));
-    }
+    dimUnused();
   };
+
+  function dimUnused() {
+    for (const control of document.querySelectorAll("[data-setting]")) {
+      control.classList.toggle("no-effect", app.answer().unused.includes(control.dataset.setting));
+    }
+  }
+
+  app.actions.settings = () => {
+    app.setProps("settings", {opened: true});
+    app.syncControls(app.answer());
+  };
+  // The drawer takes the focus once its controls exist.
+  document.addEventListener("focusin", event => event.target.closest("[role=dialog]") && app.answer() && dimUnused());
 
   // A row without a period is no position, and one without a size is 1 MW.
   app.callbacks.positioned = (changes, rows) => {

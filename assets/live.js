@@ -2,7 +2,7 @@
 (() => {
   const app = window.powerfwd;
   const root = document.documentElement;
-  const POLL_MS = [200, 120, 120, 120, 150, 200, 300, 400, 500];
+  const POLL_MS = [150, ...Array(10).fill(80), 150, 200, 300, 400, 500];
   const FADE_MS = 900, TIMEOUT_MS = 120000;
   const NO_ANSWER = "The server did not answer, so these results are out of date. "
     + "Check that it is running, then move a control.";

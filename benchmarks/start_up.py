@@ -14,11 +14,13 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import Page, sync_playwright
 
-from benchmarks.browser import VIEWPORT, settle
+from benchmarks.browser import VIEWPORT
 from benchmarks.tools import seconds
 from tests.servers import ROOT, Server, launch
 
 ROUNDS = 5
+_DRAWN = "document.querySelector('html.ready:not([data-busy])')"
+_FINAL = "document.querySelector('html.ready:not([data-busy]):not([data-waiting])')"
 
 
 def visit(page: Page, server: Server) -> tuple[float, float]:
@@ -28,10 +30,10 @@ def visit(page: Page, server: Server) -> tuple[float, float]:
     start = time.perf_counter()
     with server:
         page.goto(server.url, wait_until="commit")
-        page.wait_for_selector("html.ready:not([data-busy])")
+        page.wait_for_function(_DRAWN, polling=10)
         drawn = time.perf_counter() - start
-        settle(page)
-        return drawn, time.perf_counter() - start - 0.25
+        page.wait_for_function(_FINAL, polling=10)
+        return drawn, time.perf_counter() - start
 
 
 def main() -> None:

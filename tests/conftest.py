@@ -2,7 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, Phase, settings
+from hypothesis import HealthCheck, settings
 
 import powerfwd
 from tests.servers import Server
@@ -10,7 +10,6 @@ from tests.servers import Server
 settings.register_profile(
     "seeded",
     derandomize=True,
-    phases=[Phase.explicit, Phase.generate],
     deadline=None,
     max_examples=60,
     database=None,

@@ -11,7 +11,7 @@ from powerfwd._core.memory import footprint, give_back
 
 T = TypeVar("T")
 DEFAULT_MEGABYTES = 250
-_AUDIT_SECONDS = 0.2  # at least, between two looks at the budget
+_AUDIT_SECONDS = 0.2  # after a new value; by then the page that asked for it has its answer
 _IN_USE_SECONDS = 0.5
 
 
@@ -46,7 +46,7 @@ class Memo:
                 entry.value, entry.ready = compute(), True
         entry.used, entry.sizes = time.monotonic(), None
         if is_new:
-            budget.enforce()
+            budget.enforce_soon()
         return entry.value
 
     def peek(self, key: Hashable) -> Any:
@@ -66,14 +66,19 @@ class Budget:
     def __init__(self, megabytes: int) -> None:
         self.megabytes, self.lock = megabytes, threading.Lock()
         self.memos: weakref.WeakSet[Memo] = weakref.WeakSet()
-        self._audited = 0.0
+        self._timer: threading.Timer | None = None
+
+    def enforce_soon(self) -> None:
+        with self.lock:
+            if not (self._timer and self._timer.is_alive()):
+                self._timer = threading.Timer(_AUDIT_SECONDS, self.enforce)
+                self._timer.daemon = True
+                self._timer.start()
 
     def enforce(self) -> None:
         with self.lock:
-            if time.monotonic() - self._audited < _AUDIT_SECONDS:
-                return
+            self._timer = None
             dropped = self._drop_oldest()
-            self._audited = time.monotonic()
         if dropped:
             give_back()
 

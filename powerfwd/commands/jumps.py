@@ -5,15 +5,8 @@ from typing import Any
 import click
 
 from powerfwd.analysis import calibrated, estimate
-from powerfwd.commands.common import (
-    files_argument,
-    flags,
-    json_flag,
-    json_text,
-    load,
-    out_flag,
-    write_text,
-)
+from powerfwd.commands.flags import files_argument, flags, json_flag, out_flag
+from powerfwd.commands.streams import json_text, load, write_text
 from powerfwd.figures.paper import beside, findings
 from powerfwd.reading.options import ReadOptions
 from powerfwd.settings import Settings

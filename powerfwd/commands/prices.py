@@ -7,7 +7,8 @@ import numpy as np
 
 from powerfwd._core.display import SIMULATED
 from powerfwd._core.text import count
-from powerfwd.commands.common import files_argument, flags, load, note, out_flag, output
+from powerfwd.commands.flags import files_argument, flags, out_flag
+from powerfwd.commands.streams import load, note, output
 from powerfwd.curves.period_prices import whole_periods
 from powerfwd.curves.quality import day_warning
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market

@@ -7,17 +7,8 @@ import click
 from powerfwd import api
 from powerfwd._core.progress import finish
 from powerfwd.analysis import calibrated, estimate
-from powerfwd.commands.common import (
-    files_argument,
-    flags,
-    json_flag,
-    json_text,
-    load,
-    out_flag,
-    output,
-    settings_of,
-    write_text,
-)
+from powerfwd.commands.flags import files_argument, flags, json_flag, out_flag, settings_of
+from powerfwd.commands.streams import json_text, load, output, write_text
 from powerfwd.reading.options import ReadOptions
 from powerfwd.risk.backtesting import plan_backtest, walk_forward
 from powerfwd.risk.options import BacktestOptions, ForecastOptions

@@ -1,14 +1,19 @@
 """The command that serves the dashboard."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from powerfwd import api
-from powerfwd.commands.common import files_argument, flags, load
+from powerfwd.commands.flags import files_argument, flags
 from powerfwd.reading.options import ReadOptions
 from powerfwd.settings import Settings
 from powerfwd.web.server import run
+
+if TYPE_CHECKING:
+    from powerfwd.export.record import Origin
+    from powerfwd.market.quotes import Quotes
 
 
 @click.command()
@@ -28,12 +33,25 @@ def serve(
     files: tuple[str, ...], host: str, port: int, allow_no_password: bool, **options: Any
 ) -> None:
     """Serve the dashboard. Settings given here are the ones that it opens with."""
-    opened = None
-    if files:
-        quotes, origin, settings = load(files, options)
-        opened = (quotes, origin)
+    run(host, port, allow_no_password, partial(_opening, files, options))
+
+
+def _opening(
+    files: tuple[str, ...], options: dict[str, Any]
+) -> tuple["Callable[[], tuple[Quotes, Origin]] | None", Settings]:
+    """How to read the files, and the settings.
+
+    The server is listening before these are imported.
+    """
+    from powerfwd.api import settings_from
+    from powerfwd.commands.streams import load
+
+    settings = settings_from(**Settings.among(options))
+
+    def read() -> "tuple[Quotes, Origin]":
+        quotes, origin, _ = load(files, options)
         if settings.market:
             quotes.select(settings.market)
-    else:
-        settings = api.settings_from(**Settings.among(options))
-    run(host, port, allow_no_password, opened, settings)
+        return quotes, origin
+
+    return read if files else None, settings

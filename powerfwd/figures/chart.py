@@ -100,6 +100,28 @@ def with_theme(drawn: Figure, look: str, simulated: bool, large: bool = False) -
     return {"data": drawn["data"], "layout": layout}
 
 
+def without_template(drawn: Figure) -> Figure:
+    """The same picture, with the theme written into it.
+
+    Given a template, Plotly looks every attribute up twice at each redraw.
+    """
+
+    def over(defaults: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+        shared = [name for name in own if isinstance(defaults.get(name), dict)]
+        return defaults | own | {name: over(defaults[name], own[name]) for name in shared}
+
+    layout = dict(drawn["layout"])
+    template = layout.pop("template")
+    defaults = dict(template["layout"])
+    for part in ("shape", "annotation"):
+        usual = defaults.pop(f"{part}defaults")
+        layout[f"{part}s"] = [over(usual, item) for item in layout.get(f"{part}s", [])]
+    if "yaxis2" in layout:
+        defaults["yaxis2"] = defaults["yaxis"]
+    data = [over(template["data"].get(trace["type"], [{}])[0], trace) for trace in drawn["data"]]
+    return {"data": data, "layout": over(defaults, layout)}
+
+
 def literal(text: str) -> str:
     """Plotly reads a little HTML in its labels, and users' text must stay text."""
     return html.escape(text, quote=False).replace("%{", "% {")

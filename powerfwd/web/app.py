@@ -1,6 +1,8 @@
 """The app factory."""
 
+from concurrent.futures import Future
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 from dash import Dash
@@ -28,6 +30,13 @@ _INDEX = """{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%
 </html>"""
 
 
+class _Dashboard(Dash):
+    def interpolate_index(self, **parts: Any) -> str:  # type: ignore[override]
+        """Dash's polyfills are for browsers too old for our own scripts, and they slow Plotly."""
+        scripts = [tag for tag in parts["scripts"].split("\n") if "/polyfill@" not in tag]
+        return super().interpolate_index(**parts | {"scripts": "\n".join(scripts)})
+
+
 def _folder(name: str) -> str:
     """A wheel holds pages/ and assets/ inside the package; a checkout holds them at its top."""
     here = Path(__file__).resolve().parent
@@ -36,7 +45,7 @@ def _folder(name: str) -> str:
 
 def create_app(
     config: Config | None = None,
-    opened: tuple[Quotes, Origin] | None = None,
+    opened: Future[tuple[Quotes, Origin]] | None = None,
     settings: Settings | None = None,
 ) -> Dash:
     config = config or Config.from_environment()
@@ -54,7 +63,7 @@ def create_app(
     server.extensions["powerfwd"] = Services(library, jobs, opening)
     # Inline, because browsers fetch an icon again at every change of the URL.
     logo = Path(_folder("assets"), "logo.svg").read_text()
-    app = Dash(
+    app = _Dashboard(
         __name__,
         server=server,  # type: ignore[arg-type]  # Dash documents a Flask app here, and its hint leaves it out
         use_pages=True,

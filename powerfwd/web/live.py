@@ -12,7 +12,7 @@ from dash.development.base_component import Component
 
 from powerfwd._core.options import choice_rule
 from powerfwd.errors import InputError
-from powerfwd.figures.chart import Chart, Figure, message, with_theme
+from powerfwd.figures.chart import Chart, Figure, message, with_theme, without_template
 from powerfwd.figures.panels import Panel
 from powerfwd.figures.scales import SCALES, with_price_scale
 from powerfwd.web import parts
@@ -164,6 +164,7 @@ def _for_page(
         drawn = with_price_scale(drawn, view.option("axis", choice_rule(SCALES)))
     view.reads |= {THEME, LARGE}
     drawn = with_theme(drawn, view.state[THEME], simulated, large=bool(view.state[LARGE]))
+    drawn = without_template(drawn)
     meta = drawn["layout"]["meta"]
     meta["shows"] = {
         axis: str(

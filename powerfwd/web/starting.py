@@ -4,10 +4,13 @@ A browser needs about a second to load Plotly, and the server about as long to l
 of the page, which asks for Plotly, is sent at once, and the rest follows when the app is ready.
 """
 
+import importlib
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from importlib.metadata import version
 from importlib.resources import files
+from types import ModuleType
 from typing import Any
 
 from flask import Flask, Response, jsonify, request
@@ -20,6 +23,15 @@ from powerfwd.web.serving import compress_answers, without_prefix
 
 WSGIApp = Callable[[dict[str, Any], Any], Iterable[bytes]]
 _PLOTLY = "plotly.min.js"
+# A first plot takes far longer than later ones, so the idle browser makes one and throws it away.
+_FIRST_PLOT = b"""<script>{
+  const trace = {x: ["2020-01-01", "2020-06-01"], y: [1, 2], mode: "lines+markers"};
+  const body = document.documentElement.appendChild(document.createElement("body"));
+  const holder = body.appendChild(document.createElement("div"));
+  Plotly.newPlot(holder, [trace, {...trace, fill: "toself"}]);
+  Plotly.purge(holder);
+  body.remove();
+}</script>"""
 _YEAR_SECONDS = 365 * 24 * 3600
 
 
@@ -76,8 +88,29 @@ class Starting:
         environ = request.environ.copy()
 
         def parts() -> Iterator[bytes]:
-            yield self._top
+            yield self._top + _FIRST_PLOT
             self._ready.wait()
             yield b"".join(run_wsgi_app(self._app, environ, buffered=True)[0])[len(self._top) :]
 
         return Response(parts(), mimetype="text/html")
+
+
+def import_components_on_demand() -> None:
+    """Mantine takes 0.4 s to define its 200 components, and the pages use a dozen of them.
+
+    So the module that lists them is replaced by an empty one. If a later version has no such
+    module, it is imported in full as usual.
+    """
+    listing = ModuleType("dash_mantine_components._imports_")
+    vars(listing)["__all__"] = []
+    sys.modules.setdefault(listing.__name__, listing)
+    package = importlib.import_module("dash_mantine_components")
+
+    def component(name: str) -> Any:
+        if not name[0].isupper():
+            raise AttributeError(name)
+        found = getattr(importlib.import_module(f"{package.__name__}.{name}"), name)
+        setattr(package, name, found)  # in place of its module, which the import has put there
+        return found
+
+    vars(package)["__getattr__"] = component

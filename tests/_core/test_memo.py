@@ -9,12 +9,12 @@ import powerfwd
 from powerfwd._core import memo
 from powerfwd._core.memo import Budget, Memo
 from powerfwd._core.memory import footprint, give_back
+from tests.servers import eventually
 
 
 @pytest.fixture
 def ten_megabytes(monkeypatch):
     monkeypatch.setattr(memo, "budget", Budget(10))
-    monkeypatch.setattr(memo, "_AUDIT_SECONDS", 0)
     monkeypatch.setattr(memo, "_IN_USE_SECONDS", 0)
 
 
@@ -28,16 +28,19 @@ def test_the_oldest_value_goes_whichever_memo_holds_it(ten_megabytes):
     second.get("b", four_megabytes)
     first.get("a", four_megabytes)
     first.get("c", four_megabytes)
-    assert (list(first.entries), list(second.entries)) == (["a", "c"], [])
+    eventually(lambda: not second.entries)
+    assert list(first.entries) == ["a", "c"]
 
 
 def test_what_values_share_counts_once_and_what_they_gain_later_counts_too(ten_megabytes):
     kept, shared = Memo(9), four_megabytes()
     for key in range(5):
         kept.get(key, lambda: [shared[:10]])
+    memo.budget.enforce()
     assert len(kept.entries) == 5
     kept.peek(0).extend([four_megabytes(), four_megabytes()])
     kept.get(5, list)
+    memo.budget.enforce()
     assert list(kept.entries) == [5]
 
 

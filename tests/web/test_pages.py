@@ -20,6 +20,7 @@ PAGES = [
     "jumps",
     "models",
     "robustness",
+    "paper",
     "scenarios",
     "learn",
     "data",
@@ -51,6 +52,9 @@ CHANGES = [
     "scale=garch",
     "timezone=Europe/Berlin",
     "shape=none",
+    "peak-hours=7-22",
+    "holidays=PL",
+    "tolerance=0.5%",
     "contract=Q1-06",
     "minus=M%2B2",
     "against=2004-01-05",
@@ -85,7 +89,7 @@ def assert_no_fault_or_blank(outputs):
 @pytest.mark.parametrize("page", PAGES)
 def test_every_figure_is_valid_plotly_and_labelled_as_simulated(server, page):
     drawn = figures(server.settled(page, "?replicates=19"))
-    assert drawn
+    assert drawn or page == "paper"  # which has only tables
     for figure in drawn.values():
         assert go.Figure(figure).data and figure["layout"]["meta"]["takeaway"]
         assert figure["layout"]["annotations"][-1]["text"] == "Simulated data"

@@ -15,7 +15,7 @@ from werkzeug import Client, Response
 import powerfwd
 from powerfwd.export import record
 from powerfwd.web.config import Config
-from powerfwd.web.starting import Starting
+from powerfwd.web.starting import Starting, page_top
 from tests.helpers import quotes_of
 from tests.servers import Server, form, words
 
@@ -111,5 +111,5 @@ def test_a_page_asked_for_during_start_up_is_whole_and_guarded(tmp_path):
     parts = client.get("/").iter_encoded()
     top = next(parts)
     assert b"plotly.min.js" in top
-    starting.become(Response(top + b"the rest"))
+    starting.become(Response(page_top("/") + "the rest"))
     assert b"".join(parts) == b"the rest"

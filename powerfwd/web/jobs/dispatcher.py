@@ -93,6 +93,11 @@ class Jobs:
             time.sleep(0.05)
         return result
 
+    def warm_up(self) -> None:
+        """Have a process ready for the first job."""
+        if not (self._team and self._team.has_worker):
+            self._local.warm_up()
+
     def stop(self) -> None:
         self._local.stop()
 

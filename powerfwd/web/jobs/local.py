@@ -53,6 +53,10 @@ class LocalPool:
         job = self._jobs.get(key)
         return job.progress if job and job.running else None
 
+    def warm_up(self) -> None:
+        with self._changed:
+            self._scale_up()
+
     def stop(self) -> None:
         """End the job processes. The next job starts another."""
         for process in filter(None, list(self._processes.values())):

@@ -3,6 +3,7 @@ ones.
 """
 
 from collections.abc import Callable
+from concurrent.futures import Future
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -26,11 +27,14 @@ class Library:
     def __init__(
         self,
         folder: Path,
-        opened: tuple[Quotes, Origin] | None,
+        opened: Future[tuple[Quotes, Origin]] | None,
         shape: OwnShape | None,
         run: Callable[..., Any] = run_here,
     ) -> None:
-        """`run` calls whatever reads users' files."""
+        """`opened` are the files from the command line, which may still be being read.
+
+        `run` calls whatever reads users' files.
+        """
         self.run = run
         self.store, self.shapes, self.books = (
             Store(folder, run),
@@ -44,7 +48,7 @@ class Library:
 
     def names(self) -> dict[str, str]:
         return {
-            **({OPENED: self._opened[1].name} if self._opened else {}),
+            **({OPENED: self._opened.result()[1].name} if self._opened else {}),
             DEMO: DEMO_NAME,
             **self.store.listing(),
         }
@@ -62,7 +66,7 @@ class Library:
         if key == DEMO:
             return demo_quotes(), Origin(DEMO_NAME)
         if key == OPENED and self._opened:
-            return self._with_terms(*self._opened, self._opened_terms)
+            return self._with_terms(*self._opened.result(), self._opened_terms)
         # The manifest is checked on every request, since another worker may have changed the data
         # set.
         manifest = self.store.manifest(key)

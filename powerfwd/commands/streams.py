@@ -1,61 +1,22 @@
-"""The flags, the input and the output that the commands share."""
+"""What the commands read, and where they write."""
 
 import contextlib
-import inspect
 import json
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
 import click
 
 from powerfwd import api
-from powerfwd._core.option_names import url_name
-from powerfwd._core.options import Options
 from powerfwd.errors import InputError
 from powerfwd.export.record import Origin
 from powerfwd.market.quotes import Quotes
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.reader import read_sources
 from powerfwd.settings import Settings
-
-Command = Callable[..., None]
-
-
-def flags(
-    family: type[Options], shown: Iterable[str] | None = None, hidden: Iterable[str] = ()
-) -> Callable[[Command], Command]:
-    """A flag for each option.
-
-    Those that do nothing for a command are hidden from its help, and still taken.
-    """
-    visible = list(family.declared() if shown is None else shown)
-
-    def decorate(command: Command) -> Command:
-        for name in reversed(dict.fromkeys([*visible, *hidden])):
-            look: dict[str, Any] = {
-                "metavar": family.declared()[name].rule.metavar,
-                "help": family.help_text(name),
-            }
-            command = click.option(f"--{url_name(name)}", name, hidden=name not in visible, **look)(
-                command
-            )
-        return command
-
-    return decorate
-
-
-def settings_of(function: Callable[..., Any]) -> list[str]:
-    return [name for name in Settings.declared() if name in inspect.signature(function).parameters]
-
-
-json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-files_argument = click.argument("files", nargs=-1, type=click.Path())
-out_flag = click.option(
-    "--out", type=click.Path(dir_okay=False), help="Write to this file and not to standard output."
-)
 
 
 def note(text: str) -> None:
