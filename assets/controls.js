@@ -5,6 +5,15 @@
   let touched = {};  // the change in which the user last moved each control
   document.addEventListener("powerfwd:opened", () => touched = {});
 
+  // A box that waits for the next key can report a value that it had before the server's last answer.
+  // So its reports count only after the user has had their hand on it.
+  const handled = new Set();
+  for (const kind of ["input", "keydown", "pointerdown"]) {
+    document.addEventListener(kind, event => {
+      handled.add(event.target.closest?.(".mantine-Input-wrapper")?.querySelector("input")?.id);
+    }, true);
+  }
+
   app.setProps = (id, props) => window.dash_clientside.set_props(id, props);
   const dayLabel = day => app.isoDay(day * app.DAY);
 
@@ -19,6 +28,7 @@
   app.changed = (id, param, kind, value) => {
     // Dash reports the values that this script sets too, and those must not echo back.
     if (!(id in known) || known[id] === JSON.stringify(value)) return;
+    if (propsOf(id)?.debounce && !handled.has(id)) return;
     known[id] = JSON.stringify(value);
     const empty = value === null || value === undefined || value === "";
     if (empty && kind === "required") return;
@@ -50,6 +60,7 @@
       // The control in the user's hand is ahead of the server.
       if (touched[id] >= shown.change && id in known) delete update.value;
       else if ("value" in props) known[id] = JSON.stringify(props.value);
+      if ("value" in update && document.activeElement.id !== id) handled.delete(id);
       if (Object.keys(update).length) app.setProps(id, update);
     }
     dimUnused();

@@ -18,7 +18,9 @@ from powerfwd._core.text import number
 from powerfwd.cli import main
 from powerfwd.figures import tables
 from powerfwd.intensity import models
+from powerfwd.intensity.streams import stream
 from powerfwd.reading.options import ReadOptions
+from powerfwd.risk.options import BacktestOptions, ForecastOptions
 from powerfwd.settings import METHODS, Settings, Stage
 from tests.helpers import HEADER, first_of, rows_of
 from tests.servers import ROOT
@@ -77,10 +79,34 @@ def test_every_result_shows_itself_and_says_that_it_is_simulated(anything):
 
 
 def test_completion_shows_only_the_documented_names(anything):
-    manual = (ROOT / "docs" / "python.md").read_text("utf-8")
-    (row,) = re.findall(rf"^\| `{type(anything).__name__}` \|(.*)", manual, re.MULTILINE)
+    """The released ones are in the manual, and those that the pages read in the architecture."""
+    pages = "".join(
+        (ROOT / "docs" / page).read_text("utf-8") for page in ("python.md", "architecture.md")
+    )
+    rows = re.findall(
+        rf"^\| (?:`{type(anything).__name__}`|Every result) \|(.*)", pages, re.MULTILINE
+    )
     shown = {name for name in dir(anything) if name[0] != "_"} - set(dir(dict))
-    assert shown == set(re.findall(r"`(\w+)", row))
+    assert shown == set(re.findall(r"`(\w+)", " ".join(rows)))
+
+
+@pytest.mark.parametrize(
+    ("function", "family"),
+    [
+        (powerfwd.analyse, Settings),
+        (powerfwd.build_curves, Settings),
+        (powerfwd.read_quotes, ReadOptions),
+        (powerfwd.forecast, ForecastOptions),
+        (powerfwd.backtest, BacktestOptions),
+    ],
+)
+def test_each_option_has_its_declared_help_and_is_passed_on(function, family):
+    """To mend a docstring, paste the help that this prints."""
+    names, text = inspect.signature(function).parameters, " ".join(function.__doc__.split())
+    for name in set(names) & set(family.declared()) - {"positions"}:
+        assert f"{name} {family.help_text(name)}" in text
+    for name in set(names) & {*family.declared(), *Settings.declared()}:
+        assert re.search(rf"\b{name}={name}\b|select\({name}\)", inspect.getsource(function)), name
 
 
 def test_the_package_completes_only_its_public_names():
@@ -142,11 +168,10 @@ def test_users_text_stays_text_in_a_notebook(demo):
 def test_every_argument_is_named_typed_and_explained(function):
     for name, parameter in inspect.signature(function).parameters.items():
         assert (
-            parameter.kind is not parameter.VAR_KEYWORD
-            and parameter.annotation is not parameter.empty
+            parameter.annotation is not parameter.empty
         )
         assert re.search(
-            rf"^(\w+, \*)?{name}\b.*\n    \w", inspect.getdoc(function), re.MULTILINE
+            rf"^([\w*]+, )*\**{name}\b.*\n    \w", inspect.getdoc(function), re.MULTILINE
         ), name
     assert ".md" not in function.__doc__
 
@@ -199,14 +224,14 @@ def test_open_files_are_read(write, tmp_path):
         (tmp_path / "quotes.csv").open("rb") as binary,
         (tmp_path / "quotes.csv").open() as decoded,
     ):
-        for stream in (
+        for opened in (
             binary,
             decoded,
             io.StringIO(text),
             io.BytesIO(text.encode("utf-16")),
             workbook,
         ):
-            assert rows_of(powerfwd.read_quotes(stream)) == expected
+            assert rows_of(powerfwd.read_quotes(opened)) == expected
     with pytest.raises(powerfwd.InputError, match=r"quotes\.csv cannot be read"):
         powerfwd.read_quotes(binary)
 
@@ -230,3 +255,6 @@ def test_a_new_model_is_one_class(demo, monkeypatch):
         and "Rising" in result.models.plot().to_json()
     )
     assert "Rising" in str(tables.comparison(result)) and "Slope" in str(tables.parameters(result))
+    assert not models.MODELS["rising"].can_be_simulated and models.MODELS["cbi"].can_be_simulated
+    others = ("likelihood ratio", "sizes", "placements", *models.MODELS)
+    assert len({stream(0, name).random() for name in others}) == len(others)

@@ -54,8 +54,8 @@ def summarise_paths(
         "outcomes": pd.DataFrame(prices.T, columns=names)
         .assign(pnl=-losses.sum(axis=0))
         .rename_axis("path"),
-        "_main": names[main],
-        "_samples": pd.DataFrame(samples, dates),
+        "main_leg": names[main],
+        "sample_paths": pd.DataFrame(samples, dates),
     }
 
 

@@ -36,12 +36,10 @@ def compress_answers(server: Flask) -> None:
             return response
         if "gzip" not in request.accept_encodings:
             return response
-        # On this machine, thorough packing takes longer than sending. It may still be a proxy.
-        nearby = is_loopback(request.remote_addr or "")
         if response.mimetype in _TEXT:
-            pack = partial(gzip.compress, response.get_data(), 1 if nearby else 5)
-            response.set_data(packed.get((request.path, nearby), pack))
-        elif response.mimetype == "application/json" and not nearby:
+            pack = partial(gzip.compress, response.get_data(), 4)
+            response.set_data(packed.get(request.path, pack))
+        elif response.mimetype == "application/json" and not is_loopback(request.remote_addr or ""):
             response.set_data(gzip.compress(response.get_data(), 1))
         else:
             return response

@@ -28,8 +28,7 @@ _FIRST_PLOT = b"""<script>{
   const trace = {x: ["2020-01-01", "2020-06-01"], y: [1, 2], mode: "lines+markers"};
   const body = document.documentElement.appendChild(document.createElement("body"));
   const holder = body.appendChild(document.createElement("div"));
-  Plotly.newPlot(holder, [trace, {...trace, fill: "toself"}]);
-  Plotly.purge(holder);
+  Plotly.newPlot(holder, [trace, {...trace, fill: "toself"}]).then(() => Plotly.purge(holder));
   body.remove();
 }</script>"""
 _YEAR_SECONDS = 365 * 24 * 3600

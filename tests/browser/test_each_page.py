@@ -51,7 +51,7 @@ def test_a_shape_is_uploaded_used_and_deleted(app):
     assert "Jul" in app.page.text_content("#curves-season-takeaway") and "From <b>.csv" in app.text(
         "#curves-season"
     )
-    assert "A baseline does better" in app.text("#curve-scores")
+    assert "better than the curve does" in app.text("#curve-scores")
     app.go("Data")
     app.page.once("dialog", lambda dialog: dialog.accept())
     app.after(lambda: app.click("Delete this shape"))
@@ -93,13 +93,17 @@ def test_the_overviews_chance_follows_the_controls(app, demo):
 
 def test_models_leads_with_the_track_record_and_offers_both_tests(app):
     app.open("/models?replicates=99")
-    ten = app.text("#chance-record")
+    ten = app.text("#chance-record-10")
     app.after(lambda: app.page.get_by_text("The next move", exact=True).click())
-    assert "GARCH" in ten and app.text("#chance-record") != ten
+    assert (
+        "GARCH" in ten
+        and app.text("#chance-record-1") != ten
+        and not app.page.is_visible("#chance-record-10")
+    )
     assert "describes the jumps" in app.text("#models-verdict") and not app.page.is_visible(
         "#model-comparison"
     )
-    app.page.get_by_text("Like for like", exact=True).click()
+    app.page.get_by_text("Every test of every model", exact=True).click()
     assert "±" in app.text("#model-comparison")
     app.after(lambda: app.page.get_by_text("On times", exact=True).click())
     assert app.plot("models-ks-hawkes", "plot.layout.xaxis.type") == "date"

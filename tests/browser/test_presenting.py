@@ -103,9 +103,11 @@ def test_the_report_opens_offline_and_prints(app, tmp_path):
     app.download(lambda: app.click("Report")).save_as(tmp_path / "report.html")
     app.page.context.set_offline(True)
     app.page.goto((tmp_path / "report.html").as_uri())
-    expect(app.page.locator(".js-plotly-plot")).to_have_count(12)
+    expect(app.page.locator(".js-plotly-plot")).to_have_count(15)
     assert "Net volume by month" in app.text("main")
-    assert "powerfwd report --maturity 200 --replicates 19 --out report.html" in app.text("#record")
+    assert "powerfwd report --maturity 200 --replicates 19 --out report.html" in app.text(
+        "#how-this-report-was-made"
+    )
     assert (
         app.page.evaluate("document.querySelector('main').scrollWidth") <= 688
     )  # A4 less its margins
