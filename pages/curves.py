@@ -88,8 +88,8 @@ layout = page.finish(
     ),
     parts.card(
         "Does the curve beat a spreadsheet?",
-        "The mean error on contracts that were hidden from the whole history, and priced from "
-        "their parent.",
+        "Months and quarters were hidden from the history, and then priced from the quarter or "
+        "the year that holds them. The table gives the average error.",
         page.text("curve-scores", scores),
     ),
     controls=scrubber_state,

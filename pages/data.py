@@ -46,7 +46,9 @@ def current(view: View) -> list[Any]:
         quotes = view.source[0]
         markets = f" in {len(quotes.markets)} markets" if len(quotes.markets) > 1 else ""
         dates = quotes.trade_dates
-        span = f"{count(len(dates), 'trade date')}, {date_text(dates[0])} to {date_text(dates[-1])}"
+        span = (
+            f"{count(len(dates), 'trading day')}, {date_text(dates[0])} to {date_text(dates[-1])}"
+        )
         shown.append(
             html.P(
                 f"{count(len(quotes), 'simulated quote' if quotes.simulated else 'quote')}"

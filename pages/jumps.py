@@ -86,7 +86,7 @@ def columns(passes: bool) -> list[dict[str, Any]]:
         column("date", "Date"),
         column("size", "Size", "+,.2f"),
         column("price_before", "Price before", ",.2f"),
-        column("sigmas", "In σ", ".1f"),
+        column("sigmas", "× volatility", ".1f"),
         *([column("iteration", "Pass", "d")] if passes else []),
         column("on_roll", "On a roll"),
     ]

@@ -146,7 +146,7 @@ dates_form = html.Div(controls.bound(against, "against"), className="form")
 periods_form = html.Div(
     [
         period_box("market-contract", "contract", "Contract or period"),
-        period_box("market-minus", "minus", "Less"),
+        period_box("market-minus", "minus", "Minus"),
         controls.field(
             "Of the market",
             controls.select("market-other", "minus-market", "Of the market", searchable=True),

@@ -26,7 +26,7 @@ which_horizon = controls.switch(
 which_test = controls.switch(
     "ks-test",
     "Kolmogorov–Smirnov test",
-    {"paper": "As in the paper", "gaps": "On gaps", "arrivals": "On times"},
+    {"paper": "As in the paper", "gaps": "On waits", "arrivals": "On dates"},
     "test",
 )
 

@@ -58,7 +58,7 @@ def comparison(view: View) -> Any:
             side.names[side.data],
             f"{date_text(days[0])} to {date_text(days[-1])}",
             f"{result.maturity} days",
-            f"{result.threshold:g} σ",
+            f"threshold {result.threshold:g}",
         ]
         figures = tables.headline_figures(result)
         rows.append([label, " · ".join(what + others), *figures.values()])

@@ -78,7 +78,7 @@ def progress(view: View) -> list[Any]:
     done, total = sum(column is not None for column in columns(view).values()), len(columns(view))
     replicates = robustness.point_settings(view.settings(), 3).replicates
     basis = (
-        f"Calibrated p-values, from {replicates} replicates for each model and cell."
+        f"Calibrated p-values, from {replicates} simulations for each model and cell."
         if replicates
         else "Textbook p-values."
     )

@@ -141,8 +141,8 @@ def options_row(key: str) -> Any:
             zoom_ends_with=_ZOOM,
         ),
         parts.card(
-            "European options, under Q",
-            "Prices from simulated paths, and their Black volatility.",
+            "European options",
+            "Each option's price from the simulation, and the implied volatility that it gives.",
             page.text(f"{key}-options", lambda v: parts.table(risk_tables.options(answered(v)))),
             className="w6",
         ),
@@ -207,7 +207,9 @@ def chances(view: View) -> tuple[Any]:
 
 def paper() -> list[Any]:
     own = [
-        controls.switch("scenario-excitation", "Hawkes is excited by", EXCITATIONS, "excitation"),
+        controls.switch(
+            "scenario-excitation", "In Hawkes, a jump's effect is", EXCITATIONS, "excitation"
+        ),
         number("diffusion_risk", 0.005),
         html.P(
             "Jump risk changes only the options. In these models it scales the jumps' sizes as "
@@ -226,7 +228,7 @@ def paper() -> list[Any]:
         parts.row(
             page.chart(charts.chances, chances, "w6"),
             parts.card(
-                "Risk of the position, under P",
+                "Risk of the position",
                 None,
                 page.text("paper-risk", lambda v: parts.table(risk_tables.by_model(answered(v)))),
                 className="w6",

@@ -156,7 +156,8 @@ class Settings(Options):
         None,
         TEXT,
         "Market",
-        "The market's name, or words that only its name has.",
+        "Which market to use, if the data hold several. Give its name, or words that only its "
+        "name has.",
         unset="the only one",
         stage=Stage.MARKET,
     )
@@ -164,7 +165,7 @@ class Settings(Options):
         None,
         DATE,
         "First trade date",
-        "The first trade date.",
+        "The first trading day to use.",
         unset="the earliest",
         stage=Stage.CURVES,
     )
@@ -172,7 +173,7 @@ class Settings(Options):
         None,
         DATE,
         "Last trade date",
-        "The last trade date.",
+        "The last trading day to use.",
         unset="the latest",
         stage=Stage.CURVES,
     )
@@ -180,31 +181,32 @@ class Settings(Options):
         None,
         _MATURITY,
         "Maturity, days",
-        "Days from trade to delivery, or a product such as Q+1 for the usual days to the middle "
-        "of its delivery.",
+        "Which price to follow, as the number of days to its delivery. A contract such as Q+1 "
+        "stands for the usual days to the middle of its delivery.",
         unset="200, or the nearest that the data support",
         stage=Stage.MATURITY,
     )
     threshold: float | None = option(
         None,
         number_rule(0.5, 100, metavar="K"),
-        "Threshold, σ",
-        "A jump is a move of at least this many σ.",
-        unset="3, or as low as 2 where the GARCH scale would find under 15 jumps",
+        "Threshold",
+        "A daily move counts as a jump if it is at least this many times the volatility.",
+        unset="3, lowered as far as 2 if that finds fewer than 15 jumps with GARCH volatility",
         stage=Stage.JUMPS,
     )
     iterations: int = option(
         2,
         number_rule(1, 100, whole=True, words={"all": 0, "0": 0}),
         "Passes",
-        "Passes of the detection with one σ; 0 or all goes on until none is found.",
+        "With constant volatility: how often to measure it again without the jumps found so far. "
+        "0 goes on until no more appear.",
         stage=Stage.JUMPS,
     )
     direction: str = option(
         "up",
         choice_rule(("up", "down", "both")),
         "Direction",
-        "Which jumps to look for.",
+        "Whether to look for rises, falls or both.",
         stage=Stage.JUMPS,
     )
     # A method acts only through the defaults that it sets, so on its own it affects nothing but a
@@ -213,29 +215,32 @@ class Settings(Options):
         "desk",
         choice_rule(tuple(METHODS)),
         "Method",
-        "A set of defaults for the other settings.",
+        "Sets the defaults of the other settings. Paper follows the published study, and desk is "
+        "made for trading.",
         stage=Stage.TESTS,
     )
     increments: str = option(
         "market",
         choice_rule({"market": "Quoted prices", "level": "The curve's level"}),
         "A move is the change of",
-        "A move is the change for one delivery day, or that of the constant-maturity price.",
+        "Quoted prices (market) count only what contracts really did. The curve's level (level) "
+        "also moves when a contract rolls, as in the paper.",
         stage=Stage.JUMPS,
     )
     contracts: tuple[str, ...] | None = option(
         None,
         Rule(_contracts, f"a list of {', '.join(KINDS)}, such as W,M,Y", ",".join(KINDS)),
         "Contracts",
-        "The kinds of contract to use.",
+        "The kinds of contract that the curves are built from: days, weekends, weeks, months, "
+        "quarters, seasons and years.",
         unset="all",
         stage=Stage.CURVES,
     )
     depth: int | None = option(
         None,
         number_rule(1, 1000, whole=True, words={"all": None}),
-        "Depth",
-        "Use the nearest N of each kind.",
+        "Nearest contracts",
+        "Use only so many of the nearest contracts of each kind.",
         unset="all",
         stage=Stage.CURVES,
     )
@@ -248,22 +253,23 @@ class Settings(Options):
             _SEASONS,
         ),
         "Seasonality",
-        "The yearly pattern: factors learnt from the quotes, or the paper's cosine.",
+        "How prices vary over the year. Shaped learns that from the quotes. The others use a "
+        "cosine wave, as the paper does, or no pattern.",
         stage=Stage.CURVES,
     )
     shape: OwnShape | None = option(
         None,
         Rule(_shape, "a shape that has been read", "FILE", reads_files=True),
         "Shape",
-        "Your own monthly or daily factors, in place of the learnt ones: a file, 12 numbers with "
-        "commas, or flat.",
+        "Your own seasonal pattern, in place of the learnt one. Give a file, twelve monthly "
+        "factors with commas, or flat.",
         stage=Stage.CURVES,
     )
     load: str | None = option(
         None,
         choice_rule(LOAD_NAMES),
         "Load",
-        "The hours that weigh each delivery day.",
+        "The hours in which the contracts deliver.",
         unset="from the market's name",
         stage=Stage.CURVES,
     )
@@ -271,7 +277,8 @@ class Settings(Options):
         None,
         Rule(_timezone, "a time zone such as Europe/Berlin, or off", "ZONE"),
         "Time zone",
-        "Count the hour that is lost or gained when this zone's clocks change.",
+        "A time zone such as Europe/Berlin, to count the hour that is lost or gained when its "
+        "clocks change.",
         unset="off",
         stage=Stage.CURVES,
     )
@@ -295,8 +302,9 @@ class Settings(Options):
     carry: int = option(
         10,
         number_rule(0, 60, whole=True),
-        "Carry",
-        "Carry a missing quote for up to N trade dates.",
+        "Carry missing quotes",
+        "For how many trading days a missing quote is carried forward. It moves with the nearest "
+        "quoted contract.",
         stage=Stage.CURVES,
     )
     tension: Tension = option(
@@ -308,16 +316,17 @@ class Settings(Options):
             metavar="DAYS|off",
         ),
         "Tension",
-        "Tames overshoot between sparse quotes; fewer days are tauter.",
-        unset="taut where the curve is shaped, and otherwise off",
+        "Stops the curve from swinging between quotes that lie far apart. A smaller number of "
+        "days pulls it tighter, and taut is the tightest.",
+        unset="taut with shaped seasonality, and otherwise off",
         stage=Stage.CURVES,
     )
     tolerance: float | str | None = option(
         None,
         TOLERANCE,
         "Tolerance",
-        "How far the curve may miss a quote: so many price units, a percentage such as 1%, or the "
-        "file's bid-ask.",
+        "How far the curve may differ from a quote. Give a price, a percentage such as 1%, or "
+        "bid-ask for the file's own bids and asks.",
         unset="off, so that every quote is matched exactly",
         stage=Stage.CURVES,
     )
@@ -332,50 +341,56 @@ class Settings(Options):
             }
         ),
         "Leave out",
-        "The flagged quotes to leave out.",
+        "Which suspect quotes to leave out. Placeholders are dummy prices such as 0.1, and "
+        "outliers are one-day spikes in a single contract.",
         stage=Stage.CURVES,
     )
     scale: str = option(
         "garch",
-        choice_rule({"garch": "GARCH", "global": "One σ", "local": "Trailing"}),
-        "Volatility scale",
-        "What σ is: each day's own volatility, one for the whole range, or a trailing one.",
+        choice_rule({"garch": "GARCH", "global": "Constant", "local": "Trailing"}),
+        "Volatility",
+        "The volatility that a move is measured against. GARCH follows it day by day. Constant "
+        "(global) is the paper's. Trailing (local) is that of the last 60 days.",
         stage=Stage.JUMPS,
     )
     until: str = option(
         "last-step",
-        choice_rule({"last-step": "The last step", "last-jump": "The last jump"}),
-        "Observation ends at",
-        "Where the window of the fits ends.",
+        choice_rule({"last-step": "The last day", "last-jump": "The last jump"}),
+        "The models are fitted up to",
+        "Whether the models also see the quiet days after the last jump. The paper stops at that "
+        "jump.",
         stage=Stage.TESTS,
     )
     p_values: str = option(
         "calibrated",
         choice_rule({"calibrated": "Calibrated p", "textbook": "Textbook p"}),
         "The verdict rests on",
-        "The p-values that the verdict rests on.",
+        "Calibrated p-values come from simulation, and are the more accurate. The paper uses the "
+        "textbook's table.",
         stage=Stage.TESTS,
     )
     time: str = option(
         "daily",
         TIME,
         "Tests take time as",
-        "Whether calibrated tests and intervals allow for jumps on whole days.",
-        unset="daily on the GARCH scale, and otherwise continuous",
+        "Daily lets the tests allow for jumps being dated only to the day. Continuous takes their "
+        "times as exact.",
+        unset="daily with GARCH volatility, and otherwise continuous",
         stage=Stage.TESTS,
     )
     replicates: int = option(
         999,
         number_rule(0, 99_999, whole=True),
-        "Replicates",
-        "Histories in the bootstrap; 0 skips it.",
+        "Simulations",
+        "How many histories are simulated to calibrate the p-values. More give a steadier answer, "
+        "and 0 skips this.",
         stage=Stage.TESTS,
     )
     seed: int = option(
         0,
         number_rule(0, 2**32 - 1, whole=True),
         "Seed",
-        "Seeds the bootstrap and the scenarios.",
+        "Any whole number. The same one gives the same simulations again.",
         stage=Stage.TESTS,
     )
 

@@ -167,9 +167,7 @@ def test_users_text_stays_text_in_a_notebook(demo):
 @pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.__name__)
 def test_every_argument_is_named_typed_and_explained(function):
     for name, parameter in inspect.signature(function).parameters.items():
-        assert (
-            parameter.annotation is not parameter.empty
-        )
+        assert parameter.annotation is not parameter.empty
         assert re.search(
             rf"^([\w*]+, )*\**{name}\b.*\n    \w", inspect.getdoc(function), re.MULTILINE
         ), name

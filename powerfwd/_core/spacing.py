@@ -56,7 +56,7 @@ class Spacing:
     def span(self, dates: int) -> str:
         """So many trade dates, as a length of time."""
         if self.even:
-            return count(dates, "trade date" if self.daily else "week")
+            return count(dates, "trading day" if self.daily else "week")
         return (
             f"{count(dates, 'trade date')} (about {count(round(dates * self.weekdays), 'weekday')})"
         )

@@ -40,8 +40,10 @@ def settings_of(function: Callable[..., Any]) -> list[str]:
     return [name for name in Settings.declared() if name in inspect.signature(function).parameters]
 
 
-json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+json_flag = click.option(
+    "--json", "as_json", is_flag=True, help="Print everything as JSON, for other programs."
+)
 files_argument = click.argument("files", nargs=-1, type=click.Path())
 out_flag = click.option(
-    "--out", type=click.Path(dir_okay=False), help="Write to this file and not to standard output."
+    "--out", type=click.Path(dir_okay=False), help="Write to this file and not to the screen."
 )

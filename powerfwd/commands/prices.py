@@ -82,12 +82,15 @@ def curves(
     if len(positions) == 1:
         day = built.contracts(built.trade_dates[positions[0]])
         for name, mismatch in day.loc[day.redundant, ["contract", "mismatch"]].to_numpy():
-            note(f"{name} is redundant: the other quotes imply it, and it is {mismatch:+.4f} off.")
+            note(
+                f"{name} is redundant, since the other quotes imply its price. Its own quote "
+                f"differs from that by {mismatch:+.4f}."
+            )
     elif redundant := built.arrays.redundant.sum():
         worst = np.abs(built.arrays.mismatch).max()
         note(
-            f"{redundant:,} quotes are redundant: the others imply them, and they are at most "
-            f"{worst:.4f} off."
+            f"The curves leave out {count(int(redundant), 'redundant quote')}, whose prices the "
+            f"others imply. They differ from those prices by at most {worst:.4f}."
         )
     if warnings := [
         warning for at in positions.tolist() if (warning := day_warning(built.arrays, at))

@@ -123,7 +123,9 @@ def day_warning(curves: CurveRange, position: int) -> str | None:
     )
     if curves.history.taut:
         return f"{fact} A strong seasonal shape, or a large step between two quotes, does that."
-    return Caution(f"{fact} Tension tames the overshoot and still matches every quote.", _TENSION)
+    return Caution(
+        f"{fact} More tension makes it swing less, and it still matches every quote.", _TENSION
+    )
 
 
 def maturity_warnings(
@@ -145,8 +147,8 @@ def maturity_warnings(
     amplification = curves.history.peak_amplification(curves.indices, maturity, HIGH_AMPLIFICATION)
     if amplification > HIGH_AMPLIFICATION:
         fact = (
-            f"Amplification reaches {amplification:,.0f}: a one-cent error in the quotes can move "
-            f"this price by that many cents.{advice}"
+            f"A one-cent error in the quotes can move this price by up to {amplification:,.0f} "
+            f"cents.{advice}"
         )
         more: list[SettingChange] = (
             [("Use every kind of contract", "contracts", ",".join(KINDS))]
@@ -158,7 +160,7 @@ def maturity_warnings(
     if not settings.carry and (changes := curves.rolled[1:].mean()) > 0.4:
         notes.append(
             Caution(
-                f"The list of contracts changes on {changes:.0%} of dates, so quotes may be "
+                f"The list of contracts changes on {changes:.0%} of the days, so quotes may be "
                 "missing.",
                 _CARRY,
             )

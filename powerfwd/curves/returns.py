@@ -71,7 +71,8 @@ def by_product(quotes: CurveQuotes) -> tuple[pd.DataFrame, pd.Series]:
     )
     if not (enough := counts >= _FEWEST).any():
         raise InputError(
-            f"No product has {_FEWEST} returns in this range. Widen it, or bring a longer history."
+            f"No contract has {_FEWEST} daily returns in this range. Widen it, or bring a longer "
+            "history."
         )
     returns = pd.DataFrame(table[:, enough], as_index(quotes.dates, "trade_date"), names[enough])
     return returns, pd.Series(days[enough], names[enough], name="days_to_delivery")
@@ -100,7 +101,9 @@ def volatility(returns: pd.DataFrame, days: pd.Series) -> pd.DataFrame:
 def correlation(returns: pd.DataFrame, days: pd.Series) -> pd.DataFrame:
     usual = returns.loc[:, _usual(returns) & (returns.std() > 0)]
     if usual.shape[1] < 2:
-        raise InputError("Correlations need two products that are quoted, and move, on most dates.")
+        raise InputError(
+            "Correlations need two contracts that are quoted, and move, on most dates."
+        )
     return (
         usual[days[usual.columns].sort_values().index].corr(min_periods=3).rename_axis(columns=None)
     )

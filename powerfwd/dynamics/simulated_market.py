@@ -39,37 +39,55 @@ class MarketDesign(Options):
         "hawkes",
         choice_rule({name: MODELS[name].label for name in PAPER_MODELS}),
         "True model",
-        "The true model.",
+        "How the simulated jumps arrive.",
     )
     rate: float = option(
-        0.025, number_rule(0, 0.5), "Jumps per step", "Jumps a trade date, in the long run."
+        0.025, number_rule(0, 0.5), "Jumps per day", "The average number of jumps per trading day."
     )
     jump_size: float = option(3.5, number_rule(0.05, 50), "Mean size", "The mean jump, in EUR/MWh.")
     branching: float = option(
-        0.6, number_rule(0, 0.95), "Branching ratio", "Jumps that each begets, under Hawkes."
+        0.6,
+        number_rule(0, 0.95),
+        "Branching ratio",
+        "How many further jumps each jump triggers, in the Hawkes model.",
     )
     half_life: float = option(
         12.0,
         number_rule(0.5, 500),
         "Half-life",
-        "Trade dates in which a jump's effect halves, under Hawkes.",
+        "The trading days in which a jump's effect halves, in the Hawkes model.",
     )
     sigma: float = option(
-        0.04, number_rule(0.001, 1), "Volatility σ", "The volatility of the main factor."
+        0.04,
+        number_rule(0.001, 1),
+        "Volatility σ",
+        "The size of ordinary daily moves. At a price of 49, a value of 0.04 gives 0.28 EUR/MWh.",
     )
     swings: float = option(
         0.0,
         number_rule(0, 1.5),
         "Volatility swings",
-        "The standard deviation of log σ, for calm and wild spells.",
+        "How much the volatility itself changes. With 0 it is constant, and 0.6 gives calm and "
+        "wild spells.",
     )
     winter_premium: float = option(
-        7.0, number_rule(0, 20), "Winter premium", "The season's amplitude, in EUR/MWh."
+        7.0,
+        number_rule(0, 20),
+        "Winter premium",
+        "How far winter lies above the yearly average, in EUR/MWh.",
     )
     days: int = option(
-        4234, number_rule(2, 45_000, whole=True), "Trade dates", "The number of trade dates."
+        4234,
+        number_rule(2, 45_000, whole=True),
+        "Trading days",
+        "The length of the history, in trading days.",
     )
-    seed: int = option(0, number_rule(0, 2**32 - 1, whole=True), "Seed", "Seeds the simulation.")
+    seed: int = option(
+        0,
+        number_rule(0, 2**32 - 1, whole=True),
+        "Seed",
+        "Another number gives another market of the same kind.",
+    )
 
     def sigma_at(self, maturity: int) -> float:
         """The σ of both factors together, at the long-run price."""

@@ -40,8 +40,7 @@ def render_report(result: Analysis, origin: Origin, risk: ReportedRisk) -> str:
     body = [
         f"<h1>{title}</h1>",
         f'<p class="lead">{date_text(days[0])} to {date_text(days[-1])} · {result.maturity:,} '
-        "days ahead · "
-        f"{result.threshold:g} σ · {settings.method} method</p>",
+        f"days ahead · threshold {result.threshold:g} · {settings.method} method</p>",
         f'<p class="simulated">{SIMULATED}</p>' if quotes.simulated else "",
         f'<div class="verdict"><strong>{escape(result.verdict.headline)}</strong> ',
         f"{'<br>'.join(map(escape, result.verdict.summary_sentences()))}</div>",

@@ -36,8 +36,8 @@ def _with_record(chances: Chances, horizon: int) -> pd.DataFrame:
 @chart(
     "chances",
     "The chance of a large move, and the moves that came",
-    "Above, each model's forecast at each close. Below, the moves: red ones passed the line that "
-    "was then in force.",
+    "Above is each model's forecast, made at each day's close. Below are the daily moves. Red "
+    "ones passed the threshold of their day.",
 )
 def history(chances: Chances, horizon: int = AHEAD) -> Figure:
     scores, moves = _with_record(chances, horizon), chances.moves
@@ -52,7 +52,7 @@ def history(chances: Chances, horizon: int = AHEAD) -> Figure:
     below: dict[str, Any] = {"yaxis": "y2", "yhoverformat": "+.1%", "showlegend": False}
     traces.append(dated_line("Move", moves.move, theme.NEUTRAL, 0.7, **below))
     for sign in {"up": (1,), "down": (-1,), "both": (1, -1)}[chances.direction]:
-        traces.append(dated_line("The line", sign * moves.line, None, 1, **below))
+        traces.append(dated_line("Threshold", sign * moves.line, None, 1, **below))
     traces.append(
         markers(
             "Large moves",
@@ -66,8 +66,8 @@ def history(chances: Chances, horizon: int = AHEAD) -> Figure:
         )
     )
     takeaway = (
-        f"{count(len(large), 'move')} passed the line. One came {_span(chances, horizon)} after "
-        f"{scores.observed.iloc[0]:.1%} of the {scores.cases.iloc[0]:,} forecasts."
+        f"{count(len(large), 'move')} counted as large. After {scores.observed.iloc[0]:.1%} of the "
+        f"{scores.cases.iloc[0]:,} forecasts, such a move came {_span(chances, horizon)}."
     )
     x = time_axis(made.index) | {"anchor": "y2"}
     y = axis(
@@ -112,8 +112,8 @@ def reliability(chances: Chances, horizon: int = AHEAD) -> Figure:
         )
     best = scores.skill.idxmax()
     takeaway = (
-        f"{LABELS[best]} forecast {scores.forecast[best]:.1%} on average, and "
-        f"{scores.observed[best]:.1%} came true."
+        f"On average {LABELS[best]} gave a large move a chance of {scores.forecast[best]:.1%}, and "
+        f"one came in {scores.observed[best]:.1%} of the cases."
     )
     x, y = (axis(title, tickformat=".0%", rangemode="tozero") for title in ("Forecast", "Observed"))
     return figure(traces, takeaway, x, y, showlegend=True)
@@ -145,15 +145,15 @@ def record(chances: Chances, horizon: int = AHEAD) -> TextTable:
         "Today",
         "Skill",
         "Beats a constant rate",
-        "Behind the best",
+        "Worse than the best",
         "Mean forecast",
         "Observed",
     )
     note = (
-        f"Chances of a large move {_span(chances, horizon)}. Skill is the share of a constant "
-        "rate's error (log loss) that a model saves. That rate is Poisson's: the share of the "
-        "last 1,000 moves that passed the day's line. It is slow to forget a crisis, which "
-        "flatters the others. Changing volatility alone also lets Hawkes win, so this is no test "
-        "of whether jumps trigger one another."
+        f"Chances of a large move {_span(chances, horizon)}. Skill says how much smaller a model's "
+        "forecast error is than Poisson's. Poisson takes the share of the last 1,000 moves that "
+        "were as large as today's threshold, so it is slow to forget a crisis. That flatters the "
+        "other models. Hawkes can also win through changing volatility alone, so this table does "
+        "not show that jumps trigger one another."
     )
     return TextTable(columns, rows, note)

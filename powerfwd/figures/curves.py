@@ -40,7 +40,11 @@ def _mark(
     )
 
 
-@chart("fan", "Forward curves", "Today's curve, over the middle 50% and 90% of all in the range.")
+@chart(
+    "fan",
+    "Forward curves",
+    "Today's curve. The bands hold 50% and 90% of the curves in the date range.",
+)
 def fan(curves: Curves, maturity: int, date: pd.Timestamp) -> Figure:
     surface, unit = curves.price_grid(maturity, 100, 37), curves.quotes.unit
     engine, position = curves.arrays, curves.position_of(date)
@@ -70,8 +74,8 @@ def fan(curves: Curves, maturity: int, date: pd.Timestamp) -> Figure:
         ),
     ]
     takeaway = (
-        f"The curve of {date_text(date)}, among the {count(len(curves), 'curve')} of the date "
-        f"range. The analysis follows the price {maturity:,} days ahead."
+        f"This is the curve of {date_text(date)}, against the {count(len(curves), 'curve')} of the "
+        f"date range. The analysis follows the price for delivery {maturity:,} days ahead."
     )
     x, said = (
         axis(MATURITY_AXIS, range=[0, int(surface.columns[-1])]),
@@ -153,7 +157,10 @@ def delivery_bars(name: str, quotes: pd.DataFrame, colour: str, **more: Any) -> 
 def _bands(quotes: pd.DataFrame) -> list[Trace]:
     """A box over each quote's delivery, from the low end of its band to the high."""
     traces = []
-    for name, binds, colour in (("Band", False, theme.NEUTRAL), ("Band that binds", True, _BINDS)):
+    for name, binds, colour in (
+        ("Band", False, theme.NEUTRAL),
+        ("Band whose edge is reached", True, _BINDS),
+    ):
         x: list[str | None] = []
         y: list[float | None] = []
         for start, end, low, high in quotes.loc[
@@ -173,8 +180,8 @@ def _unmet(quotes: pd.DataFrame) -> pd.Series:
 
 def _within_bands(quotes: pd.DataFrame, date: pd.Timestamp) -> str:
     unmet, binding = list(quotes.contract[_unmet(quotes)]), list(quotes.contract[quotes.binds])
-    said = f"On {date_text(date)} the curve is the smoothest within the bands. "
-    said += f"{len(binding)} of the {len(quotes)} bind{'s' if len(binding) == 1 else ''}"
+    said = f"On {date_text(date)} the curve is the smoothest that stays within the tolerance. "
+    said += f"It is at the edge of the tolerance for {len(binding)} of the {len(quotes)} quotes"
     said += f": {some_of(binding, 6)}." if binding else "."
     return (
         f"{said} The other quotes contradict {some_of(unmet, 4)} by more than the tolerance."
@@ -194,7 +201,7 @@ def day(curves: Curves, date: pd.Timestamp, maturity: int | None = None) -> Figu
     groups = (
         ("Quotes", ~quotes.redundant & ~quotes.carried, theme.ACCENT),
         ("Implied by the others", quotes.redundant & ~quotes.carried, theme.NEUTRAL),
-        ("Carried", quotes.carried, theme.JUMP),
+        ("Carried forward", quotes.carried, theme.JUMP),
     )
     traces = [
         delivery_bars(name, quotes[rows], theme.faint(colour, 0.65))
@@ -248,8 +255,8 @@ def season(curves: Curves, date: pd.Timestamp) -> Figure:
             else "Learnt from the quotes so far"
         )
         takeaway = (
-            f"The shape runs from {pattern.min():.0%} to {pattern.max():.0%} of the price, peaking "
-            f"on {peak}."
+            f"The seasons take the price from {pattern.min():.0%} to {pattern.max():.0%} of its "
+            f"yearly average. It is highest on {peak}."
         )
     elif wave.a:
         label = f"a = {wave.a:,.2f}, b = {wave.b:,.1f}"
@@ -262,9 +269,9 @@ def season(curves: Curves, date: pd.Timestamp) -> Figure:
 
 @chart(
     "repricing",
-    "Repricing errors",
-    "Each quote less the curve's average over its delivery. Without a tolerance, a bar means that "
-    "quotes disagree.",
+    "Quotes against the curve",
+    "Each quote minus the curve's average over its delivery. Without a tolerance, a bar means "
+    "that the quotes disagree with one another.",
 )
 def repricing(curves: Curves, date: pd.Timestamp) -> Figure:
     quotes = curves.contracts(date)
@@ -276,8 +283,8 @@ def repricing(curves: Curves, date: pd.Timestamp) -> Figure:
     }
     if "binds" in quotes:
         groups = (
-            ("Binds", quotes.binds, _BINDS),
-            ("Does not bind", ~quotes.binds & ~_unmet(quotes), theme.NEUTRAL),
+            ("At the edge", quotes.binds, _BINDS),
+            ("Inside the band", ~quotes.binds & ~_unmet(quotes), theme.NEUTRAL),
             ("Cannot be met", _unmet(quotes), theme.JUMP),
         )
         traces = [
@@ -286,11 +293,10 @@ def repricing(curves: Curves, date: pd.Timestamp) -> Figure:
             if rows.any()
         ]
         takeaway = (
-            f"The curve misses a quote by at most {quotes.mismatch.abs().max():,.2f} "
+            f"The curve differs from a quote by at most {quotes.mismatch.abs().max():,.2f} "
             f"{curves.quotes.unit}."
         )
         return figure(traces, takeaway, x, axis(curves.quotes.unit, nticks=4), showlegend=True)
-    worst = float(quotes.mismatch[~quotes.redundant].abs().max())
     reach = max(float(quotes.mismatch.abs().max()) * 1.2, 0.01)
     kept = quotes[~quotes.redundant]
     traces = [
@@ -301,7 +307,7 @@ def repricing(curves: Curves, date: pd.Timestamp) -> Figure:
             theme.JUMP,
         ),
         line(
-            f"Kept: largest error {worst:.0e}",
+            "Matched exactly",
             kept.contract,
             kept.mismatch.to_numpy(),
             theme.ACCENT,
@@ -309,8 +315,8 @@ def repricing(curves: Curves, date: pd.Timestamp) -> Figure:
         ),
     ]
     takeaway = (
-        f"Kept quotes reprice to {worst:.0e}. The largest no-arbitrage mismatch is "
-        f"{quotes.mismatch.abs().max():,.3f}."
+        f"The largest gap between the curve and a quote is {quotes.mismatch.abs().max():,.3f} "
+        f"{curves.quotes.unit}."
     )
     return figure(
         traces,

@@ -23,9 +23,9 @@ from powerfwd.figures.chart import (
 )
 from powerfwd.figures.curves import daily_curve, delivery_bars, maturity_rule
 from powerfwd.figures.scales import as_prices
+from powerfwd.intensity.clustering import SIGNIFICANCE
 from powerfwd.results import diagnostics
 from powerfwd.results.analysis import Analysis
-from powerfwd.results.judging import outcome
 
 NO_JUMPS = "No move passes the threshold. Lower it, or widen the date range."
 
@@ -64,8 +64,9 @@ def _price_figure(
     takeaway = NO_JUMPS
     if mean_size := result.detection.mean_size:
         takeaway = (
-            f"{count(len(jumps), 'jump')} in {len(result.steps):,} trade dates, of "
-            f"{mean_size:,.2f} {result.unit} on average; {jumps.on_roll.sum()} fell on a roll."
+            f"The price made {count(len(jumps), 'jump')} in {len(result.steps):,} trading days, of "
+            f"{mean_size:,.2f} {result.unit} on average. A contract rolled on "
+            f"{jumps.on_roll.sum()} of those days."
         )
     drawn = figure(
         traces,
@@ -81,7 +82,8 @@ def _price_figure(
 @chart(
     "price",
     "Price and its jumps",
-    "The price at the chosen maturity, without its season. Hollow marks fell on a contract roll.",
+    "The price at the chosen maturity, with the seasons taken out. Hollow marks are jumps on the "
+    "day of a roll.",
 )
 def price(result: Analysis, pinned: Analysis | None = None) -> Figure:
     rolled = result.jumps.on_roll.to_numpy()
@@ -95,7 +97,7 @@ def price(result: Analysis, pinned: Analysis | None = None) -> Figure:
 @chart(
     "iterations",
     "The jumps that were found",
-    "Hollow marks fell on a contract roll. Click a jump to open it.",
+    "Hollow marks are jumps on the day of a roll. Click a jump to open it.",
 )
 def iterations(result: Analysis) -> Figure:
     if result.settings.scale != "global":  # only one σ is found in passes
@@ -115,7 +117,8 @@ def iterations(result: Analysis) -> Figure:
     ]
     drawn = _price_figure(result, groups)
     drawn["layout"]["meta"]["takeaway"] += (
-        " Each pass leaves out the jumps found so far, so σ shrinks and more appear."
+        " Each pass measures the volatility again without the jumps found so far. It falls, and "
+        "more jumps appear."
     )
     return drawn
 
@@ -138,7 +141,7 @@ def increments(result: Analysis) -> Figure:
     traces = [
         dated_line("Move", moves, theme.NEUTRAL, 0.8, yhoverformat=",.3~g" if papers else "+.1%")
     ]
-    name, wash = f"Threshold, {result.threshold:g} σ", theme.faint(theme.ACCENT, 0.12)
+    name, wash = f"Threshold, {result.threshold:g} × volatility", theme.faint(theme.ACCENT, 0.12)
     for sign, ignored in ((1, "down"), (-1, "up")):
         colour = theme.faint(theme.ACCENT, 0.3 if settings.direction == ignored else 1)
         look = {
@@ -160,7 +163,8 @@ def increments(result: Analysis) -> Figure:
 @chart(
     "sizes",
     "Jump sizes",
-    "Bars are the jumps found. The threshold hides small ones, which the solid line allows for.",
+    "The bars count the jumps by size. The paper takes sizes to be exponential. The solid line "
+    "allows for the small jumps that the threshold hides.",
 )
 def sizes(result: Analysis) -> Figure:
     jumps = result.detection
@@ -176,7 +180,7 @@ def sizes(result: Analysis) -> Figure:
             width=bins.index[0] * 1.84,
         ),
         line(
-            f"Exponential, δ = {jumps.delta:.3g}",
+            "Exponential",
             bins.index,
             bins.exponential,
             line={"dash": "dash"},
@@ -195,14 +199,19 @@ def sizes(result: Analysis) -> Figure:
         f"The mean jump is {jumps.mean_size:,.2f} {result.unit}, and the largest {largest:,.2f}."
     )
     if test := result.size_test:
-        takeaway += f" Exponential sizes are {outcome(test.p_value)} ({p_phrase(test.p_value)})."
+        takeaway += (
+            " An exponential distribution "
+            f"{'does not fit' if test.p_value <= SIGNIFICANCE else 'is consistent with'} these "
+            f"sizes ({p_phrase(test.p_value)})."
+        )
     return figure(traces, takeaway, axis(f"Size, {result.unit}"), axis("Jumps"))
 
 
 @chart(
     "before-after",
     "The curves before and after",
-    "If the bars moved, the market did. If only the curve moved, a roll bent the spline.",
+    "If the bars moved, the market did. If only the curve moved, a roll reshaped it, and the jump "
+    "is not real.",
 )
 def before_after(result: Analysis, jump: pd.Series) -> Figure:
     curves, today = result.curves, jump["date"]

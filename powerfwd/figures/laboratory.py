@@ -3,6 +3,7 @@
 import numpy as np
 
 from powerfwd._core.days import as_dates, iso
+from powerfwd._core.text import count
 from powerfwd.figures import theme
 from powerfwd.figures.chart import Figure, axis, chart, dated_line, figure, markers, time_axis
 from powerfwd.studies.laboratory import Experiment
@@ -12,9 +13,10 @@ def score(experiment: Experiment) -> str:
     true, real = len(experiment.true_days), experiment.real
     on_rolls = int(experiment.result.jumps.on_roll[~real].sum())
     return (
-        f"The market made {true:,} jumps and the threshold found {real.sum():,} of them. It also "
-        f"reported {(~real).sum():,} that never happened, {on_rolls:,} of those on rolls. Normal "
-        f"noise alone would give about {experiment.result.detection.expected_by_chance:,.0f}."
+        f"The market made {count(true, 'jump')}, and the threshold found {real.sum():,} of them. "
+        f"It also reported {(~real).sum():,} that never happened ({on_rolls:,} on the day of a "
+        "roll). Ordinary noise alone would give about "
+        f"{experiment.result.detection.expected_by_chance:,.0f} false ones."
     )
 
 

@@ -101,7 +101,7 @@ def history(histories: dict[str, pd.DataFrame], unit: str, today: pd.Timestamp) 
     return as_prices(drawn, *(history.price for history in histories.values()))
 
 
-@chart("spread", "Spread", "The first price less the second, on the dates that have both.")
+@chart("spread", "Spread", "The first price minus the second, on the dates that have both.")
 def spread(prices: pd.Series, unit: str, today: pd.Timestamp) -> Figure:
     look = {"mode": "lines" if len(prices) > 30 else "lines+markers"}
     known = _up_to(prices, today)
@@ -159,7 +159,8 @@ def volatility(table: pd.DataFrame) -> Figure:
 @chart(
     "correlation",
     "Correlation between contracts",
-    "Of daily returns. Products are in order of their time to delivery.",
+    "How closely the daily returns of two contracts move together. The contracts are in order of "
+    "their time to delivery.",
 )
 def correlation(table: pd.DataFrame) -> Figure:
     names = list(table.index)
@@ -188,7 +189,7 @@ def correlation(table: pd.DataFrame) -> Figure:
 @chart(
     "components",
     "Principal components",
-    "How closely each product follows the three main ways in which the curve moves.",
+    "How closely each contract follows the three main ways in which the curve moves.",
 )
 def components(table: pd.DataFrame) -> Figure:
     loadings = table.drop(columns="explained")
@@ -206,7 +207,7 @@ def components(table: pd.DataFrame) -> Figure:
             loadings.iterrows(), (None, theme.ACCENT, theme.JUMP), strict=False
         )
     ]
-    takeaway = f"The first explains {table.explained.iloc[0]:.0%} of the moves, "
+    takeaway = f"The first component explains {table.explained.iloc[0]:.0%} of the daily moves, "
     takeaway += f"and together they explain {table.explained.sum():.0%}."
     x = {"type": "category", "tickangle": -90, "tickfont": {"size": 9.5}}
     return figure(

@@ -34,7 +34,7 @@ from powerfwd.intensity.model_result import ModelResult, Models
 from powerfwd.intensity.models import MODELS, PAPER_MODELS
 from powerfwd.results import diagnostics
 from powerfwd.results.analysis import Analysis
-from powerfwd.results.judging import TEST_LABELS, outcome
+from powerfwd.results.judging import TEST_LABELS
 from powerfwd.results.verdict import Verdict
 
 DETECTED_ONLY = (
@@ -52,7 +52,7 @@ def fitted(result: Analysis) -> Models:
 @chart(
     "intensities",
     "Fitted intensities",
-    "Each model's expected jumps per trade date. Ticks below are the jumps themselves.",
+    "How many jumps each model expects per trading day. The ticks below are the jumps that came.",
 )
 def intensities(result: Analysis, names: Sequence[str] = PAPER_MODELS) -> Figure:
     fit, series = fitted(result)["hawkes"].fit.hawkes, result.series
@@ -88,16 +88,20 @@ def intensities(result: Analysis, names: Sequence[str] = PAPER_MODELS) -> Figure
         else []
     )
     traces.append(_ticks("Jumps", dates[jumps], top))
-    takeaway = "The Hawkes fit finds no excitation: it is the Poisson line."
+    takeaway = (
+        "The Hawkes model finds no sign that jumps trigger further jumps, so its line is Poisson's."
+    )
     if fit and fit.half_life and fit.on_bound:
-        takeaway = "The Hawkes fit finds only a drift in the rate, and no excitation that fades."
+        takeaway = (
+            "The Hawkes model finds only a slow drift in how often jumps come, and no bursts."
+        )
     elif fit and fit.half_life:
         takeaway = (
             f"In the Hawkes model, each detected jump triggers {fit.branching_ratio:.2f} further "
             "ones on average. The effect halves in "
-            f"{count(max(round(fit.half_life), 1), 'trade date')}."
+            f"{count(max(round(fit.half_life), 1), 'trading day')}."
         )
-    y = axis("Jumps per trade date", range=[-0.1 * top, 1.02 * top])
+    y = axis("Jumps per trading day", range=[-0.1 * top, 1.02 * top])
     return figure(traces, takeaway, time_axis(series.index), y, annotations=cut)
 
 
@@ -151,17 +155,16 @@ def ks_figure(
     )
     if kind == "gaps":
         longest = round_up(0.8 * float(model_x[-1])) if model.name == "poisson" else 3
-        x = axis(f"Gap, {unit}" if model.name == "poisson" else "Rescaled gap", range=[0, longest])
+        x = axis(
+            f"Wait, {unit}" if model.name == "poisson" else "Wait × intensity", range=[0, longest]
+        )
     else:
         model_x, seen_x = np.asarray(clock(model_x)), np.asarray(clock(seen_x))
         x = axis("Time")
         if model_x.dtype.kind == "M":
             # Dates on two lines leave no room for a title.
             x = time_axis(pd.DatetimeIndex(model_x[[0, -1]])) | {"nticks": 5}
-    largest, distance = (
-        seen_x[[picture.largest_at] * 2],
-        abs(picture.largest[0] - picture.largest[1]),
-    )
+    largest = seen_x[[picture.largest_at] * 2]
     traces = [
         line("Model", model_x, expected, colour, 2),
         line(
@@ -173,7 +176,7 @@ def ks_figure(
             line={"shape": "hv" if picture.stepped else "linear"},
         ),
         line(
-            "Largest gap",
+            "Largest distance",
             largest,
             picture.largest,
             colour,
@@ -182,10 +185,7 @@ def ks_figure(
             marker={"size": 6},
         ),
     ]
-    said, takeaway = (
-        "calibrating…",
-        f"The largest gap is {distance:.3f}. Its p-value is being calibrated.",
-    )
+    said, takeaway = "Testing…", "The test is still running."
     if basis == "pending":  # an empty band keeps its place, so that filling it is quick
         traces.insert(0, band("95% band", model_x[:0], [], [], colour, 0.16))
     else:
@@ -195,9 +195,11 @@ def ks_figure(
         )
         low, high = np.maximum(expected - width, 0), np.minimum(expected + width, 1)
         traces.insert(0, band("95% band", model_x, low, high, colour, 0.16))
-        said = f"{basis} {p_phrase(p)}"
+        result, could = ("Fails", "would hardly") if p <= SIGNIFICANCE else ("Passes", "could")
+        said = f"{result} ({p_phrase(p)})"
         takeaway = (
-            f"{model.family.label} is {outcome(p)} ({said}): the largest gap is {distance:.3f}."
+            f"{model.family.label} {result.lower()}: it {could} have produced the timing of these "
+            f"{event}s ({basis} {p_phrase(p)})."
         )
     y = axis(f"Share of {event}s", range=[0, 1.02], tickformat=".0%", dtick=0.25)
     return figure(
@@ -206,7 +208,7 @@ def ks_figure(
         x,
         y,
         showlegend=False,
-        annotations=[caption(f"D = {distance:.3f}, {said}")],
+        annotations=[caption(said)],
         margin={"b": 40},
     )
 
@@ -220,14 +222,14 @@ def _ks(name: str, result: Analysis, kind: str | None = None) -> Figure:
     basis = result.settings.p_values if result.settings.replicates else "textbook"
     if basis == "calibrated" and result.pending_bootstrap:
         basis = "pending"
-    return ks_figure(fitted(result)[name], kind, basis, dates, ("jump", "trade dates"))
+    return ks_figure(fitted(result)[name], kind, basis, dates, ("jump", "trading days"))
 
 
 KS = {
     name: Chart(
         f"ks-{name}",
         f"{model.label} KS test",
-        "A good fit stays inside the band.",
+        "The model fits if the dark line stays inside the band.",
         partial(_ks, name),
         theme.model_colour(name),
     )
@@ -235,7 +237,7 @@ KS = {
 }
 
 
-@chart("ks", "KS test", "A good fit stays inside the band.")
+@chart("ks", "KS test", "The model fits if the dark line stays inside the band.")
 def model_test(model: ModelResult, kind: str | None) -> Figure:
     basis = "calibrated" if model.calibrated_tests else "textbook"
     return ks_figure(
@@ -245,8 +247,9 @@ def model_test(model: ModelResult, kind: str | None) -> Figure:
 
 @chart(
     "qq",
-    "Rescaled gaps against the exponential",
-    "On a model's own clock its gaps are exponential, so its points follow the diagonal.",
+    "Waits between jumps, against each model",
+    "Each wait is multiplied by the model's intensity. If the model is right, its points follow "
+    "the diagonal.",
 )
 def qq(models: Models) -> Figure:
     gaps = diagnostics.gap_quantiles(models)
@@ -257,20 +260,21 @@ def qq(models: Models) -> Figure:
             markers(MODELS[name].label, gaps.index, gaps[name], theme.model_colour(name), symbol, 5)
         )
     best = min(models, key=lambda name: models[name].ks_tests["gaps"].statistic)
-    takeaway = f"The gaps are nearest to exponential under {MODELS[best].label}."
+    takeaway = f"{MODELS[best].label} comes closest to explaining the waits between jumps."
     logarithmic = {"type": "log", "dtick": 1}
     return figure(
         traces,
         takeaway,
-        axis("Exponential quantile", **logarithmic),
-        axis("Rescaled gap", **logarithmic),
+        axis("Wait expected by the model", **logarithmic),
+        axis("Wait, adjusted for the intensity", **logarithmic),
     )
 
 
 @chart(
     "autocorrelation",
-    "Memory left in the gaps",
-    "If a model explains the clustering, its bars stay inside the 95% band.",
+    "Does one wait predict the next?",
+    "The bars show how a wait between jumps is correlated with later ones. If a model explains "
+    "the clustering, its bars stay inside the band.",
 )
 def memory(models: Models) -> Figure:
     table, limit = diagnostics.gap_memory(models)
@@ -285,14 +289,14 @@ def memory(models: Models) -> Figure:
     outside = ", ".join(
         f"{MODELS[name].label} {(table[name].abs() > limit).sum()}" for name in models
     )
-    takeaway = f"Lags outside the band, of {len(table)}: {outside}."
-    return figure(traces, takeaway, axis("Lag, jumps", dtick=1), axis("Autocorrelation"))
+    takeaway = f"Of each model's {len(table)} bars, so many lie outside the band: {outside}."
+    return figure(traces, takeaway, axis("Jumps later", dtick=1), axis("Autocorrelation"))
 
 
 @chart(
     "verdict",
     "The tests behind the verdict",
-    "A bar that stops short of the line rejects its hypothesis.",
+    "A bar under the line is evidence that the jumps cluster, or that the model does not fit.",
 )
 def verdict_tests(verdict: Verdict) -> Figure:
     p = verdict.p_values

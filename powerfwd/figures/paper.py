@@ -32,7 +32,7 @@ def findings(results: Results) -> list[str]:
         result for result in results.values() if isinstance(result, Analysis)
     ).curves.trade_dates
     said = [
-        f"Your quotes have {count(len(dates), 'trade date')}, from {date_text(dates[0])} to "
+        f"Your quotes have {count(len(dates), 'trading day')}, from {date_text(dates[0])} to "
         f"{date_text(dates[-1])}."
     ]
     for days, result in results.items():
@@ -41,7 +41,10 @@ def findings(results: Results) -> list[str]:
             continue
         text = f"At {days} days: {result.verdict.headline}"
         if result.models and (fit := result.models["hawkes"].hawkes) and fit.on_bound and fit.alpha:
-            text += " The Hawkes fit has β on a bound, so its α and β mean little."
+            text += (
+                " The data do not show how fast a jump's effect fades, so the Hawkes α and β mean "
+                "little."
+            )
         if result.mostly_on_rolls:
             text += (
                 f" Of the {len(result.jumps)} jumps, {result.jumps.on_roll.sum()} came when a "

@@ -105,8 +105,8 @@ def sample_quotes(
 @chart(
     "timeline",
     "Which contracts were quoted when",
-    "One row for each place in the queue: M+1 is next month. Blank is missing; stale is unchanged "
-    "for five quotes.",
+    "There is a row for each rolling contract, such as M+1, the front month. A blank is a missing "
+    "quote. A stale price has not changed for five quotes.",
 )
 def timeline(curves: Curves) -> Figure:
     states, days = quote_states(curves.arrays), curves.arrays.days
@@ -152,7 +152,7 @@ def timeline(curves: Curves) -> Figure:
     )
     if (gaps := np.diff(days)).max(initial=0) > MAX_GAP_DAYS:
         takeaway += (
-            f" Trade dates have {count(int(np.sum(gaps > MAX_GAP_DAYS)), 'gap')} of over "
+            f" The history has {count(int(np.sum(gaps > MAX_GAP_DAYS)), 'gap')} of over "
             f"{MAX_GAP_DAYS} days; the longest follows {date_text(days[np.argmax(gaps)])}."
         )
     y = {"type": "category", "autorange": "reversed", "showgrid": False, "tickfont": {"size": 9.5}}
@@ -162,7 +162,7 @@ def timeline(curves: Curves) -> Figure:
 @chart(
     "support",
     "Maturities that the data support",
-    "The share of trade dates whose curve reaches each maturity.",
+    "The share of trading days whose curve reaches each maturity.",
 )
 def support(curves: Curves, maturity: int) -> Figure:
     coverage = curves.arrays.coverage
@@ -179,7 +179,7 @@ def support(curves: Curves, maturity: int) -> Figure:
     takeaway = "The data support maturities from {:,} to {:,} days.".format(
         *curves.arrays.supported_maturities()
     )
-    y = axis("Trade dates", tickformat=".0%", range=[0, 1.12])
+    y = axis("Trading days", tickformat=".0%", range=[0, 1.12])
     return figure(
         [trace],
         takeaway,
@@ -210,9 +210,8 @@ def mismatch(curves: Curves) -> Figure:
 
 @chart(
     "amplification",
-    "Amplification",
-    "Cents that a one-cent error in the quotes can move the price at this maturity. About 2 is "
-    "good.",
+    "Sensitivity to quote errors",
+    "How far errors in the quotes can move the price at the chosen maturity. About 2 is good.",
 )
 def amplification(curves: Curves, maturity: int) -> Figure:
     values = curves.amplification(maturity)
@@ -223,14 +222,18 @@ def amplification(curves: Curves, maturity: int) -> Figure:
             )
         )
     trace = dated_line(
-        "Amplification", values, theme.ACCENT, 1, mode="lines" if len(values) > 30 else "markers"
+        "Sensitivity to quote errors",
+        values,
+        theme.ACCENT,
+        1,
+        mode="lines" if len(values) > 30 else "markers",
     )
     shapes = (
         [rule(HIGH_AMPLIFICATION, "high", "y")] if np.nanmax(values) > HIGH_AMPLIFICATION else []
     )
     takeaway = (
-        f"Amplification is {np.nanmedian(values):.1f} on a typical date, and at most "
-        f"{np.nanmax(values):,.1f}."
+        f"A one-cent error in the quotes can move this price by {np.nanmedian(values):.1f} cents "
+        f"on a typical day, and by {np.nanmax(values):,.1f} at most."
     )
     return figure(
         [trace], takeaway, DATE_AXIS, axis("Cents per cent", rangemode="tozero"), shapes=shapes

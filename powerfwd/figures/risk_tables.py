@@ -15,8 +15,8 @@ from powerfwd.risk.study import Study
 
 _MEASURES = {"var_95": "VaR 95%", "es_95": "ES 95%", "var_99": "VaR 99%", "es_99": "ES 99%"}
 _MEANING = (
-    "Value at risk (VaR) is the loss passed on 5% or 1% of paths, and expected shortfall (ES) the "
-    "mean loss there."
+    "Value at risk (VaR) is the loss that is exceeded in only 5% or 1% of the simulations. "
+    "Expected shortfall (ES) is the average loss in those."
 )
 
 
@@ -38,8 +38,9 @@ def legs(forecast: Forecast) -> TextTable:
         for name, leg in forecast.risk.iterrows()
     ]
     note = (
-        f"Simulated losses in {forecast.currency} by {date_text(forecast.dates[-1])}. {_MEANING} A "
-        "leg's figures are its own, and its share is of the position's ES at 95%."
+        f"Simulated losses in {forecast.currency} by {date_text(forecast.dates[-1])}. {_MEANING} "
+        "Each leg's figures are for that leg alone. Share is its part of the whole position's ES "
+        "at 95%."
     )
     return TextTable(("Leg", "MW", "Price", "MWh", *_MEASURES.values(), "Share"), rows, note)
 
@@ -84,7 +85,7 @@ def options(forecasts: list[Forecast]) -> TextTable:
             ]
     note = (
         f"On {first.risk.contract[first.main_leg]}, in {first.unit}, expiring on "
-        f"{date_text(expiry)}, with the Monte Carlo error."
+        f"{date_text(expiry)}. The figure after ± is the simulation's margin of error."
     )
     return TextTable(
         ("Option", *(text for f in priced for text in (FORECAST_MODELS[f.model], "Vol"))),
@@ -108,12 +109,12 @@ def scores(backtest: Backtest, product: str) -> TextTable:
     ]
     note = (
         f"For {'the whole position' if product == TOTAL else product}. EWMA and filtered history "
-        "are two standard methods. The error score is the pinball loss, and lower is better. Each "
-        "99% level should be passed 1% of the time. A p under 0.05 says that the breaches were "
-        "too many or too few (Kupiec), or came in runs."
+        "are two standard methods. A lower error score is better. The price should fall below its "
+        "lower 99% level 1% of the time, and rise above its upper one as often. A p-value under "
+        "0.05 says that such breaches were too many or too few, or that they came in runs."
     )
     return TextTable(
-        ("Model", "Error ÷ EWMA's", "Below", "Above", "Kupiec p", "Runs p"), rows, note
+        ("Model", "Error ÷ EWMA's", "Below", "Above", "Count, p", "Runs, p"), rows, note
     )
 
 

@@ -49,8 +49,8 @@ def _map(name: str, columns: Columns, maturity: int, threshold: float | None) ->
             for point in column or ()
         ):
             raise InputError(
-                "Only the GARCH scale can tell clustering of jumps from that of volatility. Choose "
-                "it in the settings."
+                "To tell clustering jumps from a volatile spell, set the volatility to GARCH in "
+                "Settings."
             )
         shown, grey = theme.faint(theme.JUMP, 0.5), theme.faint(theme.NEUTRAL, 0.12)
         colours = [[0, shown], [SIGNIFICANCE + 1e-6, shown], [SIGNIFICANCE + 2e-6, grey], [1, grey]]
@@ -85,7 +85,7 @@ def _map(name: str, columns: Columns, maturity: int, threshold: float | None) ->
         "ygap": 2,
         "colorscale": colours,
         "showscale": False,
-        "hovertemplate": "%{x} days, %{y} σ: %{text}<br>%{customdata} jumps<extra></extra>",
+        "hovertemplate": "%{x} days, threshold %{y}: %{text}<br>%{customdata} jumps<extra></extra>",
     }
     shapes = []
     if maturity in columns and threshold and threshold in THRESHOLDS:
@@ -105,7 +105,7 @@ def _map(name: str, columns: Columns, maturity: int, threshold: float | None) ->
         [trace],
         takeaway,
         axis("Maturity, days", **cells),
-        axis("Threshold, σ", **cells),
+        axis("Threshold", **cells),
         shapes=shapes,
         margin={"t": 8},
     )
@@ -115,22 +115,23 @@ MAPS = [
     Chart(
         "map-clustering",
         "Do the jumps cluster?",
-        "The verdict's p-value; orange is yes. A few cells in a hundred are orange by chance. "
-        "Click one to use it.",
+        "Each cell gives the p-value for one maturity and threshold. Orange means that the jumps "
+        "cluster, as a few cells in a hundred do by chance. Click a cell to use its settings.",
         partial(_map, "clustering"),
     ),
     Chart(
         "map-branching",
         "Branching ratio of the detected jumps",
-        "Further jumps that each triggers. It means little without clustering, and is blank if it "
-        "never fades.",
+        "How many further jumps each jump triggers. It means little unless the jumps cluster. It "
+        "is blank where the effect never fades.",
         partial(_map, "branching"),
     ),
     *(
         Chart(
             f"map-{name}",
             f"{MODELS[name].label} p-value",
-            "Grey is rejected at 5%.",
+            "Each cell gives the p-value of the model's KS test. In grey cells the model does not "
+            "fit.",
             partial(_map, name),
         )
         for name in PAPER_MODELS
@@ -141,7 +142,7 @@ MAPS = [
 @chart(
     "moving",
     "Branching ratio of the detected jumps, over a moving window",
-    "For the window that ends at each date, averaged over half-lives. The band holds the "
+    "Each point is estimated from the window of dates that ends there. The band holds the "
     "likeliest 80% of the values.",
 )
 def moving(result: Analysis) -> Figure:
@@ -160,14 +161,14 @@ def moving(result: Analysis) -> Figure:
         for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
     ]
     name, look = (
-        f"Window of {found.width:,} trade dates",
+        f"Window of {found.width:,} trading days",
         {"mode": "lines+markers", "marker": {"size": 4}},
     )
     traces.append(line(name, iso(found.days), found.ratio, colour, 2, **look))
     takeaway = (
-        f"It runs from {np.nanmin(found.ratio):.2f} to {np.nanmax(found.ratio):.2f}, and over the "
-        f"whole range it is {found.whole:.2f}. Even jumps that fall at random give about 0.15 in "
-        "such a window."
+        f"The branching ratio runs from {np.nanmin(found.ratio):.2f} to "
+        f"{np.nanmax(found.ratio):.2f}, and over the whole date range it is {found.whole:.2f}. "
+        "Even jumps that fall at random give about 0.15 in such a window."
     )
     shapes = [rule(found.whole, f"whole range: {found.whole:.2f}", "y")]
     return figure(

@@ -143,10 +143,10 @@ FANS = [
 @chart(
     "chances",
     "Chance of a jump",
-    "Bars start from today's intensity. Dashes start from its long-run level.",
+    "The bars show the chance from today. The dashes show it at a typical time.",
 )
 def chances(by_model: Mapping[str, list[tuple[float, float]]]) -> Figure:
-    horizons = [f"Next {count(steps, 'trade date')}" for steps in CHANCE_STEPS]
+    horizons = [f"Next {count(steps, 'trading day')}" for steps in CHANCE_STEPS]
     traces = []
     for index, (name, pairs) in enumerate(by_model.items()):
         today, usual = np.array(pairs).T
@@ -166,7 +166,7 @@ def chances(by_model: Mapping[str, list[tuple[float, float]]]) -> Figure:
             markers(label, horizons, usual, None, "line-ew-open", 22, legendrank=2000, **look)
         )
     takeaway = (
-        f"Under {MODELS[name].label} the chance of a jump within {CHANCE_STEPS[1]} trade dates is "
+        f"Under {MODELS[name].label} the chance of a jump within {CHANCE_STEPS[1]} trading days is "
         f"{today[1]:.0%}, against {usual[1]:.0%} at its long-run intensity."
     )
     spacing = {"scattermode": "group", "bargap": 0.25, "scattergap": 0.25}
@@ -178,7 +178,8 @@ def chances(by_model: Mapping[str, list[tuple[float, float]]]) -> Figure:
 @chart(
     "smile",
     "Implied volatility",
-    "The Black volatility that gives each option's price. Higher means dearer.",
+    "The volatility that gives each option's price in Black's formula. A higher one means a "
+    "dearer option.",
 )
 def smile(forecasts: list[Forecast]) -> Figure:
     priced = [forecast for forecast in forecasts if len(forecast.options)]
@@ -213,8 +214,8 @@ def smile(forecasts: list[Forecast]) -> Figure:
 @chart(
     "record",
     "Past forecasts against what followed",
-    "Each forecast used only the quotes up to its date. A right model is passed once in 100 on "
-    "each side.",
+    "Each forecast used only the quotes up to its date. With a correct model, one move in 100 "
+    "falls outside each edge.",
 )
 def record(backtest: Backtest, product: str) -> Figure:
     rows = backtest.relative_moves(product)
@@ -231,7 +232,7 @@ def record(backtest: Backtest, product: str) -> Figure:
     cases = int(rows.change.count())
     takeaway = (
         f"{'The position' if whole else product} passed a 99% level {count(len(passed), 'time')} "
-        f"in {count(cases, 'case')}. A right model would be passed about "
+        f"in {count(cases, 'case')}. A correct model would expect that about "
         f"{count(round(0.02 * cases), 'time')}."
     )
     span = backtest.span
@@ -282,5 +283,5 @@ def later_curves(prices: pd.Series, later: pd.DataFrame, steps: int) -> Figure:
     ]
     traces.append(line("Today", prices.index, prices, None, 2.2))
     return figure(
-        traces, f"Simulated curves after {count(steps, 'trade date')}.", DATE_AXIS, axis("Price")
+        traces, f"Simulated curves after {count(steps, 'trading day')}.", DATE_AXIS, axis("Price")
     )

@@ -37,7 +37,7 @@ def parameters(result: Analysis) -> TextTable:
     for (model, name), estimate, error, low, high, unit in result.params.itertuples():
         interval = "" if pd.isna(low) else f"{number(low)} to {number(high)}"
         if not interval and model in models and (fit := models[model].hawkes):
-            interval = "on a bound" if fit.on_bound or not fit.alpha else "not identified"
+            interval = "not determined" if fit.on_bound or not fit.alpha else "not determined"
         heading = (
             "" if model == previous else MODELS[model].label if model in models else model.title()
         )
@@ -48,7 +48,13 @@ def parameters(result: Analysis) -> TextTable:
     return TextTable(
         columns,
         rows,
-        " ".join(["A step is one trade date.", DETECTED_ONLY, *models.summary_notes()]),
+        " ".join(
+            [
+                "Rates count from one quote to the next, which in daily quotes is a trading day.",
+                DETECTED_ONLY,
+                *models.summary_notes(),
+            ]
+        ),
         (0, 1, 5),
     )
 
@@ -66,31 +72,30 @@ def comparison(result: Analysis) -> TextTable:
                 absent if pd.isna(test.p_calibrated) else calibrated,
             ]
         rows.append([*row, f"{fit.out_of_sample:+,.1f}" if holdout else "–"])
-    notes = ["The paper tests CBI on times, and the others on gaps. ± is the Monte Carlo error."]
+    notes = [
+        "The paper tests CBI on the dates of the jumps, and the other models on the waits between "
+        "them. D is the KS distance, and the figure after ± is the simulation's margin of error."
+    ]
     if models["poisson"].sample.daily:
-        notes.append(
-            "D is the textbook's distance; the calibrated test of gaps spreads each over its day."
-        )
+        notes.append("The calibrated test allows for jumps being dated only to the day.")
     if ratio := models["hawkes"].likelihood_ratio:
         notes.append(
-            f"Hawkes against Poisson: likelihood ratio {ratio.statistic:,.1f}, bootstrap "
-            f"{p_phrase(ratio.p_value)}."
+            f"The likelihood-ratio test of Hawkes against Poisson gives {ratio.statistic:,.1f} "
+            f"({p_phrase(ratio.p_value)})."
         )
     if size_test := result.size_test:
-        notes.append(
-            f"Exponential sizes above the threshold: calibrated {p_phrase(size_test.p_value)}."
-        )
+        notes.append(f"The test of exponential jump sizes gives {p_phrase(size_test.p_value)}.")
     if holdout:
         notes.append(
-            "Out of sample is log-likelihood above Poisson's: fitted on "
-            f"{count(holdout.training_jumps, 'jump')} up to {date_text(holdout.split)}, and scored "
-            f"on the {holdout.test_jumps:,} after."
+            "For the last column, the models were fitted on the "
+            f"{count(holdout.training_jumps, 'jump')} up to {date_text(holdout.split)} and scored "
+            f"on the {holdout.test_jumps:,} after. A positive score beats Poisson."
         )
     else:
         notes.append("The first 70% of the range has too few jumps for an out-of-sample score.")
     tests = [
         heading
-        for kind in ("Gaps", "Times")
+        for kind in ("Waits", "Dates")
         for heading in (f"{kind}: D", "Textbook p", "Calibrated p")
     ]
     return TextTable(
@@ -149,7 +154,7 @@ def jumps(result: Analysis) -> TextTable:
             "Date",
             f"Size, {result.unit}",
             "Price before",
-            "In σ",
+            "× volatility",
             "On a roll",
             *(["Pass"] if passes else []),
         ),
@@ -194,7 +199,19 @@ def hidden_scores(scores: pd.DataFrame) -> TextTable:
         [str(name).capitalize(), *(f"{error:.2f}%" for error in row), f"{scores.cases[name]:,}"]
         for name, row in errors.iterrows()
     ]
-    note = "The curve beats both baselines." if (errors.curve <= errors.min(axis=1)).all() else ""
+    note = (
+        "The curve beats both spreadsheet rules."
+        if (errors.curve <= errors.min(axis=1)).all()
+        else ""
+    )
     return TextTable(
-        ("Hidden", "The curve", "Flat at the parent", "Parent × past ratios", "Cases"), rows, note
+        (
+            "Hidden contracts",
+            "The curve",
+            "Its quarter's or year's price",
+            "That price × past ratios",
+            "Cases",
+        ),
+        rows,
+        note,
     )

@@ -32,7 +32,7 @@ class HawkesFit(Result):
     ----------
     mu, alpha, beta : The baseline, the excitation and its rate of decay, for one unit of time.
     loglik : The log-likelihood.
-    branching_ratio : How many events each event begets directly.
+    branching_ratio : How many events each event triggers directly.
     on_bound : Whether β lies on a bound of its search range.
     standard_errors, intervals : By name, at 95%. Both are empty where the optimum is not interior.
     """
@@ -79,20 +79,20 @@ class HawkesFit(Result):
         notes = []
         if self.alpha == 0:
             notes.append(
-                "α is 0, on its bound: the fit finds no excitation, so β means nothing and has no "
-                "interval."
+                "The fit finds that events do not trigger further events (α is 0). So the rate of "
+                "decay β means nothing, and has no interval."
             )
         elif self.on_bound:
             notes.append(
-                "β is on a bound of its search range: the data do not fix how fast excitation "
-                "fades, so no intervals are given."
+                "The data do not show how fast an event's effect fades (β is on a bound of its "
+                "search range), so no intervals are given."
             )
         elif not self.intervals:
-            notes.append("The likelihood is flat at the optimum, so no intervals are given.")
+            notes.append("Many parameter values fit equally well, so no intervals are given.")
         if not self.stationary:
             notes.append(
-                f"The fit is not stationary: its branching ratio is {self.branching_ratio:.2f}, "
-                "not below 1."
+                f"Each event triggers {self.branching_ratio:.2f} more on average. With 1 or more "
+                "the fit is not stationary, and events would multiply without limit."
             )
         return notes
 

@@ -137,7 +137,7 @@ class ProportionalModel(Model):
 
 class PoissonModel(ProportionalModel):
     name, label = "poisson", "Poisson"
-    quantities: ClassVar = {"rate": ("Rate", "jumps per step")}
+    quantities: ClassVar = {"rate": ("Rate", "jumps per trading day")}
 
     def weights(self, sample: Sample) -> None:
         return None
@@ -148,7 +148,7 @@ class PoissonModel(ProportionalModel):
 
 class CBIModel(ProportionalModel):
     name, label, paper_test = "cbi", "CBI", "arrivals"
-    quantities: ClassVar = {"gamma": ("γ", "jumps per step, per {unit} of price")}
+    quantities: ClassVar = {"gamma": ("γ", "jumps per trading day, per {unit} of price")}
 
     def suits(self, sample: Sample) -> bool:
         return sample.level is not None
@@ -164,11 +164,11 @@ class HawkesModel(Model):
     name, label = "hawkes", "Hawkes"
     marked: ClassVar[bool] = False
     quantities: ClassVar = {
-        "mu": ("Baseline μ", "jumps per step"),
-        "alpha": ("Excitation α", "jumps per step"),
-        "beta": ("Decay β", "per step"),
+        "mu": ("Baseline μ", "jumps per trading day"),
+        "alpha": ("Excitation α", "jumps per trading day"),
+        "beta": ("Decay β", "per trading day"),
         "branching_ratio": ("Branching ratio", "jumps per jump"),
-        "half_life": ("Half-life", "steps"),
+        "half_life": ("Half-life", "trading days"),
     }
 
     def fit(self, sample: Sample) -> Fit:
@@ -222,7 +222,7 @@ class MarkedHawkesModel(HawkesModel):
 
     name, label, marked = "marked_hawkes", "Marked Hawkes", True
     quantities: ClassVar = HawkesModel.quantities | {
-        "alpha": ("Excitation α", "jumps per step, per {unit} of jump")
+        "alpha": ("Excitation α", "jumps per trading day, per {unit} of jump")
     }
 
     def suits(self, sample: Sample) -> bool:

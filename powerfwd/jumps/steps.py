@@ -36,7 +36,7 @@ class Steps:
 def make_steps(curves: CurveRange, maturity: int, increments: str) -> Steps:
     if len(curves) <= MIN_STEPS:
         raise InputError(
-            f"Jumps need more trade dates: there {'is' if len(curves) == 1 else 'are'} only "
+            f"Jumps need more trading days: there {'is' if len(curves) == 1 else 'are'} only "
             f"{len(curves)} here, from {date_text(curves.days[0])}. Widen the date range or bring "
             "a longer history."
         )

@@ -59,8 +59,8 @@ def garch_volatility(steps: Steps, fitted_on: int | None = None) -> Volatility:
         )
     if moving.mean() < 0.8:
         notes.append(
-            f"The price did not move on {1 - moving.mean():.0%} of dates. Those are left out of "
-            "its volatility and of the test for clustering."
+            f"The price did not move on {1 - moving.mean():.0%} of dates. Those days are left out "
+            "of its volatility and of the test for clustering."
         )
     if low := int((steps.level < floor).sum()):
         notes.append(

@@ -6,6 +6,7 @@ import numpy as np
 
 from powerfwd._core.days import Ints, date_text
 from powerfwd._core.option_names import written
+from powerfwd._core.text import count
 from powerfwd.errors import AmbiguityError, InputError
 from powerfwd.market.contracts.vendors import KNOWN_MARKETS
 from powerfwd.market.market import split_markets
@@ -97,7 +98,8 @@ def assemble(parts: list[Rows], options: ReadOptions, reading: ReadingLog) -> As
         raise AmbiguityError(
             f"{period_name(start[first], end[first])} has two prices on "
             f"{date_text(trade[first])}: {price[first]:g} in {place(at - 1)} and "
-            f"{price[second]:g} in {place(at)} ({clash.sum():,} such in all).",
+            f"{price[second]:g} in {place(at)} (that happens {count(int(clash.sum()), 'time')} in "
+            "all).",
             "duplicates",
             ("first", "last"),
         )

@@ -59,8 +59,8 @@ def stubs(quotes: pd.DataFrame) -> str | None:
     if odd.mean() < 0.5 or len(days) < 2 or np.median(np.diff(days)) < 20:
         return None
     return (
-        f"delivery is a stub of days, such as {period_name(int(start[odd][0]), int(end[odd][0]))}, "
-        "as if at an expiry"
+        "delivery lasts only a few days, such as "
+        f"{period_name(int(start[odd][0]), int(end[odd][0]))}, so the dates may be expiries"
     )
 
 

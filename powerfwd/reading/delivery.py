@@ -150,8 +150,8 @@ def named_by_dates(
     if expiry_headed and not closing:
         return "expiry"
     cause = (
-        f"The contracts in {label} are named by dates such as {iso(days[:1])[0]}, which open no "
-        "month."
+        f"The contracts in {label} are named by dates such as {iso(days[:1])[0]}, which are not "
+        "the first of a month."
     )
     raise AmbiguityError(cause, "dates_mark", ("expiry", "delivery"))
 

@@ -60,7 +60,7 @@ class ReadOptions(Options):
         "The column of asks. The price column then holds the bids, and each quote is their mid.",
     )
     ignore_columns: tuple[str, ...] | None = option(
-        None, _COLUMNS, "Not used", "Columns that must play no part."
+        None, _COLUMNS, "Not used", "Columns to ignore."
     )
     market_columns: tuple[str, ...] | None = option(
         None,
@@ -84,13 +84,14 @@ class ReadOptions(Options):
         "A table that corrects contract names, with the columns name, period and market.",
     )
     trade_date: dt.date | None = option(
-        None, DATE, "One trade date", "The trade date of a table that gives none."
+        None, DATE, "One trade date", "The trade date of the prices, if the file does not say."
     )
     contract: str | None = option(
         None,
         _CONTRACT,
         "One contract",
-        "The contract that the prices are for, if the file does not say, such as M+1.",
+        "The contract that the prices are for, if the file does not say. For example, M+1 for the "
+        "front month.",
     )
     date_order: str | None = option(
         None,
@@ -120,7 +121,7 @@ class ReadOptions(Options):
         None,
         choice_rule(tuple(KINDS.values())),
         "Names without a length are",
-        "The length of contracts whose names give none.",
+        "How long the contracts are, if their names do not say.",
     )
     dates_mark: str | None = option(
         None,
@@ -138,15 +139,15 @@ class ReadOptions(Options):
     expiry_days: int | None = option(
         None,
         number_rule(0, 60, whole=True),
-        "Expiry: trade dates before delivery",
-        "Rolling contracts last trade N trade dates before delivery.",
+        "Expiry: trading days before delivery",
+        "How many trading days before delivery a rolling contract last trades.",
         unset="as the prices show, or else 1",
     )
     front_month: str | None = option(
         None,
         choice_rule({"next": "The next", "current": "In delivery"}),
-        "First rolling month",
-        "Whether the first rolling month is the next to start, or the one in delivery.",
+        "The front month is",
+        "Whether the front month is the next month to start, or the one in delivery.",
     )
     year_starts: int | None = option(
         None,
@@ -159,7 +160,8 @@ class ReadOptions(Options):
         None,
         choice_rule({"end": "Its end", "start": "Its start"}),
         "A year is named by",
-        "Whether such a year bears the number of its end or of its start.",
+        "For years that do not start in January: whether a year is named after the one in which "
+        "it ends or starts.",
         unset="end",
     )
     encoding: str | None = option(

@@ -238,7 +238,7 @@ def _state_roll(found: Roll, used: int, subject: str, file: Conventions) -> None
         return (
             "the last trade date before delivery"
             if days <= 1
-            else f"{days} trade dates before delivery"
+            else f"{days} trading days before delivery"
         )
 
     option = written("expiry_days", max(used, 1))
@@ -259,7 +259,7 @@ def _state_roll(found: Roll, used: int, subject: str, file: Conventions) -> None
         )
     if found.contradicted:
         file.reading.warn(
-            f"{subject} do not move up their queue on the dates assumed. Check what their names "
+            f"{subject} do not seem to roll on the dates that were assumed. Check what their names "
             "mean."
         )
 

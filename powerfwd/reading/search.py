@@ -125,7 +125,7 @@ class Search:
                 if not fault.excused:
                     if log is self._first_log:
                         log.names = list_names(found.assembled.parts, found.assembled.markets)
-                    raise InputError(f"As read, {fault.text}. That is unlike a market of futures.")
+                    raise InputError(f"These files seem to have been misread: {fault.text}.")
             log.doubts += 1
             log.warn(f"{fault.text}. Check how the files were read.")
         return found
@@ -250,8 +250,8 @@ class Search:
         ):
             choice, found = next(iter(passed.items()))
             found.quotes.reading_log.note(
-                f"Read with {written(doubt.option, choice)}: no other choice gives a different, "
-                "sound market."
+                f"Read with {written(doubt.option, choice)}: no other choice gives believable "
+                "prices that differ from these."
             )
             return found
         if len(asking) == 1 and not passed:
@@ -261,7 +261,8 @@ class Search:
                 doubt.cause, doubt.option, [c for c in doubt.choices if c in passed or c in asking]
             )
         raise InputError(
-            f"{doubt.cause} No answer to that gives a sound market. {next(iter(failed.values()))}"
+            f"{doubt.cause} No answer to that gives believable prices. "
+            f"{next(iter(failed.values()))}"
         )
 
 

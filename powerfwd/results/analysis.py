@@ -29,9 +29,9 @@ from powerfwd.settings import Settings
 
 CHARTS = ("price", "increments", "sizes", "intensities", "qq")
 PRICE_QUANTITIES = {
-    "sigma": ("Volatility σ", "√({unit}) per √step"),
+    "sigma": ("Volatility σ", "√({unit}) per √day"),
     "delta": ("Jump size δ", "per {unit}"),
-    "mean_reversion": ("Mean reversion", "per step"),
+    "mean_reversion": ("Mean reversion", "per trading day"),
 }
 
 
@@ -231,8 +231,8 @@ class Analysis(Result):
         """The number of jumps beside the number that normal noise would give."""
         jumps = self.detection
         return (
-            f"{len(jumps):,} of {count(len(self.steps), 'move')} pass {jumps.threshold:g} σ. "
-            f"Normally distributed moves would give about {jumps.expected_by_chance:,.0f}."
+            f"Of {count(len(self.steps), 'move')}, {len(jumps):,} passed {jumps.threshold:g} times "
+            f"the volatility. Ordinary noise would give about {jumps.expected_by_chance:,.0f}."
         )
 
     def _shape(self) -> list[float] | None:
@@ -322,10 +322,12 @@ class Analysis(Result):
         return [
             *self.verdict.summary_sentences(),
             f"{self.chances.headline} {self.chances.detail}".strip(),
-            f"{self.curves.quotes.markets[0] or 'Quotes'}: {count(len(dates), 'trade date')}, "
-            f"{date_text(dates[0])} to {date_text(dates[-1])}. Method {found.settings.method}, "
-            f"threshold {self.threshold:g} σ.",
-            f"{self.chance_sentence} {found.jumps.on_roll.sum()} of the jumps fell on rolls.",
+            f"{self.curves.quotes.markets[0] or 'Quotes'}: {count(len(dates), 'trading day')}, "
+            f"{date_text(dates[0])} to {date_text(dates[-1])}. This is the "
+            f"{found.settings.method} method, with a threshold of {self.threshold:g} times the "
+            "volatility.",
+            f"{self.chance_sentence} A contract rolled on the day of {found.jumps.on_roll.sum()} "
+            "of the jumps.",
         ]
 
     def _tables(self) -> dict[str, pd.DataFrame]:

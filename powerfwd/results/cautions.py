@@ -29,8 +29,8 @@ def cautions(found: Findings, price: Floats) -> list[str]:
     ):
         fact = (
             f"{jumps.on_roll.sum()} of {len(jumps)} jumps fall on the {steps.on_roll.mean():.0%} "
-            "of trade dates when the list of contracts changed: the spline moved, perhaps not the "
-            "market."
+            "of trading days when the list of contracts changed: the curve was reshaped, and the "
+            "market may not have moved."
         )
         notes.append(Caution(fact, ("Count only moves of quoted prices", "increments", "market")))
     notes += maturity_warnings(found.curves.arrays, found.settings, found.maturity, price)
@@ -48,14 +48,14 @@ def cautions(found: Findings, price: Floats) -> list[str]:
     notes += jumps.volatility.notes
     if found.asked.threshold is None and jumps.threshold < USUAL_THRESHOLD:
         notes.append(
-            f"At {USUAL_THRESHOLD:g} σ this range has under {WANTED_JUMPS} jumps, so the threshold "
-            f"was lowered to {jumps.threshold:g} σ. Some of these jumps are only large ordinary "
-            "moves."
+            f"With a threshold of {USUAL_THRESHOLD:g} this date range has fewer than "
+            f"{WANTED_JUMPS} jumps, so it was lowered to {jumps.threshold:g}. Some of these jumps "
+            "are only large ordinary moves."
         )
     if found.models and not jumps.volatility.model and len(jumps) < 2 * jumps.expected_by_chance:
         fact = (
-            f"Pure noise would give about {jumps.expected_by_chance:,.0f} of these {len(jumps):,} "
-            "jumps."
+            f"Ordinary noise alone would give about {jumps.expected_by_chance:,.0f} of these "
+            f"{len(jumps):,} jumps."
         )
         notes.append(
             Caution(fact, ("Raise the threshold", "threshold", f"{jumps.threshold + 0.5:g}"))
@@ -65,7 +65,7 @@ def cautions(found: Findings, price: Floats) -> list[str]:
     ):  # on the GARCH scale the verdict does not rest on this fit
         notes += [f"Hawkes: {note}" for note in found.models["hawkes"].summary_notes()]
     notes += [
-        f"No move is measured on {count(number, 'trade date')}: {reason}."
+        f"No move is measured on {count(number, 'trading day')}: {reason}."
         for reason, number in steps.unusable.items()
     ]
     if found.asked.maturity is None and found.maturity != USUAL_MATURITY:

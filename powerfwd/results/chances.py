@@ -138,7 +138,7 @@ class Chances(Result):
         if self._obstacle:
             return self._obstacle
         kind = "daily" if self.spacing.daily else "weekly" if self.spacing.even else "single"
-        span = f"{AHEAD} trading days" if self.spacing.daily else self.spacing.span(AHEAD)
+        span = self.spacing.span(AHEAD)
         chance = self._walk.chances[self._close, FORECASTERS.index(str(self.model)), -1]
         return (
             f"The chance of a {kind} {_MOVES[self.direction]} above {self._move:.1%} in the next "
@@ -153,11 +153,12 @@ class Chances(Result):
         why = (
             "the model with the best record so far"
             if self._has_record
-            else "as no model has a record yet"
+            else "since no model has a record yet"
         )
         return (
-            f"By {LABELS[str(self.model)]}, {why}. It is for the price {self._found.maturity:,} "
-            f"days ahead, at the close of {date_text(self._days[self._close])}."
+            f"That is the forecast of {LABELS[str(self.model)]}, {why}. It is for the price "
+            f"{self._found.maturity:,} days ahead, as of the close of "
+            f"{date_text(self._days[self._close])}."
         )
 
     @property

@@ -307,7 +307,7 @@ class Curves(Result):
 
     def summary_headline(self) -> str:
         days = self.arrays.days
-        return f"{count(len(self), 'trade date')}, {date_text(days[0])} to {date_text(days[-1])}"
+        return f"{count(len(self), 'trading day')}, {date_text(days[0])} to {date_text(days[-1])}"
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         date = self.today

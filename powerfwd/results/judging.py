@@ -17,7 +17,7 @@ from powerfwd.results.verdict import Verdict
 
 TEST_LABELS = {
     "clustering": "Random placement",
-    "without_episode": "Without the densest episode",
+    "without_episode": "Without the busiest episode",
     "sharpest": "The sharpest moves",
 }
 ENOUGH_MOVES = 2000  # with fewer, simulated markets with strong clustering are mostly missed
@@ -111,15 +111,15 @@ def _beyond_volatility(found: Findings) -> Verdict:
             headline = (
                 f"{_TOO_SHORT} They do in one episode, {date_text(first)} to {date_text(last)}."
             )
-        detail = f"{_closer(found, test)}, but not without that episode ({p_phrase(p_rest)})."
+        detail = f"{_closer(found, test)}. Without that episode they do not ({p_phrase(p_rest)})."
         detail += " One leap in volatility can do this."
         verdict = replace(
             verdict, headline=headline, detail=detail, answer="one episode", episode=(first, last)
         )
     elif jumps < _FEWEST_FOR_NO:
         detail = (
-            f"{jumps} jumps could hardly show any clustering. Widen the date range, or lower the "
-            "threshold."
+            f"{count(jumps, 'jump')} could hardly show any clustering. Widen the date range, or "
+            "lower the threshold."
         )
         return replace(
             verdict, headline=_too_few(found), detail=detail, clustered=None, answer="too few jumps"
@@ -159,7 +159,7 @@ def _closer(found: Findings, test: Clustering) -> str:
 def _yes(verdict: Verdict, found: Findings, evidence: ClusterTests) -> Verdict:
     test, headline = evidence.tests, "The jumps cluster, beyond what volatility explains."
     detail = (
-        f"{_closer(found, test)}, also without their densest episode "
+        f"{_closer(found, test)}. That also holds without their busiest two months "
         f"({p_phrase(test.without_episode.p_value)})."
     )
     if test.sharpest:
@@ -218,16 +218,20 @@ def _bunching(found: Findings) -> tuple[bool | None, str]:
     if p <= SIGNIFICANCE and _excited(models, basis):
         return (
             True,
-            f"Yes, the {moves:,} largest came in bunches ({p_phrase(p)}). Changing volatility "
-            "alone can cause that.",
+            f"Yes, the {moves:,} largest moves came in bunches ({p_phrase(p)}). Changing "
+            "volatility alone can cause that.",
         )
     if p <= SIGNIFICANCE:
         return (
             False,
-            f"The {moves:,} largest are not spread at random ({p_phrase(p)}), but form no bunches "
-            "that fade.",
+            f"The {moves:,} largest are not spread at random ({p_phrase(p)}), but they do not "
+            "come in bursts either.",
         )
-    return False, f"No evidence: the {moves:,} largest could have fallen at random ({p_phrase(p)})."
+    return (
+        False,
+        f"There is no evidence of that. The {moves:,} largest moves could have fallen at random "
+        f"({p_phrase(p)}).",
+    )
 
 
 def _as_the_paper_asks(found: Findings) -> Verdict:
@@ -256,22 +260,22 @@ def _as_the_paper_asks(found: Findings) -> Verdict:
         for name, error in errors.items()
         if abs(p[name] - SIGNIFICANCE) < 2 * error
     ]:
-        detail += f" For {listed(close)} this is a close call, within Monte Carlo error."
+        detail += f" For {listed(close)} this is a close call, which another seed could reverse."
     if clustered and found.settings.scale == "global":
         detail += _one_spell(found.jumps.times, len(found.steps))
     if jumps < FEW_JUMPS:
         detail += (
-            f" With only {jumps} jumps the tests have little power, so a model that is not "
-            "rejected may well be wrong."
+            f" With only {jumps} jumps the tests are weak, so a model that passes may still be "
+            "wrong."
         )
     if basis == "calibrated" and 1 / (found.settings.replicates + 1) > SIGNIFICANCE:
         detail += (
-            f" With {count(found.settings.replicates, 'replicate')} no model can be rejected; use "
-            "99 or more."
+            f" With only {count(found.settings.replicates, 'simulation')}, no model can be "
+            "rejected. Use 99 or more."
         )
     detail += (
-        " On this scale, changing volatility alone could explain any clustering; the GARCH scale "
-        "allows for it."
+        " This takes no account of volatile spells, which alone can make jumps cluster. Set the "
+        "volatility to GARCH to allow for them."
     )
     bunched = clustered if found.settings.scale == "global" else None
     return Verdict(
@@ -288,6 +292,6 @@ def _one_spell(times: Floats, steps: int) -> str:
     if share > _SPELL_STEPS:
         return ""
     return (
-        f" But {most} of the {len(times)} jumps fall within {max(share, 0.01):.0%} of the range: "
-        "one volatile spell."
+        f" But {most} of the {len(times)} jumps fall within {max(share, 0.01):.0%} of the date "
+        "range, so they may be one volatile spell."
     )

@@ -46,7 +46,7 @@ def which_model(found: Findings, verdict: Verdict) -> tuple[str | None, tuple[st
         nearest = min(aic, key=aic.__getitem__)
         headline = "None of the models describes the jumps."
         said = [
-            f"Each is rejected. {_label(nearest)} has the best likelihood, but fails "
+            f"Each fails a test. {_label(nearest)} comes closest overall, but fails "
             f"{rejected[nearest]}."
         ]
     else:
@@ -84,8 +84,8 @@ def _label(name: str) -> str:
 def _against(best: str, ties: list[str], standing: list[str], aic: dict[str, float]) -> str:
     if ahead := [_label(name) for name in standing if aic[name] < aic[best] - _TIE]:
         return (
-            f". {listed(ahead)} would fit more closely, but the clustering that this takes is not "
-            "shown"
+            f". {listed(ahead)} would fit more closely, but only if the jumps cluster, and that "
+            "has not been shown"
         )
     if ties:
         return (
@@ -98,9 +98,7 @@ def _against(best: str, ties: list[str], standing: list[str], aic: dict[str, flo
 def _failures(rejected: dict[str, str], aic: dict[str, float], best: str) -> list[str]:
     """A rejected model with as good a likelihood needs a word of its own."""
     close = [name for name in rejected if aic[name] <= aic[best] + _TIE]
-    said = [
-        f"{_label(name)} has as good a likelihood, but fails {rejected[name]}." for name in close
-    ]
+    said = [f"{_label(name)} comes as close overall, but fails {rejected[name]}." for name in close]
     if others := [_label(name) for name in rejected if name not in close]:
         said.append(f"{listed(others)} {'is' if len(others) == 1 else 'are'} rejected.")
     return said

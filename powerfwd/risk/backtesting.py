@@ -104,7 +104,7 @@ def walk_forward(plan: Plan) -> Work[Backtest]:
     scored = [~np.isnan(own[:, 0] * held.change) for own, held in zip(desk, holdings, strict=True)]
     if not np.any(scored[0] if plan.position else scored):
         raise InputError(
-            f"A backtest needs over {FEWEST_DATES} trade dates with positive prices, and then "
+            f"A backtest needs over {FEWEST_DATES} trading days with positive prices, and then "
             "dates on which "
             f"{'every leg has a price' if plan.position else 'the products are quoted'}."
         )

@@ -55,7 +55,7 @@ class DeskHistory:
         days = reduce(np.intersect1d, [own.days for own in moves])[-MEMORY:]
         if len(days) < FEWEST_DATES:
             raise ShortHistoryError(
-                f"The desk model needs {FEWEST_DATES} trade dates on which a contract has a "
+                f"The desk model needs {FEWEST_DATES} trading days on which a contract has a "
                 f"positive price, as it had the day before. These quotes have {len(days)}."
             )
         legs = leg_history(returns, opening.market, opening.start, opening.end, opening.day, days)
@@ -259,9 +259,9 @@ class _Paper:
         self._neutral, self.bars_options = martingale_under_q(fitted.factor, self._xi), ""
         if self._neutral.branching_ratio >= 1:
             self.bars_options = (
-                f"At this jump risk, {FORECAST_MODELS[fitted.name]} is not stationary under Q: its "
-                f"branching ratio is {self._neutral.branching_ratio:.2f}. So it prices no options; "
-                "lower the jump risk."
+                f"At this jump risk, {FORECAST_MODELS[fitted.name]} would make jumps multiply "
+                f"without limit, since its branching ratio is {self._neutral.branching_ratio:.2f}. "
+                "So it prices no options. Lower the jump risk."
             )
 
     def _prices(self, factor: Factor) -> Iterator[Floats]:

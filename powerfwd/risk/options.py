@@ -48,13 +48,16 @@ class ForecastOptions(Options):
     )
     leave_out: LeaveOut = option(None, ROWS, "Leave out rows", _LEFT_OUT)
     horizon: int = option(
-        10, number_rule(1, 500, whole=True), "Horizon, trade dates", "Trade dates to look ahead."
+        10,
+        number_rule(1, 500, whole=True),
+        "Horizon, trading days",
+        "How many trading days to look ahead.",
     )
     model: str = option(
         "desk",
         choice_rule(FORECAST_MODELS),
         "Model",
-        "The desk model, which goes beyond the paper, or the paper's.",
+        "The model of the prices: the desk model, or one of the paper's.",
     )
     as_of: dt.date | None = option(
         None,
@@ -64,26 +67,27 @@ class ForecastOptions(Options):
         unset="the last on which the position is well quoted",
     )
     paths: int = option(
-        10_000, number_rule(100, 200_000, whole=True), "Paths", "How many paths to simulate."
+        10_000, number_rule(100, 200_000, whole=True), "Paths", "How many price paths to simulate."
     )
     interest: float = option(
         0.0,
         number_rule(-0.2, 0.5, metavar="RATE"),
         "Interest, as 0.03",
-        "The continuous yearly rate that discounts options.",
+        "The yearly interest rate that discounts option prices, as 0.03 for 3%.",
     )
     jump_risk: float = option(
         1.0,
         number_rule(0.5, 2, metavar="RATIO"),
-        "Jump risk: rate under Q ÷ P",
-        "For options only: the jump rate under Q over that under P. In the paper's models it "
-        "scales the sizes too.",
+        "Jump risk in options",
+        "How many times more often jumps come in option prices than in the real world. In the "
+        "paper's models they grow by as much. It does not change the value at risk.",
     )
     diffusion_risk: float | None = option(
         None,
         number_rule(-1, 1, metavar="ETA"),
-        "Real-world drift, as η",
-        "In the paper's models, gives prices the drift -σηX under P. It changes no option's price.",
+        "Price of volatility risk, η",
+        "In the paper's models, a positive value makes real-world prices drift down, by σ × η × "
+        "the price each day. It does not change option prices.",
         unset="no drift",
     )
 
@@ -102,8 +106,8 @@ class BacktestOptions(Options):
     horizon: int = option(
         1,
         number_rule(1, 60, whole=True),
-        "Horizon, trade dates",
-        "Trade dates to look ahead, and between forecasts.",
+        "Horizon, trading days",
+        "How many trading days each forecast looks ahead. The next one starts where it ends.",
     )
     since: dt.date | None = option(
         None,

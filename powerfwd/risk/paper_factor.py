@@ -58,16 +58,17 @@ class PaperFactor:
     @property
     def notes(self) -> list[str]:
         return [
-            f"One factor, fitted at {self.maturity:,} days, moves every delivery day, and jumps go "
-            "upward only. Its volatility stays as it starts, and its parameters are taken as "
-            "known."
+            f"The model is fitted to the price {self.maturity:,} days ahead, and moves all "
+            "contracts together. It has only upward jumps, and its volatility stays at today's "
+            "level."
         ]
 
     @property
     def warnings(self) -> list[str]:
         fragile = (
-            f"The {MODELS[self.name].label} fit is barely stationary: each jump triggers "
-            f"{self.factor.branching_ratio:.3f} more on average, so its tails are very uncertain."
+            f"In the {MODELS[self.name].label} model each jump triggers "
+            f"{self.factor.branching_ratio:.3f} more on average. That is close to exploding, so "
+            "the largest losses are very uncertain."
         )
         return [fragile] if self.factor.branching_ratio > _FRAGILE else []
 
@@ -106,7 +107,7 @@ def fit_paper_factor(curves: Curves, opening: Opening, name: str, eta: float | N
     level = float(np.nanmean(engine.prices(position, days, deseasonalised=True)))
     if not level > 0:
         raise InputError(
-            f"Without its cosine, {opening.contracts[main]} is at {level:,.2f}, and these models "
+            f"Without the seasons, {opening.contracts[main]} is at {level:,.2f}, and these models "
             "need it positive."
         )
 
@@ -120,9 +121,9 @@ def fit_paper_factor(curves: Curves, opening: Opening, name: str, eta: float | N
     factor = Factor(sigma, 1 / above, arrivals, sigma * (eta or 0.0), floor=floor)
     if factor.branching_ratio >= 1:
         raise InputError(
-            f"The {model.family.label} fit is not stationary: each jump begets "
-            f"{factor.branching_ratio:.2f} more, so the intensity grows without limit. Try another "
-            "date range, or the desk model."
+            f"In the {model.family.label} model each jump triggers {factor.branching_ratio:.2f} "
+            "more on average, so jumps would multiply without limit. Try another date range, or "
+            "the desk model."
         )
     fixed = np.divide(wave, parts.prices, out=np.zeros(len(wave)), where=parts.prices > 0)
     usual = float(steps.level.mean()) if isinstance(arrivals, CBIProcess) else level

@@ -66,7 +66,7 @@ def position_notes(position: Position, options: ForecastOptions, last_day: int) 
         )
     if len(markets) > 1:
         yield (
-            f"The markets are compared on the {count(len(markets.days), 'trade date')} that they "
+            f"The markets are compared on the {count(len(markets.days), 'trading day')} that they "
             "have in common."
         )
     if position.is_bucketed:
@@ -209,13 +209,13 @@ def model_warnings(
     lately, known = legs.log_return[-_LATELY:], ~np.isnan(legs.log_return[-_LATELY:])
     if stale := _held(opening, (lately[-_STALE_DATES:] == 0).all(axis=0)):
         yield (
-            f"The price of {_some(stale)} has not moved for {_STALE_DATES} trade dates, so its "
+            f"The price of {_some(stale)} has not moved for {_STALE_DATES} trading days, so its "
             "risk is understated."
         )
     if thin := _held(opening, known.sum(axis=0) < min(FEWEST_DATES, len(known) / 2)):
         yield (
-            f"The quotes reached {_some(thin)} on few of the last {len(known)} trade dates, so its "
-            "risk is mostly inferred from other contracts."
+            f"The quotes reached {_some(thin)} on few of the last {len(known)} trading days, so "
+            "its risk is mostly inferred from other contracts."
         )
     recent = moves[0].up_to(opening.day, _LATELY)
     if 0 < (share := len(np.unique(recent.step[recent.log_return != 0])) / len(recent)) < 0.5:
@@ -226,15 +226,15 @@ def model_warnings(
         )
     if not model.fitted:
         yield (
-            f"The history has {count(min(map(len, moves)), 'trade date')}, and a fit takes over "
+            f"The history has {count(min(map(len, moves)), 'trading day')}, and a fit takes over "
             f"{FEWEST_TO_FIT} on which prices move. The volatility is measured, but typical values "
-            "stand in for its memory and its tails."
+            "are used for how long it lasts and how large the extremes get."
         )
     if not model.converged:
         yield (
-            "The fit of the model did not converge. The volatility is measured, but its memory and "
-            "its tails may be wrong. Check this position's backtest before you rely on these "
-            "figures."
+            "The fit of the model did not converge. Today's volatility is measured, but how long "
+            "it lasts and how large the extremes get may be wrong. Check this position's backtest "
+            "before you rely on these figures."
         )
     for index in np.unique(opening.market[opening.end - opening.start < SHORTEST_MONTH]):
         recent = moves[index].up_to(opening.day, _LATELY)

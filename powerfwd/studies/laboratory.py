@@ -83,7 +83,7 @@ class Experiment:
         excited = design.model == "hawkes" and design.rate > 0
         rows: list[tuple[str, float | None, float | None]] = [
             ("Jumps", len(self.true_days), len(jumps)),
-            ("Jump rate, per step", design.rate, len(jumps) / len(self.result.steps)),
+            ("Jumps per trading day", design.rate, len(jumps) / len(self.result.steps)),
             ("Mean jump size, EUR/MWh", design.jump_size if design.rate else None, jumps.mean_size),
             ("Volatility σ at this maturity", design.sigma_at(self.result.maturity), jumps.sigma),
             (
@@ -92,7 +92,7 @@ class Experiment:
                 fit.branching_ratio if fit else None,
             ),
             (
-                "Half-life, steps",
+                "Half-life, trading days",
                 design.half_life if excited else None,
                 fit.half_life if fit else None,
             ),

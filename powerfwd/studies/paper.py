@@ -28,8 +28,8 @@ RECIPE = {
 }
 RECIPE_IN_WORDS = (
     "The paper takes the nearest four weeks, months and years, removes a yearly cosine, and "
-    "follows the price 200, 400 and 700 days ahead. A jump is a rise of 3 σ, found in two passes. "
-    "Its figures are for French futures from 1 Jul 2002 to 15 Mar 2019."
+    "follows the price 200, 400 and 700 days ahead. A jump is a rise of 3 times the volatility, "
+    "found in two passes. Its figures are for French futures from 1 Jul 2002 to 15 Mar 2019."
 )
 
 

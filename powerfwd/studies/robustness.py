@@ -9,6 +9,7 @@ import numpy as np
 
 from powerfwd._core.days import Floats, Ints, date_text
 from powerfwd._core.progress import Progress, Work
+from powerfwd._core.text import count
 from powerfwd.analysis import estimate, estimate_or_reason, sample_of
 from powerfwd.errors import InputError
 from powerfwd.intensity.bootstrap import calibrate_tests
@@ -32,7 +33,7 @@ WINDOW_JUMPS = 10
 CONTRASTS = {
     "method": "Paper against desk",
     "quarters": "With and without quarters",
-    "scale": "One σ against each day's volatility",
+    "scale": "Constant against changing volatility",
 }
 
 
@@ -167,7 +168,7 @@ def contrasts(quotes: Quotes, settings: Settings) -> list[Contrast]:
         ),
         Contrast(
             "scale",
-            ("One σ", "GARCH"),
+            ("Constant", "GARCH"),
             (attempt(settings.but(scale="global")), attempt(settings.but(scale="garch"))),
         ),
     ]
@@ -191,8 +192,9 @@ def as_the_paper_did(quotes: Quotes, settings: Settings) -> str | None:
                 return (
                     "With the paper's method and contracts, and no season, the jumps at "
                     f"{result.maturity:,} days are {_how_many(result)} rolls: {_rolls(result)}. "
-                    "The spline moved because a contract came or went. (Four each of weeks, "
-                    f"months and years, from {date_text(days[0])} to {date_text(days[-1])}.)"
+                    "The curve moved because a contract was listed or expired. This uses the "
+                    f"nearest four weeks, months and years, from {date_text(days[0])} to "
+                    f"{date_text(days[-1])}."
                 )
     return None
 
@@ -203,8 +205,8 @@ def _how_many(result: Analysis) -> str:
 
 def _rolls(result: Analysis) -> str:
     return (
-        f"{result.jumps.on_roll.sum()} of {len(result.jumps)} jumps fall on rolls, "
-        f"which are {result.steps.on_roll.mean():.0%} of all trade dates"
+        f"rolls bring {result.jumps.on_roll.sum()} of the {count(len(result.jumps), 'jump')}, but "
+        f"are only {result.steps.on_roll.mean():.0%} of all trading days"
     )
 
 
@@ -219,9 +221,9 @@ def _why_method(paper: Analysis, desk: Analysis) -> str:
             f"The desk method counts only changes in quoted prices, and finds {len(desk.jumps)}."
         )
     return (
-        f"The methods agree on {_shared(paper, desk)} jumps, of the paper's {len(paper.jumps)} and "
-        f"the desk's {len(desk.jumps)}. They differ where the curve moves with no quote moving: in "
-        f"the paper's, {_rolls(paper)}."
+        f"The methods agree on {count(_shared(paper, desk), 'jump')}, of the paper's "
+        f"{len(paper.jumps)} and the desk's {len(desk.jumps)}. They differ where the curve moves "
+        f"with no quote moving: in the paper's, {_rolls(paper)}."
     )
 
 
@@ -232,22 +234,23 @@ def _why_quarters(full: Analysis, without: Analysis) -> str:
         np.nanmedian(side.curves.amplification(side.maturity)) for side in (full, without)
     )
     return (
-        f"{_shared(full, without)} of {len(full.jumps)} jumps remain without quarters, and there "
-        f"are {len(without.jumps)} in all. Median amplification, the spline's leverage on the "
-        f"quotes, goes from {before:.1f} to {after:.1f}."
+        f"Without quarters the count is {len(without.jumps)}, which includes "
+        f"{_shared(full, without)} of the {count(len(full.jumps), 'jump')} found with them. A "
+        f"one-cent error in the quotes typically moves the price by {before:.1f} cents with "
+        f"quarters, and by {after:.1f} without."
     )
 
 
 def _why_scale(one_sigma: Analysis, garch: Analysis) -> str:
     found = (
-        f"One σ finds {len(one_sigma.jumps)} jumps, and each day's own volatility finds "
-        f"{len(garch.jumps)}; {_shared(one_sigma, garch)} are the same."
+        f"Constant volatility finds {count(len(one_sigma.jumps), 'jump')}, and each day's own "
+        f"volatility finds {len(garch.jumps)}. They agree on {_shared(one_sigma, garch)}."
     )
     if garch.verdict.clustered:
         return f"{found} They cluster even after allowing for volatile spells."
     if one_sigma.verdict.clustered:
         return f"{found} Large moves bunch, but that could be clustering of volatility alone."
-    return f"{found} Neither scale shows clustering."
+    return f"{found} Neither shows clustering."
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,8 +18,8 @@ def provisional_badge(view: View, *results: Analysis) -> Any:
     if not any(result.provisional for result in results):
         return None
     if view.waiting:
-        return html.Span("Provisional: calibrating…", className="badge working")
-    return html.Span(f"Not calibrated. {JobError()}", className="warning failed")
+        return html.Span("Provisional: still testing…", className="badge working")
+    return html.Span(f"Still provisional. {JobError()}", className="warning failed")
 
 
 def verdict(view: View) -> list[Any]:

@@ -58,7 +58,7 @@ def shell_state(view: View) -> ShellState:
         "value": ""
         if asked.tension == usual["tension"] or isinstance(asked.tension, str)
         else asked.tension or 0,
-        "placeholder": "Taut" if asked.tension == "taut" else "Off",
+        "placeholder": "Tightest" if asked.tension == "taut" else "Off",
     }
     controls |= {
         "set-wave": {

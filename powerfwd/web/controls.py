@@ -196,7 +196,7 @@ def control_bar() -> Component:
                 value=USUAL_MATURITY,
                 label={"function": "maturityLabel"},
             ),
-            _slider("threshold", "Threshold, σ", min=1.5, max=6, step=0.1, value=3),
+            _slider("threshold", "Threshold", min=1.5, max=6, step=0.1, value=3),
             of_setting("method", control(Settings, "method", "method")),
             parts.button("Settings", "settings", "button outlined"),
         ],

@@ -26,7 +26,7 @@ from powerfwd.web.query import once
 if TYPE_CHECKING:
     from powerfwd.web.view import View
 
-EXCITATIONS = {"hawkes": "Each jump", "marked_hawkes": "Its size"}
+EXCITATIONS = {"hawkes": "Always the same", "marked_hawkes": "Larger if it is"}
 _PAPER_ONLY = ("excitation", "diffusion-risk")
 
 

@@ -23,8 +23,8 @@ class Gaps:
         self._count = count = int(tree.max())
         if count * max(len(tree), count * len(knots.first)) > _MOST_NUMBERS:
             raise LimitError(
-                f"Some trade dates have {count + 1} runs of contracts that do not touch, which is "
-                "too many to join smoothly. Use fewer with the contracts or depth setting."
+                f"Some days have {count + 1} separate stretches of contracts, which is too many to "
+                "join smoothly. Use fewer with the contracts or depth setting."
             )
         self.open = (
             np.roll(tree, -1) != tree

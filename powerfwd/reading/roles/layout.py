@@ -240,7 +240,7 @@ def _with_dates(
         return Layout(table, date, start=start, end=end, sure=sure)
     stated = (str(options.trade_date), "") if options.trade_date else date_roles.stated_date(table)
     if not stated:
-        raise no_column(table, "trade dates")
+        raise no_column(table, "trading days")
     notes = [f"The trade date is taken from {stated[1]}."] if stated[1] else []
     return Layout(
         table,

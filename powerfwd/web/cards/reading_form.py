@@ -213,7 +213,7 @@ def _preview(view: View, manifest: Manifest | None) -> list[Any]:
         return [
             heading,
             parts.sentence(
-                "None yet. They appear here as soon as the choices give a sound reading."
+                "None yet. They appear here as soon as your choices give believable prices."
             ),
         ]
     shown = quotes = view.source[0]
