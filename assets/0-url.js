@@ -16,8 +16,8 @@ window.powerfwd = (() => {
     const lapses = JSON.parse(document.querySelector("[data-lapses]").dataset.lapses);
     for (const name of Object.keys(changes)) lapses[name]?.forEach(other => next.delete(other));
     let defaults = app.answer()?.defaults ?? {};
-    // The other defaults in hand are those of the old data set and method.
-    if ("data" in changes || "method" in changes) defaults = {data: defaults.data, method: defaults.method};
+    // The other defaults in hand are those of the old data set, method and lesson.
+    if (["data", "method", "lesson"].some(name => name in changes)) defaults = {data: defaults.data, method: defaults.method};
     for (const [name, value] of Object.entries(changes)) {
       const text = String(value ?? "");
       if (text === "" || text === defaults[name]) next.delete(name);
@@ -28,8 +28,8 @@ window.powerfwd = (() => {
     app.refresh();
   };
 
-  app.go = path => {
-    history.pushState(null, "", BASE + path.replace(/^\//, "") + location.search);
+  app.go = (path, anchor) => {
+    history.pushState(null, "", BASE + path.replace(/^\//, "") + location.search + (anchor ? `#${anchor}` : ""));
     dispatchEvent(new PopStateEvent("popstate"));
     scrollTo(0, 0);
   };

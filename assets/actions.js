@@ -27,7 +27,7 @@
     set: button => app.set(Object.fromEntries(new URLSearchParams(button.dataset.query))),
     go(button) {
       if (button.dataset.query) app.actions.set(button);
-      app.go(button.dataset.to);
+      app.go(button.dataset.to, button.dataset.anchor);
     },
     scroll: button => document.getElementById(button.dataset.to).scrollIntoView({behavior: "smooth"}),
     theme() {
@@ -46,12 +46,13 @@
       if (location.pathname !== app.BASE) app.go("/");
       app.toast("Pinned. Change the range, the maturity or the data set to compare.");
     },
-    async copy() {
+    async copy(button) {
+      const link = button.dataset.link ? new URL(app.BASE + button.dataset.link, location).href : location.href;
       try {
-        await navigator.clipboard.writeText(location.href);
+        await navigator.clipboard.writeText(link);
         app.toast("Link copied.");
       } catch {
-        prompt("Copy this link:", location.href);  // browsers keep the clipboard from plain HTTP
+        prompt("Copy this link:", link);  // browsers keep the clipboard from plain HTTP
       }
     },
     unfold(button) {
@@ -77,7 +78,16 @@
     }
   });
 
+  // The browser looks for an address's anchor before the page has been drawn.
+  let anchorDue = true;
+  addEventListener("popstate", () => anchorDue = true);
+
   document.addEventListener("powerfwd:answered", () => {
+    const anchor = anchorDue && location.hash && document.getElementById(location.hash.slice(1));
+    if (anchor) {
+      anchor.scrollIntoView();
+      anchorDue = false;
+    }
     for (const tab of document.querySelectorAll("a.nav-link")) {
       tab.search = location.search;
       tab.ariaCurrent = tab.pathname === location.pathname ? "page" : null;

@@ -29,9 +29,10 @@
 
   function replace(element, content) {
     const all = selector => [...element.querySelectorAll(selector)];
-    const open = all("details").map(fold => fold.open), focus = all("button").indexOf(document.activeElement);
+    const open = all("details[open]").map(fold => fold.id), focus = all("button").indexOf(document.activeElement);
     element.replaceChildren(...nodes(content));
-    all("details").forEach((fold, index) => fold.open = open[index] ?? fold.open);
+    app.markTerms(element);
+    all("details").forEach(fold => fold.open ||= open.includes(fold.id));
     all("button")[focus]?.focus({preventScroll: true});
   }
 

@@ -120,7 +120,9 @@
       if (meta.shows[axis] !== chart.figure?.layout.meta.shows[axis]) delete chart.zoom[axis];
     }
     chart.figure = {data: data.map(unpacked), layout};
-    card.querySelector(".takeaway").textContent = meta.takeaway;
+    const takeaway = card.querySelector(".takeaway");
+    takeaway.textContent = meta.takeaway;
+    app.markTerms(takeaway);
     card.dataset.state = meta.working ? (meta.message ? "empty" : "working") : "done";
     card.toggleAttribute("data-prices", meta.prices?.[0] > 0);
     card.querySelector(".log-axis").ariaPressed = layout.yaxis.type === "log";

@@ -69,6 +69,7 @@
     const {controls, defaults, ...kept} = shown;
     [answer, before] = [shown, kept];
     root.classList.toggle("simulated", shown.simulated);
+    root.classList.toggle("demo", shown.data === "demo");
     root.classList.toggle("several-markets", shown.markets > 1);
     document.getElementById("notices").textContent = shown.notices.join(" ");
     app.fill(text, forms, sections);

@@ -80,6 +80,11 @@ def chance(view: View) -> Any:
     return html.P([html.Strong(view.chances.headline), f" {view.chances.detail}"])
 
 
+def intensities(view: View) -> tuple[Any, ...]:
+    """Once a date is chosen, as Play does, the chart closes in on the year before it."""
+    return view.estimate, PAPER_MODELS, view.today if view.as_of else None
+
+
 @once
 def key_figures(view: View) -> dict[str, str]:
     return tables.key_figures(view.calibrated)
@@ -116,7 +121,7 @@ layout = page.finish(
         page.chart(jumps.price, lambda view: (view.estimate, pinned_result(view)), "w8 compact"),
     ),
     parts.row(
-        page.chart(models.intensities, lambda view: (view.estimate,), "w5 compact"),
+        page.chart(models.intensities, intensities, "w5 compact", zoom_ends_with=["as-of"]),
         html.Div(
             [
                 page.chart(models.KS[name], lambda view: (view.calibrated,), "compact")

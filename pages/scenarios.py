@@ -51,8 +51,8 @@ def premise(view: View) -> list[Any]:
     )
     model = "The paper's three models" if shows_paper(view) else first.model_label
     said = (
-        f"The position would lose more than that once in 100 times. {model}: "
-        f"{len(first.outcomes):,} simulated paths from {date_text(first.dates[0])}."
+        f"The position would lose more than that once in 100 times. {model} simulated "
+        f"{len(first.outcomes):,} price paths from {date_text(first.dates[0])}."
     )
     warnings = dict.fromkeys(warning for forecast in shown for warning in forecast.warnings)
     remarks = dict.fromkeys(remark for forecast in shown for remark in forecast.remarks)

@@ -22,7 +22,7 @@ COMMANDS = {
     "paper": ("jumps", "Repeat the paper's study on your quotes."),
     "forecast": ("risk", "Measure the risk of a position."),
     "backtest": ("risk", "Check that measure of risk against what really happened."),
-    "report": ("risk", "Write a report or a workbook."),
+    "report": ("risk", "Write a report, slides or a workbook."),
     "simulate": ("prices", "Print the quotes of a simulated market."),
     "worker": ("worker", "Do the slow work of a team's dashboard."),
 }
@@ -65,9 +65,10 @@ def load_command(name: str) -> click.Command:
 @click.version_option(__version__, prog_name="powerfwd")
 @click.pass_context
 def main(context: click.Context) -> None:
-    """Forward curves, jumps and clustering in power futures.
+    """Turn power futures quotes into forward curves, find the price jumps, and measure risk.
 
-    With no command it serves the dashboard. With no FILE it uses a simulated demo market.
+    With no command it opens the dashboard. A command that is given no file uses a simulated demo
+    market. For a command's options, add --help after its name.
     """
     if context.invoked_subcommand is None:
         context.invoke(load_command("serve"), files=())

@@ -43,6 +43,9 @@ def settings_of(function: Callable[..., Any]) -> list[str]:
 json_flag = click.option(
     "--json", "as_json", is_flag=True, help="Print everything as JSON, for other programs."
 )
+tables_flag = click.option(
+    "--tables", is_flag=True, help="Print the full tables, in place of the summary."
+)
 files_argument = click.argument("files", nargs=-1, type=click.Path())
 out_flag = click.option(
     "--out", type=click.Path(dir_okay=False), help="Write to this file and not to the screen."

@@ -71,8 +71,9 @@ def names(files: tuple[str, ...], out: str | None, **options: Any) -> None:
 def curves(
     files: tuple[str, ...], on: str | None, freq: str, out: str | None, **options: Any
 ) -> None:
-    """Print forward curves as CSV: a row for each delivery day or, with --freq, for each whole
-    period.
+    """Print forward curves as CSV.
+
+    There is a row for each delivery day or, with --freq, for each whole period.
     """
     found, _, settings = load(files, options)
     built, kind = Curves(found, settings), FREQ.check("freq", freq)

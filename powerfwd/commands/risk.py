@@ -7,8 +7,17 @@ import click
 from powerfwd import api
 from powerfwd._core.progress import finish
 from powerfwd.analysis import calibrated, estimate
-from powerfwd.commands.flags import files_argument, flags, json_flag, out_flag, settings_of
+from powerfwd.commands.flags import (
+    files_argument,
+    flags,
+    json_flag,
+    out_flag,
+    settings_of,
+    tables_flag,
+)
 from powerfwd.commands.streams import json_text, load, output, write_text
+from powerfwd.export.formats import render
+from powerfwd.figures.summaries import backtest_summary, forecast_summary
 from powerfwd.reading.options import ReadOptions
 from powerfwd.risk.backtesting import plan_backtest, walk_forward
 from powerfwd.risk.options import BacktestOptions, ForecastOptions
@@ -20,6 +29,7 @@ from powerfwd.settings import Settings
 @click.command()
 @files_argument
 @json_flag
+@tables_flag
 @flags(ForecastOptions)
 @click.option(
     "--hedge-with",
@@ -30,7 +40,12 @@ from powerfwd.settings import Settings
 @flags(ReadOptions)
 @out_flag
 def forecast(
-    files: tuple[str, ...], as_json: bool, hedge_with: str | None, out: str | None, **options: Any
+    files: tuple[str, ...],
+    as_json: bool,
+    tables: bool,
+    hedge_with: str | None,
+    out: str | None,
+    **options: Any,
 ) -> None:
     """Simulate a position's prices, and measure its risk."""
     found, _, settings = load(files, options)
@@ -39,28 +54,34 @@ def forecast(
     hedge = made.hedge(hedge_with) if hedge_with else None
     if as_json:
         text = json_text(made.to_dict() | ({"hedge": hedge.to_dict()} if hedge else {}))
-    else:
+    elif tables:
         text = f"{made.summary()}\n\n{hedge.summary()}" if hedge else made.summary()
+    else:
+        text = forecast_summary(made, hedge)
     write_text(text, out, _with_book(files, asked))
 
 
 @click.command()
 @files_argument
 @json_flag
+@tables_flag
 @flags(BacktestOptions)
 @flags(Settings, settings_of(api.backtest), Settings.declared())
 @flags(ReadOptions)
 @out_flag
-def backtest(files: tuple[str, ...], as_json: bool, out: str | None, **options: Any) -> None:
-    """Walk forward, and score the desk model on a position, or on single contracts, against two
-    baselines.
+def backtest(
+    files: tuple[str, ...], as_json: bool, tables: bool, out: str | None, **options: Any
+) -> None:
+    """Check the measure of risk against what really happened.
+
+    On each past date it forecasts from the quotes up to that date. The result is compared with two
+    standard methods.
     """
     found, _, settings = load(files, options)
     asked = BacktestOptions.of(**BacktestOptions.among(options))
     record = finish(walk_forward(plan_backtest(found, settings, asked)))
-    write_text(
-        json_text(record.to_dict()) if as_json else record.summary(), out, _with_book(files, asked)
-    )
+    text = record.summary() if tables else backtest_summary(record)
+    write_text(json_text(record.to_dict()) if as_json else text, out, _with_book(files, asked))
 
 
 @click.command()
@@ -70,22 +91,17 @@ def backtest(files: tuple[str, ...], as_json: bool, out: str | None, **options: 
 @flags(ReadOptions)
 @out_flag
 def report(files: tuple[str, ...], out: str | None, **options: Any) -> None:
-    """Write a report as one HTML file, or as a workbook if --out ends in .xlsx."""
-    from powerfwd.export.report import render_report
-    from powerfwd.export.workbook import render_workbook
+    """Write a report as one HTML file.
 
+    If --out ends in .pptx you get PowerPoint slides, and if it ends in .xlsx an Excel workbook.
+    """
     found, origin, settings = load(files, options)
     result, asked = (
         calibrated(estimate(found, settings)),
         ForecastOptions.of(**ForecastOptions.among(options)),
     )
     risk = reported_risk(found, settings, asked)
-    as_workbook = out and out.lower().endswith(".xlsx")
-    content = (
-        render_workbook(result, origin, risk)
-        if as_workbook
-        else render_report(result, origin, risk).encode()
-    )
+    content = render(out or "", result, origin, risk)
     with output(out, _with_book(files, asked)) as stream:
         stream.write(content)
 

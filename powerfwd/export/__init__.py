@@ -1,1 +1,1 @@
-"""Internal: the report and the workbook."""
+"""Internal: the report, the slides and the workbook."""

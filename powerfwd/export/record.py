@@ -65,7 +65,7 @@ def record(result: Analysis, origin: Origin, forecast: ForecastOptions) -> list[
         ("Data", origin.name),
         ("Market", quotes.markets[0] or "–"),
         ("Simulated", "Yes: these are not market prices" if quotes.simulated else "No"),
-        ("Trading days", f"{len(days):,}, from {date_text(days[0])} to {date_text(days[-1])}"),
+        ("Trade dates", f"{len(days):,}, from {date_text(days[0])} to {date_text(days[-1])}"),
         ("Today", date_text(result.curves.as_of(forecast.as_of))),
         ("Unit", quotes.unit),
         ("Fingerprint (SHA-256)", quotes.fingerprint),

@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 
 from powerfwd._core.arrays import evenly
+from powerfwd._core.days import date_text, iso
 from powerfwd._core.text import count, p_phrase, p_text
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
 from powerfwd.figures.chart import (
     Chart,
     Figure,
+    Trace,
     axis,
     band,
     bars,
@@ -37,6 +39,7 @@ from powerfwd.results.analysis import Analysis
 from powerfwd.results.judging import TEST_LABELS
 from powerfwd.results.verdict import Verdict
 
+_YEAR = pd.Timedelta(days=365)
 DETECTED_ONLY = (
     "The branching ratio is that of the detected jumps. Small jumps go unseen, so in simulated "
     "markets it is about half the true one."
@@ -54,7 +57,10 @@ def fitted(result: Analysis) -> Models:
     "Fitted intensities",
     "How many jumps each model expects per trading day. The ticks below are the jumps that came.",
 )
-def intensities(result: Analysis, names: Sequence[str] = PAPER_MODELS) -> Figure:
+def intensities(
+    result: Analysis, names: Sequence[str] = PAPER_MODELS, until: pd.Timestamp | None = None
+) -> Figure:
+    """With `until`, it shows the year up to that date, on the scale of the whole range."""
     fit, series = fitted(result)["hawkes"].fit.hawkes, result.series
     observed = series.intensity_poisson.notna().to_numpy()
     dates, jumps = (
@@ -69,17 +75,7 @@ def intensities(result: Analysis, names: Sequence[str] = PAPER_MODELS) -> Figure
         at = places.get(name, np.union1d(evenly(len(dates), 250), near_jumps))
         rate = series[f"intensity_{name}"].to_numpy()[observed][at]
         peaks[name] = float(rate.max())
-        width = 1.8 if name == "poisson" else 1.3
-        traces.append(
-            line(
-                MODELS[name].label,
-                dates[at],
-                rate,
-                theme.model_colour(name),
-                width,
-                legendrank=names.index(name),
-            )
-        )
+        traces.append(_intensity_line(name, dates[at], rate, names))
     # One very large jump makes a spike in marked Hawkes that would flatten every other line.
     top = round_up(max(peak for name, peak in peaks.items() if name != "marked_hawkes"))
     cut = (
@@ -101,8 +97,24 @@ def intensities(result: Analysis, names: Sequence[str] = PAPER_MODELS) -> Figure
             "ones on average. The effect halves in "
             f"{count(max(round(fit.half_life), 1), 'trading day')}."
         )
+    x = time_axis(series.index)
+    if until is not None:
+        shown = series[observed].loc[until - _YEAR : until]
+        traces = [
+            _intensity_line(name, shown.index, shown[f"intensity_{name}"], names)
+            for name in reversed(names)
+        ]
+        traces.append(_ticks("Jumps", shown.index[shown.jump], top))
+        x |= {"range": iso([until - _YEAR, until + _YEAR / 24])}
+        cut = [caption(f"The year to {date_text(until)}")]
     y = axis("Jumps per trading day", range=[-0.1 * top, 1.02 * top])
-    return figure(traces, takeaway, time_axis(series.index), y, annotations=cut)
+    return figure(traces, takeaway, x, y, annotations=cut)
+
+
+def _intensity_line(name: str, dates: Any, rate: Any, names: Sequence[str]) -> Trace:
+    width = 1.8 if name == "poisson" else 1.3
+    colour = theme.model_colour(name)
+    return line(MODELS[name].label, dates, rate, colour, width, legendrank=names.index(name))
 
 
 def _ticks(name: str, at: Any, top: float) -> dict[str, Any]:

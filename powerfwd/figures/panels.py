@@ -1,4 +1,4 @@
-"""The panels that both a page and the report show. Each is declared here, once.
+"""The panels that both a page and the exports show. Each is declared here, once.
 
 The report lists them in this order, under their topics. A page places one with `LivePage.panel`.
 """
@@ -66,13 +66,15 @@ class Panel:
     content: Chart | Table
     inputs: Callable[[Subject], Sequence[Any]]  # the arguments of the content's `build`
     half: bool = False  # of the report's width
+    slide: bool = False
+    slide_title: Callable[[Subject], str] | None = None  # by default, a chart's takeaway
 
 
 PANELS: list[Panel] = []
 
 
 def _declare(
-    topic: str, content: Chart | Table, inputs: Callable[[Subject], Sequence[Any]], **look: bool
+    topic: str, content: Chart | Table, inputs: Callable[[Subject], Sequence[Any]], **look: Any
 ) -> Panel:
     PANELS.append(Panel(topic, content, inputs, **look))
     return PANELS[-1]
@@ -96,19 +98,28 @@ def _leg_inputs(subject: Subject) -> tuple[Forecast, str | None]:
     return subject.forecast, leg if leg in subject.forecast.quantiles.index else None
 
 
-FAN = _declare(CURVES, curves.fan, lambda s: (s.curves, s.maturity, s.today))
+DAY = _declare(CURVES, curves.day, lambda s: (s.curves, s.today, s.maturity), slide=True)
+FAN = _declare(CURVES, curves.fan, lambda s: (s.curves, s.maturity, s.today), slide=True)
 
-PRICE = _declare(JUMPS, jumps.price, lambda s: (s.estimate,))
-MOVES = _declare(JUMPS, jumps.increments, lambda s: (s.estimate,))
+PRICE = _declare(JUMPS, jumps.price, lambda s: (s.estimate,), slide=True)
+MOVES = _declare(JUMPS, jumps.increments, lambda s: (s.estimate,), slide=True)
 SIZES = _declare(JUMPS, jumps.sizes, lambda s: (s.calibrated,))
 
-CHANCE_HISTORY = _declare(CHANCES, chances.history, lambda s: (s.chances, steps_ahead(s)))
+CHANCE_HISTORY = _declare(
+    CHANCES,
+    chances.history,
+    lambda s: (s.chances, steps_ahead(s)),
+    slide=True,
+    slide_title=lambda s: f"{s.chances.headline} {s.chances.detail}",
+)
 RELIABILITY = _declare(CHANCES, chances.reliability, lambda s: (s.chances, steps_ahead(s)))
 TRACK_RECORD = {
     steps: _declare(
         CHANCES,
         Table(f"chance-record-{steps}", title, None, partial(chances.record, horizon=steps)),
         lambda s: (s.chances,),
+        slide=steps == AHEAD,
+        slide_title=lambda s: s.chances.record,
     )
     for steps, title in (
         (AHEAD, "Each model's track record, over ten moves"),
@@ -116,7 +127,9 @@ TRACK_RECORD = {
     )
 }
 
-INTENSITY = _declare(INTENSITIES, models.intensities, lambda s: (s.estimate, tuple(MODELS)))
+INTENSITY = _declare(
+    INTENSITIES, models.intensities, lambda s: (s.estimate, tuple(MODELS)), slide=True
+)
 KS = {name: _declare(INTENSITIES, models.KS[name], _ks_inputs, half=True) for name in MODELS}
 COMPARISON = _declare(
     INTENSITIES,
@@ -134,12 +147,16 @@ PARAMETERS = _declare(
     lambda s: (s.estimate,),
 )
 
-PROFIT = _declare(RISK, scenarios.profit, lambda s: (s.forecast,), half=True)
+PROFIT = _declare(RISK, scenarios.profit, lambda s: (s.forecast,), half=True, slide=True)
 LEG = _declare(RISK, scenarios.leg_fan, _leg_inputs, half=True)
 RISK_BY_LEG = _declare(
-    RISK, Table("scenario-risk", "Risk by leg", None, risk_tables.legs), lambda s: (s.forecast,)
+    RISK,
+    Table("scenario-risk", "Risk by leg", None, risk_tables.legs),
+    lambda s: (s.forecast,),
+    slide=True,
+    slide_title=lambda s: f"The position has a {s.forecast.summary_headline()}.",
 )
-VOLUMES = _declare(RISK, scenarios.volumes, lambda s: (s.study.position,))
+VOLUMES = _declare(RISK, scenarios.volumes, lambda s: (s.study.position,), slide=True)
 REPLAYS = _declare(
     RISK,
     Table(
@@ -149,4 +166,6 @@ REPLAYS = _declare(
         risk_tables.episodes,
     ),
     lambda s: (s.study,),
+    slide=True,
+    slide_title=lambda s: risk_tables.worst_episode(s.study),
 )

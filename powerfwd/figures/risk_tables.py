@@ -6,7 +6,8 @@ from powerfwd._core.days import date_text
 from powerfwd._core.text import p_text
 from powerfwd.errors import InputError
 from powerfwd.figures.tables import TextTable
-from powerfwd.risk.backtest import MODEL_LABELS, Backtest
+from powerfwd.market.units import money_text
+from powerfwd.risk.backtest import ALL, MODEL_LABELS, Backtest
 from powerfwd.risk.forecast import Forecast
 from powerfwd.risk.hedge import Hedge
 from powerfwd.risk.holding import TOTAL
@@ -14,6 +15,7 @@ from powerfwd.risk.options import FORECAST_MODELS
 from powerfwd.risk.study import Study
 
 _MEASURES = {"var_95": "VaR 95%", "es_95": "ES 95%", "var_99": "VaR 99%", "es_99": "ES 99%"}
+_SUBJECTS = {TOTAL: "the whole position", ALL: "all the contracts together"}
 _MEANING = (
     "Value at risk (VaR) is the loss that is exceeded in only 5% or 1% of the simulations. "
     "Expected shortfall (ES) is the average loss in those."
@@ -102,13 +104,16 @@ def scores(backtest: Backtest, product: str) -> TextTable:
             _cell(row.loss_over_ewma, ".2f"),
             f"{row.q01:.1f}%",
             f"{row.q99:.1f}%",
-            *(p_text(row[key]) for key in ("kupiec_p", "christoffersen_p")),
+            *(
+                p_text(None if pd.isna(row[key]) else row[key])
+                for key in ("kupiec_p", "christoffersen_p")
+            ),
         ]
         for (model, name), row in table.iterrows()
         if name == product
     ]
     note = (
-        f"For {'the whole position' if product == TOTAL else product}. EWMA and filtered history "
+        f"For {_SUBJECTS.get(product, product)}. EWMA and filtered history "
         "are two standard methods. A lower error score is better. The price should fall below its "
         "lower 99% level 1% of the time, and rise above its upper one as often. A p-value under "
         "0.05 says that such breaches were too many or too few, or that they came in runs."
@@ -140,6 +145,15 @@ def episodes(study: Study) -> TextTable:
     ]
     columns = ("Episode", *shown.values(), f"Result, {study.position.markets.currency}")
     return TextTable(columns, rows, replays.note)
+
+
+def worst_episode(study: Study) -> str:
+    """For a position that has one, as `episodes` tells."""
+    worst, currency = study.replays.worst.iloc[0], study.position.markets.currency
+    return (
+        f"If the moves of {date_text(worst.start)} to {date_text(worst.end)} came again, the "
+        f"position would lose {money_text(-worst.pnl, currency)}."
+    )
 
 
 def replayed(table: pd.DataFrame, currency: str) -> TextTable:

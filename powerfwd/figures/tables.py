@@ -1,5 +1,6 @@
 """Tables of results as text, for pages and reports alike."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,6 +14,7 @@ from powerfwd.intensity.models import MODELS, PAPER_MODELS
 from powerfwd.results import diagnostics
 from powerfwd.results.analysis import Analysis, quantity
 
+LINE_WIDTH = 88  # of text in a terminal
 BRANCHING = "Branching ratio of detected jumps"
 
 
@@ -29,15 +31,15 @@ class TextTable:
             .set_index(self.columns[0])
             .rename_axis(None)
         )
-        return f"{grid.to_string()}\n{self.note}".rstrip()
+        return f"{grid.to_string()}\n{textwrap.fill(self.note, LINE_WIDTH)}".rstrip()
 
 
 def parameters(result: Analysis) -> TextTable:
     models, rows, previous = fitted(result), [], None
     for (model, name), estimate, error, low, high, unit in result.params.itertuples():
         interval = "" if pd.isna(low) else f"{number(low)} to {number(high)}"
-        if not interval and model in models and (fit := models[model].hawkes):
-            interval = "not determined" if fit.on_bound or not fit.alpha else "not determined"
+        if not interval and model in models and models[model].hawkes:
+            interval = "not determined"
         heading = (
             "" if model == previous else MODELS[model].label if model in models else model.title()
         )

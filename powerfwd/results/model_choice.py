@@ -61,7 +61,8 @@ def which_model(found: Findings, verdict: Verdict) -> tuple[str | None, tuple[st
             f"{'as well as any other model' if ties else 'best'}."
         )
         said = [
-            f"It {passes} its KS test ({p_phrase(p[best])}){_against(best, ties, standing, aic)}."
+            f"{_label(best)} {passes} its KS test "
+            f"({p_phrase(p[best])}){_against(best, ties, standing, aic)}."
         ]
         said += _failures(rejected, aic, best)
     if verdict.excited and aic["cbi"] <= min(aic[name] for name in _SELF_EXCITING) + _TIE:

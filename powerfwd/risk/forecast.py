@@ -156,7 +156,7 @@ class Forecast(Result):
         return f"99% value at risk of {loss} over {self.span} from {date_text(dates[0])}"
 
     def summary_sentences(self) -> list[str]:
-        said = [f"{self.model_label}, from {len(self.outcomes):,} simulated paths."]
+        said = [f"{self.model_label} simulated {len(self.outcomes):,} price paths."]
         return [*said, *filter(None, [self.study.position.marked])]
 
     def _tables(self) -> dict[str, pd.DataFrame]:

@@ -200,7 +200,7 @@ def run_side_by_side(setups: list[Setup | str]) -> list[Forecast | str]:
 
 
 class _Desk:
-    label, bars_options = "The desk model, which goes beyond the paper", ""
+    label, bars_options = "The desk model", ""
 
     def __init__(self, setup: Setup, history: DeskHistory) -> None:
         self._setup, opening = setup, setup.opening

@@ -15,6 +15,7 @@ from powerfwd.errors import InputError
 from powerfwd.market.periods import KINDS
 from powerfwd.settings import USUAL_THRESHOLD, Settings, Stage
 from powerfwd.web.controls import DRAWER, Controls, choices, control_value, market_choices
+from powerfwd.web.playback import Playback, first_date, playback
 from powerfwd.web.query import stage_key
 from powerfwd.web.view import View
 
@@ -32,6 +33,7 @@ class ShellState(TypedDict, total=False):
         int
     ]  # past the first number of days, each step of the maturity's slider is the second
     reach: list[int]
+    playback: dict[str, Playback]  # by the URL parameter that a Play button steps
     defaults: dict[str, str]  # the values that the URL can leave out
 
 
@@ -103,7 +105,9 @@ def shell_state(view: View) -> ShellState:
             "date-to": {"value": str(to_date(end))},
         }
         controls["as-of"] = {"value": f"{view.today:%Y-%m-%d}"}
-        maturity = view.maturity
+        maturity, dates = view.maturity, view.curves_by_date.trade_dates
+        start_of_play = first_date(view.estimate) if view.has("estimate") else dates[0]
+        state["playback"] = {"as-of": playback(dates, start_of_play, view.today)}
     shortest, longest = 1, 1000
     with contextlib.suppress(InputError):
         shortest, longest = view.curves_by_date.arrays.history.quotes.usual_reach

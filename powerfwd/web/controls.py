@@ -15,6 +15,7 @@ from powerfwd.market.contracts.vendors import market_label
 from powerfwd.market.periods import KINDS
 from powerfwd.settings import Settings, Stage, product_days
 from powerfwd.web import parts
+from powerfwd.web.playback import play_button
 from powerfwd.web.view import View
 
 Controls = dict[str, dict[str, Any]]  # props by id
@@ -184,7 +185,10 @@ def control_bar() -> Component:
             of_setting(
                 "as-of",
                 field(
-                    "Today", date("as-of", "as-of", "Today"), className="today", presets=[latest]
+                    "Today",
+                    date("as-of", "as-of", "Today"),
+                    className="today",
+                    presets=[latest, play_button("as-of", "chip")],
                 ),
             ),
             _slider(
@@ -246,7 +250,8 @@ def settings_drawer() -> Component:
     wave = dmc.TextInput(
         id="set-wave",
         size="xs",
-        label="Or your own cosine a,b",
+        label="Or a cosine of your own",
+        description="Its height in price units, and its peak in days after 1 January 2000.",
         placeholder="13.6,1358.038",
         debounce=True,
     )
@@ -255,18 +260,25 @@ def settings_drawer() -> Component:
         "seasonality": bound(wave, "seasonality"),
     }
 
+    def with_help(name: str, made: Component) -> Component:
+        return of_setting(name, html.Div([made, html.P(DRAWER[name].help, className="hint")]))
+
     def group(stage: Stage) -> Component:
         switches, boxes = [], []
         for name, declared in DRAWER.items():
             if declared.stage != stage:
                 continue
             if declared.rule.choices:
-                switches.append(of_setting(name, control(Settings, name, f"set-{name}")))
+                switches.append(with_help(name, control(Settings, name, f"set-{name}")))
             elif name not in by_hand:
                 box = control(Settings, name, f"set-{name}", description=declared.help)
                 boxes.append(of_setting(name, box))
             if name in by_hand:
-                switches.append(of_setting(name, by_hand[name]))
+                switches.append(
+                    of_setting(name, by_hand[name])
+                    if declared.rule.choices
+                    else with_help(name, by_hand[name])
+                )
         return html.Div(
             [html.H3(_GROUPS[stage]), *switches, html.Div(boxes, className="boxes")],
             className="group",

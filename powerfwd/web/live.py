@@ -17,6 +17,7 @@ from powerfwd.figures.panels import Panel
 from powerfwd.figures.scales import SCALES, with_price_scale
 from powerfwd.web import parts
 from powerfwd.web.controls import Controls
+from powerfwd.web.playback import Playback
 from powerfwd.web.view import View
 
 _log = logging.getLogger(__name__)
@@ -44,6 +45,8 @@ class LivePage:
         self.name, self.only_settings = name, only_settings
         self.elements: list[Element] = []
         self.controls: Callable[[View], Controls] = lambda _: {}
+        # of its own Play buttons
+        self.playback: Callable[[View], dict[str, Playback]] = lambda _: {}
 
     def panel(self, panel: Panel, className: str = "", **more: Any) -> Component:
         """The card of a panel that the report shows too. `more` is as for `chart`."""
@@ -112,6 +115,7 @@ class LivePage:
 
     def form(self, key: str, content: Callable[[View], Any], **more: Any) -> Component:
         """An element that may hold any component, and the inputs of callbacks. It is slower."""
+        more["className"] = f"dash-form {more.get('className', '')}"
         return self._block(key, "forms", content, more)
 
     def section(

@@ -19,6 +19,7 @@ from powerfwd.errors import InputError
 from powerfwd.market.own_shape import OwnShape
 from powerfwd.reading.shape_file import listed_shape
 from powerfwd.settings import Settings, Stage
+from powerfwd.studies.lessons import LESSONS
 from powerfwd.web.jobs.dispatcher import Jobs
 from powerfwd.web.storage.library import Library
 
@@ -92,6 +93,8 @@ class Query:
                 "above."
             )
         self.opening = self.services.opening if self.data == self.services.library.default else {}
+        if lesson := LESSONS.get(self._params.get("lesson", "")):  # its link needs only its name
+            self.opening = self.opening | lesson.params
         self._asked = Settings.of(**self.options(Settings), shape=self._shape())
         # The value of everything that a panel can read.
         self.state = self._params | {
@@ -111,7 +114,7 @@ class Query:
             self.notices.append(text)
 
     def param(self, key: str) -> str | None:
-        self.reads.add(key)
+        self.reads |= {key, "lesson"}
         return self._params.get(key, self.opening.get(key))
 
     def option(self, key: str, rule: Rule) -> Any:

@@ -13,8 +13,7 @@ from powerfwd.analysis import run_bootstrap
 from powerfwd.curves.bands import match
 from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.errors import InputError
-from powerfwd.export.report import render_report
-from powerfwd.export.workbook import render_workbook
+from powerfwd.export.formats import render
 from powerfwd.reading.name_list import names_csv
 from powerfwd.risk.forecasting import run_forecast
 from powerfwd.risk.reporting import reported_risk
@@ -50,7 +49,7 @@ def names() -> Response:
     return _attachment(names_csv(names_in(view)).encode(), "names.csv")
 
 
-@routes.get("/export/<any('report.html', 'analysis.xlsx'):file>")
+@routes.get("/export/<any('report.html', 'analysis.xlsx', 'slides.pptx'):file>")
 def export(file: str) -> Response:
     view = _exact_view()
     wait = partial(view.services.jobs.wait, gone=_client_has_gone)
@@ -67,12 +66,7 @@ def export(file: str) -> Response:
         )
         if task := result.pending_bootstrap:
             result = result.with_calibration(wait(run_bootstrap, task, long=is_long(result)))
-        as_report = file == "report.html"
-        content = (
-            render_report(result, origin, risk).encode()
-            if as_report
-            else render_workbook(result, origin, risk)
-        )
+        content = render(file, result, origin, risk)
     return _attachment(
         content, f"{_slug(view)}-{result.maturity}d-{result.threshold:g}sigma-{file}"
     )

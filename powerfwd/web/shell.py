@@ -8,8 +8,9 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
+from powerfwd.figures.glossary import tooltips
 from powerfwd.figures.theme import FONT
-from powerfwd.web import parts
+from powerfwd.web import parts, welcome
 from powerfwd.web.controls import control_bar, settings_drawer
 from powerfwd.web.lapses import LAPSES
 
@@ -77,6 +78,7 @@ def shell() -> Component:
             parts.button(
                 "Present", "present", hint="One chart at a time; arrow keys move, Escape leaves"
             ),
+            parts.button("Tour", "tour", hint="A short walk through the dashboard"),
             parts.button("Theme", "theme", hint="Light or dark"),
         ],
         "Share": [
@@ -84,6 +86,7 @@ def shell() -> Component:
             parts.button(
                 "Report", "export", hint="One HTML file that opens offline", file="report.html"
             ),
+            parts.button("Slides", "export", hint="A PowerPoint deck", file="slides.pptx"),
             parts.button(
                 "Excel", "export", hint="The whole analysis as a workbook", file="analysis.xlsx"
             ),
@@ -112,9 +115,15 @@ def shell() -> Component:
                 className="top-bar",
                 **parts.attributes(data_lapses=json.dumps(LAPSES)),
             ),
-            html.Main([html.Div(id="notices", role="alert"), dash.page_container]),
+            html.Main(
+                [html.Div(id="notices", role="alert"), welcome.greeting(), dash.page_container]
+            ),
             html.Footer(slides, className="slides"),
             html.Div(id="toast", role="status"),
+            html.Div(
+                id="tooltip", role="tooltip", **parts.attributes(data_terms=json.dumps(tooltips()))
+            ),
+            welcome.tour(),
             settings_drawer(),
         ],
         theme=_THEME,

@@ -74,6 +74,8 @@ def update(page: LivePage, asked: Request, before: Shown) -> dict[str, Any]:
 
     shell = shell_state(view)
     shell["controls"] |= guarded(lambda: page.controls(view), lambda _: {})
+    own_playback = guarded(lambda: page.playback(view), lambda _: {})
+    shell["playback"] = shell.get("playback", {}) | own_playback
     outside_edit = _outside_edit(view, asked, before)
     shown: Shown = {
         **shell,

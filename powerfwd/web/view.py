@@ -140,12 +140,15 @@ class View(Query):
     @once
     def chances(self) -> Chances:
         """A job, so that it never delays the charts."""
-        result, today = self.estimate, self.as_of
+        today = self.as_of  # read first, so that its control is not dimmed while the job runs
+        return self.chances_of(self.estimate).as_of(today)
+
+    def chances_of(self, result: Analysis) -> Chances:
         if (
             walk := self.job(walk_forward, result.scaled_moves, long=len(result.steps) > _LONG_WALK)
         ) is None:
             raise InputError("Working out the chance of a large move…")
-        return result.chances_from(walk).as_of(today)
+        return result.chances_from(walk)
 
     @property
     def study(self) -> Study:

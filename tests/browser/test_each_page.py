@@ -132,7 +132,7 @@ def test_a_position_is_edited_in_the_table_and_kept_in_the_url(app):
         app.after(lambda: app.page.keyboard.press("Enter"))
 
     app.open("/scenarios?from=2016-01-01")
-    assert "beyond the paper" in app.text("#scenario-premise") and "EWMA" in app.text(
+    assert "The desk model" in app.text("#scenario-premise") and "EWMA" in app.text(
         "#scenario-record-scores"
     )
     enter(1, "period", "Q+1")

@@ -21,7 +21,7 @@ class Taut(Pieces):
     per_knot = 1
 
     @classmethod
-    def for_means(cls, knots: Knots) -> "Tightest":
+    def for_means(cls, knots: Knots) -> "Taut":
         """To settle the means that the quotes leave open.
 
         A day that gave way more than a week would take up every disagreement between the weeks and
@@ -30,7 +30,7 @@ class Taut(Pieces):
         return cls(knots, np.maximum(knots.days, _WEEK))
 
     @classmethod
-    def for_ends(cls, knots: Knots) -> "Tightest":
+    def for_ends(cls, knots: Knots) -> "Taut":
         """To join pieces whose means are known. An odd day then leaves the days beside it alone.
 
         A curve's first piece has nothing to hold its near end, which would swing far out if it gave
