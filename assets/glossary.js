@@ -9,7 +9,7 @@
   function load() {
     meanings = JSON.parse(document.getElementById("tooltip").dataset.terms);
     const spellings = Object.keys(meanings).sort((a, b) => b.length - a.length);
-    pattern = new RegExp(`(?<![\\w-])(${spellings.join("|")})s?(?![\\w-])`, "gi");
+    pattern = new RegExp(`(?<![\\w/-])(${spellings.join("|")})s?(?![\\w/-])`, "gi");
   }
 
   // Only a term's first use in each card or tile is marked, or the keyboard would never get through.

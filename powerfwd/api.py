@@ -98,7 +98,7 @@ def read_quotes(
     ask_column
         The column of asks. The price column then holds the bids, and each quote is their mid.
     ignore_columns
-        Columns that must play no part.
+        Columns to ignore.
     market_columns
         The columns that tell markets apart, "(file name)", or none.
     date_order
@@ -110,10 +110,10 @@ def read_quotes(
     duplicates
         Which of two prices for one contract on one date to keep.
     period
-        The length of contracts whose names give none.
+        How long the contracts are, if their names do not say.
     expiry_days
-        Rolling contracts last trade N trade dates before delivery. Default: as the prices show, or
-        else 1.
+        How many trading days before delivery a rolling contract last trades. Default: as the prices
+        show, or else 1.
     encoding
         The text encoding. A guessed one is named in a note.
     unit
@@ -134,20 +134,22 @@ def read_quotes(
     names
         A table that corrects contract names, with the columns name, period and market.
     trade_date
-        The trade date of a table that gives none.
+        The trade date of the prices, if the file does not say.
     contract
-        The contract that the prices are for, if the file does not say, such as M+1.
+        The contract that the prices are for, if the file does not say. For example, M+1 for the
+        front month.
     dates_mark
         Whether a date that names a contract is its expiry, before delivery, or a day within
         delivery.
     sparse_months
         What the contracts are where a market holds only every third month, or only Januaries.
     front_month
-        Whether the first rolling month is the next to start, or the one in delivery.
+        Whether the front month is the next month to start, or the one in delivery.
     year_starts
         The month in which years start, as 7 for July. Default: 1.
     year_named
-        Whether such a year bears the number of its end or of its start. Default: end.
+        For years that do not start in January: whether a year is named after the one in which it
+        ends or starts. Default: end.
     checks
         What to do with a reading that does not look like a market. Default: refuse.
     **unused
@@ -204,7 +206,18 @@ def read_quotes(
 
 
 def demo_quotes() -> Quotes:
-    """A simulated power market to try things on: its volatility changes, and its jumps cluster."""
+    """A simulated power market to try things on: its volatility changes, and its jumps cluster.
+
+    Returns
+    -------
+    Quotes
+        Four weeks, months, quarters and years, quoted on every weekday for 16 years.
+
+    Examples
+    --------
+    >>> powerfwd.demo_quotes().simulated
+    True
+    """
     return demo_market().quotes
 
 
@@ -236,28 +249,32 @@ def build_curves(
     quotes
         What `read_quotes` or `demo_quotes` gave, or a DataFrame to read.
     market
-        The market's name, or words that only its name has. Default: the only one.
+        Which market to use, if the data hold several. Give its name, or words that only its name
+        has. Default: the only one.
     start
-        The first trade date. Default: the earliest.
+        The first trading day to use. Default: the earliest.
     end
-        The last trade date. Default: the latest.
+        The last trading day to use. Default: the latest.
     method
-        A set of defaults for the other settings. Default: desk.
+        Sets the defaults of the other settings. Paper follows the published study, and desk is made
+        for trading. Default: desk.
     contracts
-        The kinds of contract to use. Default: all.
+        The kinds of contract that the curves are built from: days, weekends, weeks, months,
+        quarters, seasons and years. Default: all.
     depth
-        Use the nearest N of each kind. Default: all.
+        Use only so many of the nearest contracts of each kind. Default: all.
     seasonality
-        The yearly pattern: factors learnt from the quotes, or the paper's cosine. Default: shaped,
-        or fitted under the paper's method.
+        How prices vary over the year. Shaped learns that from the quotes. The others use a cosine
+        wave, as the paper does, or no pattern. Default: shaped, or fitted under the paper's method.
     shape
-        Your own monthly or daily factors, in place of the learnt ones: a file, 12 numbers with
-        commas, or flat.
+        Your own seasonal pattern, in place of the learnt one. Give a file, twelve monthly factors
+        with commas, or flat.
     load
-        The hours that weigh each delivery day. Default: from the market's name, or base under the
+        The hours in which the contracts deliver. Default: from the market's name, or base under the
         paper's method.
     timezone
-        Count the hour that is lost or gained when this zone's clocks change. Default: off.
+        A time zone such as Europe/Berlin, to count the hour that is lost or gained when its clocks
+        change. Default: off.
     peak_hours
         When peak load delivers, such as 7-22 or Mon-Sat 6-22. For several markets, write
         PL=7-22,DE=8-20. Default: as stored with the market, or else 8-20.
@@ -265,15 +282,18 @@ def build_curves(
         The country whose public holidays have no peak hours, such as PL or DE-BY. Default: as
         stored with the market, or else none.
     carry
-        Carry a missing quote for up to N trade dates. Default: 10, or 0 under the paper's method.
+        For how many trading days a missing quote is carried forward. It moves with the nearest
+        quoted contract. Default: 10, or 0 under the paper's method.
     tension
-        Tames overshoot between sparse quotes; fewer days are tauter. Default: taut where the curve
-        is shaped, and otherwise off.
+        Stops the curve from swinging between quotes that lie far apart. A smaller number of days
+        pulls it tighter, and taut is the tightest. Default: taut with shaped seasonality, and
+        otherwise off.
     tolerance
-        How far the curve may miss a quote: so many price units, a percentage such as 1%, or the
-        file's bid-ask. Default: off, so that every quote is matched exactly.
+        How far the curve may differ from a quote. Give a price, a percentage such as 1%, or bid-ask
+        for the file's own bids and asks. Default: off, so that every quote is matched exactly.
     exclude
-        The flagged quotes to leave out. Default: none.
+        Which suspect quotes to leave out. Placeholders are dummy prices such as 0.1, and outliers
+        are one-day spikes in a single contract. Default: none.
     **unused
         Other settings of `analyse`. They do nothing here, but are checked and allowed, so that one
         dictionary of settings serves every function.
@@ -350,41 +370,48 @@ def analyse(
     quotes
         What `read_quotes` or `demo_quotes` gave, or a DataFrame to read.
     market
-        The market's name, or words that only its name has. Default: the only one.
+        Which market to use, if the data hold several. Give its name, or words that only its name
+        has. Default: the only one.
     start
-        The first trade date. Default: the earliest.
+        The first trading day to use. Default: the earliest.
     end
-        The last trade date. Default: the latest.
+        The last trading day to use. Default: the latest.
     maturity
-        Days from trade to delivery, or a product such as Q+1 for the usual days to the middle of
-        its delivery. Default: 200, or the nearest that the data support.
+        Which price to follow, as the number of days to its delivery. A contract such as Q+1 stands
+        for the usual days to the middle of its delivery. Default: 200, or the nearest that the data
+        support.
     threshold
-        A jump is a move of at least this many σ. Default: 3, or as low as 2 where the GARCH scale
-        would find under 15 jumps.
+        A daily move counts as a jump if it is at least this many times the volatility. Default: 3,
+        lowered as far as 2 if that finds fewer than 15 jumps with GARCH volatility.
     iterations
-        Passes of the detection with one σ; 0 or all goes on until none is found. Default: 2.
+        With constant volatility: how often to measure it again without the jumps found so far. 0
+        goes on until no more appear. Default: 2.
     direction
-        Which jumps to look for. Default: up.
+        Whether to look for rises, falls or both. Default: up.
     method
-        A set of defaults for the other settings. Default: desk.
+        Sets the defaults of the other settings. Paper follows the published study, and desk is made
+        for trading. Default: desk.
     increments
-        A move is the change for one delivery day, or that of the constant-maturity price. Default:
-        market, or level under the paper's method.
+        Quoted prices (market) count only what contracts really did. The curve's level (level) also
+        moves when a contract rolls, as in the paper. Default: market, or level under the paper's
+        method.
     contracts
-        The kinds of contract to use. Default: all.
+        The kinds of contract that the curves are built from: days, weekends, weeks, months,
+        quarters, seasons and years. Default: all.
     depth
-        Use the nearest N of each kind. Default: all.
+        Use only so many of the nearest contracts of each kind. Default: all.
     seasonality
-        The yearly pattern: factors learnt from the quotes, or the paper's cosine. Default: shaped,
-        or fitted under the paper's method.
+        How prices vary over the year. Shaped learns that from the quotes. The others use a cosine
+        wave, as the paper does, or no pattern. Default: shaped, or fitted under the paper's method.
     shape
-        Your own monthly or daily factors, in place of the learnt ones: a file, 12 numbers with
-        commas, or flat.
+        Your own seasonal pattern, in place of the learnt one. Give a file, twelve monthly factors
+        with commas, or flat.
     load
-        The hours that weigh each delivery day. Default: from the market's name, or base under the
+        The hours in which the contracts deliver. Default: from the market's name, or base under the
         paper's method.
     timezone
-        Count the hour that is lost or gained when this zone's clocks change. Default: off.
+        A time zone such as Europe/Berlin, to count the hour that is lost or gained when its clocks
+        change. Default: off.
     peak_hours
         When peak load delivers, such as 7-22 or Mon-Sat 6-22. For several markets, write
         PL=7-22,DE=8-20. Default: as stored with the market, or else 8-20.
@@ -392,31 +419,36 @@ def analyse(
         The country whose public holidays have no peak hours, such as PL or DE-BY. Default: as
         stored with the market, or else none.
     carry
-        Carry a missing quote for up to N trade dates. Default: 10, or 0 under the paper's method.
+        For how many trading days a missing quote is carried forward. It moves with the nearest
+        quoted contract. Default: 10, or 0 under the paper's method.
     tension
-        Tames overshoot between sparse quotes; fewer days are tauter. Default: taut where the curve
-        is shaped, and otherwise off.
+        Stops the curve from swinging between quotes that lie far apart. A smaller number of days
+        pulls it tighter, and taut is the tightest. Default: taut with shaped seasonality, and
+        otherwise off.
     tolerance
-        How far the curve may miss a quote: so many price units, a percentage such as 1%, or the
-        file's bid-ask. Default: off, so that every quote is matched exactly.
+        How far the curve may differ from a quote. Give a price, a percentage such as 1%, or bid-ask
+        for the file's own bids and asks. Default: off, so that every quote is matched exactly.
     exclude
-        The flagged quotes to leave out. Default: none.
+        Which suspect quotes to leave out. Placeholders are dummy prices such as 0.1, and outliers
+        are one-day spikes in a single contract. Default: none.
     scale
-        What σ is: each day's own volatility, one for the whole range, or a trailing one. Default:
-        garch, or global under the paper's method.
+        The volatility that a move is measured against. GARCH follows it day by day. Constant
+        (global) is the paper's. Trailing (local) is that of the last 60 days. Default: garch, or
+        global under the paper's method.
     until
-        Where the window of the fits ends. Default: last-step, or last-jump under the paper's
-        method.
+        Whether the models also see the quiet days after the last jump. The paper stops at that
+        jump. Default: last-step, or last-jump under the paper's method.
     p_values
-        The p-values that the verdict rests on. Default: calibrated, or textbook under the paper's
-        method.
+        Calibrated p-values come from simulation, and are the more accurate. The paper uses the
+        textbook's table. Default: calibrated, or textbook under the paper's method.
     time
-        Whether calibrated tests and intervals allow for jumps on whole days. Default: daily on the
-        GARCH scale, and otherwise continuous.
+        Daily lets the tests allow for jumps being dated only to the day. Continuous takes their
+        times as exact. Default: daily with GARCH volatility, and otherwise continuous.
     replicates
-        Histories in the bootstrap; 0 skips it. Default: 999.
+        How many histories are simulated to calibrate the p-values. More give a steadier answer, and
+        0 skips this. Default: 999.
     seed
-        Seeds the bootstrap and the scenarios. Default: 0.
+        Any whole number. The same one gives the same simulations again. Default: 0.
     **unused
         Any other keyword is refused, with a list of those that exist.
 
@@ -518,21 +550,21 @@ def forecast(
     leave_out
         Rows of a file of trades to leave out: their numbers, or bad for all that cannot be priced.
     horizon
-        Trade dates to look ahead. Default: 10.
+        How many trading days to look ahead. Default: 10.
     model
-        The desk model, which goes beyond the paper, or the paper's. Default: desk.
+        The model of the prices: the desk model, or one of the paper's. Default: desk.
     as_of
         The trade date to start from. Default: the last on which the position is well quoted.
     paths
-        How many paths to simulate. Default: 10000.
+        How many price paths to simulate. Default: 10000.
     interest
-        The continuous yearly rate that discounts options. Default: 0.
+        The yearly interest rate that discounts option prices, as 0.03 for 3%. Default: 0.
     jump_risk
-        For options only: the jump rate under Q over that under P. In the paper's models it scales
-        the sizes too. Default: 1.
+        How many times more often jumps come in option prices than in the real world. In the paper's
+        models they grow by as much. It does not change the value at risk. Default: 1.
     diffusion_risk
-        In the paper's models, gives prices the drift -σηX under P. It changes no option's price.
-        Default: no drift.
+        In the paper's models, a positive value makes real-world prices drift down, by σ × η × the
+        price each day. It does not change option prices. Default: no drift.
     market, start, end, maturity, threshold, iterations, direction, method, increments, contracts
         As in `analyse`.
     depth, seasonality, shape, load, timezone, peak_hours, holidays, carry, tension, tolerance
@@ -632,7 +664,8 @@ def backtest(
     leave_out
         Rows of a file of trades to leave out: their numbers, or bad for all that cannot be priced.
     horizon
-        Trade dates to look ahead, and between forecasts. Default: 1.
+        How many trading days each forecast looks ahead. The next one starts where it ends. Default:
+        1.
     since
         The first date to forecast from. Default: a year into the history.
     market, start, end, contracts, depth, load, timezone, peak_hours, holidays, exclude

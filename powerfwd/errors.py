@@ -6,7 +6,16 @@ from powerfwd._core.option_names import written
 
 
 class InputError(ValueError):
-    """Bad input. The message says what is wrong and what to change."""
+    """Bad input. The message says what is wrong and what to change.
+
+    Examples
+    --------
+    >>> try:
+    ...     powerfwd.analyse(powerfwd.demo_quotes(), threshold="high")
+    ... except powerfwd.InputError as error:
+    ...     print(error)
+    threshold must be a number from 0.5 to 100, not 'high'.
+    """
 
 
 class LimitError(InputError):

@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import shlex
 import subprocess
 import sys
@@ -138,3 +139,22 @@ def test_help_lists_every_command_and_loads_no_numerics():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "click" in done.stderr and "numpy" not in done.stderr
     assert all(name in done.stdout and load_command(name).name == name for name in COMMANDS)
+
+
+@pytest.mark.parametrize(
+    ("command", "answer"),
+    [
+        ("analyse", "This history is too short"),
+        ("forecast", "The position has a 99% value at risk"),
+        ("backtest", "The desk model"),
+    ],
+)
+def test_a_summary_leads_with_its_answer_and_the_tables_are_behind_an_option(command, answer):
+    brief, full = (
+        run(command, "--to", "2004-12-31", "--replicates", 19, *more).stdout
+        for more in ([], ["--tables"])
+    )
+    assert brief.startswith(answer) and max(map(len, brief.splitlines())) <= 88
+    assert not re.search(r"\d\.\d{4}|_p\b|var_9|loglik", brief) and re.search(
+        "_p|var_9|loglik", full
+    )

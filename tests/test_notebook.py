@@ -142,7 +142,7 @@ def test_every_standard_error_is_in_the_text_the_json_the_page_and_the_workbook(
     run("report", "--out", str(tmp_path / "a.xlsx"))
     sheet = pd.read_excel(tmp_path / "a.xlsx", "Parameters", engine="calamine", index_col=[0, 1])
     text, data, page = (
-        run("analyse"),
+        run("analyse", "--tables"),
         json.loads(run("analyse", "--json")),
         tables.parameters(result),
     )

@@ -47,6 +47,16 @@ def cbi_factor(
         The drift is immigration - mean_reversion X.
     immigration
         The part of the drift that does not depend on X.
+
+    Returns
+    -------
+    Factor
+        A part of a `ForwardModel`.
+
+    Examples
+    --------
+    >>> powerfwd.cbi_factor(sigma=0.1, delta=0.5, gamma=0.002).mean_size
+    2.0
     """
     return Factor(sigma, delta, CBIProcess(gamma), mean_reversion, immigration)
 
@@ -84,6 +94,16 @@ def hawkes_factor(
         Whether a jump adds α times its size, as in the paper's model.
     mean_reversion
         The drift is -mean_reversion X.
+
+    Returns
+    -------
+    Factor
+        A part of a `ForwardModel`.
+
+    Examples
+    --------
+    >>> powerfwd.hawkes_factor(sigma=0.1, delta=0.5, mu=0.02, alpha=0.05, beta=0.1).mean_size
+    2.0
     """
     return Factor(sigma, delta, HawkesProcess(mu, alpha, beta, excess, marked), mean_reversion)
 
@@ -102,6 +122,14 @@ class ForwardModel(Result):
         How today's prices, less the season, are split between the factors. Default: equally.
     season
         Λ, as a number or as a Series like `curve`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> curve = pd.Series(50.0, pd.date_range("2027-01-01", "2027-12-31"))
+    >>> model = powerfwd.ForwardModel(curve, [powerfwd.cbi_factor(0.1, 0.5, 0.002)])
+    >>> model.futures(["Q1-27"], steps=10, paths=100).shape
+    (1100, 1)
     """
 
     def __init__(

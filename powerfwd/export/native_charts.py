@@ -23,7 +23,7 @@ from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
 from powerfwd._core.days import Floats
-from powerfwd.figures.chart import Figure, Trace
+from powerfwd.figures.chart import ONLY_FOR_HOVER, Figure, Trace
 from powerfwd.figures.scales import round_up
 from powerfwd.market.quotes import as_inert_text
 
@@ -43,12 +43,17 @@ class _Series:
 
 def add_chart(slide: Any, figure: Figure, box: tuple[int, int, int, int]) -> bool:
     """Gives whether a long line was thinned. Of a figure in two parts, it draws the upper."""
-    layout, traces = figure["layout"], [t for t in figure["data"] if t.get("yaxis", "y") == "y"]
+    layout, traces = (
+        figure["layout"],
+        [t for t in figure["data"] if "yaxis" not in t and t.get("meta") != ONLY_FOR_HOVER],
+    )
     if traces[0]["type"] == "bar":
         _style(_add_bars(slide, traces, box), layout, legend=len(traces) > 1)
         return False
     whole = [part for trace in traces for part in _series_of(trace, layout) if len(part.x)]
-    lines, data = [_thinned(series) for series in whole], XyChartData()
+    # LibreOffice loses a series that is followed by a longer one.
+    lines = sorted(map(_thinned, whole), key=lambda series: -len(series.x))
+    data = XyChartData()
     for series in lines:
         points = data.add_series(_name(series.name))
         for x, y in zip(series.x.round(3).tolist(), series.y.tolist(), strict=True):
@@ -60,7 +65,7 @@ def add_chart(slide: Any, figure: Figure, box: tuple[int, int, int, int]) -> boo
     _scale_x(chart.category_axis, layout["xaxis"], np.concatenate([series.x for series in lines]))
     _scale_y(chart.value_axis, layout["yaxis"], np.concatenate([series.y for series in lines]))
     _list_each_name_once(chart, [series.name for series in lines])
-    return any(len(thin.x) < len(series.x) for thin, series in zip(lines, whole, strict=True))
+    return sum(len(series.x) for series in lines) < sum(len(series.x) for series in whole)
 
 
 def plain(text: str) -> str:
@@ -206,16 +211,17 @@ def _scale_x(axis: Any, look: dict[str, Any], x: Floats) -> None:
 
 def _scale_y(axis: Any, look: dict[str, Any], y: Floats) -> None:
     low, high = float(np.nanmin(y)), float(np.nanmax(y))
-    written = "#,##0" if high - low >= 10 else "General"
+    decimals = min(max(1 - math.floor(math.log10(high - low or 1)), 0), 6)
+    written = f"#,##0.{'0' * decimals}".removesuffix(".")
     if look.get("tickformat", "").endswith("%"):
         written = "0%" if high - low > 0.05 else "0.0%"
         axis.maximum_scale = 1 if 0.9 < high <= 1 else None
     axis.tick_labels.number_format, axis.tick_labels.number_format_is_linked = written, False
     if look.get("type") == "log":
-        base = 2 if high < 200 * low else 10
+        axis.maximum_scale = round_up(high)
         axis.minimum_scale = 10 ** math.floor(math.log10(low))
         # python-pptx has no property for a logarithmic axis, nor for hiding a legend's entry.
-        axis._element.scaling.insert(0, parse_xml(f'<c:logBase {nsdecls("c")} val="{base}"/>'))  # noqa: SLF001
+        axis._element.scaling.insert(0, parse_xml(f'<c:logBase {nsdecls("c")} val="10"/>'))  # noqa: SLF001
     elif "range" in look and look["range"][1] < high:  # one spike would flatten the other lines
         axis.maximum_scale = round_up(look["range"][1] / 1.05)
     elif low > high / 3:

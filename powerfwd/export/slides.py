@@ -21,6 +21,7 @@ from powerfwd.export.record import Origin, record
 from powerfwd.export.subject import ReportSubject
 from powerfwd.figures import panels
 from powerfwd.figures.chart import Chart
+from powerfwd.figures.market import nearest_prices
 from powerfwd.figures.tables import TextTable
 from powerfwd.results.analysis import Analysis
 from powerfwd.risk.holding import TOTAL
@@ -81,6 +82,7 @@ class _Deck:
         self._file.slide_width, self._file.slide_height = _WIDTH, _HEIGHT
 
     def add_slide(self, title: str) -> Any:
+        title = re.sub(r" -(?=\d)", " −", title)  # a line must not break after a minus
         slide: Any = self._file.slides.add_slide(self._file.slide_layouts[_TITLE_ONLY])
         heading = slide.shapes.title
         heading.left, heading.top, heading.width, heading.height = _TITLE
@@ -122,7 +124,7 @@ def _footer(subject: ReportSubject, origin: Origin) -> str:
 def _add_summary(slide: Any, subject: ReportSubject) -> None:
     result, risk = subject.calibrated, subject.risk.forecast
     points = {
-        "The market": _market(subject),
+        "The market": nearest_prices(subject.curves, subject.today),
         "The jumps": result.verdict.detail,
         "The model": subject.introduction(panels.INTENSITIES)[0],
         "The chance": f"{subject.chances.headline} {subject.chances.detail}",
@@ -139,20 +141,6 @@ def _add_summary(slide: Any, subject: ReportSubject) -> None:
         _write(paragraph, text, size, INK)
     for warning in warnings:
         _write(frame.add_paragraph(), warning, 13, _WARNING)
-
-
-def _market(subject: ReportSubject) -> str:
-    """The nearest month, quarter and year."""
-    strip, curves = subject.curves.strip(subject.today), subject.curves
-    days = (strip.delivery_end - strip.delivery_start).dt.days
-    nearest = strip.groupby(days // 60).head(1)
-    prices = [
-        f"{name} at {row.price:,.2f}{'' if row.quoted else ' (from the curve)'}"
-        for name, row in nearest.iterrows()
-    ]
-    if not prices:
-        return f"The curve of {date_text(subject.today)} covers no whole month."
-    return f"On {date_text(subject.today)} it priced {listed(prices)}, in {curves.quotes.unit}."
 
 
 def _risk(subject: ReportSubject) -> str:
@@ -173,11 +161,16 @@ def _add_panel(deck: _Deck, panel: panels.Panel, subject: ReportSubject) -> None
     title, *more = re.split(r"(?<=\.) (?=[A-Z])", said, maxsplit=1)
     slide = deck.add_slide(title)
     if isinstance(content, Chart):
-        more += [_THINNED] if add_chart(slide, built, _BODY) else []
-        slide.notes_slide.notes_text_frame.text = f"{content.title}. {content.how_to_read}"
+        thinned = [_THINNED] if add_chart(slide, built, _BODY) else []
+        slide.notes_slide.notes_text_frame.text = " ".join([content.how_to_read, *thinned])
     else:
         _add_table(slide, built)
-    _write(_text_box(slide, _LEAD).paragraphs[0], " ".join([f"{content.title}.", *more]), 14, SOFT)
+    _write(
+        _text_box(slide, _LEAD).paragraphs[0],
+        " ".join([*more, f"Shown: {content.title[0].lower()}{content.title[1:]}."]),
+        14,
+        SOFT,
+    )
 
 
 def _add_table(slide: Any, table: TextTable) -> None:

@@ -21,6 +21,7 @@ from powerfwd.figures import theme
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
+ONLY_FOR_HOVER = "only for hover"  # the `meta` of a trace that repeats the edge of a band
 DATE_AXIS = {"type": "date", "hoverformat": "%-d %b %Y"}
 
 

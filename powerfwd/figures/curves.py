@@ -73,10 +73,13 @@ def fan(curves: Curves, maturity: int, date: pd.Timestamp) -> Figure:
             f"{maturity:,} days", [maturity], latest[-1:], theme.JUMP, size=11, showlegend=False
         ),
     ]
-    takeaway = (
-        f"This is the curve of {date_text(date)}, against the {count(len(curves), 'curve')} of the "
-        f"date range. The analysis follows the price for delivery {maturity:,} days ahead."
-    )
+    takeaway = f"The curve of {date_text(date)} has no price {count(maturity, 'day')} ahead."
+    if not np.isnan(price := latest[-1]):
+        cheaper = np.mean(curves.at_maturity(maturity).dropna().to_numpy() < price)
+        takeaway = (
+            f"On {date_text(date)}, delivery {count(maturity, 'day')} ahead cost {price:,.2f} "
+            f"{unit}. That is more than on {cheaper:.0%} of the days in the date range."
+        )
     x, said = (
         axis(MATURITY_AXIS, range=[0, int(surface.columns[-1])]),
         f"{maturity:,} days: {number(latest[-1], 4)}",

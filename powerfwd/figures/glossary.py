@@ -202,7 +202,7 @@ GLOSSARY = {
             "p-value",
             "How often chance alone would give a result as striking as this one. Under 0.05, "
             "chance is an unlikely explanation.",
-            ("p-value", "p =", "p <"),
+            ("p-value", "p"),
         ),
         Term(
             "Skill",

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from powerfwd._core.days import date_text
+from powerfwd._core.text import listed
 from powerfwd.figures import theme
 from powerfwd.figures.chart import (
     DATE_AXIS,
@@ -21,6 +22,7 @@ from powerfwd.figures.chart import (
 )
 from powerfwd.figures.scales import as_prices
 from powerfwd.market.periods import KINDS
+from powerfwd.results.curves import Curves
 
 _EARLIER = (theme.ACCENT, "#C86BC4", "#F08F7A", "#E69F00", "#009E73", theme.NEUTRAL)
 _KIND_COLOURS = (theme.ACCENT, theme.JUMP, "#009E73", "#E69F00", theme.NEUTRAL)
@@ -219,3 +221,16 @@ def components(table: pd.DataFrame) -> Figure:
         showlegend=True,
         margin={"b": 44},
     )
+
+
+def nearest_prices(curves: Curves, date: pd.Timestamp) -> str:
+    """Those of the next month, quarter and year, in a sentence."""
+    strip = curves.strip(date)
+    if strip.empty:
+        return f"The curve of {date_text(date)} covers no whole month."
+    days = (strip.delivery_end - strip.delivery_start).dt.days
+    prices = [
+        f"{name} at {row.price:,.2f}{'' if row.quoted else ' (from the curve)'}"
+        for name, row in strip.groupby(days // 60).head(1).iterrows()
+    ]
+    return f"On {date_text(date)} the market priced {listed(prices)} {curves.quotes.unit}."

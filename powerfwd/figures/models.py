@@ -241,7 +241,7 @@ KS = {
     name: Chart(
         f"ks-{name}",
         f"{model.label} KS test",
-        "The model fits if the dark line stays inside the band.",
+        "It fits if the dark line stays in the band.",
         partial(_ks, name),
         theme.model_colour(name),
     )
@@ -249,7 +249,7 @@ KS = {
 }
 
 
-@chart("ks", "KS test", "The model fits if the dark line stays inside the band.")
+@chart("ks", "KS test", "It fits if the dark line stays in the band.")
 def model_test(model: ModelResult, kind: str | None) -> Figure:
     basis = "calibrated" if model.calibrated_tests else "textbook"
     return ks_figure(

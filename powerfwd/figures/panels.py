@@ -13,6 +13,7 @@ import pandas as pd
 from powerfwd._core.options import TEXT, Rule, choice_rule
 from powerfwd.figures import chances, curves, jumps, models, risk_tables, scenarios, tables
 from powerfwd.figures.chart import Chart
+from powerfwd.figures.market import nearest_prices
 from powerfwd.figures.tables import TextTable
 from powerfwd.intensity.chances.intensities import AHEAD
 from powerfwd.intensity.chances.walk import HORIZONS
@@ -98,7 +99,13 @@ def _leg_inputs(subject: Subject) -> tuple[Forecast, str | None]:
     return subject.forecast, leg if leg in subject.forecast.quantiles.index else None
 
 
-DAY = _declare(CURVES, curves.day, lambda s: (s.curves, s.today, s.maturity), slide=True)
+DAY = _declare(
+    CURVES,
+    curves.day,
+    lambda s: (s.curves, s.today, s.maturity),
+    slide=True,
+    slide_title=lambda s: nearest_prices(s.curves, s.today),
+)
 FAN = _declare(CURVES, curves.fan, lambda s: (s.curves, s.maturity, s.today), slide=True)
 
 PRICE = _declare(JUMPS, jumps.price, lambda s: (s.estimate,), slide=True)

@@ -12,6 +12,7 @@ from powerfwd.errors import InputError
 from powerfwd.figures import theme
 from powerfwd.figures.chart import (
     DATE_AXIS,
+    ONLY_FOR_HOVER,
     Chart,
     Figure,
     Trace,
@@ -63,6 +64,7 @@ def _bands(quantiles: pd.DataFrame, model: str) -> list[Trace]:
             colour,
             0.6,
             showlegend=False,
+            meta=ONLY_FOR_HOVER,
         )
         for level in ("q01", "q99")
     ]

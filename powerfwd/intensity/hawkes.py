@@ -35,6 +35,11 @@ class HawkesFit(Result):
     branching_ratio : How many events each event triggers directly.
     on_bound : Whether β lies on a bound of its search range.
     standard_errors, intervals : By name, at 95%. Both are empty where the optimum is not interior.
+
+    Examples
+    --------
+    >>> powerfwd.fit_hawkes([3, 5, 6, 40, 41, 43, 44, 90, 92, 93], horizon=120).stationary
+    True
     """
 
     mu: float

@@ -35,6 +35,18 @@ class ModelResult(Result):
     """One model's fit and tests.
 
     `ks_statistic`, `p_value` and `p_calibrated` are those of the paper's test.
+
+    Attributes
+    ----------
+    params, standard_errors, intervals : The estimates, by name.
+    loglik, aic : The log-likelihood, and Akaike's criterion.
+    tests : The KS tests, on the waits between events and on their times.
+
+    Examples
+    --------
+    >>> poisson = powerfwd.compare_models([3, 5, 6, 40, 41, 43, 44, 90, 92, 93], 100, 0)["poisson"]
+    >>> poisson.params
+    {'rate': 0.1}
     """
 
     name: str
@@ -194,7 +206,19 @@ class ModelResult(Result):
 
 
 class Models(Result, dict[str, ModelResult]):
-    """A dictionary of `ModelResult` by the model's name, which also gives them as tables."""
+    """A dictionary of `ModelResult` by the model's name, which also gives them as tables.
+
+    Attributes
+    ----------
+    fits : A row for each model, with its likelihood and its test.
+    params : A row for each model and parameter.
+
+    Examples
+    --------
+    >>> models = powerfwd.compare_models([3, 5, 6, 40, 41, 43, 44, 90, 92, 93], 120, replicates=0)
+    >>> models.fits.aic.idxmin()
+    'hawkes'
+    """
 
     @property
     def fits(self) -> pd.DataFrame:

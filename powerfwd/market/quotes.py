@@ -34,7 +34,21 @@ _MATCHES: tuple[Callable[[list[str], list[str]], bool], ...] = (
 
 
 class Quotes(Result):
-    """The futures quotes of one or more markets, from `read_quotes` or `demo_quotes`."""
+    """The futures quotes of one or more markets, from `read_quotes` or `demo_quotes`.
+
+    Attributes
+    ----------
+    markets : The markets' names. `select` gives one of them.
+    unit : What the prices are in.
+    trade_dates : The dates with at least one quote.
+    notes, left_out, names : How the files were read. `to_frame()` gives the quotes themselves.
+
+    Examples
+    --------
+    >>> quotes = powerfwd.demo_quotes()
+    >>> quotes.unit, len(quotes.trade_dates)
+    ('EUR/MWh', 4234)
+    """
 
     def __init__(self, markets: Sequence[Market], log: ReadingLog | None = None) -> None:
         self.market_data, self.reading_log = tuple(markets), log or ReadingLog()

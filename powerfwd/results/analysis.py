@@ -39,6 +39,20 @@ class Analysis(Result):
     """The jumps of one price, the models fitted to them, and the verdict.
 
     It comes from `analyse`.
+
+    Attributes
+    ----------
+    verdict : Whether the jumps cluster, and which model describes them.
+    chances : Today's chance of a large move, and the record of such forecasts.
+    jumps, series : A row for each jump, and one for each trade date.
+    models, fits, params : The fitted models, their tests and their parameters.
+    warnings : What should make a reader doubt the verdict.
+
+    Examples
+    --------
+    >>> result = powerfwd.analyse(powerfwd.demo_quotes(), replicates=0)
+    >>> len(result.jumps), list(result.models)
+    (51, ['poisson', 'cbi', 'hawkes', 'marked_hawkes'])
     """
 
     def __init__(self, findings: Findings) -> None:

@@ -42,6 +42,18 @@ class Chances(Result):
 
     A move is large if it passes the threshold times the last year's σ. That is the paper's kind of
     jump, with one σ.
+
+    Attributes
+    ----------
+    headline, detail : Today's chance in words.
+    today, forecasts : Each model's chances today, and on every past date.
+    scores, reliability, record : How well those forecasts did.
+
+    Examples
+    --------
+    >>> chances = powerfwd.analyse(powerfwd.demo_quotes(), end="2005-06-30", replicates=0).chances
+    >>> list(chances.today.index)
+    ['poisson', 'cbi', 'hawkes', 'marked_hawkes', 'garch']
     """
 
     def __init__(self, found: Findings, walk: Walk, as_of: dt.date | None = None) -> None:
@@ -156,9 +168,8 @@ class Chances(Result):
             else "since no model has a record yet"
         )
         return (
-            f"That is the forecast of {LABELS[str(self.model)]}, {why}. It is for the price "
-            f"{self._found.maturity:,} days ahead, as of the close of "
-            f"{date_text(self._days[self._close])}."
+            f"Forecast by {LABELS[str(self.model)]}, {why}, for the price {self._found.maturity:,} "
+            f"days ahead on {date_text(self._days[self._close])}."
         )
 
     @property

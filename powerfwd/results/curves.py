@@ -27,7 +27,23 @@ FREQ = choice_rule(list(period_prices.SHORTEST))
 
 
 class Curves(Result):
-    """A smooth forward curve for each trade date, from `build_curves`."""
+    """A smooth forward curve for each trade date, from `build_curves`.
+
+    Attributes
+    ----------
+    trade_dates : The dates that have a curve. `on` gives one date's curve, and `at_maturity` one
+        price through time.
+    today : The date that is shown by default.
+    quotes : The quotes that the curves were built from.
+
+    Examples
+    --------
+    >>> curves = powerfwd.build_curves(powerfwd.demo_quotes())
+    >>> daily = curves.on("2018-06-01")
+    >>> quote = curves.price("Cal-19")["2018-06-01"]
+    >>> bool(abs(daily["2019"].mean() - quote) < 1e-9)  # the curve averages to the quote
+    True
+    """
 
     def __init__(self, quotes: Quotes, settings: Settings) -> None:
         quotes = with_calendars(quotes, settings.peak_hours, settings.holidays)

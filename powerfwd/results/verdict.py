@@ -29,6 +29,11 @@ class Verdict(Result):
     best_model : The name of the model that describes the jumps, by the KS tests and the likelihoods
         together. None if every model is rejected.
     comparison : That answer in words, and then its reasons.
+
+    Examples
+    --------
+    >>> powerfwd.analyse(powerfwd.demo_quotes(), replicates=0).verdict.headline
+    'The jumps cluster, beyond what volatility explains.'
     """
 
     headline: str

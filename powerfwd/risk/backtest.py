@@ -34,7 +34,20 @@ _SIGNIFICANT = 0.05
 
 
 class Backtest(Result):
-    """Forecasts that were made with no look-ahead, and how they fared. It comes from `backtest`."""
+    """Forecasts that were made with no look-ahead, and how they fared. It comes from `backtest`.
+
+    Attributes
+    ----------
+    verdict, warning : How the model did in words, and why not to trust it if it did poorly.
+    scores : The error and the breaches of each method and contract.
+    forecasts : Every past forecast, with what followed.
+
+    Examples
+    --------
+    >>> record = powerfwd.backtest(powerfwd.demo_quotes(), "Y+1", end="2004-12-31")
+    >>> list(record.scores.xs("Y+1", level="product").index)
+    ['desk', 'ewma', 'fhs']
+    """
 
     def __init__(
         self,

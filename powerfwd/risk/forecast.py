@@ -40,6 +40,12 @@ class Forecast(Result):
         that is sooner.
     params : The model's parameters.
     warnings : What should make a reader doubt these figures.
+
+    Examples
+    --------
+    >>> risk = powerfwd.forecast(powerfwd.demo_quotes(), {"Y+1": 10}, end="2005-06-30")
+    >>> int(risk.risk.mwh["total"])  # 10 MW in each of the 8,760 hours of 2006
+    87600
     """
 
     model: str

@@ -82,6 +82,12 @@ class Hedge(Result):
     forecast : The whole forecast of the hedged position.
     positions : The hedged position, which `forecast` and `backtest` take.
     warnings : What should make a reader doubt the hedge.
+
+    Examples
+    --------
+    >>> risk = powerfwd.forecast(powerfwd.demo_quotes(), {"Y+1": 10}, end="2005-06-30")
+    >>> risk.hedge("Y+1").mw.round(6).to_dict()  # the best hedge of a contract is itself
+    {'Y+1': -10.0}
     """
 
     mw: pd.Series

@@ -218,6 +218,7 @@ def test_downloads(server, write):
     assert headers["Content-Disposition"].endswith(
         "powerfwd-simulated-demo-200d-2.5sigma-analysis.xlsx"
     )
+    assert server.request("/export/slides.pptx?replicates=19&threshold=2.5")[1][:2] == b"PK"
     assert server.request("/export/report.html?threshold=x")[0] == 400
 
 

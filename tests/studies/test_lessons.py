@@ -1,0 +1,45 @@
+"""What each lesson's answer says is what its market shows."""
+
+import pytest
+
+from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
+from powerfwd.settings import Settings
+from powerfwd.studies.laboratory import Experiment
+from powerfwd.studies.lessons import LESSONS
+
+
+def run(key, market=None, **settings):
+    lesson = LESSONS[key]
+    design = {name.replace("-", "_"): value for name, value in lesson.market.items()}
+    made = simulate_market(MarketDesign.of(**design | (market or {})))
+    return Experiment.run(made, Settings.of(**lesson.settings | settings, replicates=0)).result
+
+
+def test_clustering():
+    assert run("clustering").verdict.clustered
+    assert run("clustering", {"model": "poisson"}).verdict.answer == "no evidence"
+
+
+def test_volatility():
+    assert run("volatility").verdict.clustered
+    assert not run("volatility", scale="garch").verdict.clustered
+
+
+def test_rolls():
+    paper, desk = run("rolls"), run("rolls", method="desk")
+    assert paper.mostly_on_rolls and desk.jumps["size"].max() < paper.jumps["size"].max() / 2
+
+
+@pytest.mark.parametrize(("threshold", "expected"), [(2.5, 26), (3, 6), (4, 0)])
+def test_noise(threshold, expected):
+    result = run("noise", threshold=threshold)
+    assert round(result.detection.expected_by_chance) == expected
+    assert len(result.jumps) == pytest.approx(expected, abs=3 * expected**0.5 + 1)
+
+
+def test_forecast():
+    hawkes, poisson = (
+        run("forecast", {"model": model}).chances.scores.xs(10, level="horizon").p_beats_poisson
+        for model in ("hawkes", "poisson")
+    )
+    assert hawkes["hawkes"] < 0.05 and not (poisson <= 0.05).any()
