@@ -88,7 +88,7 @@ def _shown(value: Any, picture: Callable[[Any], bytes] | None) -> dict[str, Any]
 
 
 def _small(png: bytes) -> bytes:
-    image = Image.open(io.BytesIO(png)).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
+    image = Image.open(io.BytesIO(png)).convert("RGB").quantize(256, dither=Image.Dither.NONE)
     image.save(stream := io.BytesIO(), "PNG", optimize=True)
     return stream.getvalue()
 

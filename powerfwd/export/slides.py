@@ -150,7 +150,8 @@ def _risk(subject: ReportSubject) -> str:
     position = listed(held) if len(held) <= 3 else f"{len(held)} legs"
     return (
         f"A position of {position} has a {forecast.summary_headline()}. It would lose more than "
-        "that once in 100 times."
+        "that once in 100 times, if the model holds. The Scenarios page checks that against the "
+        "past."
     )
 
 
