@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import exprel
+from scipy.special import exprel, ndtri
 
 from powerfwd._core.days import Floats, Ints
 from powerfwd.risk.desk_model import DeskModel
@@ -19,7 +19,7 @@ from powerfwd.risk.shocks import Shocks
 
 LEVELS = {"q01": 0.01, "q05": 0.05, "q95": 0.95, "q99": 0.99}
 PROBABILITIES = np.array(list(LEVELS.values()))
-_PATHS, _DATES_AT_ONCE = 4000, 100
+_PATHS, _DATES_AT_ONCE = 4096, 100
 _ALIGNMENTS = np.linspace(-1, 1, 5)
 
 
@@ -104,14 +104,15 @@ def _shock_quantiles(shocks: Shocks) -> Floats:
 def _draws(shocks: Shocks, horizon: int) -> Floats:
     """For each step, the lean and the rest of each path's shock.
 
-    Half the paths mirror the others.
+    Every date shares these draws, so their error would never average out. Sobol points keep it
+    small.
     """
-    rng = np.random.default_rng(0)
-    mixing = shocks.draw_variance(rng, horizon * _PATHS // 2).reshape(horizon, -1)
-    normal = np.sqrt(mixing) * rng.standard_normal(mixing.shape)
-    return np.stack(
-        [np.tile(shocks.skew * (mixing - 1), 2), np.c_[normal, -normal]], axis=1
-    ).astype(np.float32)
+    from scipy.stats import qmc  # slow to import, and a one-day backtest needs none of it
+
+    points = qmc.Sobol(2 * horizon, rng=0).random(_PATHS).T.clip(1e-9, 1 - 1e-9)
+    mixing = shocks.variance_at(points[::2])
+    normal = np.sqrt(mixing) * ndtri(points[1::2])
+    return np.stack([shocks.skew * (mixing - 1), normal], axis=1).astype(np.float32)
 
 
 def _simulated(model: DeskModel, exposure: Exposure, rows: Ints, draws: Floats) -> Floats:

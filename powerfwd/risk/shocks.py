@@ -48,6 +48,11 @@ class Shocks:
             grid,
         )
 
+    def variance_at(self, levels: Floats) -> Floats:
+        """The quantiles of M."""
+        variances, chances = self._mixture()
+        return variances[np.searchsorted(np.cumsum(chances)[:-1], levels)]
+
     def draw_variance(self, rng: np.random.Generator, size: int, jump_risk: float = 1.0) -> Floats:
         """M, with jumps `jump_risk` times as frequent."""
         return (

@@ -82,7 +82,7 @@ def test_the_backtests_quantiles_are_those_of_the_forecasts_paths(short, positio
     simulated = powerfwd.forecast(
         short, position, horizon=horizon, as_of=date, paths=200_000
     ).pnl.iloc[-1]
-    # Over ten days the backtest draws only 4,000 paths, and the demo's tails are heavy.
+    # Over ten days the backtest draws only 4,096 paths, and the demo's tails are heavy.
     for level, error in zip(
         LEVELS, (0.05, 0.02, 0.02, 0.05) if horizon == 1 else (0.12, 0.04, 0.04, 0.12), strict=True
     ):
