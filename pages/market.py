@@ -109,8 +109,12 @@ def spread(view: View) -> tuple[Any, ...]:
 
 
 def form_state(view: View) -> Controls:
-    curves, (first, second) = view.curves_by_date, contracts(view)
-    suggested = list(dict.fromkeys([*SUGGESTED, *curves.contracts(view.today).contract]))
+    """The boxes show the URL's values even where there are no curves to suggest others from."""
+    first, second, suggested = "", "", SUGGESTED
+    with contextlib.suppress(InputError):
+        first, second = contracts(view)
+        quoted = view.curves_by_date.contracts(view.today).contract
+        suggested = list(dict.fromkeys([*SUGGESTED, *quoted]))
     return {
         "market-against": {"value": view.param("against") or ""},
         "market-contract": {
