@@ -19,18 +19,29 @@ def browser():
         yield launch(playwright)
 
 
-@pytest.fixture
-def app(browser, server):
-    """A browser tab. Every test also checks that no script failed and that no other host
-    was asked.
-    """
-    context = browser.new_context(
+@pytest.fixture(scope="session")
+def context(browser):
+    """One for all tests, since a browser takes seconds to compile scripts that it has not seen."""
+    shared = browser.new_context(
         viewport={"width": 1440, "height": 900}, permissions=["clipboard-read", "clipboard-write"]
     )
-    context.set_default_timeout(60_000)
+    shared.set_default_timeout(60_000)
+    # Each test has a new tab, which starts with nothing remembered.
+    shared.add_init_script("""if (location.protocol === "http:" && !sessionStorage.started) {
+      localStorage.clear();
+      sessionStorage.started = "yes";
+    }""")
+    return shared
+
+
+@pytest.fixture
+def app(context, server):
+    """A browser tab. Every test also checks that no script failed and no other host was asked."""
     driver = Driver(context.new_page(), server)
     yield driver
-    context.close()
+    context.set_offline(False)
+    for page in context.pages:
+        page.close()
     assert driver.errors == []
     assert [
         url
