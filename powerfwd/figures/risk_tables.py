@@ -119,7 +119,9 @@ def scores(backtest: Backtest, product: str) -> TextTable:
         "0.05 says that such breaches were too many or too few, or that they came in runs."
     )
     return TextTable(
-        ("Model", "Error ÷ EWMA's", "Below", "Above", "Count, p", "Runs, p"), rows, note
+        ("Model", "Error ÷ EWMA's", "Below", "Above", "Too many or few (p)", "In runs (p)"),
+        rows,
+        note,
     )
 
 
@@ -149,11 +151,23 @@ def episodes(study: Study) -> TextTable:
 
 def worst_episode(study: Study) -> str:
     """For a position that has one, as `episodes` tells."""
-    worst, currency = study.replays.worst.iloc[0], study.position.markets.currency
-    return (
-        f"If the moves of {date_text(worst.start)} to {date_text(worst.end)} came again, the "
-        f"position would lose {money_text(-worst.pnl, currency)}."
+    worst, currency = study.replays.worst, study.position.markets.currency
+
+    def loss(episode: pd.Series) -> str:
+        return money_text(-episode.pnl, currency)
+
+    # A spike may be a misprint, so it leads only where there is nothing else.
+    lead = next((row for _, row in worst.iterrows() if not row.spike), worst.iloc[0])
+    said = (
+        f"If the moves of {date_text(lead.start)} to {date_text(lead.end)} came again, the "
+        f"position would lose {loss(lead)}."
     )
+    if (spike := worst.iloc[0]).spike:
+        which = "That loss" if lead.spike else f"A larger loss, of {loss(spike)},"
+        said += f" {which} rests on one day's prices, which may be a misprint."
+    if study.replays.incomplete:
+        said += " Many past spans could not be replayed, so a worse one may be missing."
+    return said
 
 
 def replayed(table: pd.DataFrame, currency: str) -> TextTable:

@@ -32,8 +32,8 @@ def analysis_summary(result: Analysis) -> str:
 
 def forecast_summary(forecast: Forecast, hedge: Hedge | None) -> str:
     answer = (
-        f"The position has a {forecast.summary_headline()}. It would lose more than that once in "
-        "100 times."
+        f"The position has a {forecast.summary_headline()}. There is a 1% chance that it loses "
+        "more."
     )
     parts: list[str | TextTable] = [
         " ".join([answer, *forecast.summary_sentences()]),
@@ -41,8 +41,6 @@ def forecast_summary(forecast: Forecast, hedge: Hedge | None) -> str:
     ]
     if len(forecast.replays):
         parts.append(risk_tables.worst_episode(forecast.study))
-        if forecast.replays.spike.iloc[0]:
-            parts[-1] = f"{parts[-1]} That loss rests on one day's prices, which may be a misprint."
     if hedge:
         parts += [f"To hedge it: {hedge.advice}", risk_tables.hedged(hedge)]
     return _page(parts, [*forecast.notes, *(hedge.warnings if hedge else [])])

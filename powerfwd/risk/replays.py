@@ -30,6 +30,7 @@ _EARLY_EXPIRY = 14  # days before delivery
 class Replays:
     worst: pd.DataFrame
     note: str
+    incomplete: bool  # over a tenth of the past spans could not be replayed
 
 
 def worst_episodes(markets: Markets, opening: Opening, horizon: int, spacing: Spacing) -> Replays:
@@ -67,18 +68,17 @@ def worst_episodes(markets: Markets, opening: Opening, horizon: int, spacing: Sp
     )
     known = int(np.sum(~np.isnan(gains)))
     note = f"The episodes are the worst of {count(known, 'past span')} of {spacing.span(horizon)}."
-    if known < 0.9 * len(dates):
+    if incomplete := known < 0.9 * len(dates):
         note += (
             f" In {len(dates) - known:,} more, the quotes were spaced otherwise or did not reach "
-            "every leg, so a worse "
+            "every leg, so a worse one may be missing."
         )
-        note += "one may be missing."
     if worst.spike.any():
         note += (
             " A spike is a loss that rests on one date's prices, and is gone a day later. It may "
             "be a misprint."
         )
-    return Replays(worst, f"{note} {moves.rule}")
+    return Replays(worst, f"{note} {moves.rule}", incomplete)
 
 
 def _rests_on_a_spike(
