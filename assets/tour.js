@@ -15,7 +15,7 @@
     if (target === before) return;
     before?.removeAttribute("data-toured");
     target?.setAttribute("data-toured", "");
-    target?.scrollIntoView({block: "nearest"});
+    target?.scrollIntoView({block: innerWidth > 640 ? "nearest" : "start"});
   }
 
   function goTo(index) {

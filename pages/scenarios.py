@@ -51,7 +51,7 @@ def premise(view: View) -> list[Any]:
     )
     model = "The paper's three models" if shows_paper(view) else first.model_label
     said = (
-        f"The position would lose more than that once in 100 times. {model} simulated "
+        f"There is a 1% chance that the position loses more. {model} simulated "
         f"{len(first.outcomes):,} price paths from {date_text(first.dates[0])}."
     )
     warnings = dict.fromkeys(warning for forecast in shown for warning in forecast.warnings)
@@ -240,7 +240,7 @@ def paper() -> list[Any]:
 
 form = [
     controls.switch(
-        "scenario-model", "Model", {"desk": "Desk", "paper": "The paper's three"}, "model"
+        "scenario-model", "Model", {"desk": "Desk", "paper": "The paper's models"}, "model"
     ),
     number("horizon", 5),
     number("interest", 0.01),

@@ -262,7 +262,7 @@ def build_curves(
         The kinds of contract that the curves are built from: days, weekends, weeks, months,
         quarters, seasons and years. Default: all.
     depth
-        Use only so many of the nearest contracts of each kind. Default: all.
+        How many contracts of each kind to use, counting from the nearest. Default: all.
     seasonality
         How prices vary over the year. Shaped learns that from the quotes. The others use a cosine
         wave, as the paper does, or no pattern. Default: shaped, or fitted under the paper's method.
@@ -399,7 +399,7 @@ def analyse(
         The kinds of contract that the curves are built from: days, weekends, weeks, months,
         quarters, seasons and years. Default: all.
     depth
-        Use only so many of the nearest contracts of each kind. Default: all.
+        How many contracts of each kind to use, counting from the nearest. Default: all.
     seasonality
         How prices vary over the year. Shaped learns that from the quotes. The others use a cosine
         wave, as the paper does, or no pattern. Default: shaped, or fitted under the paper's method.

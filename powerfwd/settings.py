@@ -240,7 +240,7 @@ class Settings(Options):
         None,
         number_rule(1, 1000, whole=True, words={"all": None}),
         "Nearest contracts",
-        "Use only so many of the nearest contracts of each kind.",
+        "How many contracts of each kind to use, counting from the nearest.",
         unset="all",
         stage=Stage.CURVES,
     )

@@ -177,6 +177,7 @@ def _style(chart: Any, layout: dict[str, Any], legend: bool) -> None:
         axis.has_major_gridlines = look is layout["yaxis"]
         axis.format.line.color.rgb = RGBColor.from_string(RULE)
         if title := look.get("title", {}).get("text"):
+            title += " (log scale)" if look.get("type") == "log" else ""
             axis.axis_title.text_frame.text = plain(html.unescape(title))
             font = axis.axis_title.text_frame.paragraphs[0].runs[0].font
             font.size, font.bold = Pt(13), False
@@ -227,6 +228,8 @@ def _scale_y(axis: Any, look: dict[str, Any], y: Floats) -> None:
     elif low > high / 3:
         step = 10 ** math.floor(math.log10(max(high - low, high / 100)))
         axis.minimum_scale = step * math.floor(low / step)
+    if low >= 0 and axis.minimum_scale is None:
+        axis.minimum_scale = 0
 
 
 def _list_each_name_once(chart: Any, names: list[str]) -> None:

@@ -124,7 +124,9 @@ def _footer(subject: ReportSubject, origin: Origin) -> str:
 def _add_summary(slide: Any, subject: ReportSubject) -> None:
     result, risk = subject.calibrated, subject.risk.forecast
     points = {
-        "The market": nearest_prices(subject.curves, subject.today),
+        subject.curves.quotes.markets[0][:60] or "The market": nearest_prices(
+            subject.curves, subject.today
+        ),
         "The jumps": result.verdict.detail,
         "The model": subject.introduction(panels.INTENSITIES)[0],
         "The chance": f"{subject.chances.headline} {subject.chances.detail}",
@@ -149,9 +151,8 @@ def _risk(subject: ReportSubject) -> str:
     held = [f"{leg.mw:,g} MW of {leg.contract}" for leg in legs.itertuples()]
     position = listed(held) if len(held) <= 3 else f"{len(held)} legs"
     return (
-        f"A position of {position} has a {forecast.summary_headline()}. It would lose more than "
-        "that once in 100 times, if the model holds. The Scenarios page checks that against the "
-        "past."
+        f"A position of {position} has a {forecast.summary_headline()}. There is a 1% chance that "
+        "it loses more, if the model holds. The Scenarios page checks that against the past."
     )
 
 
@@ -166,9 +167,10 @@ def _add_panel(deck: _Deck, panel: panels.Panel, subject: ReportSubject) -> None
         slide.notes_slide.notes_text_frame.text = " ".join([content.how_to_read, *thinned])
     else:
         _add_table(slide, built)
+    shown = panel.slide_shows or content.title
     _write(
         _text_box(slide, _LEAD).paragraphs[0],
-        " ".join([*more, f"Shown: {content.title[0].lower()}{content.title[1:]}."]),
+        " ".join([*more, f"Shown: {shown[0].lower()}{shown[1:]}."]),
         14,
         SOFT,
     )

@@ -125,7 +125,9 @@ def record(chances: Chances, horizon: int = AHEAD) -> TextTable:
 
     def answer(p: float) -> str:
         return (
-            "–" if np.isnan(p) else f"{'Yes' if p <= SIGNIFICANCE else 'Not shown'} ({p_phrase(p)})"
+            "–"
+            if np.isnan(p)
+            else f"{'Yes' if p <= SIGNIFICANCE else 'Not proven'} ({p_phrase(p)})"
         )
 
     rows = [

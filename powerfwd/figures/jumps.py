@@ -64,9 +64,9 @@ def _price_figure(
     takeaway = NO_JUMPS
     if mean_size := result.detection.mean_size:
         takeaway = (
-            f"The price made {count(len(jumps), 'jump')} in {len(result.steps):,} trading days, of "
-            f"{mean_size:,.2f} {result.unit} on average. A contract rolled on "
-            f"{jumps.on_roll.sum()} of those days."
+            f"Without its seasonal pattern, the price made {count(len(jumps), 'jump')} in "
+            f"{len(result.steps):,} trading days, of {mean_size:,.2f} {result.unit} on average. "
+            f"Jumps on the day of a roll: {jumps.on_roll.sum()}."
         )
     drawn = figure(
         traces,

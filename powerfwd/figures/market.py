@@ -224,13 +224,17 @@ def components(table: pd.DataFrame) -> Figure:
 
 
 def nearest_prices(curves: Curves, date: pd.Timestamp) -> str:
-    """Those of the next month, quarter and year, in a sentence."""
+    """Those of the nearest month, quarter and year, in a sentence. Quoted ones are preferred."""
     strip = curves.strip(date)
     if strip.empty:
         return f"The curve of {date_text(date)} covers no whole month."
     days = (strip.delivery_end - strip.delivery_start).dt.days
+    quoted_first = strip.assign(kind=days // 60).sort_values(
+        "quoted", ascending=False, kind="stable"
+    )
+    nearest = quoted_first.groupby("kind").head(1).sort_values("kind")
     prices = [
         f"{name} at {row.price:,.2f}{'' if row.quoted else ' (from the curve)'}"
-        for name, row in strip.groupby(days // 60).head(1).iterrows()
+        for name, row in nearest.iterrows()
     ]
     return f"On {date_text(date)} the market priced {listed(prices)} {curves.quotes.unit}."

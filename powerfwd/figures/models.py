@@ -301,7 +301,7 @@ def memory(models: Models) -> Figure:
     outside = ", ".join(
         f"{MODELS[name].label} {(table[name].abs() > limit).sum()}" for name in models
     )
-    takeaway = f"Of each model's {len(table)} bars, so many lie outside the band: {outside}."
+    takeaway = f"Each model has {len(table)} bars. The number outside the band is {outside}."
     return figure(traces, takeaway, axis("Jumps later", dtick=1), axis("Autocorrelation"))
 
 

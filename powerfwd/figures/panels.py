@@ -68,6 +68,7 @@ class Panel:
     inputs: Callable[[Subject], Sequence[Any]]  # the arguments of the content's `build`
     half: bool = False  # of the report's width
     slide: bool = False
+    slide_shows: str | None = None  # where a slide has only a part of the chart
     slide_title: Callable[[Subject], str] | None = None  # by default, a chart's takeaway
 
 
@@ -117,6 +118,7 @@ CHANCE_HISTORY = _declare(
     chances.history,
     lambda s: (s.chances, steps_ahead(s)),
     slide=True,
+    slide_shows="Each model's forecast at every past close",
     slide_title=lambda s: f"{s.chances.headline} {s.chances.detail}",
 )
 RELIABILITY = _declare(CHANCES, chances.reliability, lambda s: (s.chances, steps_ahead(s)))

@@ -12,6 +12,7 @@ from powerfwd.figures.chart import DATE_AXIS, Chart, Figure, axis, band, chart, 
 from powerfwd.intensity.clustering import SIGNIFICANCE
 from powerfwd.intensity.models import MODELS, PAPER_MODELS
 from powerfwd.results.analysis import Analysis
+from powerfwd.results.judging import ENOUGH_MOVES
 from powerfwd.studies.robustness import THRESHOLDS, MapPoint, moving_branching
 
 Columns = dict[int, list[MapPoint] | None]  # by maturity; None until it has been worked out
@@ -58,6 +59,12 @@ def _map(name: str, columns: Columns, maturity: int, threshold: float | None) ->
             f"The jumps cluster in {sum(p <= SIGNIFICANCE for p in known)} of {len(known)} "
             "settings."
         )
+        moves = max((point.moves for row in rows for point in row if point), default=0)
+        if 0 < moves < ENOUGH_MOVES:
+            takeaway += (
+                f" They all share the same {moves:,} trading days, so one burst can colour many "
+                "cells. Read the verdict before you rely on that."
+            )
     else:
         colour, grey = theme.model_colour(name), theme.faint(theme.NEUTRAL, 0.12)
         colours = [
@@ -115,8 +122,9 @@ MAPS = [
     Chart(
         "map-clustering",
         "Do the jumps cluster?",
-        "Each cell gives the p-value for one maturity and threshold. Orange means that the jumps "
-        "cluster, as a few cells in a hundred do by chance. Click a cell to use its settings.",
+        "Each cell gives the p-value for one maturity and threshold. In orange cells the test "
+        "finds clustering. Chance alone turns a few cells in a hundred orange. Click a cell to "
+        "use its settings.",
         partial(_map, "clustering"),
     ),
     Chart(

@@ -126,7 +126,9 @@ def headline_figures(result: Analysis) -> dict[str, str]:
         **{f"{MODELS[name].label} p": p_text(verdict.p_values.get(name)) for name in PAPER_MODELS},
         "p-values": "…" if result.provisional else verdict.basis or "–",
         "Clustering": verdict.answer
-        or {True: "on this scale", False: "not shown", None: "–"}[verdict.clustered],
+        or {True: "yes, but volatility may be why", False: "no evidence", None: "–"}[
+            verdict.clustered
+        ],
     }
 
 
@@ -202,7 +204,7 @@ def hidden_scores(scores: pd.DataFrame) -> TextTable:
         for name, row in errors.iterrows()
     ]
     note = (
-        "The curve beats both spreadsheet rules."
+        "The curve's error is smaller than that of either simple rule in this table."
         if (errors.curve <= errors.min(axis=1)).all()
         else ""
     )

@@ -55,6 +55,7 @@ class HawkesFit(Result):
 
     @property
     def stationary(self) -> bool:
+        """Whether each burst dies out, which takes a branching ratio under 1."""
         return self.branching_ratio < 1
 
     @property
@@ -81,6 +82,7 @@ class HawkesFit(Result):
 
     @property
     def warnings(self) -> list[str]:
+        """Why some of the estimates should not be trusted, in words."""
         notes = []
         if self.alpha == 0:
             notes.append(

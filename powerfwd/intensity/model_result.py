@@ -57,6 +57,7 @@ class ModelResult(Result):
 
     @property
     def params(self) -> dict[str, float]:
+        """The estimates, by name."""
         return self.fit.params
 
     @property
@@ -76,10 +77,12 @@ class ModelResult(Result):
 
     @property
     def loglik(self) -> float:
+        """The log-likelihood of the jumps under the fitted model."""
         return self.fit.loglik
 
     @property
     def aic(self) -> float:
+        """Akaike's criterion, which charges for each parameter. Lower is better."""
         return 2 * len(self.params) - 2 * self.loglik
 
     @cached_property
@@ -93,6 +96,7 @@ class ModelResult(Result):
 
     @property
     def ks_statistic(self) -> float:
+        """The largest gap between the model and the jumps, in the paper's KS test."""
         return self.ks_tests[self.family.paper_test].statistic
 
     @property
@@ -112,6 +116,9 @@ class ModelResult(Result):
 
     @property
     def p_calibrated_error(self) -> float | None:
+        """The standard error of `p_calibrated`, which comes from a limited number
+        of simulations.
+        """
         return (
             self.calibrated_tests[self.family.paper_test].error if self.calibrated_tests else None
         )

@@ -60,7 +60,7 @@ def account(sheets: Mapping[Sheet, str], parts: Sequence[Rows], log: ReadingLog)
     if spare:
         names = some_of([repr(name[:30]) for name in spare], _COLUMNS_NAMED)
         total, first = sum(count for count, _ in spare.values()), next(iter(spare.values()))[1]
-        log.leave_out(f"the number is in another column than the price: {names}", total, first)
+        log.leave_out(f"these rows have no price, only a number under {names}", total, first)
 
 
 class _Cells:

@@ -75,6 +75,7 @@ class Analysis(Result):
 
     @property
     def unit(self) -> str:
+        """What the prices are in, such as EUR/MWh."""
         return self.curves.quotes.unit
 
     @property
@@ -340,8 +341,7 @@ class Analysis(Result):
             f"{date_text(dates[0])} to {date_text(dates[-1])}. This is the "
             f"{found.settings.method} method, with a threshold of {self.threshold:g} times the "
             "volatility.",
-            f"{self.chance_sentence} A contract rolled on the day of {found.jumps.on_roll.sum()} "
-            "of the jumps.",
+            f"{self.chance_sentence} Jumps on the day of a roll: {found.jumps.on_roll.sum()}.",
         ]
 
     def _tables(self) -> dict[str, pd.DataFrame]:

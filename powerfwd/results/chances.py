@@ -169,7 +169,8 @@ class Chances(Result):
         )
         return (
             f"Forecast by {LABELS[str(self.model)]}, {why}, for the price {self._found.maturity:,} "
-            f"days ahead on {date_text(self._days[self._close])}."
+            f"days ahead on {date_text(self._days[self._close])}. What counts as large follows the "
+            "last year's volatility."
         )
 
     @property

@@ -138,7 +138,7 @@ def _is_short(found: Findings) -> bool:
 
 def _too_few(found: Findings) -> str:
     return (
-        f"{_TOO_SHORT} It has too few of them."
+        f"{_TOO_SHORT} It has too few jumps to test."
         if _is_short(found)
         else "Too few jumps for a verdict."
     )
@@ -208,7 +208,7 @@ def _no_evidence(verdict: Verdict, found: Findings, p: float) -> Verdict:
 def _bunching(found: Findings) -> tuple[bool | None, str]:
     """The paper's question, by the rule of `_as_the_paper_asks`."""
     if found.one_sigma is None:
-        return None, "There are too few of them to tell."
+        return None, "There are too few large moves to tell."
     if found.pending_bootstrap:
         return None, "That is being tested."
     models = found.calibration.one_sigma if found.calibration else None

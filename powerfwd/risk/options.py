@@ -72,7 +72,7 @@ class ForecastOptions(Options):
     interest: float = option(
         0.0,
         number_rule(-0.2, 0.5, metavar="RATE"),
-        "Interest, as 0.03",
+        "Interest rate (0.03 is 3%)",
         "The yearly interest rate that discounts option prices, as 0.03 for 3%.",
     )
     jump_risk: float = option(

@@ -24,8 +24,8 @@ LESSONS = {
         "What clustering looks like",
         "In this market each jump triggers 0.7 further jumps on average. How can you tell it from "
         "a market with as many jumps that come at random?",
-        "Press Play, and watch the Hawkes intensity after each jump. Then set the true model to "
-        "Poisson, and compare the pattern of the jumps and the verdict.",
+        "Press Play beside “Today” at the top, and watch the Hawkes intensity after each jump. "
+        "Then set the true model to Poisson, and compare the pattern of the jumps and the verdict.",
         "Under Hawkes the jumps come in bursts, with long calms between them. The intensity leaps "
         "at each jump and then fades. Under Poisson some jumps still fall close together by "
         "chance, but no more than the test expects, so the verdict finds no evidence of "
@@ -39,9 +39,10 @@ LESSONS = {
         "See where the false jumps fall. Then press “Allow for volatility” beside the verdict.",
         "The moves are measured against one constant volatility, as in the paper. So every large "
         "move falls in a wild spell, and they seem to come in bursts. Against each day's own "
-        "volatility they are ordinary, and the clustering disappears.",
+        "volatility most of them are ordinary. The large moves still bunch, but the few false "
+        "jumps that are left do not cluster.",
         _NO_JUMPS | {"swings": "0.6"},
-        {"scale": "global"},
+        {"scale": "global", "threshold": "3"},
     ),
     "rolls": Lesson(
         "How a roll fakes a jump",
@@ -53,7 +54,7 @@ LESSONS = {
         "moves although no price has changed, and the paper's method counts that as a jump. The "
         "desk method counts only changes in quoted prices, so the large jumps vanish.",
         _NO_JUMPS | {"winter-premium": "10"},
-        {"method": "paper", "contracts": "W,M,Y", "seasonality": "none"},
+        {"method": "paper", "contracts": "W,M,Y", "seasonality": "none", "threshold": "3"},
     ),
     "noise": Lesson(
         "How a threshold finds jumps in pure noise",
@@ -61,9 +62,10 @@ LESSONS = {
         "of 2.5 find in 17 years?",
         "Move the threshold at the top to 2, 3 and 4. Each time, compare the count with what "
         "ordinary noise would give.",
-        "About 26, because 0.6% of normally distributed moves rise by over 2.5 times the "
-        "volatility. At 3 it is about 6, and at 4 usually none. So a higher threshold gives fewer "
-        "false jumps, but in a real market it also misses more true ones.",
+        "About 30. Of normally distributed moves, 0.6% rise by over 2.5 times the volatility, "
+        "which makes 26. A few more pass because the volatility is measured again without the "
+        "jumps, and comes out lower. At 3 it is about 6, and at 4 usually none. So a higher "
+        "threshold gives fewer false jumps, but in a real market it also misses more true ones.",
         _NO_JUMPS,
         {"threshold": "2.5", "scale": "global"},
     ),

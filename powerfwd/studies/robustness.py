@@ -42,6 +42,7 @@ class MapPoint:
     jumps: int
     p_values: dict[str, float]
     branching_ratio: float | None
+    moves: int = 0  # that the test of clustering had to go on
 
 
 def map_maturities(curves: Curves) -> list[int]:
@@ -110,6 +111,7 @@ def _verdict(steps: Steps, settings: Settings) -> MapPoint:
         len(jumps),
         p_values,
         fit.branching_ratio if fit and not (fit.on_bound and fit.alpha) else None,
+        len(steps),
     )
 
 
@@ -141,6 +143,8 @@ class Contrast:
         explain = {"method": _why_method, "quarters": _why_quarters, "scale": _why_scale}[self.key]
         answers = {side.verdict.answer for side in (first, second)} - {None}
         same = first.verdict.clustered == second.verdict.clustered and len(answers) < 2
+        if first.verdict.clustered == second.verdict.clustered and not same:
+            return explain(first, second)  # neither shows clustering, for different reasons
         return f"{explain(first, second)} The verdict {'is the same' if same else 'changes'}."
 
 
@@ -205,8 +209,8 @@ def _how_many(result: Analysis) -> str:
 
 def _rolls(result: Analysis) -> str:
     return (
-        f"rolls bring {result.jumps.on_roll.sum()} of the {count(len(result.jumps), 'jump')}, but "
-        f"are only {result.steps.on_roll.mean():.0%} of all trading days"
+        f"{result.jumps.on_roll.sum()} of the {count(len(result.jumps), 'jump')} fall on the day "
+        f"of a roll, though only {result.steps.on_roll.mean():.0%} of all trading days have one"
     )
 
 
@@ -223,7 +227,7 @@ def _why_method(paper: Analysis, desk: Analysis) -> str:
     return (
         f"The methods agree on {count(_shared(paper, desk), 'jump')}, of the paper's "
         f"{len(paper.jumps)} and the desk's {len(desk.jumps)}. They differ where the curve moves "
-        f"with no quote moving: in the paper's, {_rolls(paper)}."
+        f"although no quote does. Under the paper's method, {_rolls(paper)}."
     )
 
 

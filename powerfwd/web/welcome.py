@@ -42,8 +42,8 @@ TOUR = (
     (
         "/scenarios",
         "#position",
-        "Type a position here, or bring a book of trades. Beside it you get the value at risk, "
-        "and how well that figure has held in the past.",
+        "Type a position here, or bring a book of trades. You get its value at risk, and how well "
+        "that figure has held in the past.",
     ),
     (
         "/data",

@@ -84,7 +84,7 @@ def test_an_addition_without_a_date_is_asked_for_one(app):
     app.page.fill("#upload-status input", "2021-01-15")
     app.click("Use this date")
     app.click("Add it")
-    expect(app.page.locator("#data-summary")).to_contain_text("4 quotes on 2 trade dates")
+    expect(app.page.locator("#data-summary")).to_contain_text("4 quotes on 2 trading days")
 
 
 def test_a_lost_answer_is_asked_for_again_and_nothing_is_stored_twice(app):

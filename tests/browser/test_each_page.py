@@ -105,7 +105,7 @@ def test_models_leads_with_the_track_record_and_offers_both_tests(app):
     )
     app.page.get_by_text("Every test of every model", exact=True).click()
     assert "±" in app.text("#model-comparison")
-    app.after(lambda: app.page.get_by_text("On times", exact=True).click())
+    app.after(lambda: app.page.get_by_text("On dates", exact=True).click())
     assert app.plot("models-ks-hawkes", "plot.layout.xaxis.type") == "date"
 
 
@@ -142,7 +142,7 @@ def test_a_position_is_edited_in_the_table_and_kept_in_the_url(app):
     assert "soon" in app.text("#scenario-premise")
     app.open("/scenarios?positions=Cal-21:2")
     app.after(lambda: app.page.get_by_text("The paper's three", exact=True).click())
-    assert "upward only" in app.text("#scenario-premise") and "±" in app.text(
+    assert "only upward jumps" in app.text("#scenario-premise") and "±" in app.text(
         "#paper-smile-options"
     )
     assert app.plot("scenarios-fan-poisson", "plot.data.length") and not app.page.is_visible(

@@ -93,7 +93,7 @@ def test_a_poor_record_is_in_the_headline(app, write, tmp_path):
     )
     with app.server:
         app.open("/scenarios?positions=Q%2B2:1,Q%2B3:-1&horizon=1")
-        assert "Over 1 trade date," in app.text("#scenario-premise .headline")
+        assert "Over 1 trading day," in app.text("#scenario-premise .headline")
 
 
 def test_a_file_from_the_command_line_gets_its_unit_and_load_on_the_data_page(app, write, tmp_path):

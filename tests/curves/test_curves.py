@@ -180,7 +180,7 @@ def test_overshoot_is_shown_with_a_warning_and_tension_reduces_it():
     ]
     plain = one_day(*quotes)
     assert plain.on(TODAY).min() == pytest.approx(-72.2, abs=0.05)
-    assert "Tension" in day_warning(plain.arrays, 0)
+    assert "More tension" in day_warning(plain.arrays, 0)
     assert one_day(*quotes, tension=3).on(TODAY).min() > -30
     assert day_warning(one_day((*JAN, 40), (*FEB, 42)).arrays, 0) is None
 

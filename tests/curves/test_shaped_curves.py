@@ -112,7 +112,7 @@ def test_the_taut_curve_has_the_least_slope():
     on_steps = np.cumsum(means[:, ::-1], axis=1)[:, ::-1][
         :, 1:
     ]  # each quote's weights on the curve's steps
-    system = np.batch(
+    system = np.block(
         [[on_steps @ on_steps.T, np.ones((3, 1))], [np.ones((1, 3)), np.zeros((1, 1))]]
     )
     *pulls, first = np.linalg.solve(system, [*book.values(), 0])

@@ -29,7 +29,7 @@ def history(rows=slice(None)):
 @pytest.mark.parametrize(
     ("rows", "weekdays", "span"),
     [
-        (slice(None), 4, "4 trade dates"),
+        (slice(None), 4, "4 trading days"),
         (slice(None, None, 5), 20, "4 weeks"),
         (UNEVEN, 9, "(about 9 weekdays)"),
     ],

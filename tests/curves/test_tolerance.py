@@ -167,7 +167,7 @@ def test_the_command_takes_it(write):
 
 def test_a_page_draws_one_date_at_once_and_the_history_after_a_job(server):
     first = server.ask("curves", "?tolerance=0.37")
-    assert "Band that binds" in [trace["name"] for trace in first["curves-day"]["data"]]
+    assert "Band whose edge is reached" in [trace["name"] for trace in first["curves-day"]["data"]]
     assert "% done" in words(first["curves-heatmap-takeaway"]) and first["shown"]["waiting"]
     assert server.settled("curves", "?tolerance=0.37", first)["curves-heatmap"]["data"]
     assert server.request("/export/analysis.xlsx?tolerance=0.38&replicates=0")[0] == 200

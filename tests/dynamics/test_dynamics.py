@@ -9,11 +9,9 @@ from powerfwd.dynamics.factor import Factor
 from powerfwd.dynamics.measure import arbitrage_free, under_q
 from powerfwd.dynamics.paths import FactorCurve, simulate
 from powerfwd.dynamics.pricing import black_call, implied_volatility, price_option, value_at_risk
-from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
+from powerfwd.dynamics.simulated_market import MarketDesign
 from powerfwd.dynamics.transforms import cbi_transform, hawkes_transform, jump_chance
 from powerfwd.intensity.arrivals import CBIProcess, HawkesProcess
-from powerfwd.settings import Settings
-from powerfwd.studies.laboratory import LESSONS, Experiment
 
 X, STEPS, PATHS = 40.0, 30, 40_000
 FACTORS = {
@@ -200,34 +198,6 @@ def test_pricing_recovers_a_lognormal_market():
     option = price_option(100 * np.exp(0.3 * normal - 0.045), 100, 120, 1)
     assert option.call == pytest.approx(black_call(100, 120, 0.3, 1), abs=4 * option.error)
     assert value_at_risk(normal, 0.95) == pytest.approx((1.645, 2.063), abs=0.02)
-
-
-def test_each_lesson_shows_what_it_says():
-    runs = {
-        key: Experiment.run(simulate_market(lesson.design), Settings.of(**lesson.options))
-        for key, lesson in LESSONS.items()
-    }
-    assert runs["clustering"].result.verdict.clustered and runs["clustering"].real.mean() > 0.8
-    fake = runs["volatility"]
-    assert not len(fake.true_days) and fake.result.verdict.clustered
-    assert powerfwd.analyse(fake.market.quotes, replicates=0).verdict.answer == "no evidence"
-    rolls, noise = runs["rolls"].result, runs["noise"].result
-    assert (
-        not len(runs["rolls"].true_days)
-        and len(rolls.jumps) > 40
-        and rolls.jumps.on_roll.mean() > 0.9
-    )
-    assert (
-        len(
-            powerfwd.analyse(
-                runs["rolls"].market.quotes, contracts="W,M,Y", seasonality="none", replicates=0
-            ).jumps
-        )
-        < 20
-    )
-    assert not len(runs["noise"].true_days) and len(noise.jumps) == pytest.approx(
-        noise.detection.expected_by_chance, rel=0.6
-    )
 
 
 def test_bad_designs_are_refused():

@@ -152,7 +152,7 @@ def test_it_is_in_the_json_the_report_and_the_workbook(write, tmp_path):
     ]
     assert printed["model"] == chances.model and len(printed["scores"]) == 10
     report = CliRunner().invoke(main, ["report", *arguments]).stdout
-    assert chances.headline in report and "Track record over one move" in report
+    assert chances.headline in report and "track record, over one move" in report
     CliRunner().invoke(main, ["report", *arguments, "--out", str(tmp_path / "a.xlsx")])
     sheets = pd.read_excel(io.BytesIO((tmp_path / "a.xlsx").read_bytes()), None, engine="calamine")
     np.testing.assert_allclose(sheets["Track record"].skill, chances.scores.skill)

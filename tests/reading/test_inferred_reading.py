@@ -203,7 +203,7 @@ def test_a_reading_unlike_a_market_is_refused_unless_that_is_waived(write):
         read_quotes(late)
     assert "Warning: many quotes" in " ".join(read_quotes(late, checks="warn").notes)
     stubs = write(f"d,a,b,p\n{DAY},2022-02-24,2022-02-25,71.5\n{DAY},2022-03-29,2022-03-30,68.25")
-    assert "Warning: delivery is a stub" in " ".join(
+    assert "Warning: delivery lasts only a few days" in " ".join(
         read_quotes(stubs, start_column="a", end_column="b").notes
     )
 

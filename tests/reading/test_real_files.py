@@ -82,4 +82,4 @@ def test_one_day_of_many_markets(read, real_data):
     arguments = [str(real_data / "as-saved" / "eex-one-day.csv"), "--market", "french base"]
     assert CliRunner().invoke(main, ["curves", *arguments]).exit_code == 0
     refusal = CliRunner().invoke(main, ["analyse", *arguments])
-    assert refusal.exit_code == 1 and "Jumps need more trade dates" in refusal.stderr
+    assert refusal.exit_code == 1 and "Jumps need more trading days" in refusal.stderr

@@ -198,7 +198,7 @@ def test_the_verdict_claims_no_more_than_the_evidence():
     quotes = simulate_market(MarketDesign(model="poisson", days=900)).quotes
     verdict = powerfwd.analyse(quotes, replicates=199, scale="global").verdict
     assert verdict.clustered is False
-    assert "not rejected" in verdict.detail and "little power" in verdict.detail
+    assert "not rejected" in verdict.detail and "With only 14" in verdict.detail
     assert powerfwd.analyse(quotes, replicates=199, method="paper").verdict.basis == "textbook"
 
 
@@ -213,7 +213,10 @@ def test_the_verdict_points_out_one_volatile_spell(demo):
         in powerfwd.analyse(stormy, scale="global", replicates=0).verdict.detail
     )
     for quotes, scale in ((stormy, "local"), (demo, "global")):
-        assert "spell" not in powerfwd.analyse(quotes, scale=scale, replicates=0).verdict.detail
+        assert (
+            "one volatile spell"
+            not in powerfwd.analyse(quotes, scale=scale, replicates=0).verdict.detail
+        )
 
 
 def test_regular_rolls_are_not_called_clustering(german):
@@ -222,7 +225,7 @@ def test_regular_rolls_are_not_called_clustering(german):
     )
     assert result.verdict.clustered is False
     assert result.warnings[0].startswith("75 of 78 jumps")
-    assert any("Amplification reaches 94" in note for note in result.warnings)
+    assert any("can move this price by up to 94" in note for note in result.warnings)
 
 
 def test_robustness_makes_the_german_rolls_plain(german):
@@ -275,7 +278,7 @@ def test_the_mean_branching_ratio_on_known_jumps(branching, rate, expected):
         ({"maturity": 9000}, "No contract covers a maturity of 9,000 days. Choose one from"),
         ({"start": "2050-01-01"}, "Choose dates between 2 Jan 2003"),
         ({"start": "2010-01-01", "end": "2009-01-01"}, "Swap"),
-        ({"start": "2010-01-04", "end": "2010-01-04"}, "Jumps need more trade dates"),
+        ({"start": "2010-01-04", "end": "2010-01-04"}, "Jumps need more trading days"),
         ({"threshold": "nan"}, "threshold must be a number"),
         ({"maturity": 2.5}, "whole number"),
         ({"seasonality": "1,2,3"}, "two numbers"),

@@ -122,7 +122,7 @@ def test_volatility_correlation_and_components_recover_two_known_factors():
         (lambda curves: curves.price("Cal-21"), "covers all of Cal-21"),
         (lambda curves: curves.price(("2021-01-20", "2021-01-10")), "Swap"),
         (lambda curves: curves.on(TODAY, freq="H"), "freq must be"),
-        (lambda curves: curves.volatility(), "20 returns"),
+        (lambda curves: curves.volatility(), "20 daily returns"),
         (lambda curves: curves.score(), "18 months"),
     ],
 )

@@ -28,7 +28,7 @@ def test_the_answer_agrees_with_every_panel(seed, scale):
     assert best not in rejected and not (result.verdict.clustered and best == "poisson")
     assert headline.startswith(MODELS[best].label if best else "None")
     if (leader := fits.aic.idxmin()) in rejected:
-        assert f"{MODELS[leader].label} has" in reasons and "fails its KS test" in reasons
+        assert f"{MODELS[leader].label} comes as close overall, but fails its KS test" in reasons
 
 
 def test_the_true_model_is_mostly_found():

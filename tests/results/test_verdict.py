@@ -96,7 +96,7 @@ class TestFallbacks:
 
     def test_the_threshold_is_lowered_only_as_far_as_needed_and_only_if_unset(self):
         result = run(self.PATH)
-        assert 2 < result.threshold < 3 and f"lowered to {result.threshold:g} σ" in " ".join(
+        assert 2 < result.threshold < 3 and f"lowered to {result.threshold:g}." in " ".join(
             result.warnings
         )
         assert len(result.jumps) >= 15 > len(run(self.PATH, threshold=result.threshold + 0.1).jumps)
@@ -193,7 +193,7 @@ class TestAnswers:
             run(path, replicates=99, scale="global").verdict,
         )
         assert (desk.bunched, one_sigma.clustered, desk.clustered) == (True, True, False)
-        assert "volatility alone could explain" in one_sigma.detail and one_sigma.answer is None
+        assert "which alone can make jumps cluster" in one_sigma.detail and one_sigma.answer is None
 
 
 def test_volatility_alone_is_seldom_called_clustering_and_hawkes_mostly_is():
@@ -301,9 +301,8 @@ def test_the_ks_panels_show_the_verdicts_p_value_and_its_band(demo, options):
     result = powerfwd.analyse(demo, replicates=199, **options)
     for name in ("poisson", "cbi", "hawkes"):
         p, drawn = result.verdict.p_values[name], KS[name].build(result)
-        assert f"{result.verdict.basis} {p_phrase(p)}" in html.unescape(
-            drawn["layout"]["annotations"][0]["text"]
-        )
+        assert result.verdict.basis in drawn["layout"]["meta"]["takeaway"]
+        assert p_phrase(p) in html.unescape(drawn["layout"]["annotations"][0]["text"])
         band, model, _, largest = (trace["y"] for trace in drawn["data"])
         upper, expected = (
             np.frombuffer(base64.b64decode(values["bdata"])) for values in (band, model)

@@ -110,7 +110,7 @@ def test_markets_are_compared_on_their_common_dates():
         powerfwd.forecast(quotes, spread, paths=500) for quotes in (frame[~holidays], common)
     )
     assert ragged.risk.var_99["total"] == pytest.approx(even.risk.var_99["total"], rel=1e-6)
-    assert f"{common.trade_date.nunique()} trade dates that they have in common" in " ".join(
+    assert f"{common.trade_date.nunique()} trading days that they have in common" in " ".join(
         ragged.notes
     )
     apart = frame[(frame.trade_date < "2022-01-01") == (frame.market == "FR")]

@@ -8,16 +8,26 @@ from powerfwd.studies.laboratory import Experiment
 from powerfwd.studies.lessons import LESSONS
 
 
-def run(key, market=None, **settings):
+def experiment(key, market=None, **settings):
     lesson = LESSONS[key]
     design = {name.replace("-", "_"): value for name, value in lesson.market.items()}
     made = simulate_market(MarketDesign.of(**design | (market or {})))
-    return Experiment.run(made, Settings.of(**lesson.settings | settings, replicates=0)).result
+    return Experiment.run(made, Settings.of(**lesson.settings | settings, replicates=0))
+
+
+def run(key, market=None, **settings):
+    return experiment(key, market, **settings).result
 
 
 def test_clustering():
-    assert run("clustering").verdict.clustered
+    found = experiment("clustering")
+    assert found.result.verdict.clustered and found.real.mean() > 0.8
     assert run("clustering", {"model": "poisson"}).verdict.answer == "no evidence"
+
+
+@pytest.mark.parametrize("key", ["volatility", "rolls", "noise"])
+def test_a_market_that_is_said_never_to_jump_has_no_true_jump(key):
+    assert not len(experiment(key).true_days)
 
 
 def test_volatility():
@@ -27,6 +37,7 @@ def test_volatility():
 
 def test_rolls():
     paper, desk = run("rolls"), run("rolls", method="desk")
+    assert len(paper.jumps) > 40 and paper.jumps.on_roll.mean() > 0.9 and len(desk.jumps) < 20
     assert paper.mostly_on_rolls and desk.jumps["size"].max() < paper.jumps["size"].max() / 2
 
 

@@ -80,7 +80,9 @@ def test_a_page_says_so_when_every_job_process_dies(tmp_path):
     )
     with Server(tmp_path, PYTHONPATH=str(tmp_path)) as server:
         outputs = server.settled("overview", "")
-    assert "Not calibrated" in words(outputs["verdict"]) and outputs["overview-ks-poisson"]["data"]
+    assert (
+        "Still provisional" in words(outputs["verdict"]) and outputs["overview-ks-poisson"]["data"]
+    )
 
 
 def test_abandoned_exports_hold_nobody_up_and_no_job_outlives_the_server(tmp_path):
