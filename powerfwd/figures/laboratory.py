@@ -12,11 +12,11 @@ from powerfwd.studies.laboratory import Experiment
 def score(experiment: Experiment) -> str:
     true, real = len(experiment.true_days), experiment.real
     on_rolls = int(experiment.result.jumps.on_roll[~real].sum())
+    made = f"The market made {count(true, 'jump')}, and the threshold found {real.sum():,} of them."
     return (
-        f"The market made {count(true, 'jump')}, and the threshold found {real.sum():,} of them. "
-        f"It also reported {(~real).sum():,} that never happened ({on_rolls:,} on the day of a "
-        "roll). Ordinary noise alone would give about "
-        f"{experiment.result.detection.expected_by_chance:,.0f} false ones."
+        f"{made if true else 'The market never jumped.'} The threshold reported "
+        f"{count(int((~real).sum()), 'false jump')} ({on_rolls:,} on the day of a roll). Ordinary "
+        f"noise alone would give about {experiment.result.detection.expected_by_chance:,.0f}."
     )
 
 

@@ -24,8 +24,9 @@ LESSONS = {
         "What clustering looks like",
         "In this market each jump triggers 0.7 further jumps on average. How can you tell it from "
         "a market with as many jumps that come at random?",
-        "Press Play beside “Today” at the top, and watch the Hawkes intensity after each jump. "
-        "Then set the true model to Poisson, and compare the pattern of the jumps and the verdict.",
+        "Press Play under “Day by day” further down, and watch the Hawkes intensity after each "
+        "jump. Then set the true model to Poisson, and compare the pattern of the jumps and the "
+        "verdict.",
         "Under Hawkes the jumps come in bursts, with long calms between them. The intensity leaps "
         "at each jump and then fades. Under Poisson some jumps still fall close together by "
         "chance, but no more than the test expects, so the verdict finds no evidence of "

@@ -141,7 +141,7 @@ def test_a_position_is_edited_in_the_table_and_kept_in_the_url(app):
     enter(2, "period", "soon")
     assert "soon" in app.text("#scenario-premise")
     app.open("/scenarios?positions=Cal-21:2")
-    app.after(lambda: app.page.get_by_text("The paper's three", exact=True).click())
+    app.after(lambda: app.page.get_by_text("The paper's models", exact=True).click())
     assert "only upward jumps" in app.text("#scenario-premise") and "±" in app.text(
         "#paper-smile-options"
     )

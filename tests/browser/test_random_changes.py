@@ -129,7 +129,7 @@ def test_a_page_after_random_changes_is_a_fresh_load_of_its_url(app, name):
 def test_scenarios_come_back_from_the_papers_models(app):
     app.open("/scenarios?to=2005-01-01")
     fresh = seen(app)
-    for model in ("The paper's three", "Desk"):
+    for model in ("The paper's models", "Desk"):
         app.after(app.page.locator("#scenario-model").get_by_text(model).click)
     assert seen(app) == fresh and not app.page.is_visible("#scenario-paper")
 
