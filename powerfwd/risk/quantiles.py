@@ -19,7 +19,7 @@ from powerfwd.risk.shocks import Shocks
 
 LEVELS = {"q01": 0.01, "q05": 0.05, "q95": 0.95, "q99": 0.99}
 PROBABILITIES = np.array(list(LEVELS.values()))
-_PATHS, _DATES_AT_ONCE = 4096, 100
+_PATHS, _DATES_AT_ONCE = 16384, 25
 _ALIGNMENTS = np.linspace(-1, 1, 5)
 
 
