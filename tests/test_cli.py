@@ -99,6 +99,7 @@ def oddly_named(demo, tmp_path):
     return path
 
 
+@pytest.mark.slow
 def test_the_reports_own_command_makes_it_again(oddly_named, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     options = ["--threshold", 2.5, "--method", "paper", "--replicates", 19, "--unit", "p/therm"]

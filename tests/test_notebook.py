@@ -135,6 +135,7 @@ def test_the_tables_agree_with_one_another(result):
     )
 
 
+@pytest.mark.slow
 def test_every_standard_error_is_in_the_text_the_json_the_page_and_the_workbook(result, tmp_path):
     def run(*arguments):
         return CliRunner().invoke(main, [*arguments, "--replicates", "19"]).stdout

@@ -12,6 +12,7 @@ from tests.servers import ROOT, Server, environment_for
 pytestmark = pytest.mark.server
 
 
+@pytest.mark.slow
 def test_an_installed_wheel_serves_the_pages_and_passes_dockers_health_check(tmp_path):
     site = tmp_path / "site"
     subprocess.run(
@@ -70,6 +71,7 @@ def test_an_installed_wheel_serves_the_pages_and_passes_dockers_health_check(tmp
     )
 
 
+@pytest.mark.slow
 def test_python_app_py_serves_with_the_given_settings(tmp_path):
     with Server(tmp_path, "--maturity", "400", command=(sys.executable, "app.py")) as server:
         assert server.ask("overview", "")["shown"]["controls"]["maturity"]["value"] == 400

@@ -78,6 +78,7 @@ def quotes():
     return record.made_up_quotes()
 
 
+@pytest.mark.slow
 @every_release
 def test_results_and_json_keys(release):
     assert differences(release["results"], record.results()) == []
@@ -96,6 +97,7 @@ def test_names_arguments_and_flags(release):
         assert set(flags) <= set(record.flags()[command])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("part", ["members", "keywords", "layouts"])
 def test_no_member_keyword_column_or_key_is_lost(part):
     now = getattr(record, part)()

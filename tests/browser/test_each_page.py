@@ -156,7 +156,7 @@ def test_a_lesson_runs_and_opens_as_a_data_set(app):
     assert not app.page.locator("[data-mjx-error]").count()
     app.after(lambda: app.click("How a roll fakes a jump"))
     assert (
-        "made 0 jumps" in app.text("#learn-truth-takeaway")
+        "never jumped" in app.text("#learn-truth-takeaway")
         and app.page.input_value("#lab-rate") == "0"
     )
     false = re.search(r"reported (\d+)", app.text("#learn-truth-takeaway"))[1]

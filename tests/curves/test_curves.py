@@ -43,6 +43,7 @@ def literal_solution(curves, date, tension=None):
     return daily_curve(list(zip(start, last + 1, kept.price, strict=True)), tension)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(books, tensions)
 def test_agrees_with_the_papers_lagrange_system(book, tension):
@@ -53,6 +54,7 @@ def test_agrees_with_the_papers_lagrange_system(book, tension):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("date", "tension"), [("2002-07-01", None), ("2018-01-25", None), ("2022-08-26", 10)]
 )
@@ -63,12 +65,14 @@ def test_german_curves_agree_with_the_lagrange_system(german, date, tension):
     )
 
 
+@pytest.mark.slow
 @given(books, any_tension, st.sampled_from(["shaped", "none", "fitted", "paper", (13.6, 1358.038)]))
 def test_kept_quotes_reprice(book, tension, seasonality):
     table = curves_of(book, tension=tension, seasonality=seasonality).contracts(TODAY)
     assert table.query("not redundant").mismatch.abs().max() < 1e-8
 
 
+@pytest.mark.slow
 @given(books, any_tension)
 def test_flat_stays_flat(book, tension):
     np.testing.assert_allclose(
@@ -76,6 +80,7 @@ def test_flat_stays_flat(book, tension):
     )
 
 
+@pytest.mark.slow
 @given(st.sets(st.tuples(st.integers(1, 6), st.integers(1, 4)), min_size=1))
 def test_a_contract_is_redundant_when_shorter_and_earlier_ones_imply_it(book):
     table = curves_of(dict.fromkeys(book, 1.0)).contracts(TODAY)
@@ -87,6 +92,7 @@ def test_a_contract_is_redundant_when_shorter_and_earlier_ones_imply_it(book):
     assert table.redundant.tolist() == [redundant[period] for period in sorted(book)]
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(books, tensions)
 def test_amplification_is_the_sum_of_absolute_weights(book, tension):
@@ -103,6 +109,7 @@ def test_amplification_is_the_sum_of_absolute_weights(book, tension):
     )
 
 
+@pytest.mark.slow
 def test_every_kept_german_quote_reprices_from_the_daily_curve(german):
     curves = powerfwd.build_curves(german)
     assert len(curves) == 6009

@@ -33,6 +33,7 @@ def hourly_mean(daily, start, end, load, timezone):
     return daily[hours.tz_localize(None).normalize()].mean()
 
 
+@pytest.mark.slow
 @given(
     books,
     st.sampled_from(["base", "peak", "off-peak"]),

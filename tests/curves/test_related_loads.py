@@ -43,6 +43,7 @@ def put_together(months, hours_a_day=12):
 some = st.dictionaries(st.sampled_from([WEEK, JAN, FEB, Q1, Q3, CAL_22]), st.floats(40, 70))
 
 
+@pytest.mark.slow
 @given(
     some,
     some,

@@ -122,6 +122,7 @@ def test_the_taut_curve_has_the_least_slope():
     )
 
 
+@pytest.mark.slow
 @given(
     st.dictionaries(
         st.tuples(st.integers(1, 70), st.sampled_from([1, 7, 30])),
@@ -203,6 +204,7 @@ def test_the_curve_has_no_steps():
     )  # the factors step by 29%
 
 
+@pytest.mark.slow
 @given(books)
 def test_amplification_is_that_of_the_linear_curve(book):
     history = curves_of(book, seasonality="shaped").arrays.history
@@ -352,6 +354,7 @@ class TestOwnShape:
 
 
 class TestOnRealMarkets:
+    @pytest.mark.slow
     def test_hidden_contracts_are_priced_better_than_by_a_spreadsheet(self, german, french):
         scores = powerfwd.build_curves(german).score()
         assert scores.flat_parent.round(2).tolist() == [4.59, 8.73] and scores.past_ratios.round(

@@ -60,6 +60,7 @@ def test_the_curve_is_that_of_a_general_solver_on_a_daily_grid(tension, order, s
     assert np.abs(curves_of(book, tension=tension).on(TODAY) - expected).max() > 1
 
 
+@pytest.mark.slow
 @given(books, st.sampled_from([0.01, 2, "5%"]), st.sampled_from(["shaped", "none", (9.0, 30.0)]))
 def test_every_kept_quote_is_within_its_band(book, tolerance, seasonality):
     curves = curves_of(book, tolerance=tolerance, seasonality=seasonality)

@@ -131,6 +131,7 @@ def test_futures_are_consistent_positive_and_seeded(factor):
     np.testing.assert_array_equal(prices, simulate(model, periods, 200, 300, seed=1).prices)
 
 
+@pytest.mark.slow
 @every_model
 @pytest.mark.parametrize(("eta", "xi"), [(-0.015, 0.1), (0.01, -0.04)])
 def test_the_change_of_measure(factor, eta, xi):

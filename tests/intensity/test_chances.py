@@ -29,6 +29,7 @@ def run(path, **options):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(st.integers(251, 699), st.sampled_from(["up", "down", "both"]))
 def test_nothing_depends_on_a_later_move(length, direction):
@@ -86,6 +87,7 @@ def test_garch_against_plain_simulation(direction, line):
     np.testing.assert_allclose(found, [np.mean(passed[0]), np.any(passed, axis=0).mean()], rtol=0.1)
 
 
+@pytest.mark.slow
 def test_hawkes_is_seldom_said_to_beat_poisson_where_it_does_not_and_mostly_where_it_does():
     def claims(truth, histories, steps):
         found = (
@@ -138,6 +140,7 @@ def test_short_and_still_histories_say_what_they_allow(path, words):
     json.dumps(chances.to_dict(), allow_nan=False)
 
 
+@pytest.mark.slow
 def test_it_is_in_the_json_the_report_and_the_workbook(write, tmp_path):
     arguments = [
         str(write(as_quotes(PATH).to_csv(index=False))),

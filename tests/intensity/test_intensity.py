@@ -221,6 +221,7 @@ def test_bad_dates_are_named(times, start, message):
         fit_hawkes(times, 30, start=start)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("alpha", [0, 0.04])
 def test_a_batch_gives_each_samples_own_fit(alpha):
     batch = hawkes_events(
@@ -243,6 +244,7 @@ def test_simulated_counts_match_the_closed_form(on_grid):
     assert counts.mean() == pytest.approx(expected, abs=4 * counts.std() / 4000**0.5)
 
 
+@pytest.mark.slow
 def test_calibration_mends_the_textbook_test_on_daily_data():
     rng = np.random.default_rng(3)
     runs = [

@@ -98,6 +98,7 @@ class TestNames:
         unread = run("names", write(long("near", "far")), "--contract-column", "contract")
         assert "No quotes were found" in unread.stderr and "\nfar," in unread.stdout
 
+    @pytest.mark.slow
     @pytest.mark.parametrize(
         "name",
         ["rolling-de-fr.csv", "nasdaq-nordic.csv", "eia-henry-hub.csv", "emi-new-zealand.csv"],

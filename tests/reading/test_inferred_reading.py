@@ -167,6 +167,7 @@ def rolling(prices, early=1, first=1):
     return pd.DataFrame(map(row, prices.index), prices.index)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("early", "first"), [(1, 1), (2, 1), (3, 1), (8, 1), (1, 0)])
 def test_the_roll_is_read_from_the_prices(early, first):
     prices = history()

@@ -105,6 +105,7 @@ def read_bytes(content, name="quotes.csv"):
 shapes = st.sampled_from(["dates", "exclusive", "names", "wide", "blocks"])
 
 
+@pytest.mark.slow
 @settings(max_examples=250)
 @given(
     tables,
@@ -366,6 +367,7 @@ def test_bad_files_get_a_clear_error(content, message):
         read_bytes(content)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.lists(

@@ -47,12 +47,14 @@ def test_rolling_tickers(read, real_data):
     ).price.tolist() == [0]
 
 
+@pytest.mark.slow
 def test_semicolon_files(read):
     table = read("semicolon-de")
     assert (len(table), table.trade_date.nunique(), table.market.nunique()) == (41_541, 968, 1)
     assert table.price.min() < 0 and (table.delivery_start == table.delivery_end).any()
 
 
+@pytest.mark.slow
 def test_workbooks_of_blocks(read, german_file):
     extra = extra_rows(read("blocks-de"), german_file)
     assert (set(extra.trade_date), set(extra.price)) == ({"2002-06-28"}, {0.1})
@@ -64,6 +66,7 @@ def test_emi(read):
     assert set(table.delivery_start.str[5:] + table.delivery_end.str[4:]) == {"01-01-12-31"}
 
 
+@pytest.mark.slow
 def test_eia(read):
     front = read("eia-henry-hub.csv").groupby("trade_date").delivery_start.first()
     assert (front["2022-01-27"], front["2022-01-28"]) == ("2022-02-01", "2022-03-01")

@@ -50,6 +50,7 @@ def run(quotes, **options):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", range(4))
 def test_matches_an_independent_implementation(real_data, german_file, case):
     expected = json.loads((real_data / "tidy" / "german-expected.json").read_text())[case]
@@ -229,7 +230,7 @@ def test_regular_rolls_are_not_called_clustering(german):
 
 
 def test_robustness_makes_the_german_rolls_plain(german):
-    assert "almost all rolls: 75 of 78" in robustness.as_the_paper_did(
+    assert "almost all rolls: 75 of the 78" in robustness.as_the_paper_did(
         german, Settings.of(maturity=200)
     )
     scale = robustness.contrasts(german, Settings.of(maturity=200, **PAPER_YEARS))[2]

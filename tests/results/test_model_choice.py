@@ -31,6 +31,7 @@ def test_the_answer_agrees_with_every_panel(seed, scale):
         assert f"{MODELS[leader].label} comes as close overall, but fails its KS test" in reasons
 
 
+@pytest.mark.slow
 def test_the_true_model_is_mostly_found():
     for truth, names in (
         (Truth(rate=0.025), {"poisson"}),

@@ -66,6 +66,7 @@ class TestGarch:
         assert fit.plain[1:4] == pytest.approx([0.16, 0.06, 0.88], abs=0.025)
         assert fit.degrees_of_freedom == pytest.approx(6, abs=1.2)
 
+    @pytest.mark.slow
     def test_the_count_by_chance_is_that_of_normal_noise_and_does_not_grow_with_the_jumps(self):
         calm, jumpy = (
             run(prices(Truth("garch", rate=rate), 3, 5000), threshold=2.5).to_dict()
@@ -140,6 +141,7 @@ class TestAnswers:
             None,
         )
 
+    @pytest.mark.slow
     def test_a_leap_in_volatility_is_at_most_one_episode_and_comes_with_its_dates(self):
         verdicts = [run(prices(Truth("leap", 6), seed)).verdict for seed in range(20)]
         episodes = [verdict for verdict in verdicts if verdict.answer == "one episode"]
@@ -196,6 +198,7 @@ class TestAnswers:
         assert "which alone can make jumps cluster" in one_sigma.detail and one_sigma.answer is None
 
 
+@pytest.mark.slow
 def test_volatility_alone_is_seldom_called_clustering_and_hawkes_mostly_is():
     def claims(truths, histories):
         return np.mean(
@@ -242,6 +245,7 @@ class TestDailyGrid:
             Events.one(times, 700), rate * gaps[:, None]
         ).distances == pytest.approx([expected])
 
+    @pytest.mark.slow
     def test_dense_jumps_keep_the_poisson_test_fair_and_strong(self):
         def p_values(branching):
             samples = (
@@ -276,6 +280,7 @@ class TestDailyGrid:
         assert value == pytest.approx(naive(logs))
         np.testing.assert_allclose(gradient, optimize.approx_fprime(logs, naive), atol=1e-5)
 
+    @pytest.mark.slow
     def test_intervals_cover_with_dense_jumps_and_the_continuous_fit_is_untouched(self):
         covered = []
         for seed in range(150):

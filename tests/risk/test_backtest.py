@@ -68,6 +68,7 @@ def test_the_baseline_is_riskmetrics(known, record):
     assert totals(record, "ewma").q99[dates[-1]] == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("horizon", [1, 10])
 @pytest.mark.parametrize(
     "position", [{"Y+1": 1}, {"Q+1": -2}, {"Q+2": 1, "Q+3": -1}, {"Y+1": 1, "M+2": -9}]
@@ -82,7 +83,7 @@ def test_the_backtests_quantiles_are_those_of_the_forecasts_paths(short, positio
     simulated = powerfwd.forecast(
         short, position, horizon=horizon, as_of=date, paths=200_000
     ).pnl.iloc[-1]
-    # Over ten days the backtest draws only 4,096 paths, and the demo's tails are heavy.
+    # Over ten days the backtest draws only 16,384 paths, and the demo's tails are heavy.
     for level, error in zip(
         LEVELS, (0.05, 0.02, 0.02, 0.05) if horizon == 1 else (0.12, 0.04, 0.04, 0.12), strict=True
     ):
@@ -161,11 +162,13 @@ def test_the_command_scores_a_position(known, record, write):
     assert json.loads(CliRunner().invoke(main, arguments).stdout)["verdict"] == record.verdict
 
 
+@pytest.mark.slow
 def test_the_desk_model_beats_ewma_on_real_prices(french):
     pooled = powerfwd.backtest(french, since="2018-01-01").scores.loc["desk", "all"]
     assert pooled.loss_over_ewma < 0.98 and 0.5 <= pooled.q01 <= 1.3 and 0.5 <= pooled.q99 <= 1.3
 
 
+@pytest.mark.slow
 def test_real_spreads_pass_their_levels_about_as_often_as_they_should(real_data):
     quotes = powerfwd.read_quotes(real_data / "as-saved" / "rolling-de-fr.csv")
     for spread in ("Y+1@DE,Y+1@FR:-1", "M+2@DE,M+3@DE:-1"):

@@ -310,6 +310,7 @@ def test_thousands_of_trades_are_netted_and_no_energy_is_lost(known):
     assert powerfwd.backtest(known, positions=book).scores.cases["desk", "total"] > 100
 
 
+@pytest.mark.slow
 def test_the_commands_take_a_book(known, write, tmp_path):
     def run(*arguments):
         return CliRunner().invoke(

@@ -131,6 +131,7 @@ def test_what_cannot_be_forecast_says_why(short):
         powerfwd.forecast(frame.assign(price=frame.price - 500), {"Y+1": 1})
 
 
+@pytest.mark.slow
 def test_the_commands_and_the_workbook_give_what_python_does(short, write, tmp_path):
     def run(command, *more):
         done = CliRunner().invoke(main, [command, str(file), *more])

@@ -8,6 +8,7 @@ import powerfwd
 from tests.risk.known_spreads import LAST, OF_MARKET, OWN, SHARED, price_of, table
 
 
+@pytest.mark.slow
 def test_the_hedge_of_a_known_market(known):
     """Two quarters share the market's variance, and each has its own."""
     common, ratios, left = SHARED**2 + OF_MARKET**2, [], []

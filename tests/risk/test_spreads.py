@@ -27,6 +27,7 @@ def spread_of(quotes, first, second, horizon):
     return np.sqrt(np.mean(variances))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("horizon", [1, 10])
 @pytest.mark.parametrize(
     ("legs", "truth"),

@@ -25,6 +25,7 @@ def test_clustering():
     assert run("clustering", {"model": "poisson"}).verdict.answer == "no evidence"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", ["volatility", "rolls", "noise"])
 def test_a_market_that_is_said_never_to_jump_has_no_true_jump(key):
     assert not len(experiment(key).true_days)
@@ -41,6 +42,7 @@ def test_rolls():
     assert paper.mostly_on_rolls and desk.jumps["size"].max() < paper.jumps["size"].max() / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("threshold", "expected"), [(2.5, 26), (3, 6), (4, 0)])
 def test_noise(threshold, expected):
     result = run("noise", threshold=threshold)
@@ -48,6 +50,7 @@ def test_noise(threshold, expected):
     assert len(result.jumps) == pytest.approx(expected, abs=3 * expected**0.5 + 1)
 
 
+@pytest.mark.slow
 def test_forecast():
     hawkes, poisson = (
         run("forecast", {"model": model}).chances.scores.xs(10, level="horizon").p_beats_poisson

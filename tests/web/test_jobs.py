@@ -35,6 +35,7 @@ def day_of(opening):
     return opening.day
 
 
+@pytest.mark.slow
 def test_a_short_job_passes_long_ones_which_end_when_nobody_asks(jobs):
     def ask():
         asked = [jobs.poll(endless, name, long=True) for name in range(6)]
@@ -46,6 +47,7 @@ def test_a_short_job_passes_long_ones_which_end_when_nobody_asks(jobs):
     eventually(lambda: not any(map(psutil.pid_exists, processes)))
 
 
+@pytest.mark.slow
 def test_a_failed_job_says_so_and_later_ones_run(jobs, caplog):
     for call in ((divmod, 1, 0), (os._exit, 1)):
         with pytest.raises(JobError):
@@ -74,6 +76,7 @@ def test_a_process_that_cannot_start_fails_its_job_and_is_tried_again(jobs, monk
     assert jobs.wait(abs, -4) == 4
 
 
+@pytest.mark.slow
 def test_a_page_says_so_when_every_job_process_dies(tmp_path):
     (tmp_path / "sitecustomize.py").write_text(
         "import os, sys\nif '--multiprocessing-fork' in sys.argv: os._exit(1)"
@@ -85,6 +88,7 @@ def test_a_page_says_so_when_every_job_process_dies(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_abandoned_exports_hold_nobody_up_and_no_job_outlives_the_server(tmp_path):
     def ask_for_report(seed):
         connection = socket.create_connection(("127.0.0.1", server.port))

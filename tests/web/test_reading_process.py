@@ -16,6 +16,7 @@ def hog():
     return len(held)
 
 
+@pytest.mark.slow
 def test_reading_has_its_own_process_whose_end_harms_nothing():
     run = ReadingProcess(megabytes=500)
     assert run(os.getpid) != os.getpid()

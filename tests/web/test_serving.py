@@ -22,6 +22,7 @@ from tests.servers import Server, form, words
 FILE = b"date,contract,price,other price\n2021-01-04,Feb-21,40,41\n"
 
 
+@pytest.mark.slow
 @pytest.mark.server
 def test_listed_names_and_a_proxy_that_rewrites_the_host(tmp_path):
     body, headers = form({"a.csv": FILE})
@@ -45,6 +46,7 @@ def test_listed_names_and_a_proxy_that_rewrites_the_host(tmp_path):
         ]
 
 
+@pytest.mark.slow
 @pytest.mark.server
 def test_scripts_keep_their_type_where_the_system_has_another_and_are_compressed(tmp_path):
     (tmp_path / "sitecustomize.py").write_text(
