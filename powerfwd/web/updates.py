@@ -13,6 +13,7 @@ import orjson
 from flask import Blueprint, Response, abort, request
 
 from powerfwd.web.control_state import ShellState, shell_state, unused_settings
+from powerfwd.web.jobs.backlog import unanswered
 from powerfwd.web.live import LARGE, PAGES, THEME, Element, LivePage, guarded
 from powerfwd.web.view import WAITING, View
 
@@ -50,7 +51,7 @@ def answer(name: str) -> Response:
     body = request.get_json()
     if name not in PAGES or not isinstance(body, dict):
         abort(404)
-    with _answering:
+    with unanswered(), _answering:
         found = update(PAGES[name], body.get("query") or {}, body.get("before") or {})
     content = orjson.dumps(found, lambda item: item.tolist(), orjson.OPT_SERIALIZE_NUMPY)
     return Response(content, mimetype="application/json")

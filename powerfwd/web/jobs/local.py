@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from powerfwd._core.progress import Progress
+from powerfwd.web.jobs.backlog import answered_until
 from powerfwd.web.jobs.board import WANTED_SECONDS, Board, Failed
 from powerfwd.web.jobs.process import JobProcess, ready_process
 
@@ -27,8 +28,11 @@ class _Job:
     running: bool = False
     progress: Progress = field(default_factory=lambda: Progress(0))
 
-    def wanted(self, within: float = WANTED_SECONDS) -> bool:
-        return time.monotonic() - self.asked < within
+    def wanted(self) -> bool:
+        return answered_until() - self.asked < WANTED_SECONDS
+
+    def fresh(self) -> bool:
+        return time.monotonic() - self.asked < _FRESH_SECONDS
 
     def report(self, progress: Progress) -> None:
         self.progress = progress
@@ -82,7 +86,7 @@ class LocalPool:
             if job.running:
                 continue
             # A drag leaves a trail of jobs that were asked for once, and those are never started.
-            if job.wanted(_FRESH_SECONDS) or self._board.just_asked_elsewhere(key):
+            if job.fresh() or self._board.just_asked_elsewhere(key):
                 if not job.long or long_ones < _MAX_PROCESSES - 1:
                     ready.append(key)
             elif not job.wanted():
