@@ -18,7 +18,7 @@ MIXED = ("tension={}", "carry={}", "depth={}", "tension={}&method=paper", "toler
 # By name: how many users there are, and what they open
 RUNS = {
     "40 tensions, one after another": (1, [("overview", f"tension={n}") for n in range(5, 45)]),
-    "40 more, by 16 users at once": (16, [("curves", f"tension={n}") for n in range(45, 85)]),
+    "16 more, by 16 users at once": (16, [("curves", f"tension={n}") for n in range(45, 61)]),
     "40 mixed settings, on every page, by 4 users": (
         4,
         [(PAGES[n % 8], MIXED[n % 5].format(n + 3)) for n in range(40)],

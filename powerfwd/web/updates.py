@@ -22,7 +22,7 @@ updates = Blueprint("updates", __name__)
 _DATA, _EDITS, _QUOTES, _TERMS = ":data", ":edits", ":quotes", ":terms"
 _HIDDEN = object()
 # Python runs one thread at a time, so more answers at once would only hold more curves in memory.
-_answering = threading.BoundedSemaphore(3)
+_answering = threading.BoundedSemaphore(2)
 
 
 class Request(TypedDict, total=False):
