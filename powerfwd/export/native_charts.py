@@ -64,6 +64,11 @@ def add_chart(slide: Any, figure: Figure, box: tuple[int, int, int, int]) -> boo
     _style(chart, layout, legend=True)
     _scale_x(chart.category_axis, layout["xaxis"], np.concatenate([series.x for series in lines]))
     _scale_y(chart.value_axis, layout["yaxis"], np.concatenate([series.y for series in lines]))
+    negative = [series.trace for series in lines if (series.y < 0).any()]
+    if negative and all(trace.get("mode") == "markers" for trace in negative):
+        # Only a row of marks lies below zero, so the axis has no numbers there.
+        labels = chart.value_axis.tick_labels
+        labels.number_format = f"{labels.number_format};;0"
     _list_each_name_once(chart, [series.name for series in lines])
     return sum(len(series.x) for series in lines) < sum(len(series.x) for series in whole)
 

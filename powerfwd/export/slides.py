@@ -150,8 +150,9 @@ def _risk(subject: ReportSubject) -> str:
     legs = forecast.risk.drop(index=TOTAL)
     held = [f"{leg.mw:,g} MW of {leg.contract}" for leg in legs.itertuples()]
     position = listed(held) if len(held) <= 3 else f"{len(held)} legs"
+    kind = "A position" if subject.risk.options.positions else "An example position"
     return (
-        f"A position of {position} has a {forecast.summary_headline()}. There is a 1% chance that "
+        f"{kind} of {position} has a {forecast.summary_headline()}. There is a 1% chance that "
         "it loses more, if the model holds. The Scenarios page checks that against the past."
     )
 

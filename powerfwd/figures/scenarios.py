@@ -268,9 +268,8 @@ def volumes(position: Position) -> Figure:
             )
         )
     bought, sold = table.mwh.clip(lower=0).sum(), -table.mwh.clip(upper=0).sum()
-    takeaway = (
-        f"Month by month, the position is long {bought:z,.0f} MWh and short {sold:z,.0f} MWh."
-    )
+    sides = [f"{side} {mwh:,.0f} MWh" for side, mwh in (("long", bought), ("short", sold)) if mwh]
+    takeaway = f"Month by month, the position is {' and '.join(sides) or 'flat'}."
     x = {"type": "date", "hoverformat": "%b %Y", "tickformat": "%b %Y"}
     if table.month.nunique() < 9:
         x["dtick"] = "M1"
