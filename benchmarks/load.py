@@ -40,7 +40,8 @@ def user(server: Server, key: str, seed: int) -> list[tuple[dict, dict, float]]:
 
 
 def is_right(quotes: powerfwd.Quotes, options: dict, outputs: dict) -> bool:
-    calibrated = not outputs["shown"]["waiting"]
+    # A page can still be waiting for its chances when its verdict is already final.
+    calibrated = not (outputs["shown"]["waiting"] and "Provisional" in words(outputs["verdict"]))
     result = powerfwd.analyse(quotes, **options, replicates=999 * calibrated)
     drawn = np.frombuffer(base64.b64decode(outputs["overview-price"]["data"][0]["y"]["bdata"]))
     return (
@@ -49,7 +50,7 @@ def is_right(quotes: powerfwd.Quotes, options: dict, outputs: dict) -> bool:
             result.curves.at_maturity(result.maturity, deseasonalised=True).dropna(),
         )
         and outputs["jump-count"] == f"{len(result.jumps):,}"
-        and (result.verdict.detail if calibrated else "Provisional") in words(outputs["verdict"])
+        and (not calibrated or result.verdict.detail in words(outputs["verdict"]))
         and "could not be worked out" not in json.dumps(outputs)
     )
 
