@@ -14,6 +14,19 @@
     }, true);
   }
 
+  // What was just typed is reported a moment later. An answer that came between must not overwrite it.
+  const TYPING_MS = 650;
+  const typing = new Map();
+  document.addEventListener("input", ({target: {id}}) => {
+    if (!id || !propsOf(id)?.debounce) return;
+    clearTimeout(typing.get(id));
+    typing.set(id, setTimeout(() => {
+      typing.delete(id);
+      if (skipped.delete(id)) app.syncControls(app.answer());
+    }, TYPING_MS));
+  }, true);
+  const skipped = new Set();
+
   app.setProps = (id, props) => window.dash_clientside.set_props(id, props);
   const dayLabel = day => app.isoDay(day * app.DAY);
 
@@ -59,6 +72,10 @@
       const update = Object.fromEntries(Object.entries(props).filter(differs));
       // The control in the user's hand is ahead of the server.
       if (touched[id] >= shown.change && id in known) delete update.value;
+      else if (typing.has(id) && "value" in update) {
+        delete update.value;
+        skipped.add(id);
+      }
       else if ("value" in props) known[id] = JSON.stringify(props.value);
       if ("value" in update && document.activeElement.id !== id) handled.delete(id);
       if (Object.keys(update).length) app.setProps(id, update);
