@@ -63,9 +63,9 @@ class CurveRange:
         without_season = self.surface.deseasonalised(dates, days)
         if deseasonalised:
             return without_season
-        return without_season * self.history.spline.factor(dates, days) + self.seasonality.daily(
-            days
-        )
+        return without_season * self.history.spline.locator.factor(
+            dates, days
+        ) + self.seasonality.daily(days)
 
     def period_prices(self, positions: Ints, start: Ints, end: Ints) -> Floats:
         """The curve's mean over each period `[start, end)`, and NaN unless the curve covers all of

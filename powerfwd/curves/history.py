@@ -4,7 +4,7 @@ The spline is linear in the prices, so the curves of the two seasonal harmonics 
 those of the quotes. Any date range and any yearly wave is then a sum, and never a rebuild.
 """
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,11 +13,13 @@ from powerfwd._core.memo import Memo
 from powerfwd.curves import seasonality
 from powerfwd.curves.clock import Clock
 from powerfwd.curves.curve_quotes import CurveQuotes
+from powerfwd.curves.interpolation import Interpolation
 from powerfwd.curves.selection import choose_contracts
 from powerfwd.curves.shape import shape_of
 from powerfwd.curves.spline.amplification import amplification
+from powerfwd.curves.spline.locator import Evaluator, Solution
 from powerfwd.curves.spline.positive import kept_positive
-from powerfwd.curves.spline.solver import Evaluator, Solution, Spline
+from powerfwd.curves.spline.solver import Spline
 from powerfwd.curves.today import Trading
 from powerfwd.market.load import Load
 from powerfwd.market.quote_rows import QuoteRows
@@ -28,32 +30,34 @@ def history_of(rows: QuoteRows, settings: Settings) -> "History":
     load = Load(settings.load or "base", settings.timezone, settings.peak_hours, settings.holidays)
     shaped = settings.seasonality == "shaped"
 
-    def solve() -> History:
+    choice = (settings.contracts, settings.depth, settings.carry, settings.exclude)
+    selection = (choice, load, shaped, settings.shape)
+
+    def select() -> tuple[CurveQuotes, Clock]:
         quotes = choose_contracts(rows, settings, load)
-        clock = Clock(quotes, load, shape_of(quotes, load, settings.shape) if shaped else None)
+        shape = shape_of(quotes, load, settings.shape) if shaped else None
+        return quotes, Clock(quotes, load, shape)
+
+    def solve() -> History:
+        quotes, clock = rows.derived.get(("selection", selection), select)  # for every tension
         history = History(quotes, clock, settings.tension)
         if history.taut and (harmful := history.carried_below_zero()).any():
             return History(quotes.where(~harmful), clock, settings.tension)
         return history
 
-    selection = (settings.contracts, settings.depth, settings.carry, settings.exclude)
-    return rows.derived.get(
-        ("history", selection, settings.tension, load, shaped, settings.shape), solve
-    )
+    return rows.derived.get(("history", selection, settings.tension), solve)
 
 
 class History:
     """Methods take dates as indices into `quotes.dates`."""
 
-    def __init__(
-        self, quotes: CurveQuotes, clock: Clock, tension: Tension, of_changes: bool = False
-    ) -> None:
+    def __init__(self, quotes: CurveQuotes, clock: Clock, tension: Tension) -> None:
         self.quotes, self.clock, self.tension = quotes, clock, tension
         self.spline = Spline(quotes, clock, tension)
         self.taut = tension == "taut"
         prices = self.spline.batches.as_table(quotes.price)
         self._linear = self._solution = self.spline.solve(prices)
-        if self.taut and not of_changes:
+        if self.taut:
             self._solution = kept_positive(self.spline, self._linear, prices)
         self.recent = Memo(16)  # of small results, for the last few ranges and maturities
         self.surfaces = Memo(4)
@@ -73,17 +77,14 @@ class History:
 
     def deseasonalised(self, dates: Ints, days: Ints, season: seasonality.Seasonality) -> Floats:
         """ε of each delivery day."""
-        return self._read(self.spline.evaluator(dates, days), season)
+        return self._read(self.spline.locator.evaluator(dates, days), season)
 
     def period_prices(
         self, dates: Ints, start: Ints, end: Ints, season: seasonality.Seasonality
     ) -> Floats:
         """The curve's mean over each period, by the hours that it delivers."""
-        evaluator, lasts, period = self.spline.evaluator_of_periods(dates, start, end)
-        volume = self.clock.volume(start, end)
-        price = np.bincount(period, self._read(evaluator, season) * lasts) / np.where(
-            volume > 0, volume, np.nan
-        )
+        read = partial(self._read, season=season)
+        price = self.spline.locator.period_means(read, dates, start, end)
         return price + season.mean(start, end, self.clock.load) if season.a else price
 
     def _read(self, evaluator: Evaluator, season: seasonality.Seasonality) -> Floats:
@@ -99,26 +100,18 @@ class History:
         """The change since the previous date in the price of each delivery day, by quoted prices
         alone.
         """
-        moves = self._moves
-        if moves is None:
+        if self._moves is None:
             return np.full(len(dates), np.nan)
-        trade = self.quotes.dates[dates]
-        at = np.minimum(np.searchsorted(moves.quotes.dates, trade), len(moves.quotes.dates) - 1)
-        move = moves.deseasonalised(at, days, seasonality.Seasonality())
-        return np.where(moves.quotes.dates[at] == trade, move, np.nan)
+        return self._moves.on_days(self.quotes.dates[dates], days)
 
     @cached_property
     def trading(self) -> Trading:
         return Trading.of(self.quotes)
 
     @cached_property
-    def _moves(self) -> "History | None":
+    def _moves(self) -> Interpolation | None:
         changes = self.quotes.changes()
-        return (
-            History(changes, self.clock, self.tension, of_changes=True)
-            if len(changes.price)
-            else None
-        )
+        return Interpolation(changes, self.clock, self.tension) if len(changes.price) else None
 
     @cached_property
     def _harmonics(self) -> Floats:

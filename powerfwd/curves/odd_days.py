@@ -64,7 +64,9 @@ def odd_days(curves: CurveRange, position: int) -> OddDays | None:
     first, last = opens[np.argmax(excess)], closes[np.argmax(excess)]
     spline = Spline(quotes, curves.history.clock, curves.history.tension)
     weights = np.abs(
-        quote_weights(spline, spline.evaluator_of_periods(np.zeros(1, int), first, last)[0])[0]
+        quote_weights(
+            spline, spline.locator.evaluator_of_periods(np.zeros(1, int), first, last)[0]
+        )[0]
     )
     rows = np.flatnonzero(weights > 0.1 * weights.max())
     names = [

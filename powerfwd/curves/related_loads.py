@@ -13,6 +13,7 @@ from powerfwd._core.arrays import join_ranges
 from powerfwd._core.days import Floats, month_of, month_start
 from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.curves.history import History
+from powerfwd.curves.interpolation import Interpolation
 from powerfwd.curves.seasonality import Seasonality
 from powerfwd.market.load import Load
 from powerfwd.market.periods import period_code, with_period
@@ -82,11 +83,12 @@ def for_off_peak(
     # Quotes of its own come first, so the months are moved by as much as those differ from base and
     # peak.
     differences = _priced(quotes, lambda periods: periods.price - left_over(periods))
-    months = _priced(
-        months,
-        lambda _: months.price + _through(differences, off_peak, months, Seasonality(), True),
+    if not (len(differences.trade) and len(months.trade)):
+        return quotes
+    gap = Interpolation(differences, off_peak.clock, off_peak.tension).over_periods(
+        months.trade, months.start, months.end
     )
-    return _joined(quotes, months, load)
+    return _joined(quotes, _priced(months, lambda _: months.price + gap), load)
 
 
 def _by_month(quotes: CurveQuotes) -> CurveQuotes:
@@ -128,17 +130,13 @@ def _priced(periods: CurveQuotes, pricer: Pricer) -> CurveQuotes:
 
 
 def _through(
-    quotes: CurveQuotes,
-    like: History,
-    periods: CurveQuotes,
-    season: Seasonality,
-    of_changes: bool = False,
+    quotes: CurveQuotes, like: History, periods: CurveQuotes, season: Seasonality
 ) -> Floats:
     """The means over `periods` of curves through `quotes`, drawn as those of `like` are."""
     if not (len(quotes.trade) and len(periods.trade)):
         return np.full(len(periods.trade), np.nan)
     dates = np.minimum(np.searchsorted(quotes.dates, periods.trade), len(quotes.dates) - 1)
-    curves = History(quotes, like.clock, like.tension, of_changes)
+    curves = History(quotes, like.clock, like.tension)
     prices = curves.period_prices(dates, periods.start, periods.end, season)
     return np.where(quotes.dates[dates] == periods.trade, prices, np.nan)
 

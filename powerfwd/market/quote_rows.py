@@ -19,7 +19,7 @@ class QuoteRows:
     price: Floats
     bid_ask: Floats | None = None  # of shape (rows, 2), and NaN where a row has none
     # Flags and curves made from these quotes live as long as the quotes do.
-    derived: Memo = field(default_factory=lambda: Memo(9), init=False)
+    derived: Memo = field(default_factory=lambda: Memo(16), init=False)
 
     def __len__(self) -> int:
         return len(self.price)

@@ -11,9 +11,8 @@ from powerfwd._core.days import MAX_GAP_DAYS, Bools, Floats, Ints
 from powerfwd._core.spacing import Spacing
 from powerfwd.curves.clock import Clock
 from powerfwd.curves.curve_quotes import CurveQuotes
-from powerfwd.curves.history import History
+from powerfwd.curves.interpolation import Interpolation
 from powerfwd.curves.returns import own_returns
-from powerfwd.curves.seasonality import Seasonality
 from powerfwd.market.load import Load
 from powerfwd.market.periods import (
     KIND_CODES,
@@ -75,8 +74,8 @@ class ContractReturns:
         return self._moves[with_weeks]
 
     @cached_property
-    def _spline(self) -> History:
-        return History(self._rows, Clock(self._rows, self.load, None), "taut", of_changes=True)
+    def _interpolation(self) -> Interpolation:
+        return Interpolation(self._rows, Clock(self._rows, self.load, None), "taut")
 
     def interpolated(self, days: Ints, start: Ints, end: Ints) -> Floats:
         """The mean over each period of a smooth curve through that day's returns.
@@ -85,11 +84,7 @@ class ContractReturns:
         """
         if not (len(days) and len(self._rows.price)):
             return np.full(len(days), np.nan)
-        dates = self._rows.dates
-        at = np.minimum(np.searchsorted(dates, days), len(dates) - 1)
-        return np.where(
-            dates[at] == days, self._spline.period_prices(at, start, end, Seasonality()), np.nan
-        )
+        return self._interpolation.over_periods(days, start, end)
 
     def daily(self, days: Ints, start: Ints, end: Ints) -> Floats:
         """Each period's log return from the trade date before."""

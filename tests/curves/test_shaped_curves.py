@@ -209,11 +209,11 @@ def test_the_curve_has_no_steps():
 def test_amplification_is_that_of_the_linear_curve(book):
     history = curves_of(book, seasonality="shaped").arrays.history
     spline, day = history.spline, history.quotes.start[:1]
-    evaluator = spline.evaluator(np.array([0]), day)
+    evaluator = spline.locator.evaluator(np.array([0]), day)
     weights = [
         evaluator.read(spline.solve(spline.batches.as_table(unit)))[0] for unit in np.eye(len(book))
     ]
-    expected = np.abs(weights).sum() * spline.factor(np.array([0]), day)
+    expected = np.abs(weights).sum() * spline.locator.factor(np.array([0]), day)
     assert amplification(spline, np.array([0]), day) == pytest.approx(expected, rel=1e-6)
 
 

@@ -3,18 +3,19 @@
 import numpy as np
 
 from powerfwd._core.days import Floats, Ints
-from powerfwd.curves.spline.solver import Evaluator, Spline
+from powerfwd.curves.spline.locator import Evaluator
+from powerfwd.curves.spline.solver import Spline
 
 
 def amplification(spline: Spline, dates: Ints, days: Ints) -> Floats:
     """For distinct dates."""
-    evaluator, batches = spline.evaluator(dates, days), spline.batches
+    evaluator, batches = spline.locator.evaluator(dates, days), spline.batches
     total = np.add.reduceat(
         np.abs(quote_weights(spline, evaluator)), batches.contracts.first, axis=1
     )
     return np.where(
         evaluator.covered,
-        total[evaluator.row_in_batch, batches.batch[dates]] * spline.factor(dates, days),
+        total[evaluator.row_in_batch, batches.batch[dates]] * spline.locator.factor(dates, days),
         np.nan,
     )
 

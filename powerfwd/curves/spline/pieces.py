@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from powerfwd._core.days import Floats, Ints
+from powerfwd.curves.spline.knots import Knots
 
 
 class Pieces(ABC):
@@ -24,8 +25,11 @@ class Pieces(ABC):
         knot).
         """
 
+    @staticmethod
     @abstractmethod
-    def weights(self, piece: Ints, begin: Floats, end: Floats) -> tuple[Floats, Floats, Floats]:
+    def weights(
+        knots: Knots, piece: Ints, begin: Floats, end: Floats
+    ) -> tuple[Floats, Floats, Floats]:
         """What the left knot, the right knot and the mean give to the mean over a part of each
         piece.
         """

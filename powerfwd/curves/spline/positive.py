@@ -7,7 +7,8 @@ import numpy as np
 
 from powerfwd._core.days import Bools, Floats
 from powerfwd.curves.spline.knots import Knots
-from powerfwd.curves.spline.solver import Solution, Spline
+from powerfwd.curves.spline.locator import Solution
+from powerfwd.curves.spline.solver import Spline
 
 # A parabola is positive if its mean is, and its ends lie between 0 and 3 times that mean.
 _LOWEST, _HIGHEST = 0.05, 2.8

@@ -43,7 +43,7 @@ def _basis_means(a: Floats, b: Floats) -> Floats:
 
 class Quartics(Pieces):
     def __init__(self, knots: Knots, tension: float | None) -> None:
-        self._knots, length, last = knots, knots.length, knots.last
+        length, last = knots.length, knots.last
         real, ends_flat = ~last, np.roll(last, -1)
         first = np.roll(last, 1)
         # Slopes are per day. A zero scale takes the far slope out, which leaves it pinned at 0.
@@ -109,9 +109,12 @@ class Quartics(Pieces):
             solved = lapack.dgbtrs(factor, 5, 5, columns, pivots, overwrite_b=1)[0]
         return solved.T.reshape(forces.shape)
 
-    def weights(self, piece: Ints, begin: Floats, end: Floats) -> tuple[Floats, Floats, Floats]:
-        length = self._knots.length[piece]
+    @staticmethod
+    def weights(
+        knots: Knots, piece: Ints, begin: Floats, end: Floats
+    ) -> tuple[Floats, Floats, Floats]:
+        length = knots.length[piece]
         weights = _basis_means(begin, end)
         weights[..., 1] *= length
-        weights[..., 3] *= length * ~self._knots.last[piece + 1]
+        weights[..., 3] *= length * ~knots.last[piece + 1]
         return weights[..., :2], weights[..., 2:4], weights[..., 4]

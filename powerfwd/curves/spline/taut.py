@@ -52,7 +52,10 @@ class Taut(Pieces):
     def _solve(self, forces: Floats) -> Floats:
         return lapack.dpttrs(*self._factors, forces[..., 0].T, overwrite_b=1)[0].T[..., None]
 
-    def weights(self, piece: Ints, begin: Floats, end: Floats) -> tuple[Floats, Floats, Floats]:
+    @staticmethod
+    def weights(
+        knots: Knots, piece: Ints, begin: Floats, end: Floats
+    ) -> tuple[Floats, Floats, Floats]:
         x, square = (begin + end) / 2, (begin * begin + begin * end + end * end) / 3
         return (
             (1 - 4 * x + 3 * square)[..., None],
