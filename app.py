@@ -9,7 +9,10 @@ if __name__ == "__main__":
 
     main(["serve", *sys.argv[1:]])
 elif __name__ != "__mp_main__":  # under that name the job process loads this file, and needs no app
-    from powerfwd.web.app import create_app
+    from powerfwd._core.memory import loading_modules
 
-    app = create_app()
+    with loading_modules():
+        from powerfwd.web.app import create_app
+
+        app = create_app()
     server = app.server

@@ -10,9 +10,10 @@ from typing import Any, TypeVar
 from powerfwd._core.memory import footprint, give_back
 
 T = TypeVar("T")
-DEFAULT_MEGABYTES = 250
+DEFAULT_MEGABYTES = 450
 _AUDIT_SECONDS = 0.2  # after a new value; by then the page that asked for it has its answer
 _IN_USE_SECONDS = 0.5
+_LEAST_COST_SECONDS = 0.02  # a value that was handed over ready-made still cost somebody this much
 
 
 @dataclass(eq=False)
@@ -21,6 +22,7 @@ class _Entry:
     ready: bool = False
     lock: threading.Lock = field(default_factory=threading.Lock)
     used: float = 0.0
+    cost: float = 0.0  # the seconds that it took to compute
     # None once it was used, since results grow as they are read
     sizes: dict[int, int] | None = None
 
@@ -43,7 +45,10 @@ class Memo:
             budget.memos.add(self)
         with entry.lock:
             if is_new := not entry.ready:
-                entry.value, entry.ready = compute(), True
+                started = time.thread_time()
+                entry.value = compute()
+                entry.cost = max(time.thread_time() - started, _LEAST_COST_SECONDS)
+                entry.used, entry.ready = time.monotonic(), True
         entry.used, entry.sizes = time.monotonic(), None
         if is_new:
             budget.enforce_soon()
@@ -61,7 +66,11 @@ class Memo:
 
 
 class Budget:
-    """Drops the values that were used longest ago, from whichever memo holds them."""
+    """Drops the values that are least worth their room, from whichever memo holds them.
+
+    Those are the old, the large and the quickly made. So a data set, which is small and slow to
+    read, outlasts its curves.
+    """
 
     def __init__(self, megabytes: int) -> None:
         self.megabytes, self.lock = megabytes, threading.Lock()
@@ -78,29 +87,30 @@ class Budget:
     def enforce(self) -> None:
         with self.lock:
             self._timer = None
-            dropped = self._drop_oldest()
+            dropped = self._drop_what_does_not_fit()
         if dropped:
             give_back()
 
-    def _drop_oldest(self) -> bool:
-        held = [
-            (entry, memo, key)
-            for memo in self.memos
-            for key, entry in memo.entries.items()
-            if entry.ready
-        ]
-        held.sort(key=lambda item: -item[0].used)
+    def _drop_what_does_not_fit(self) -> bool:
+        now, held = time.monotonic(), []
+        for memo in self.memos:
+            for key, entry in memo.entries.items():
+                if entry.ready:
+                    sizes = entry.sizes = entry.sizes or footprint(entry.value)
+                    # What a page is working with stays, or a very large file would be solved again
+                    # for each chart.
+                    idle = max(now - entry.used - _IN_USE_SECONDS, 0)
+                    held.append((idle * sum(sizes.values()) / entry.cost, sizes, memo, key))
         counted: dict[int, int] = {}
-        total, dropped, now = 0, False, time.monotonic()
-        for entry, memo, key in held:
-            sizes = entry.sizes = entry.sizes or footprint(entry.value)
-            total += sum(sizes[part] for part in sizes.keys() - counted.keys())
-            counted |= sizes
-            # What a page is working with stays, or a very large file would be solved for each
-            # chart.
-            if total > self.megabytes * 1e6 and now - entry.used > _IN_USE_SECONDS:
+        total, dropped = 0, False
+        for burden, sizes, memo, key in sorted(held, key=lambda item: item[0]):
+            added = sum(sizes[part] for part in sizes.keys() - counted.keys())
+            if burden > 0 and total + added > self.megabytes * 1e6:
                 del memo.entries[key]
                 dropped = True
+            else:
+                total += added
+                counted |= sizes
         return dropped
 
 

@@ -41,12 +41,21 @@ def test_what_values_share_counts_once_and_what_they_gain_later_counts_too(ten_m
     kept.peek(0).extend([four_megabytes(), four_megabytes()])
     kept.get(5, list)
     memo.budget.enforce()
-    assert list(kept.entries) == [5]
+    assert list(kept.entries) == [1, 2, 3, 4, 5]
+
+
+def test_a_value_that_was_slow_to_make_outlasts_newer_ones_of_its_size(ten_megabytes, monkeypatch):
+    kept, working = Memo(9), iter([0, 1000, 0, 0, 0, 0])
+    monkeypatch.setattr(memo.time, "thread_time", lambda: next(working))
+    for key in ("slow", "older", "newer"):
+        kept.get(key, four_megabytes)
+    memo.budget.enforce()
+    assert list(kept.entries) == ["slow", "newer"]
 
 
 def test_the_footprint_of_curves_is_what_they_really_take(demo):
     quotes = powerfwd.read_quotes(demo.to_frame())
-    powerfwd.build_curves(quotes).at_maturity(200)  # so that nothing is imported below
+    powerfwd.build_curves(demo).at_maturity(200)  # so that nothing is imported below
     tracemalloc.start()
     history = powerfwd.build_curves(quotes, tension=50).arrays.history
     give_back()
