@@ -9,8 +9,9 @@ if __name__ == "__main__":
 
     main(["serve", *sys.argv[1:]])
 elif __name__ != "__mp_main__":  # under that name the job process loads this file, and needs no app
-    from powerfwd._core.memory import loading_modules
+    from powerfwd._core.memory import loading_modules, share_one_heap
 
+    share_one_heap()
     with loading_modules():
         from powerfwd.web.app import create_app
 

@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 from powerfwd._core.memory import footprint, give_back
 
 T = TypeVar("T")
-DEFAULT_MEGABYTES = 450
+DEFAULT_MEGABYTES = 350
 _AUDIT_SECONDS = 0.2  # after a new value; by then the page that asked for it has its answer
-_IN_USE_SECONDS = 0.5
+_IN_USE_SECONDS, _GROWING_SECONDS = 0.5, 3
 _LEAST_COST_SECONDS = 0.02  # a value that was handed over ready-made still cost somebody this much
 
 
@@ -23,8 +23,14 @@ class _Entry:
     lock: threading.Lock = field(default_factory=threading.Lock)
     used: float = 0.0
     cost: float = 0.0  # the seconds that it took to compute
-    # None once it was used, since results grow as they are read
-    sizes: dict[int, int] | None = None
+    sizes: dict[int, int] | None = None  # known only while it lies unused
+
+    def measure(self, now: float) -> dict[int, int]:
+        """Results grow as they are read, which goes on for a while after they are handed out."""
+        sizes = self.sizes or footprint(self.value)
+        if now - self.used > _GROWING_SECONDS:
+            self.sizes = sizes
+        return sizes
 
 
 class Memo:
@@ -96,7 +102,7 @@ class Budget:
         for memo in self.memos:
             for key, entry in memo.entries.items():
                 if entry.ready:
-                    sizes = entry.sizes = entry.sizes or footprint(entry.value)
+                    sizes = entry.measure(now)
                     # What a page is working with stays, or a very large file would be solved again
                     # for each chart.
                     idle = max(now - entry.used - _IN_USE_SECONDS, 0)

@@ -9,6 +9,7 @@ from typing import Any
 
 _LARGE = 10_000  # bytes; smaller objects are not worth telling apart
 _SAMPLE = 50  # of the items of a long list
+_M_ARENA_MAX = -8  # from malloc.h
 _OURS = ("powerfwd.", "scipy.sparse")  # whose objects are looked into
 
 
@@ -67,6 +68,18 @@ def _size_and_parts(item: Any) -> tuple[int, list[Any]]:
 def give_back() -> None:
     """Free what was dropped. Results refer to one another, and Linux keeps freed memory at hand."""
     gc.collect()
+    _ask_allocator("malloc_trim", 0)
+
+
+def share_one_heap() -> None:
+    """Linux gives each thread a heap, and what one thread has freed is of no use to the others.
+
+    Call it before the threads start.
+    """
+    _ask_allocator("mallopt", _M_ARENA_MAX, 1)
+
+
+def _ask_allocator(function: str, *arguments: int) -> None:
     if sys.platform == "linux":
-        with contextlib.suppress(AttributeError):  # only the GNU C library has it
-            ctypes.CDLL(None).malloc_trim(0)
+        with contextlib.suppress(AttributeError):  # only the GNU C library has these
+            getattr(ctypes.CDLL(None), function)(*arguments)

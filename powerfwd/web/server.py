@@ -18,7 +18,7 @@ from typing import Any
 
 import waitress
 
-from powerfwd._core.memory import loading_modules
+from powerfwd._core.memory import loading_modules, share_one_heap
 from powerfwd._core.option_names import called_from
 from powerfwd.errors import InputError
 from powerfwd.reading.limits import MAX_REQUEST_BYTES
@@ -48,6 +48,7 @@ def run(host: str, port: int, allow_no_password: bool, opening: Callable[[], Any
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     # Sending a file takes many short turns, and each would wait 5 ms for a thread that computes.
     sys.setswitchinterval(0.0005)
+    share_one_heap()
     starting = Starting(config)
     server = waitress.create_server(
         starting,
