@@ -1,5 +1,6 @@
 """A process of low priority that does jobs, one at a time, and ends when its parent does."""
 
+import atexit
 import contextlib
 import importlib
 import inspect
@@ -20,6 +21,10 @@ from powerfwd.errors import InputError
 from powerfwd.web.jobs.pickling import snapshot
 
 _LOOK_SECONDS = 0.05
+# A child whose parent ends halfway through starting it prints a traceback. So the end waits for a
+# start that has begun, and lets no other begin.
+_starting = threading.Lock()
+atexit.register(_starting.acquire, timeout=5)
 
 
 class Abandoned(Exception):
@@ -36,7 +41,7 @@ class JobProcess:
         self._process = context.Process(
             target=_serve, args=(theirs,), name="powerfwd jobs", daemon=True
         )
-        with theirs:
+        with theirs, _starting:
             self._process.start()
 
     @property
