@@ -61,11 +61,7 @@ class CurveRange:
         """The price of each delivery day, and NaN off the curve."""
         dates = np.broadcast_to(self.indices[positions], days.shape)
         without_season = self.surface.deseasonalised(dates, days)
-        if deseasonalised:
-            return without_season
-        return without_season * self.history.spline.locator.factor(
-            dates, days
-        ) + self.seasonality.daily(days)
+        return without_season if deseasonalised else self._with_season(without_season, dates, days)
 
     def period_prices(self, positions: Ints, start: Ints, end: Ints) -> Floats:
         """The curve's mean over each period `[start, end)`, and NaN unless the curve covers all of
@@ -74,10 +70,18 @@ class CurveRange:
         return self.surface.period_prices(self.indices[positions], start, end)
 
     def at_maturity(self, maturity: int, deseasonalised: bool = False) -> Floats:
-        key = (self.indices[0], self.indices[-1], self.surface, maturity, deseasonalised)
-        return self.history.recent.get(
-            key, lambda: self.prices(np.arange(len(self)), self.days + maturity, deseasonalised)
-        ).copy()
+        dates, days = self.indices, self.days + maturity
+        key = (dates[0], dates[-1], self.surface, maturity)
+        without_season = self.history.recent.get(
+            key, lambda: self.surface.deseasonalised(dates, days)
+        )
+        if deseasonalised:
+            return without_season.copy()
+        return self._with_season(without_season, dates, days)
+
+    def _with_season(self, without_season: Floats, dates: Ints, days: Ints) -> Floats:
+        factor = self.history.spline.locator.factor(dates, days)
+        return without_season * factor + self.seasonality.daily(days)
 
     @property
     def load(self) -> Load:

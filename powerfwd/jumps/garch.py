@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import blas
-from scipy.special import digamma, gammaln
+from scipy.special import digamma
 
 from powerfwd._core.days import Floats
 
@@ -101,23 +101,23 @@ def fade(inflow: Floats, keep: float) -> Floats:
 
 
 def _variance(params: Floats, drivers: Floats, opening: float) -> Floats:
-    return fade(np.r_[opening, params[:-2] @ drivers], params[-2])
+    return fade(np.concatenate(([opening], params[:-2] @ drivers)), params[-2])
 
 
 def loglik(params: Floats, x: Floats, drivers: Floats, opening: float) -> tuple[float, Floats]:
     """The mean log-likelihood, less a constant, and its gradient."""
     nu, variance = 1 / params[-1], _variance(params, drivers, opening)
-    size = x * x / ((nu - 2) * variance)
-    penalty, pull = float(np.log1p(size).mean()), (nu + 1) * size / (1 + size)
+    count, size = len(x), x * x / ((nu - 2) * variance)
+    penalty, pull = float(np.log1p(size).sum()) / count, (nu + 1) * size / (1 + size) - 1
     value = (
-        gammaln((nu + 1) / 2)
-        - gammaln(nu / 2)
-        - (math.log(nu - 2) + np.log(variance).mean() + (nu + 1) * penalty) / 2
+        math.lgamma((nu + 1) / 2)
+        - math.lgamma(nu / 2)
+        - (math.log(nu - 2) + np.log(variance).sum() / count + (nu + 1) * penalty) / 2
     )
     # The recursion, run backwards, carries each variance's effect to the parameters.
-    effect = fade(((pull - 1) / (2 * len(x) * variance))[:0:-1], params[-2])[::-1]
-    by_nu = (digamma((nu + 1) / 2) - digamma(nu / 2) - penalty + (pull.mean() - 1) / (nu - 2)) / 2
-    return float(value), np.r_[drivers @ effect, effect @ variance[:-1], -nu * nu * by_nu]
+    effect = fade(pull[:0:-1] / variance[:0:-1], params[-2])[::-1] / (2 * count)
+    by_nu = (digamma((nu + 1) / 2) - digamma(nu / 2) - penalty + pull.sum() / count / (nu - 2)) / 2
+    return float(value), np.append(drivers @ effect, (effect @ variance[:-1], -nu * nu * by_nu))
 
 
 def _maximise(x: Floats, drivers: Floats, opening: float, start: Floats) -> Floats:

@@ -260,10 +260,12 @@ def test_a_date_range_equals_a_file_cut_to_it(demo):
 
 
 def test_the_main_controls_never_rebuild_the_curves(demo, monkeypatch):
-    quotes, built, build = first_of(demo, 16_000), [], history.History
-    monkeypatch.setattr(
-        history, "History", lambda *args, **more: built.append(1) or build(*args, **more)
-    )
+    quotes, built = first_of(demo, 16_000), []
+    for name in ("History", "Interpolation"):
+        build = getattr(history, name)
+        monkeypatch.setattr(
+            history, name, lambda *args, build=build: built.append(1) or build(*args)
+        )
     powerfwd.analyse(quotes, replicates=0)
     assert len(built) == 2  # the prices, and their changes
     for change in ({"threshold": 2.5}, {"maturity": 400}, {"start": "2004-01-01"}):
