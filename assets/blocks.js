@@ -36,9 +36,28 @@
     all("button")[focus]?.focus({preventScroll: true});
   }
 
-  app.fill = (text, forms, sections) => {
+  // A line that says "working" is shorter than the result. If the block shrank and grew again, the page
+  // would jump twice at each change, and every chart would be laid out anew.
+  const held = new Set();
+  function holdHeights(elements) {
+    const heights = elements.map(element => element.getBoundingClientRect().height);
+    elements.forEach((element, i) => {
+      if (heights[i]) element.style.minHeight = `${heights[i]}px`;
+      held.add(element);
+    });
+  }
+
+  function releaseHeights() {
+    held.forEach(element => element.style.minHeight = "");
+    held.clear();
+  }
+
+  app.fill = (text, forms, sections, waiting) => {
+    const due = changed(text);
+    if (waiting) holdHeights(due.map(([element]) => element));
+    else releaseHeights();
     for (const [element, visible] of changed(sections)) element.hidden = !visible;
-    for (const [element, content] of changed(text)) replace(element, content);
+    for (const [element, content] of due) replace(element, content);
     for (const [element, children] of changed(forms)) app.setProps(element.id, {children});
   };
 })();

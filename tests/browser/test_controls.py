@@ -44,6 +44,20 @@ def test_the_three_controls_on_the_german_file(app, german, german_file, tmp_pat
         assert app.plot("overview-price", "plot._fullLayout.yaxis.type") == "log"
 
 
+def test_the_charts_stay_in_place_while_a_provisional_answer_is_tested(app):
+    heights = """["verdict", "chance"].map(id => document.getElementById(id).offsetHeight)"""
+    app.page.set_viewport_size({"width": 900, "height": 900})  # so that the sentences wrap
+    app.open("/?replicates=19")
+    final = app.page.evaluate(heights)
+    text, *provisional = app.page.evaluate(f"""() => new Promise(done => {{
+      const report = () => done([document.getElementById("chance").textContent, ...{heights}]);
+      document.addEventListener("powerfwd:answered", report, {{once: true}});
+      powerfwd.set({{threshold: 3.17}});
+    }})""")
+    assert "Working out" in text
+    assert all(now >= before for now, before in zip(provisional, final, strict=True))
+
+
 def test_settings_live_in_the_url_across_pages_and_reloads(app):
     app.open("/?replicates=0")
     history = app.page.evaluate("history.length")
