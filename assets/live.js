@@ -3,7 +3,7 @@
   const app = window.powerfwd;
   const root = document.documentElement;
   const POLL_MS = [150, ...Array(10).fill(80), 150, 200, 300, 400, 500];
-  const FADE_MS = 900, TIMEOUT_MS = 120000;
+  const FADE_MS = 900, TIMEOUT_MS = 120000, NO_NEWS = 204;
   const NO_ANSWER = "The server did not answer, so these results are out of date. "
     + "Check that it is running, then move a control.";
 
@@ -34,7 +34,8 @@
     const timer = setTimeout(() => mine.abort(), TIMEOUT_MS);
     try {
       const answered = await request(mine.signal);
-      if (mine === inFlight) await show(answered, () => mine === inFlight);
+      if (mine === inFlight && answered) await show(answered, () => mine === inFlight);
+      if (mine === inFlight && answer.waiting && !queued) pollTimer = setTimeout(ask, POLL_MS[polls++] ?? POLL_MS.at(-1));
     } catch (error) {
       if (mine === inFlight) fail(error);
     }
@@ -53,7 +54,7 @@
       signal,
     });
     if (!response.ok) throw Error(response.statusText);
-    return response.json();
+    return response.status === NO_NEWS ? null : response.json();
   }
 
   // Old results must not pass for current ones.
@@ -72,7 +73,7 @@
     root.classList.toggle("demo", shown.data === "demo");
     root.classList.toggle("several-markets", shown.markets > 1);
     document.getElementById("notices").textContent = shown.notices.join(" ");
-    app.fill(text, forms, sections);
+    app.fill(text, forms, sections, shown.waiting);
     await app.draw(charts);
     // The results get a frame to themselves. The controls that mirror one another follow.
     await nextFrame();
@@ -87,7 +88,6 @@
     root.classList.remove("out-of-date");
     root.toggleAttribute("data-waiting", shown.waiting > 0);
     delete root.dataset.busy;
-    if (shown.waiting) pollTimer = setTimeout(ask, POLL_MS[polls++] ?? POLL_MS.at(-1));
   }
 
   // A tab in the background gets no frames.

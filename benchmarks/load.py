@@ -6,6 +6,7 @@ python -m benchmarks.load
 
 import base64
 import json
+import os
 import sys
 import tempfile
 import time
@@ -19,6 +20,7 @@ from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from tests.servers import Server, words
 
 USERS, SECONDS, MOST_MOVES = 20, 60, 200
+CACHE_VARIABLES = ("POWERFWD_CACHE", "POWERFWD_CACHE_MB")  # which the server is given, if set
 
 
 def user(server: Server, key: str, seed: int) -> list[tuple[dict, dict, float]]:
@@ -58,7 +60,11 @@ def is_right(quotes: powerfwd.Quotes, options: dict, outputs: dict) -> bool:
 def main() -> None:
     markets = [simulate_market(MarketDesign(seed=seed)).quotes for seed in range(USERS)]
     gunicorn = (sys.executable, "-m", "gunicorn", "app:server")
-    with tempfile.TemporaryDirectory() as folder, Server(folder, command=gunicorn) as server:
+    cache = {name: os.environ[name] for name in CACHE_VARIABLES if name in os.environ}
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Server(folder, command=gunicorn, **cache) as server,
+    ):
         keys = [
             server.upload("simulated.csv", quotes.to_csv().encode())[1]["id"] for quotes in markets
         ]

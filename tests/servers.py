@@ -107,6 +107,8 @@ class Server:
         status, body, _ = self.request(
             f"/live/{page}", call.encode(), {"Content-Type": "application/json"}
         )
+        if status == 204:
+            return {}
         assert status == 200, body
         answer = json.loads(body)
         for key, figure in answer["charts"].items():

@@ -81,6 +81,7 @@ class Query:
         self.notices: list[str] = []
         self.reads: set[str] = set()
         self.worked_out: dict[object, tuple[Any, set[str]]] = {}
+        self.unfinished: dict[str, float] = {}  # the jobs that panels wait for, and the share done
         # jobs start only once the controls have come to rest, so that a drag queues none
         self.settled = settled
         self._params = dict(parse_qsl(search[:8000].removeprefix("?")))

@@ -2,11 +2,14 @@
 
 The URL holds all the state. After a change the browser (assets/live.js) asks `/live/<page>` once,
 and the answer brings the charts, the text and the controls' values together. So a page never mixes
-the results of different settings. While a job is running, it asks again every so often.
+the results of different settings. While a job is running, it asks again every so often,
+and gets an empty answer until there is news.
 """
 
 import threading
 from functools import partial
+from http import HTTPStatus
+from itertools import islice
 from typing import Any, TypedDict
 
 import orjson
@@ -15,12 +18,14 @@ from flask import Blueprint, Response, abort, request
 from powerfwd.web.control_state import ShellState, shell_state, unused_settings
 from powerfwd.web.jobs.backlog import unanswered
 from powerfwd.web.live import LARGE, PAGES, THEME, Element, LivePage, guarded
+from powerfwd.web.query import services
 from powerfwd.web.view import WAITING, View
 
 updates = Blueprint("updates", __name__)
 # Beside the URL: the data set in view, how often the user has edited it, and its content
 _DATA, _EDITS, _QUOTES, _TERMS = ":data", ":edits", ":quotes", ":terms"
 _HIDDEN = object()
+_MOST_JOBS = 100  # of one page
 # Python runs one thread at a time, so more answers at once would only hold more curves in memory.
 _answering = threading.BoundedSemaphore(2)
 
@@ -41,6 +46,8 @@ class Shown(ShellState, total=False):
     state: dict[str, str]
     reads: dict[str, list[str]]  # for each element, the keys of `state` that it depends on
     waiting: int
+    asked: Request
+    jobs: dict[str, float]  # those that it waits for, and the share of each that is done
     unused: list[str]  # the settings that do nothing on this page
     notices: list[str]
     outside_edit: str  # what was done to the data set in another window
@@ -51,10 +58,21 @@ def answer(name: str) -> Response:
     body = request.get_json()
     if name not in PAGES or not isinstance(body, dict):
         abort(404)
+    asked: Request = body.get("query") or {}
+    before: Shown = body.get("before") or {}
+    if asked == before.get("asked") and _stand_still(before.get("jobs", {})):
+        return Response(status=HTTPStatus.NO_CONTENT)
     with unanswered(), _answering:
-        found = update(PAGES[name], body.get("query") or {}, body.get("before") or {})
+        found = update(PAGES[name], asked, before)
     content = orjson.dumps(found, lambda item: item.tolist(), orjson.OPT_SERIALIZE_NUMPY)
     return Response(content, mimetype="application/json")
+
+
+def _stand_still(jobs: dict[str, float]) -> bool:
+    """Keep a page's jobs going, and tell whether none has got further. It needs no curves."""
+    now = {key: services().jobs.renew(key) for key in islice(jobs, _MOST_JOBS)}
+    shares = {key: round(progress.share, 2) for key, progress in now.items() if progress}
+    return bool(jobs) and shares == jobs
 
 
 def update(page: LivePage, asked: Request, before: Shown) -> dict[str, Any]:
@@ -85,6 +103,8 @@ def update(page: LivePage, asked: Request, before: Shown) -> dict[str, Any]:
         "state": view.state,
         "reads": reads,
         "waiting": sum(WAITING in read for read in reads.values()),
+        "asked": asked,
+        "jobs": view.unfinished,
         "unused": unused_settings(set().union(*reads.values()), page.only_settings),
         "notices": list(filter(None, [outside_edit, *view.notices, view.services.jobs.notice])),
         "outside_edit": outside_edit,

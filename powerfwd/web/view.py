@@ -198,6 +198,7 @@ class View(Query):
             self.reads.add(f":finished {key[:8]}")
         elif start:
             self.reads |= {WAITING, f":{result.share:.2f} of {key[:8]}"}
+            self.unfinished[key] = round(result.share, 2)
         return result
 
 

@@ -12,6 +12,7 @@ import powerfwd
 from powerfwd._core.progress import Progress
 from powerfwd.web.jobs import local as module
 from powerfwd.web.jobs.dispatcher import JobError, Jobs
+from powerfwd.web.jobs.keys import job_key
 from tests.helpers import HEADER
 from tests.servers import Server, eventually, words
 
@@ -114,3 +115,30 @@ def test_abandoned_exports_hold_nobody_up_and_no_job_outlives_the_server(tmp_pat
     eventually(
         lambda: not any(child.is_running() and child.status() != "zombie" for child in children)
     )
+
+
+@pytest.mark.slow
+def test_a_job_is_kept_going_by_its_key_alone_until_it_ends(jobs, monkeypatch):
+    monkeypatch.setattr(module, "WANTED_SECONDS", 0.5)
+    key = job_key(endless, ("kept",))
+    assert jobs.renew(key) is None  # nobody has asked for it
+    eventually(lambda: jobs.poll(endless, "kept").share)
+    process, until = jobs.renew(key).so_far, time.monotonic() + 1.5
+    while time.monotonic() < until:
+        assert jobs.renew(key) == Progress(0.5, process)
+        time.sleep(0.01)
+    assert jobs.wait(abs, -5) == 5 and jobs.renew(job_key(abs, (-5,))) is None
+
+
+def test_a_waiting_page_gets_an_empty_answer_until_there_is_news(server):
+    search = "?replicates=99999&threshold=1.1"
+    waiting = server.ask("models", search)
+    assert waiting["shown"]["jobs"]
+
+    def is_empty():
+        answer = server.ask("models", search, waiting)
+        waiting.update(answer)
+        return answer == {}
+
+    eventually(is_empty)
+    assert "shown" in server.ask("models", "?replicates=0", waiting)

@@ -48,6 +48,9 @@ class Board:
         """The result, an `InputError` or `Failed`. None until the job has ended."""
         return self._load(key)
 
+    def has_ended(self, key: str) -> bool:
+        return self.cache.get(key) is not None
+
     def run(
         self,
         key: str,

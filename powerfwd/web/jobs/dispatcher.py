@@ -78,6 +78,16 @@ class Jobs:
                 self._local.ask(key, call, long)
         return here or elsewhere or Progress(0)
 
+    def renew(self, key: str) -> Progress | None:
+        """Keep a job going by its key alone. None if it has ended, or must be polled to start."""
+        here, elsewhere = self._local.renew(key), self._board.progress(key)
+        if not (progress := elsewhere or here) and self._team and self._team.has_queued(key):
+            progress = Progress(0)
+        if progress is None or self._board.has_ended(key):
+            return None
+        self._board.want(key)
+        return progress
+
     def wait(
         self,
         function: Callable[..., Any],

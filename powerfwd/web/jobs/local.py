@@ -52,6 +52,15 @@ class LocalPool:
             self._jobs.setdefault(key, job).asked = time.monotonic()
             self._scale_up()
 
+    def renew(self, key: str) -> Progress | None:
+        """Note that a job is still wanted. None unless it is queued or running here."""
+        with self._changed:
+            if (job := self._jobs.get(key)) is None:
+                return None
+            job.asked = time.monotonic()
+            self._scale_up()
+            return job.progress
+
     def progress(self, key: str) -> Progress | None:
         """None unless the job is running here."""
         job = self._jobs.get(key)
@@ -126,7 +135,8 @@ class LocalPool:
         try:
             process = ready_process()
         except Exception as error:
-            _log.error("A job process could not be started: %r", error)
+            if threading.main_thread().is_alive():  # or else the server is stopping
+                _log.error("A job process could not be started: %r", error)
             return None
         with self._changed:
             self._processes[threading.current_thread()] = process

@@ -30,6 +30,9 @@ class TeamQueue:
     def has_worker(self) -> bool:
         return self._board.cache.get(HEARTBEAT) is not None
 
+    def has_queued(self, key: str) -> bool:
+        return self._board.cache.get(f"queued-{key}") is not None
+
     def ask(self, key: str, call: Callable[[], bytes], long: bool) -> bool:
         """Queue a job that nobody is running. Gives False if Redis would not take it.
 
