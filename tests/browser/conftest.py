@@ -20,28 +20,40 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def context(browser):
-    """One for all tests, since a browser takes seconds to compile scripts that it has not seen."""
-    shared = browser.new_context(
-        viewport={"width": 1440, "height": 900}, permissions=["clipboard-read", "clipboard-write"]
-    )
-    shared.set_default_timeout(60_000)
-    # Each test has a new tab, which starts with nothing remembered.
-    shared.add_init_script("""if (location.protocol === "http:" && !sessionStorage.started) {
-      localStorage.clear();
-      sessionStorage.started = "yes";
-    }""")
-    return shared
+def tab(browser):
+    """One for all tests, since each new tab takes seconds to compile the page's scripts."""
+    context = browser.new_context(permissions=["clipboard-read", "clipboard-write"])
+    context.set_default_timeout(60_000)
+    return context.new_page()
+
+
+def forget(tab, origins):
+    """Leave nothing of one test for the next."""
+    tab.context.set_offline(False)
+    for other in tab.context.pages:
+        if other is not tab:
+            other.close()
+    tab.goto("about:blank")
+    tab.unroute_all(behavior="ignoreErrors")
+    tab.emulate_media(color_scheme="light")
+    tab.mouse.move(0, 0)
+    session = tab.context.new_cdp_session(tab)
+    session.send("Page.resetNavigationHistory")
+    for origin in origins:
+        session.send(
+            "Storage.clearDataForOrigin", {"origin": origin, "storageTypes": "local_storage"}
+        )
+    session.detach()
 
 
 @pytest.fixture
-def app(context, server):
-    """A browser tab. Every test also checks that no script failed and no other host was asked."""
-    driver = Driver(context.new_page(), server)
+def app(tab, server):
+    """The dashboard. Every test also checks that no script failed and no other host was asked."""
+    tab.set_viewport_size({"width": 1440, "height": 900})
+    driver = Driver(tab, server)
     yield driver
-    context.set_offline(False)
-    for page in context.pages:
-        page.close()
+    driver.stop_listening()
+    forget(tab, {server.url, driver.server.url})
     assert driver.errors == []
     assert [
         url

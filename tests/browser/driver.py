@@ -4,12 +4,21 @@ from urllib.parse import parse_qsl, urlsplit
 class Driver:
     def __init__(self, page, server):
         self.page, self.server, self.errors, self.requests = page, server, [], []
-        page.on("pageerror", lambda error: self.errors.append(str(error)))
-        page.on(
+        self._listeners = []
+        self.listen("pageerror", lambda error: self.errors.append(str(error)))
+        self.listen(
             "console",
             lambda line: "Content Security Policy" in line.text and self.errors.append(line.text),
         )
-        page.on("request", lambda request: self.requests.append(request.url))
+        self.listen("request", lambda request: self.requests.append(request.url))
+
+    def listen(self, event, listener):
+        self.page.on(event, listener)
+        self._listeners.append((event, listener))
+
+    def stop_listening(self):
+        for event, listener in self._listeners:
+            self.page.remove_listener(event, listener)
 
     def open(self, path, jobs=True):
         self.page.goto(self.server.url + path)

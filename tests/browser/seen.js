@@ -1,6 +1,6 @@
 // What a user sees of the page: its text, its charts' lines and its controls' values.
 () => ({
-  text: [...document.querySelectorAll("main, .controls")].map(part => part.innerText.split("\n").sort()),
+  text: [...document.querySelectorAll("main, .controls")].flatMap(part => part.innerText.split("\n").sort()),
   charts: [...document.querySelectorAll(".js-plotly-plot")].filter(plot => plot.offsetParent).map(plot => [
     plot.parentElement.id,
     [...plot.querySelectorAll(".scatterlayer path, .barlayer path")]

@@ -107,11 +107,11 @@ def test_a_zoom_outlasts_a_new_threshold_and_ends_with_a_new_range(app):
 def test_a_drag_never_builds_a_queue(app):
     app.open("/?replicates=0")
     flying, most = set(), []
-    app.page.on(
+    app.listen(
         "request",
         lambda sent: sent.method == "POST" and (flying.add(sent), most.append(len(flying))),
     )
-    app.page.on("response", lambda response: flying.discard(response.request))
+    app.listen("response", lambda response: flying.discard(response.request))
     app.after(lambda: app.drag("#maturity", 110, steps=60))
     assert max(most) == 1
     assert f"{int(app.params['maturity']):,} days" in app.plot(

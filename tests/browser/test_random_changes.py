@@ -104,11 +104,16 @@ MARK = """control => {
 
 
 def seen(app):
+    """Once the page is still. A box may be waiting for the next key, and a grid draws late."""
     app.page.mouse.move(0, 0)
     app.page.evaluate("document.activeElement.blur(); scrollTo(0, 0)")
-    app.page.wait_for_timeout(700)  # for a box that is still waiting for the next key
     app.settle()
-    return app.page.evaluate(SEEN)
+    before, now = None, app.page.evaluate(SEEN)
+    while now != before:
+        app.page.wait_for_timeout(700)
+        app.settle()
+        before, now = now, app.page.evaluate(SEEN)
+    return now
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -123,7 +128,9 @@ def test_a_page_after_random_changes_is_a_fresh_load_of_its_url(app, name):
     use_every_control(app, "main, .controls", rng)
     changed = seen(app)
     app.page.reload()
-    assert changed == seen(app), app.page.url
+    fresh = seen(app)
+    for part in fresh:
+        assert changed[part] == fresh[part], app.page.url
 
 
 def test_scenarios_come_back_from_the_papers_models(app):
@@ -161,6 +168,7 @@ def test_the_menus_fold_away_on_a_phone(app):
 
 
 def test_a_browser_without_the_newer_abort_signals_works(app):
-    app.page.add_init_script("delete AbortSignal.any; delete AbortSignal.timeout")
-    app.open("/?replicates=0")
+    with app.page.add_init_script("delete AbortSignal.any; delete AbortSignal.timeout"):
+        app.open("/?replicates=0")
+    assert app.page.evaluate("AbortSignal.any") is None
     assert int(app.text("#jump-count")) > 0
