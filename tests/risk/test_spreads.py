@@ -41,6 +41,7 @@ def test_a_known_spreads_risk_is_found(known, legs, truth, horizon):
     assert spread_of(known, *legs, horizon) == pytest.approx(truth * np.sqrt(horizon), rel=0.15)
 
 
+@pytest.mark.slow
 def test_a_single_contract_does_not_count_its_own_risk_twice(known):
     dates = known.trade_dates[-600::40]
     ends = [
@@ -51,6 +52,7 @@ def test_a_single_contract_does_not_count_its_own_risk_twice(known):
     assert found == pytest.approx(np.sqrt(SHARED**2 + OF_MARKET**2 + OWN**2), rel=0.08)
 
 
+@pytest.mark.slow
 def test_noise_in_the_quotes_does_not_add_up_over_the_horizon(known):
     noisy = two_markets(markets=["DE"], noise=OWN)
     lasting = [

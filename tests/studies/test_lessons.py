@@ -19,6 +19,7 @@ def run(key, market=None, **settings):
     return experiment(key, market, **settings).result
 
 
+@pytest.mark.slow
 def test_clustering():
     found = experiment("clustering")
     assert found.result.verdict.clustered and found.real.mean() > 0.8
@@ -31,11 +32,13 @@ def test_a_market_that_is_said_never_to_jump_has_no_true_jump(key):
     assert not len(experiment(key).true_days)
 
 
+@pytest.mark.slow
 def test_volatility():
     assert run("volatility").verdict.clustered
     assert not run("volatility", scale="garch").verdict.clustered
 
 
+@pytest.mark.slow
 def test_rolls():
     paper, desk = run("rolls"), run("rolls", method="desk")
     assert len(paper.jumps) > 40 and paper.jumps.on_roll.mean() > 0.9 and len(desk.jumps) < 20
