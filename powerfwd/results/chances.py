@@ -26,6 +26,7 @@ LABELS = {name: MODELS[name].label if name in MODELS else "GARCH" for name in FO
 CHARTS = ("history", "reliability")
 _MOVES = {"up": "rise", "down": "fall", "both": "move"}
 _WITHOUT_RECORD = "garch"  # which has done best on real markets
+_NOT_TRADED = "This is not the risk of a traded price: the curve also moves when contracts roll."
 
 
 def moves_of(found: Findings) -> Moves:
@@ -152,9 +153,10 @@ class Chances(Result):
         kind = "daily" if self.spacing.daily else "weekly" if self.spacing.even else "single"
         span = self.spacing.span(AHEAD)
         chance = self._walk.chances[self._close, FORECASTERS.index(str(self.model)), -1]
+        move = _MOVES[self.direction] + (" of the fitted curve" if self._of_the_curve else "")
         return (
-            f"The chance of a {kind} {_MOVES[self.direction]} above {self._move:.1%} in the next "
-            f"{span} is {_percent(chance)}. It is usually {_percent(self._usual)}."
+            f"The chance of a {kind} {move} above {self._move:.1%} in the next {span} is "
+            f"{_percent(chance)}. It is usually {_percent(self._usual)}."
         )
 
     @property
@@ -167,11 +169,21 @@ class Chances(Result):
             if self._has_record
             else "since no model has a record yet"
         )
-        return (
-            f"Forecast by {LABELS[str(self.model)]}, {why}, for the price {self._found.maturity:,} "
-            f"days ahead on {date_text(self._days[self._close])}. What counts as large follows the "
-            "last year's volatility."
+        past = (
+            "the last year's volatility"
+            if self.spacing.daily
+            else f"the volatility of the last {self.spacing.span(YEAR)}"
         )
+        said = (
+            f"Forecast by {LABELS[str(self.model)]}, {why}, for the price {self._found.maturity:,} "
+            f"days ahead on {date_text(self._days[self._close])}. What counts as large follows "
+            f"{past}."
+        )
+        return f"{_NOT_TRADED} {said}" if self._of_the_curve else said
+
+    @property
+    def _of_the_curve(self) -> bool:
+        return self._found.settings.increments == "level"
 
     @property
     def record(self) -> str:

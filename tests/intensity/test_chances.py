@@ -167,3 +167,15 @@ def test_on_the_german_file_garch_and_hawkes_beat_a_constant_rate(german):
     assert (scores.skill["garch"] > scores.skill["hawkes"]).all() and (
         scores.skill["hawkes"] > 11
     ).all()
+
+
+def test_the_text_says_whose_moves_are_forecast_and_from_how_long_a_past(demo):
+    def text(quotes, **options):
+        return powerfwd.analyse(quotes, replicates=0, **options).chances.to_dict()["text"]
+
+    desk, paper = (text(demo, end="2004-06-30", method=method) for method in ("desk", "paper"))
+    assert "the last year's volatility" in desk and "curve" not in desk
+    assert "rise of the fitted curve" in paper and "not the risk of a traded price" in paper
+    frame = demo.to_frame()
+    fridays = frame[frame.trade_date.dt.day_of_week == 4]
+    assert "the volatility of the last 250 weeks" in text(fridays, end="2009-01-01")
