@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from powerfwd._core.memory import footprint, give_back
 
 T = TypeVar("T")
-DEFAULT_MEGABYTES = 350
+DEFAULT_MEGABYTES = 250
 _AUDIT_SECONDS = 0.2  # after a new value; by then the page that asked for it has its answer
 _IN_USE_SECONDS, _GROWING_SECONDS = 0.5, 3
 _LEAST_COST_SECONDS = 0.02  # a value that was handed over ready-made still cost somebody this much
