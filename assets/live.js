@@ -3,7 +3,7 @@
   const app = window.powerfwd;
   const root = document.documentElement;
   const POLL_MS = [150, ...Array(10).fill(80), 150, 200, 300, 400, 500];
-  const FADE_MS = 900, TIMEOUT_MS = 120000, NO_NEWS = 204;
+  const FADE_MS = 900, LONGEST_CLICK_MS = 1000, TIMEOUT_MS = 120000, NO_NEWS = 204;
   const NO_ANSWER = "The server did not answer, so these results are out of date. "
     + "Check that it is running, then move a control.";
 
@@ -13,6 +13,7 @@
   root.dataset.busy = "";
 
   app.answer = () => answer;
+  app.isBusy = () => "busy" in root.dataset;
   app.nextChange = () => change + 1;
 
   app.refresh = () => {
@@ -25,6 +26,17 @@
     ask();
   };
 
+  // An answer may draw a button anew, and a click that began on the old one would be lost. So it waits for the click.
+  let clickEnded, endClick = () => {};
+  document.addEventListener("pointerdown", ({target}) => {
+    if (!target.closest("button, summary, a")) return;
+    clickEnded = new Promise(done => {
+      endClick = done;
+      setTimeout(done, LONGEST_CLICK_MS);
+    });
+  }, true);
+  for (const kind of ["click", "pointercancel"]) document.addEventListener(kind, () => setTimeout(endClick), true);
+
   // One request at a time. Changes made meanwhile collapse into one, so a drag never builds a queue.
   async function ask() {
     queued = true;
@@ -34,6 +46,7 @@
     const timer = setTimeout(() => mine.abort(), TIMEOUT_MS);
     try {
       const answered = await request(mine.signal);
+      await clickEnded;
       if (mine === inFlight && answered) await show(answered, () => mine === inFlight);
       if (mine === inFlight && answer.waiting && !queued) pollTimer = setTimeout(ask, POLL_MS[polls++] ?? POLL_MS.at(-1));
     } catch (error) {

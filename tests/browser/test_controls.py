@@ -208,6 +208,19 @@ def test_presets_the_log_axis_and_a_warnings_remedy(app):
     assert app.page.input_value("#date-from") == "2016-03-26"
 
 
+def test_a_click_counts_though_an_answer_comes_while_the_button_is_down(app):
+    app.open("/?replicates=0&threshold=1.5&scale=global")
+    app.page.get_by_role("button", name="Raise the threshold").first.hover()
+    app.page.mouse.down()
+    with app.page.expect_response("**/live/overview"):
+        app.page.evaluate("powerfwd.set({maturity: 300})")
+    app.page.wait_for_timeout(300)
+    app.page.mouse.up()
+    app.settle()
+    assert (app.params["maturity"], app.params["threshold"]) == ("300", "2")
+    assert "300 days" in app.plot("overview-price", "plot.data[0].name")
+
+
 def test_a_lost_server_is_reported(app):
     app.open("/?replicates=0")
     app.page.route("**/live/*", lambda route: route.abort())
