@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import Error
 
 from tests.web.test_pages import PAGES
 
@@ -65,7 +66,7 @@ def use(page, control, rng):
         rng.choice(control.query_selector_all("input")).click()
     elif "Select-input" in looks:
         control.click()
-        options = page.query_selector_all("[role=option]:visible")
+        options = page.locator("[role=option]:visible").all()
         # Other tests store data sets on this server, and delete them.
         if options and control.get_attribute("id") != "data-set":
             rng.choice(options[:4]).click()
@@ -75,7 +76,7 @@ def use(page, control, rng):
         control.press("Enter")
         control.evaluate("box => box.blur()")
     elif control.get_attribute("id") == "scenario-positions":
-        control.query_selector("[row-index='1'] [col-id=period]").click()
+        page.click("#scenario-positions .ag-row-last [col-id=period]")
         page.keyboard.type("Q+2\n")
     else:
         control.click()
@@ -84,22 +85,31 @@ def use(page, control, rng):
 def use_every_control(app, part, rng, share=1.0):
     """In random order, and often without waiting for the answer. Some bring others into view."""
     unused = f":is({part}) :is({CONTROLS}):not([data-used]):not(:is({STORED}) *):visible"
-    for _ in range(60):
+    used = set()
+    for _ in range(80):
         if not (controls := app.page.query_selector_all(unused)):
             return
         control = rng.choice(controls)
-        # A button that the server draws again is the same button.
-        if control.evaluate(MARK) and rng.random() < share:
-            use(app.page, control, rng)
+        button = control.evaluate(MARK)
+        if button in used:
+            continue
+        if rng.random() < share:
+            try:
+                use(app.page, control, rng)
+            except Error:
+                if control.evaluate("control => control.isConnected"):
+                    raise
+                continue  # A late answer drew it anew, and the new one gets its turn.
             app.settle(jobs=rng.random() < 0.2)
+        if button:
+            used.add(button)
     raise AssertionError("New controls keep appearing.")
 
 
+# Gives a button's name, which stays the same when the server draws the button anew.
 MARK = """control => {
-  const name = control.dataset.query?.split("=")[0] ?? control.dataset.action;
-  const used = window.used ??= new Set();
   control.dataset.used = "";
-  return !name || (!used.has(name) && Boolean(used.add(name)));
+  return control.dataset.query?.split("=")[0] ?? control.dataset.action;
 }"""
 
 
