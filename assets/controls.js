@@ -3,29 +3,15 @@
   const app = window.powerfwd;
   const known = {};  // each control's value as the server or the user last left it
   let touched = {};  // the change in which the user last moved each control
-  document.addEventListener("powerfwd:opened", () => touched = {});
+  const synced = new Set();  // the controls that an answer has set since the page was drawn
+  document.addEventListener("powerfwd:opened", () => {
+    touched = {};
+    synced.clear();
+  });
 
-  // A box that waits for the next key can report a value that it had before the server's last answer.
-  // So its reports count only after the user has had their hand on it.
-  const handled = new Set();
-  for (const kind of ["input", "keydown", "pointerdown"]) {
-    document.addEventListener(kind, event => {
-      handled.add(event.target.closest?.(".mantine-Input-wrapper")?.querySelector("input")?.id);
-    }, true);
-  }
-
-  // What was just typed is reported a moment later. An answer that came between must not overwrite it.
-  const TYPING_MS = 650;
+  // The boxes that are being typed into. Each has the timer that will write it to the URL, or none while its text is
+  // unfinished. Mantine's own `debounce` is of no use here: a box that is set twice within it keeps the first value.
   const typing = new Map();
-  document.addEventListener("input", ({target: {id}}) => {
-    if (!id || !propsOf(id)?.debounce) return;
-    clearTimeout(typing.get(id));
-    typing.set(id, setTimeout(() => {
-      typing.delete(id);
-      if (skipped.delete(id)) app.syncControls(app.answer());
-    }, TYPING_MS));
-  }, true);
-  const skipped = new Set();
 
   app.setProps = (id, props) => window.dash_clientside.set_props(id, props);
   const dayLabel = day => app.isoDay(day * app.DAY);
@@ -38,20 +24,40 @@
 
   // `kind` says how the value is written in the URL: as "text", a "date", a "day" since 1970, a "range" of
   // such days, or a "stretched" maturity. A "required" one is text that may not be empty.
-  app.changed = (id, param, kind, value) => {
+  // A box waits `pause` milliseconds for the next key.
+  app.changed = (id, param, kind, pause, value) => {
     // Dash reports the values that this script sets too, and those must not echo back.
     if (!(id in known) || known[id] === JSON.stringify(value)) return;
-    if (propsOf(id)?.debounce && !handled.has(id)) return;
     known[id] = JSON.stringify(value);
-    const empty = value === null || value === undefined || value === "";
-    if (empty && kind === "required") return;
-    if (kind === "date" && !empty && !/^\d{4}-\d\d-\d\d$/.test(value)) return;  // it is still being typed
-    touched[id] = app.nextChange();
-    if (kind === "range") app.set({from: dayLabel(value[0]), to: dayLabel(value[1])});
-    else if (kind === "stretched") app.set({[param]: maturityAt(value)});
-    else if (kind === "day") app.set({[param]: dayLabel(value)});
-    else app.set({[param]: value});
+    const write = () => {
+      typing.delete(id);
+      touched[id] = app.nextChange();
+      if (kind === "range") app.set({from: dayLabel(value[0]), to: dayLabel(value[1])});
+      else if (kind === "stretched") app.set({[param]: maturityAt(value)});
+      else if (kind === "day") app.set({[param]: dayLabel(value)});
+      else app.set({[param]: value});
+    };
+    clearTimeout(typing.get(id));
+    const isFinished = !isUnfinished(kind, value);
+    if (pause) typing.set(id, isFinished ? setTimeout(write, pause) : null);
+    else if (isFinished) write();
   };
+
+  function isUnfinished(kind, value) {
+    const empty = value === null || value === undefined || value === "";
+    return empty ? kind === "required" : kind === "date" && !/^\d{4}-\d\d-\d\d$/.test(value);
+  }
+
+  // The control in the user's hand is ahead of the server. A box that they have left shows the value in use.
+  function isAhead(id, answeredChange) {
+    if (typing.get(id) || touched[id] > answeredChange) return true;
+    const isLeft = document.getElementById(id)?.matches("input:not(:focus)");
+    return !isLeft && (typing.has(id) || touched[id] === answeredChange);
+  }
+
+  document.addEventListener("focusout", ({target: {id}}) => {
+    if (id in known) setTimeout(() => app.isBusy() || app.syncControls(app.answer()));
+  });
 
   // An answer can outlive its page, and Dash throws when asked for a control that has gone with it.
   function propsOf(id) {
@@ -70,14 +76,14 @@
       if (!now) continue;
       const differs = ([name, value]) => JSON.stringify(now[name]) !== JSON.stringify(value);
       const update = Object.fromEntries(Object.entries(props).filter(differs));
-      // The control in the user's hand is ahead of the server.
-      if (touched[id] >= shown.change && id in known) delete update.value;
-      else if (typing.has(id) && "value" in update) {
-        delete update.value;
-        skipped.add(id);
+      // Dash reports a click a moment late. An answer with nothing new for that control must not undo it.
+      const isOld = synced.has(id) && known[id] === JSON.stringify(props.value);
+      if (isOld || (id in known && isAhead(id, shown.change))) delete update.value;
+      else if ("value" in props) {
+        known[id] = JSON.stringify(props.value);
+        synced.add(id);
+        typing.delete(id);
       }
-      else if ("value" in props) known[id] = JSON.stringify(props.value);
-      if ("value" in update && document.activeElement.id !== id) handled.delete(id);
       if (Object.keys(update).length) app.setProps(id, update);
     }
     dimUnused();

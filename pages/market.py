@@ -135,7 +135,7 @@ def form_state(view: View) -> Controls:
 
 
 def period_box(key: str, param: str, title: str) -> Any:
-    return controls.bound(dmc.Autocomplete(id=key, label=title, size="xs", debounce=600), param)
+    return controls.bound(dmc.Autocomplete(id=key, label=title, size="xs"), param, pause=600)
 
 
 against = dmc.TextInput(

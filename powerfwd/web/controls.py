@@ -33,13 +33,13 @@ DRAWER = {name: found for name, found in Settings.declared().items() if name not
 _GROUPS = {Stage.CURVES: "Curves", Stage.JUMPS: "Jumps", Stage.TESTS: "Tests"}
 
 
-def bound(component: Component, param: str, kind: str = "text") -> Component:
-    """Tie a control's value to a URL parameter. assets/controls.js spells each `kind`."""
+def bound(component: Component, param: str, kind: str = "text", pause: int = 0) -> Component:
+    """Tie a control's value to a URL parameter. assets/controls.js spells each `kind`.
+
+    A box that is typed into waits `pause` milliseconds for the next key.
+    """
     key = vars(component)["id"]
-    script = (
-        f"value => powerfwd.changed({json.dumps(key)}, {json.dumps(param)}, {json.dumps(kind)}, "
-        "value)"
-    )
+    script = f"value => powerfwd.changed(...{json.dumps([key, param, kind, pause])}, value)"
     clientside_callback(script, Input(key, "value"), prevent_initial_call=True)
     return component
 
@@ -81,9 +81,7 @@ def switch(key: str, label: str, labels: Mapping[str, str], param: str) -> Compo
 
 def number(key: str, param: str, kind: str = "text", **more: Any) -> Component:
     return bound(
-        dmc.NumberInput(id=key, size="xs", debounce=TYPING_PAUSE, clampBehavior="none", **more),
-        param,
-        kind,
+        dmc.NumberInput(id=key, size="xs", clampBehavior="none", **more), param, kind, TYPING_PAUSE
     )
 
 
@@ -97,9 +95,10 @@ def date(key: str, param: str, label: str) -> Component:
     }
     typed |= {"pattern": r"\d{4}-\d\d-\d\d", "title": "Write the date year first, as 2024-06-14"}
     return bound(
-        dmc.TextInput(id=key, size="xs", debounce=TYPING_PAUSE, inputProps=typed, className="date"),
+        dmc.TextInput(id=key, size="xs", inputProps=typed, className="date"),
         param,
         "date",
+        TYPING_PAUSE,
     )
 
 

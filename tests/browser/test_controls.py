@@ -221,6 +221,36 @@ def test_a_click_counts_though_an_answer_comes_while_the_button_is_down(app):
     assert "300 days" in app.plot("overview-price", "plot.data[0].name")
 
 
+def test_a_box_follows_a_slider_there_and_straight_back(app):
+    app.open("/paper?to=2005-01-01")
+    app.page.evaluate("""async () => {
+      for (const maturity of [201, 200]) {
+        powerfwd.set({maturity});
+        await new Promise(done => document.addEventListener("powerfwd:answered", done));
+      }
+    }""")
+    app.page.wait_for_timeout(600)
+    assert app.page.input_value("#maturity-input") == "200"
+
+
+def test_a_half_typed_date_stays_until_its_box_is_left(app):
+    app.open("/market?to=2005-01-03")
+    app.page.fill("#date-to", "2006-0")
+    app.page.wait_for_timeout(800)
+    app.after(lambda: app.page.evaluate("powerfwd.set({maturity: 300})"))
+    assert app.page.input_value("#date-to") == "2006-0"
+    app.page.locator("#date-to").blur()
+    expect(app.page.locator("#date-to")).to_have_value("2005-01-03")
+
+
+def test_a_box_that_is_left_shows_the_value_in_use(app):
+    app.open("/market?from=2005-01-03&to=2006-01-03")
+    app.type("#as-of", "2004-01-05")
+    assert app.page.input_value("#as-of") == "2004-01-05"
+    app.page.locator("#as-of").blur()
+    expect(app.page.locator("#as-of")).to_have_value("2005-01-03")
+
+
 def test_a_lost_server_is_reported(app):
     app.open("/?replicates=0")
     app.page.route("**/live/*", lambda route: route.abort())
