@@ -76,9 +76,9 @@ def forecast_options(view: View) -> ForecastOptions:
         for name, found in ForecastOptions.declared().items()
         if name not in ("model", "positions")
     }
-    given = {name: view.option(url_name(name), rule) for name, rule in rules.items()} | {
-        "as_of": view.as_of
-    }
+    given = {name: view.option(url_name(name), rule) for name, rule in rules.items()}
+    # A date before the first curve stands for that curve's date, as on every page.
+    given["as_of"] = view.as_of and max(view.as_of, view.curves_by_date.trade_dates[0].date())
     model = view.param("model") if view.param("model") in ("poisson", "cbi") else excitation(view)
     return ForecastOptions.of(
         **given, positions=book_of(view), model=model if shows_paper(view) else "desk"

@@ -232,3 +232,12 @@ def test_a_released_scenario_link_opens_its_period_in_the_papers_models(server, 
     assert outputs["scenario-paper"] and f"{expected.risk.var_99['total']:,.0f}" in words(
         outputs["paper-risk"]
     )
+
+
+def test_a_date_before_the_first_curve_stands_for_the_first_on_scenarios(server, demo):
+    first = demo.to_frame().trade_date.min()
+    early, on_it = (
+        words(server.settled("scenarios", f"?as-of={date}")["scenario-premise"])
+        for date in ("1990-01-01", f"{first:%Y-%m-%d}")
+    )
+    assert early == on_it
