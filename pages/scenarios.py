@@ -18,6 +18,7 @@ from powerfwd.market.units import UNKNOWN_MONEY, money_text
 from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.options import ForecastOptions
 from powerfwd.risk.paper_factor import PaperFactor
+from powerfwd.risk.position_record import NO_RECORD
 from powerfwd.web import controls, parts
 from powerfwd.web.cards import hedge_card, position_card, record_card
 from powerfwd.web.controls import Controls
@@ -44,22 +45,23 @@ def premise(view: View) -> list[Any]:
     lowest = f"{losses[0]:z,.0f} to " if round(losses[0]) != round(losses[-1]) else ""
     span = first.span
     headline = f"99% value at risk: {lowest}{money_text(losses[-1], first.currency)} over {span}."
-    doubt, record = (
-        (None, None)
-        if shows_paper(view)
-        else record_card.beside_the_risk(view, len(first.dates) - 1)
-    )
+    record = NO_RECORD
+    if not shows_paper(view):
+        record = record_card.beside_the_risk(view, len(first.dates) - 1)
+    if record.doubt:
+        headline = f"{headline} {record.doubt}"
     model = "The paper's three models" if shows_paper(view) else first.model_label
     said = (
         f"There is a 1% chance that the position loses more. {model} simulated "
         f"{len(first.outcomes):,} price paths from {date_text(first.dates[0])}."
     )
+    facts = (record.sentence, study(view).position.marked)
     warnings = dict.fromkeys(warning for forecast in shown for warning in forecast.warnings)
     remarks = dict.fromkeys(remark for forecast in shown for remark in forecast.remarks)
     return [
-        html.P(html.Strong(f"{headline} {doubt}" if doubt else headline), className="headline"),
+        html.P(html.Strong(headline), className="headline"),
         html.P(said),
-        *(parts.sentence(text, "record") for text in (record, study(view).position.marked) if text),
+        *(parts.sentence(text, "record") for text in facts if text),
         *(parts.sentence(warning, "warning") for warning in warnings),
         *([unknown_unit()] if first.currency == UNKNOWN_MONEY else []),
         parts.notes(list(remarks)),

@@ -151,10 +151,13 @@ def _risk(subject: ReportSubject) -> str:
     held = [f"{leg.mw:,g} MW of {leg.contract}" for leg in legs.itertuples()]
     position = listed(held) if len(held) <= 3 else f"{len(held)} legs"
     kind = "A position" if subject.risk.options.positions else "An example position"
-    return (
-        f"{kind} of {position} has a {forecast.summary_headline()}. There is a 1% chance that "
-        "it loses more, if the model holds. The Scenarios page checks that against the past."
-    )
+    record = subject.risk.record
+    said = [
+        f"{kind} of {position} has a {forecast.summary_headline()}.",
+        record.doubt or "There is a 1% chance that it loses more, if the model holds.",
+        record.sentence,
+    ]
+    return " ".join(filter(None, said))
 
 
 def _add_panel(deck: _Deck, panel: panels.Panel, subject: ReportSubject) -> None:
@@ -162,6 +165,9 @@ def _add_panel(deck: _Deck, panel: panels.Panel, subject: ReportSubject) -> None
     built = content.build(*panel.inputs(subject))
     said = panel.slide_title(subject) if panel.slide_title else built["layout"]["meta"]["takeaway"]
     title, *more = re.split(r"(?<=\.) (?=[A-Z])", said, maxsplit=1)
+    # A slide may be shown alone, so each one that rests on the forecast bears the doubt.
+    if panel in (panels.PROFIT, panels.RISK_BY_LEG) and subject.risk.record.doubt:
+        more.insert(0, subject.risk.record.doubt)
     slide = deck.add_slide(title)
     if isinstance(content, Chart):
         thinned = [_THINNED] if add_chart(slide, built, _BODY) else []

@@ -64,8 +64,7 @@ class ReportSubject:
             return []
         if isinstance(found := self.risk.forecast, str):
             return [found]
-        said = [*found.summary_sentences(), *found.warnings, *found.remarks]
-        return [f"{found.summary_headline()}.", *said]
+        return [*self.risk.summary_sentences(), *found.warnings, *found.remarks]
 
     def has_results(self, topic: str) -> bool:
         """Where it has none, its introduction says why."""

@@ -16,18 +16,12 @@ def render_workbook(result: Analysis, origin: Origin, risk: ReportedRisk) -> byt
     curves, data, forecast = result.curves, result.to_dict(), risk.forecast
     today = curves.as_of(risk.options.as_of)
     chances = result.chances.as_of(risk.options.as_of)
+    forecast_notes = [] if isinstance(forecast, str) else forecast.notes
     summary = [
         ("Verdict", str(result.verdict)),
         ("Chance of a large move", " ".join([chances.headline, *chances.summary_sentences()])),
         *(("Warning", note) for note in result.warnings),
-        (
-            "Forecast",
-            forecast
-            if isinstance(forecast, str)
-            else " ".join(
-                [f"{forecast.summary_headline()}.", *forecast.summary_sentences(), *forecast.notes]
-            ),
-        ),
+        ("Forecast", " ".join([*risk.summary_sentences(), *forecast_notes])),
         *record(result, origin, risk.options),
     ]
     estimates = {

@@ -1,4 +1,4 @@
-"""The routes that are give files to download."""
+"""The routes that give files to download."""
 
 import io
 import re
@@ -15,6 +15,7 @@ from powerfwd.dynamics.simulated_market import MarketDesign, simulate_market
 from powerfwd.errors import InputError
 from powerfwd.export.formats import render
 from powerfwd.reading.name_list import names_csv
+from powerfwd.risk.backtesting import walk_forward
 from powerfwd.risk.forecasting import run_forecast
 from powerfwd.risk.reporting import reported_risk
 from powerfwd.web.cards.names_card import names_in
@@ -63,6 +64,7 @@ def export(file: str) -> Response:
             view.settings(),
             asked,
             lambda setup: wait(run_forecast, setup, long=setup.is_long),
+            lambda plan: wait(walk_forward, plan, long=True),
         )
         if task := result.pending_bootstrap:
             result = result.with_calibration(wait(run_bootstrap, task, long=is_long(result)))

@@ -5,7 +5,7 @@ import re
 from playwright.sync_api import expect
 
 import powerfwd
-from tests.risk.known_spreads import table
+from tests.risk.known_spreads import table, with_wild_quotes
 from tests.servers import Server
 
 SHORT = "from=2016-01-01"
@@ -81,16 +81,7 @@ def test_a_picked_jump_is_replayed_on_the_position(app, demo):
 
 
 def test_a_poor_record_is_in_the_headline(app, write, tmp_path):
-    """One day in 15, a quarter's quote is far out. The model is then too narrow on those days."""
-    frame = table(markets=["Made up"], dates=900)
-    odd = frame.trade_date.isin(frame.trade_date.unique()[::15]) & (
-        frame.delivery_start.dt.quarter % 2 == 0
-    )
-    frame.loc[odd, "price"] *= 1.2
-    app.server = Server(
-        tmp_path,
-        write(frame[frame.delivery_end - frame.delivery_start < "100 days"].to_csv(index=False)),
-    )
+    app.server = Server(tmp_path, write(with_wild_quotes().to_csv(index=False)))
     with app.server:
         app.open("/scenarios?positions=Q%2B2:1,Q%2B3:-1&horizon=1")
         assert "Over 1 trading day," in app.text("#scenario-premise .headline")

@@ -58,3 +58,11 @@ def price_of(frame, market, period, date):
         & (frame.delivery_start == period.start_time)
     ]
     return rows.price[rows.delivery_end == period.end_time.normalize()].item()
+
+
+def with_wild_quotes():
+    """One day in 15, a quarter's quote is far out. The model is then too narrow on those days."""
+    frame = table(markets=["Made up"], dates=900)
+    on_odd_days = frame.trade_date.isin(frame.trade_date.unique()[::15])
+    frame.loc[on_odd_days & (frame.delivery_start.dt.quarter % 2 == 0), "price"] *= 1.2
+    return frame[frame.delivery_end - frame.delivery_start < "100 days"]

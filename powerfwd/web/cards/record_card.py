@@ -1,13 +1,13 @@
 """The Scenarios page's backtest of the position in view."""
 
 import contextlib
+from functools import partial
 from typing import Any
 
 from dash import html
 
 from powerfwd._core.options import choice_rule
 from powerfwd._core.progress import Progress
-from powerfwd._core.text import listed
 from powerfwd.errors import InputError
 from powerfwd.figures import risk_tables
 from powerfwd.market.products import parse_product
@@ -16,6 +16,7 @@ from powerfwd.risk.backtesting import plan_for, walk_forward
 from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.opening import Leg
 from powerfwd.risk.options import BacktestOptions
+from powerfwd.risk.position_record import PositionRecord, position_record
 from powerfwd.web import controls, parts
 from powerfwd.web.controls import Controls
 from powerfwd.web.query import once
@@ -69,40 +70,8 @@ def scores(view: View) -> list[Any]:
     ]
 
 
-def beside_the_risk(view: View, horizon: int) -> tuple[str | None, str]:
-    """A doubt for the headline, and the record in a sentence.
-
-    One-day forecasts give the most cases. Ten-day ones count too where the value at risk is for a
-    week or more.
-    """
-    if not study(view).position.opening.megawatts.any():
-        return None, "The position is flat."
-    records: list[Backtest] = []
-    for days in (1, 10) if horizon >= 5 else (1,):
-        try:
-            found = _walk(view, days)
-        except InputError as error:
-            if not records:
-                return "It could not be checked against the past.", str(error)
-            break
-        if isinstance(found, Progress):
-            waiting = "Checking this position's record on past dates…"
-            return _doubt(records), " ".join([*_sentences(records), waiting])
-        records.append(found)
-    return _doubt(records), " ".join(_sentences(records))
-
-
-def _doubt(records: list[Backtest]) -> str | None:
-    return next(filter(None, (record.warning for record in records)), None)
-
-
-def _sentences(records: list[Backtest]) -> list[str]:
-    said = [record.breaches for record in records if record.breaches]
-    return (
-        [f"This position passed its 99% levels, up or down, in {listed(said)}. About 2% is right."]
-        if said
-        else []
-    )
+def beside_the_risk(view: View, horizon: int) -> PositionRecord:
+    return position_record(study(view).position, horizon, partial(_walk, view))
 
 
 def state(view: View) -> Controls:
