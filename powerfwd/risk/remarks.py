@@ -47,8 +47,8 @@ def _is_old(position: Position, options: ForecastOptions) -> bool:
 def _why_earlier(position: Position) -> str:
     what = _some(list(position.lacking)) if position.lacking else "its contracts"
     return (
-        f"It starts on {date_text(position.day)}, the latest date with real quotes for {what}. "
-        f"The quotes go on to {date_text(position.markets.days[-1])}."
+        f"The risk is as of {date_text(position.day)}, the latest date with real quotes for "
+        f"{what}. The quotes go on to {date_text(position.markets.days[-1])}."
     )
 
 

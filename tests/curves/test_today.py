@@ -62,7 +62,7 @@ def test_old_prices_get_a_warning():
             "Cal-24": "2023-10-20",
         }
     )
-    assert "It starts on 15 Aug 2023" in start(table, {"Dec-23": 1}).warnings[0]
+    assert "The risk is as of 15 Aug 2023" in start(table, {"Dec-23": 1}).warnings[0]
 
 
 def test_a_holiday_that_repeats_the_prices_is_not_today():
