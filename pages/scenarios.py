@@ -202,9 +202,10 @@ def desk() -> list[Any]:
     ]
 
 
-def chances(view: View) -> tuple[Any]:
+def chances(view: View) -> tuple[Any, ...]:
     fitted = [setup.history for setup in ready(view)]
-    return ({factor.name: factor.chances for factor in fitted if isinstance(factor, PaperFactor)},)
+    by_model = {factor.name: factor.chances for factor in fitted if isinstance(factor, PaperFactor)}
+    return by_model, view.curves.spacing
 
 
 def paper() -> list[Any]:

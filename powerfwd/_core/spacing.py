@@ -53,13 +53,16 @@ class Spacing:
             return "daily" if self.daily else "a week apart"
         return f"unevenly spaced, {self.weekdays:.1f} weekdays apart on average"
 
+    @property
+    def unit(self) -> str:
+        """The time from one trade date to the next, which rates and half-lives are counted in."""
+        return "trading day" if self.daily else "week" if self.even else "trade date"
+
     def span(self, dates: int) -> str:
         """So many trade dates, as a length of time."""
         if self.even:
-            return count(dates, "trading day" if self.daily else "week")
-        return (
-            f"{count(dates, 'trade date')} (about {count(round(dates * self.weekdays), 'weekday')})"
-        )
+            return count(dates, self.unit)
+        return f"{count(dates, self.unit)} (about {count(round(dates * self.weekdays), 'weekday')})"
 
     def dates_after(self, day: int, dates: int) -> Ints:
         return weekdays_after(day, np.round(self.weekdays * np.arange(1, dates + 1)).astype(int))

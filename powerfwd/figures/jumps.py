@@ -65,8 +65,8 @@ def _price_figure(
     if mean_size := result.detection.mean_size:
         takeaway = (
             f"Without its seasonal pattern, the price made {count(len(jumps), 'jump')} in "
-            f"{len(result.steps):,} trading days, of {mean_size:,.2f} {result.unit} on average. "
-            f"Jumps on the day of a roll: {jumps.on_roll.sum()}."
+            f"{count(len(result.steps), result.curves.spacing.unit)}, of {mean_size:,.2f} "
+            f"{result.unit} on average. Jumps on the day of a roll: {jumps.on_roll.sum()}."
         )
     drawn = figure(
         traces,

@@ -209,7 +209,7 @@ def components(table: pd.DataFrame) -> Figure:
             loadings.iterrows(), (None, theme.ACCENT, theme.JUMP), strict=False
         )
     ]
-    takeaway = f"The first component explains {table.explained.iloc[0]:.0%} of the daily moves, "
+    takeaway = f"The first component explains {table.explained.iloc[0]:.0%} of the price moves, "
     takeaway += f"and together they explain {table.explained.sum():.0%}."
     x = {"type": "category", "tickangle": -90, "tickfont": {"size": 9.5}}
     return figure(

@@ -10,7 +10,7 @@ import pandas as pd
 
 from powerfwd._core.arrays import evenly
 from powerfwd._core.days import date_text, iso
-from powerfwd._core.text import count, p_phrase, p_text
+from powerfwd._core.text import p_phrase, p_text
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
 from powerfwd.figures.chart import (
@@ -55,14 +55,14 @@ def fitted(result: Analysis) -> Models:
 @chart(
     "intensities",
     "Fitted intensities",
-    "How many jumps each model expects per trading day. The ticks below are the jumps that came.",
+    "How many jumps each model expects by the next quote. The ticks below are the jumps that came.",
 )
 def intensities(
     result: Analysis, names: Sequence[str] = PAPER_MODELS, until: pd.Timestamp | None = None
 ) -> Figure:
     """With `until`, it shows the year up to that date, on the scale of the whole range."""
     fit, series = fitted(result)["hawkes"].fit.hawkes, result.series
-    observed = series.intensity_poisson.notna().to_numpy()
+    spacing, observed = result.curves.spacing, series.intensity_poisson.notna().to_numpy()
     dates, jumps = (
         series.index.to_numpy()[observed],
         np.flatnonzero(series.jump.to_numpy()[observed]),
@@ -95,7 +95,7 @@ def intensities(
         takeaway = (
             f"In the Hawkes model, each detected jump triggers {fit.branching_ratio:.2f} further "
             "ones on average. The effect halves in "
-            f"{count(max(round(fit.half_life), 1), 'trading day')}."
+            f"{spacing.span(max(round(fit.half_life), 1))}."
         )
     x = time_axis(series.index)
     if until is not None:
@@ -107,7 +107,7 @@ def intensities(
         traces.append(_ticks("Jumps", shown.index[shown.jump], top))
         x |= {"range": iso([until - _YEAR, until + _YEAR / 24])}
         cut = [caption(f"The year to {date_text(until)}")]
-    y = axis("Jumps per trading day", range=[-0.1 * top, 1.02 * top])
+    y = axis(f"Jumps per {spacing.unit}", range=[-0.1 * top, 1.02 * top])
     return figure(traces, takeaway, x, y, annotations=cut)
 
 
@@ -234,7 +234,8 @@ def _ks(name: str, result: Analysis, kind: str | None = None) -> Figure:
     basis = result.settings.p_values if result.settings.replicates else "textbook"
     if basis == "calibrated" and result.pending_bootstrap:
         basis = "pending"
-    return ks_figure(fitted(result)[name], kind, basis, dates, ("jump", "trading days"))
+    words = ("jump", f"{result.curves.spacing.unit}s")
+    return ks_figure(fitted(result)[name], kind, basis, dates, words)
 
 
 KS = {

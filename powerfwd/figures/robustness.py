@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from powerfwd._core.days import as_dates, iso
-from powerfwd._core.text import p_text
+from powerfwd._core.text import count, p_text
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
 from powerfwd.figures.chart import DATE_AXIS, Chart, Figure, axis, band, chart, figure, line, rule
@@ -62,7 +62,7 @@ def _map(name: str, columns: Columns, maturity: int, threshold: float | None) ->
         moves = max((point.moves for row in rows for point in row if point), default=0)
         if 0 < moves < ENOUGH_MOVES:
             takeaway += (
-                f" They all share the same {moves:,} trading days, so one burst can colour many "
+                f" They all share the same {moves:,} price moves, so one burst can colour many "
                 "cells. Read the verdict before you rely on that."
             )
     else:
@@ -169,7 +169,7 @@ def moving(result: Analysis) -> Figure:
         for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
     ]
     name, look = (
-        f"Window of {found.width:,} trading days",
+        f"Window of {count(found.width, result.curves.spacing.unit)}",
         {"mode": "lines+markers", "marker": {"size": 4}},
     )
     traces.append(line(name, iso(found.days), found.ratio, colour, 2, **look))

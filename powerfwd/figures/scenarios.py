@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from powerfwd._core.days import date_text
+from powerfwd._core.spacing import Spacing
 from powerfwd._core.text import count
 from powerfwd.errors import InputError
 from powerfwd.figures import theme
@@ -147,8 +148,8 @@ FANS = [
     "Chance of a jump",
     "The bars show the chance from today. The dashes show it at a typical time.",
 )
-def chances(by_model: Mapping[str, list[tuple[float, float]]]) -> Figure:
-    horizons = [f"Next {count(steps, 'trading day')}" for steps in CHANCE_STEPS]
+def chances(by_model: Mapping[str, list[tuple[float, float]]], spacing: Spacing) -> Figure:
+    horizons = [f"Next {count(steps, spacing.unit)}" for steps in CHANCE_STEPS]
     traces = []
     for index, (name, pairs) in enumerate(by_model.items()):
         today, usual = np.array(pairs).T
@@ -168,13 +169,11 @@ def chances(by_model: Mapping[str, list[tuple[float, float]]]) -> Figure:
             markers(label, horizons, usual, None, "line-ew-open", 22, legendrank=2000, **look)
         )
     takeaway = (
-        f"Under {MODELS[name].label} the chance of a jump within {CHANCE_STEPS[1]} trading days is "
-        f"{today[1]:.0%}, against {usual[1]:.0%} at its long-run intensity."
+        f"Under {MODELS[name].label} the chance of a jump within {spacing.span(CHANCE_STEPS[1])} "
+        f"is {today[1]:.0%}, against {usual[1]:.0%} at its long-run intensity."
     )
-    spacing = {"scattermode": "group", "bargap": 0.25, "scattergap": 0.25}
-    return figure(
-        traces, takeaway, {"type": "category"}, axis("Chance", tickformat=".0%"), **spacing
-    )
+    gaps = {"scattermode": "group", "bargap": 0.25, "scattergap": 0.25}
+    return figure(traces, takeaway, {"type": "category"}, axis("Chance", tickformat=".0%"), **gaps)
 
 
 @chart(

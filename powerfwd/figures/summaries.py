@@ -17,10 +17,9 @@ _MORE = "For the full tables add --tables, or --json."
 
 def analysis_summary(result: Analysis) -> str:
     verdict, dates, chances = result.verdict, result.curves.trade_dates, result.chances
-    sparse = not chances.spacing.daily
     looked_at = (
         f"This follows the price {count(result.maturity, 'day')} ahead, over "
-        f"{count(len(dates), 'trade date' if sparse else 'trading day')} from "
+        f"{count(len(dates), chances.spacing.unit)} from "
         f"{date_text(dates[0])} to {date_text(dates[-1])}. {result.chance_sentence}"
     )
     questions = verdict.summary_sentences()[1:]

@@ -52,7 +52,6 @@ def parameters(result: Analysis) -> TextTable:
         rows,
         " ".join(
             [
-                "Rates count from one quote to the next, which in daily quotes is a trading day.",
                 DETECTED_ONLY,
                 *models.summary_notes(),
             ]

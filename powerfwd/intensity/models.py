@@ -29,7 +29,8 @@ class Fit:
 class Model(ABC):
     name: ClassVar[str]
     label: ClassVar[str]
-    # Each reported quantity's label and unit. "{unit}" stands for the unit of the prices.
+    # Each reported quantity's label and unit. "{unit}" stands for the unit of the prices, and
+    # "{step}" for the time from one quote to the next.
     quantities: ClassVar[Mapping[str, tuple[str, str]]]
     paper_test: ClassVar[str] = "gaps"
 
@@ -137,7 +138,7 @@ class ProportionalModel(Model):
 
 class PoissonModel(ProportionalModel):
     name, label = "poisson", "Poisson"
-    quantities: ClassVar = {"rate": ("Rate", "jumps per trading day")}
+    quantities: ClassVar = {"rate": ("Rate", "jumps per {step}")}
 
     def weights(self, sample: Sample) -> None:
         return None
@@ -148,7 +149,7 @@ class PoissonModel(ProportionalModel):
 
 class CBIModel(ProportionalModel):
     name, label, paper_test = "cbi", "CBI", "arrivals"
-    quantities: ClassVar = {"gamma": ("γ", "jumps per trading day, per {unit} of price")}
+    quantities: ClassVar = {"gamma": ("γ", "jumps per {step}, per {unit} of price")}
 
     def suits(self, sample: Sample) -> bool:
         return sample.level is not None
@@ -164,11 +165,11 @@ class HawkesModel(Model):
     name, label = "hawkes", "Hawkes"
     marked: ClassVar[bool] = False
     quantities: ClassVar = {
-        "mu": ("Baseline μ", "jumps per trading day"),
-        "alpha": ("Excitation α", "jumps per trading day"),
-        "beta": ("Decay β", "per trading day"),
+        "mu": ("Baseline μ", "jumps per {step}"),
+        "alpha": ("Excitation α", "jumps per {step}"),
+        "beta": ("Decay β", "per {step}"),
         "branching_ratio": ("Branching ratio", "jumps per jump"),
-        "half_life": ("Half-life", "trading days"),
+        "half_life": ("Half-life", "{step}s"),
     }
 
     def fit(self, sample: Sample) -> Fit:
@@ -222,7 +223,7 @@ class MarkedHawkesModel(HawkesModel):
 
     name, label, marked = "marked_hawkes", "Marked Hawkes", True
     quantities: ClassVar = HawkesModel.quantities | {
-        "alpha": ("Excitation α", "jumps per trading day, per {unit} of jump")
+        "alpha": ("Excitation α", "jumps per {step}, per {unit} of jump")
     }
 
     def suits(self, sample: Sample) -> bool:

@@ -29,9 +29,9 @@ from powerfwd.settings import Settings
 
 CHARTS = ("price", "increments", "sizes", "intensities", "qq")
 PRICE_QUANTITIES = {
-    "sigma": ("Volatility σ", "√({unit}) per √day"),
+    "sigma": ("Volatility σ", "√({unit}) per √({step})"),
     "delta": ("Jump size δ", "per {unit}"),
-    "mean_reversion": ("Mean reversion", "per trading day"),
+    "mean_reversion": ("Mean reversion", "per {step}"),
 }
 
 
@@ -171,7 +171,8 @@ class Analysis(Result):
             ]
         )
         units = [
-            quantity(model, name)[1].replace("{unit}", self.unit) for model, name in table.index
+            quantity(model, name)[1].format(unit=self.unit, step=self.curves.spacing.unit)
+            for model, name in table.index
         ]
         return table.assign(unit=units)
 
@@ -334,10 +335,11 @@ class Analysis(Result):
 
     def summary_sentences(self) -> list[str]:
         found, dates = self._findings, self.curves.trade_dates
+        length = count(len(dates), self.curves.spacing.unit)
         return [
             *self.verdict.summary_sentences(),
             f"{self.chances.headline} {self.chances.detail}".strip(),
-            f"{self.curves.quotes.markets[0] or 'Quotes'}: {count(len(dates), 'trading day')}, "
+            f"{self.curves.quotes.markets[0] or 'Quotes'}: {length}, "
             f"{date_text(dates[0])} to {date_text(dates[-1])}. This is the "
             f"{found.settings.method} method, with a threshold of {self.threshold:g} times the "
             "volatility.",

@@ -2,7 +2,6 @@
 
 from powerfwd._core.caution import Caution
 from powerfwd._core.days import Floats
-from powerfwd._core.spacing import Spacing
 from powerfwd._core.text import count
 from powerfwd.curves.curve_range import USUAL_MATURITY
 from powerfwd.curves.quality import maturity_warnings
@@ -34,7 +33,7 @@ def cautions(found: Findings, price: Floats) -> list[str]:
         )
         notes.append(Caution(fact, ("Count only moves of quoted prices", "increments", "market")))
     notes += maturity_warnings(found.curves.arrays, found.settings, found.maturity, price)
-    if not (spacing := Spacing.of(found.curves.arrays.days)).daily:
+    if not (spacing := found.curves.spacing).daily:
         notes.append(
             f"These quotes are {spacing.in_words}, so moves, rates and half-lives count from one "
             "quote to the next."
@@ -64,8 +63,9 @@ def cautions(found: Findings, price: Floats) -> list[str]:
         found.models and not found.placed
     ):  # on the GARCH scale the verdict does not rest on this fit
         notes += [f"Hawkes: {note}" for note in found.models["hawkes"].summary_notes()]
+    date = "trading day" if spacing.daily else "date"
     notes += [
-        f"No move is measured on {count(number, 'trading day')}: {reason}."
+        f"No move is measured on {count(number, date)}: {reason}."
         for reason, number in steps.unusable.items()
     ]
     if found.asked.maturity is None and found.maturity != USUAL_MATURITY:

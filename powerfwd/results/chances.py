@@ -11,7 +11,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from powerfwd._core.days import as_dates, as_index, date_text, to_date, to_day
 from powerfwd._core.display import SIMULATED, PlotlyFigure, Result, records
 from powerfwd._core.options import DATE, choice_rule
-from powerfwd._core.spacing import Spacing
 from powerfwd._core.text import count, listed
 from powerfwd.errors import InputError
 from powerfwd.intensity.chances import record
@@ -60,7 +59,7 @@ class Chances(Result):
     def __init__(self, found: Findings, walk: Walk, as_of: dt.date | None = None) -> None:
         self._found, self._walk = found, walk
         self._days, self._moves = found.steps.days[YEAR - 1 :], moves_of(found)
-        self.spacing = Spacing.of(found.curves.arrays.days)
+        self.spacing = found.curves.spacing
         self.direction, self.simulated = found.settings.direction, found.curves.quotes.simulated
         today = to_day(found.curves.as_of(as_of))
         self._close = int(np.searchsorted(self._days, today, side="right")) - 1

@@ -10,6 +10,7 @@ from powerfwd._core.arrays import evenly, join_ranges
 from powerfwd._core.days import Floats, Ints, as_dates, as_days, as_index, date_text, to_day
 from powerfwd._core.display import SIMULATED, PlotlyFigure, Result
 from powerfwd._core.options import choice_rule, parse_date
+from powerfwd._core.spacing import Spacing
 from powerfwd._core.text import count
 from powerfwd.curves import period_prices, returns
 from powerfwd.curves.hidden import score_hidden
@@ -72,6 +73,11 @@ class Curves(Result):
     def trade_dates(self) -> pd.DatetimeIndex:
         """The dates that have a curve."""
         return as_index(self.arrays.days, "trade_date")
+
+    @cached_property
+    def spacing(self) -> Spacing:
+        """How far apart those dates are: daily, weekly or uneven."""
+        return Spacing.of(self.arrays.days)
 
     @property
     def today(self) -> pd.Timestamp:
@@ -323,7 +329,9 @@ class Curves(Result):
 
     def summary_headline(self) -> str:
         days = self.arrays.days
-        return f"{count(len(self), 'trading day')}, {date_text(days[0])} to {date_text(days[-1])}"
+        return (
+            f"{count(len(self), self.spacing.unit)}, {date_text(days[0])} to {date_text(days[-1])}"
+        )
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         date = self.today

@@ -209,12 +209,12 @@ def model_warnings(
     lately, known = legs.log_return[-_LATELY:], ~np.isnan(legs.log_return[-_LATELY:])
     if stale := _held(opening, (lately[-_STALE_DATES:] == 0).all(axis=0)):
         yield (
-            f"The price of {_some(stale)} has not moved for {_STALE_DATES} trading days, so its "
+            f"The price of {_some(stale)} has not moved on the last {_STALE_DATES} dates, so its "
             "risk is understated."
         )
     if thin := _held(opening, known.sum(axis=0) < min(FEWEST_DATES, len(known) / 2)):
         yield (
-            f"The quotes reached {_some(thin)} on few of the last {len(known)} trading days, so "
+            f"The quotes reached {_some(thin)} on few of the last {len(known)} dates, so "
             "its risk is mostly inferred from other contracts."
         )
     recent = moves[0].up_to(opening.day, _LATELY)

@@ -62,6 +62,16 @@ def test_a_backtest_of_weekly_quotes_scores_weeks(horizon):
     )
 
 
+def test_rates_and_half_lives_of_weekly_quotes_are_in_weeks(demo):
+    frame = demo.to_frame()
+    weekly = frame[frame.trade_date.dt.day_of_week == 2]
+    result = powerfwd.analyse(weekly, threshold=1.5, replicates=0)
+    assert result.params.unit["hawkes", "half_life"] == "weeks"
+    assert not result.params.unit.str.contains("day").any()
+    assert result.plot("intensities").layout.yaxis.title.text == "Jumps per week"
+    assert f"{len(result.steps):,} weeks" in result.plot("price").layout.meta["takeaway"]
+
+
 def test_a_change_of_spacing_gets_a_warning():
     found = powerfwd.forecast(history(np.r_[0:1400:5, 1400:1501]), {"Cal-22": 1}, paths=100)
     assert any("earlier ones are not" in warning for warning in found.warnings)
