@@ -1,6 +1,9 @@
 // What a user sees of the page: its text, its charts' lines and its controls' values.
 () => ({
-  text: [...document.querySelectorAll("main, .controls")].flatMap(part => part.innerText.split("\n").sort()),
+  text: [...document.querySelectorAll("main, .controls")].flatMap(part => (
+    // The grid adds a space of no width when it tells a screen reader the same thing twice.
+    part.innerText.replaceAll("\u200b", "").split("\n").sort()
+  )),
   charts: [...document.querySelectorAll(".js-plotly-plot")].filter(plot => plot.offsetParent).map(plot => [
     plot.parentElement.id,
     [...plot.querySelectorAll(".scatterlayer path, .barlayer path")]
