@@ -47,6 +47,7 @@ CODES = [
     ("HVZ2023", CAL, "VIC"),
     ("HSM2023", ("2022-07-01", "2023-06-30"), "SA"),
     ("ENH2022", MAR, "NSW"),
+    ("ENJ2022", APR, "NSW"),
     ("NGZ2", DEC, "NG"),
     ("DEBQ Jun-22", Q2, "DEB"),
     ("DEC2", DEC, ""),

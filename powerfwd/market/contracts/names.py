@@ -53,7 +53,9 @@ Builder = Callable[[int, str], Contract]
 
 
 def _month(year: int, n: str) -> Contract:
-    return months(year, MONTHS.get(n) or int(n), 1, "M")
+    if not 1 <= (month := MONTHS.get(n) or int(n)) <= 12:
+        raise ValueError(n)
+    return months(year, month, 1, "M")
 
 
 def _quarter(year: int, n: str) -> Contract:
@@ -161,13 +163,15 @@ ROLLING = [
     ("1M", rf"{_OPEN}{_N}(?P<k>[MQY])$"),
     (
         "M1",
-        rf"{_OPEN}(?P<k>WE|WK|CAL|MONTH|QUARTER|YEAR|[DWMQSY])(?P<n>0?\d|1\d){_SHUT}(?![-/.]\d)",
+        rf"{_OPEN}(?P<k>WE|WK|CAL|MONTH|QUARTER|YEAR|[DWMQSY])(?P<n>0?\d|1\d){_SHUT}"
+        r"(?![-/.]\d| 20\d\d\b)",  # before a year, the number counts within that year
     ),
     ("F7B1", r"(?<=^[A-Z][A-Z0-9][BP])(?P<weekly>)(?P<n>[1-5])$"),  # a week, in the paper's tickers
 ]
 # Averages, strips and spot series mention periods without being contracts on them.
 _NOT_A_CONTRACT = re.compile(
     r"\b(?:FROM|SPOT|AVERAGE|AVG|INDEX|SPREAD|VS|BALANCE|BOM|BALMO|CALL|PUT|OPTION|FY|FINANCIAL|UPDATED?)\b"
+    r"|^G[NQVS][HMUZ]20\d\d$"  # ASX's caps are options on a quarter
 )
 _FILLER = re.compile(
     r"FUTURES?|FORWARDS?|CONTRACTS?|PRICES?|PX|SETTLE\w*|CLOSE|LAST|OF|COMDTY|INCL|THE|\w*PREIS|PRIX|PRECIO|PRECO|PREZZO|"
@@ -187,6 +191,9 @@ _SHORT_YEAR = re.compile(
     rf"{_OPEN}(?P<n>JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)(?P<y>\d)(?![A-Z0-9]|"
     r"[-/., ]+\d)"
 )
+_TWO_YEARS = re.compile(rf"(?<!GAS)(?<!GAS ){_YEAR}{_SEP}(?:20)?(\d\d)[-/](\d\d){_SHUT}(?![-/.]\d)")
+# In capitals it is the Irish market, and before one digit it may be a half-year.
+_SHORT_FOR_WEEK = re.compile(r"\b[Ss]em(?=[-. ]*\d\d[-/. '])")
 _NAMED = [(re.compile(pattern), build) for _, pattern, build in NAMED]
 _SURELY_ROLLING, _ROLLING = (
     [re.compile(pattern) for _, pattern in group] for group in (SURELY_ROLLING, ROLLING)
@@ -200,11 +207,12 @@ def parse_contract(name: str, order: str = "dmy") -> Contract | None:
     if stamp := parse_stamp(name):
         day = stamp.day(order)
         return Contract(None, day) if day is not None and FIRST_DAY <= day <= LAST_DAY else None
+    name = _SHORT_FOR_WEEK.sub("Week", name)
     text = capitals(re.sub(r"[_()\[\],:|]", " ", LOT.sub(" ", UNIT.sub(" ", name))))
     text = re.sub(
         rf"\b(?:MO|TU|WE|TH|FR|SA|SU)(?=\d\d(?:{MONTH}))", "", text
     )  # a weekday, as in Mo25Jan-21
-    if _NOT_A_CONTRACT.search(text):
+    if _NOT_A_CONTRACT.search(text) or _spans_two_years(text):
         return None
     if month := _month_of_any_decade(text):
         return month
@@ -212,7 +220,18 @@ def parse_contract(name: str, order: str = "dmy") -> Contract | None:
         if coded[0].any_decade and re.fullmatch(r"[A-Z][a-z]{3,}\d", name.strip()):
             return None  # Block1 is a word and a number, and not May of the ticker BLOC
         return replace(coded[0], stem=_without_period(coded[1], coded[0]))
-    return _dated(text, order) or _surely_rolling(text) or _named(text) or _rolling(text, _ROLLING)
+    if contract := _dated(text, order) or _surely_rolling(text) or _named(text):
+        return contract
+    # In "Q2-Q3 25", a name that was not understood, the "Q2" is no place in a queue.
+    if any(pattern.search(text) for pattern, _ in _NAMED):
+        return None
+    return _rolling(text, _ROLLING)
+
+
+def _spans_two_years(text: str) -> bool:
+    """A name such as "Cal 11/12" is a strip, a spread or a financial year, and not November 2012."""
+    found = _TWO_YEARS.search(text)
+    return found is not None and int(found[2]) == int(found[1]) + 1
 
 
 def _month_of_any_decade(text: str) -> Contract | None:

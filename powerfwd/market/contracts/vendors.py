@@ -102,7 +102,7 @@ VENDORS: list[tuple[str, str, str, Callable[[Parts], Contract]]] = [
     (
         "ASX",
         "BNH2021",
-        r"^(?:[BHE]|(?P<peak>P))(?P<root>[NQVS])(?P<n>[HMUZ])(?P<y>20\d\d)$",
+        rf"^(?:E|(?:[BH]|(?P<peak>P))(?=.[HMUZ]))(?P<root>[NQVS]){_CODE}(?P<y>20\d\d)$",
         _named_by_its_end,
     ),
     ("CME, Refinitiv", "NGH1", rf"^/?(?P<root>[A-Z][A-Z0-9]{{1,5}}?){_CODE}(?P<y>\d)$", _month),
