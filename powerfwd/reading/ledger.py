@@ -60,7 +60,9 @@ def account(sheets: Mapping[Sheet, str], parts: Sequence[Rows], log: ReadingLog)
     if spare:
         names = some_of([repr(name[:30]) for name in spare], _COLUMNS_NAMED)
         total, first = sum(count for count, _ in spare.values()), next(iter(spare.values()))[1]
-        log.leave_out(f"these rows have no price, only a number under {names}", total, first)
+        log.leave_out(f"no price is taken from {names}", total, first)
+        if len(log.price_columns) == 1:
+            log.note(f"The prices are those under {log.price_columns[0][:60]!r}.")
 
 
 class _Cells:

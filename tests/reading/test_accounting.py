@@ -134,7 +134,7 @@ def test_reasons_and_first_places(write):
         "the quote is a duplicate": (2, "row 5"),
         "another price came first": (2, "row 6"),
         "the number is above the table": (1, "row 1"),
-        "these rows have no price, only a number under 'Volume'": (1, "row 3"),
+        "no price is taken from 'Volume'": (1, "row 3"),
     }
 
 
