@@ -14,7 +14,7 @@ from powerfwd.market.contracts.names import parse_contract
 from powerfwd.market.contracts.words import NOT_A_PRICE, plain
 from powerfwd.market.quotes import Quotes
 from powerfwd.reading.attempt import File
-from powerfwd.reading.cells import holds_dates, holds_numbers
+from powerfwd.reading.cells import holds_dates, holds_numbers, holds_prices
 from powerfwd.reading.options import ReadOptions
 from powerfwd.reading.roles.contracts import contract_in
 from powerfwd.reading.roles.headings import is_headed
@@ -89,7 +89,10 @@ def _candidates(
             ]
             yield from ((f"{role}_column", name) for name in names[:_MOST_COLUMNS])
     if options.header_row is None:
-        yield from (("header_row", row) for row in range(1, _LOWEST_HEADER + 1))
+        first_files = [sheet for file in files[:1] for sheet in file.reasons]
+        for row in range(_LOWEST_HEADER):
+            if any(row < len(sheet) and not holds_prices(sheet.row(row)) for sheet in first_files):
+                yield "header_row", row + 1
 
 
 def _could_be_prices(column: Column) -> bool:

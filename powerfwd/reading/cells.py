@@ -8,7 +8,7 @@ from powerfwd.errors import AmbiguityError
 from powerfwd.market.contracts.words import capitals
 from powerfwd.market.contracts.written_dates import parse_stamp
 from powerfwd.market.reading_log import ReadingLog
-from powerfwd.reading.sheets import Cell, Column
+from powerfwd.reading.sheets import Cell, Column, text_of
 
 
 class MixedDatesError(AmbiguityError):
@@ -46,7 +46,10 @@ def date_order(cells: Iterable[Cell], file: str, reading: ReadingLog) -> str | N
 
 
 _MISSING = re.compile(r"|-+|\.+|#?N/?\.?A\.?(?: N/A)?|NAN|NULL|NONE|NIL|#[A-Z/0]+[!?]")
-_DECORATION = re.compile(r"(?:EUR|USD|GBP|PLN|NOK|SEK|CHF|[A-Z]{0,2}\$|€|£)(?:/[A-Z]+)?|[ ']")
+_DECORATION = re.compile(
+    r"(?:EUR|USD|GBP|PLN|NOK|SEK|CHF|[A-Z]{0,2}\$|€|£)(?:/[A-Z]+)?|[ ']"
+    r"|(?<=\d)S$"  # some vendors mark a settlement price so
+)
 _PLAIN_NUMBER = re.compile(r"-?\d+(?:\.\d{1,2}|\.\d{4,})?")
 _NUMBER = re.compile(r"[+-]?(?:\d[\d.,]*|[.,]\d+)(?:E[+-]?\d+)?")
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -101,6 +104,11 @@ def parse_number(cell: Cell, mark: str = ".") -> float:
 
 def is_number(cell: Cell) -> bool:
     return not math.isnan(parse_number(cell))
+
+
+def holds_prices(row: list[Cell]) -> bool:
+    """Whether a row has numbers with decimals, as a header seldom does."""
+    return any(is_number(cell) and re.search(r"\d[.,]\d", text_of(cell)) for cell in row)
 
 
 def decimal_mark(cells: list[Cell], file: str, separator: str | None) -> str:

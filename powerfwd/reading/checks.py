@@ -42,6 +42,12 @@ def after_delivery(quotes: pd.DataFrame) -> str | None:
     )
 
 
+def traded_as_delivery_starts(quotes: pd.DataFrame) -> str | None:
+    if len(quotes) < 2 or not ((quotes.trade == quotes.start) & starts_month(quotes.start)).all():
+        return None
+    return "every quote trades on the first day of its delivery, so those may be no trade dates"
+
+
 def far_ahead(quotes: pd.DataFrame) -> str | None:
     years = (quotes.start - quotes.trade).groupby(quotes.market).min().max() / 365
     return f"even the nearest contract delivers {years:.0f} years ahead" if years > 7 else None

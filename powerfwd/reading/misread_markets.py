@@ -106,7 +106,7 @@ def _sparse_months(
     months = month_of(start)
     if len(months) < 2 or not (starts_month(start).all() and (month_of(end) == months + 1).all()):
         return parts
-    length = 12 if not (months % 12).any() else 3
+    length = 12 if not (months % 12).any() else 6 if set((months % 12).tolist()) == {3, 9} else 3
     if len(set((months % 3).tolist())) > 1 or months[0] % 3 == 1:
         return parts
     # Two such months may be chance, unless the file has a market of nearly the same name with the
@@ -119,7 +119,7 @@ def _sparse_months(
         and not options.sparse_months
     ):
         return parts
-    longer = "years" if length == 12 else "quarters"
+    longer = {3: "quarters", 6: "seasons", 12: "years"}[length]
     subject = f"The market {names[market]!r}" if names[market] else "The file"
     cause = (
         f"{subject} holds only months such as {period_name(start[0], end[0])} and "
@@ -140,7 +140,8 @@ def _sparse_months(
 
 
 def _lengthened(rows: Rows, chosen: np.ndarray, length: int) -> Rows:
-    first: Ints = month_of(rows.start) // length * length
+    opening = 3 if length == 6 else 0  # seasons start in April and October
+    first: Ints = (month_of(rows.start) - opening) // length * length + opening
     start, end = month_start(first), month_start(first + length)
     return replace(
         rows, start=np.where(chosen, start, rows.start), end=np.where(chosen, end, rows.end)

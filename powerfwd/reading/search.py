@@ -354,6 +354,9 @@ def _faults(
     ]
     if text := checks.after_delivery(found):
         yield _Fault(text, [] if stated else others, stated)
+    if not is_given("date_column") and (text := checks.traded_as_delivery_starts(found)):
+        dated = [("date_column", column.name) for column in layout.spare if holds_dates(column)]
+        yield _Fault(text, dated, True)
     if text := checks.stubs(found):
         yield _Fault(
             text,
@@ -365,7 +368,9 @@ def _faults(
     if text := checks.not_prices(found):
         named = "price" in layout.sure and "price_column" not in tried
         yield _Fault(text, [], named or layout.wide)
-    if not (layout.markets or is_given("market_columns")) and (
+    # A column of numbers, such as "Market ID", may number the contracts.
+    named_markets = not all(map(holds_numbers, layout.markets))
+    if not (named_markets or is_given("market_columns")) and (
         text := checks.market_for_each_contract(found, quotes.markets)
     ):
         yield _Fault(text, [("market_columns", "none")], False)

@@ -10,7 +10,7 @@ from powerfwd.errors import InputError
 from powerfwd.market.contracts.names import dates_in, parse_contract
 from powerfwd.market.contracts.words import AREAS, LOADS, plain
 from powerfwd.market.contracts.written_dates import Stamp, parse_stamp
-from powerfwd.reading.cells import holds_dates, is_missing, is_number, parse_number
+from powerfwd.reading.cells import holds_dates, holds_prices, is_missing, is_number, parse_number
 from powerfwd.reading.corrections import as_written
 from powerfwd.reading.roles.headings import HEADINGS, heading_rank, is_headed, is_price_heading
 from powerfwd.reading.sheets import Cell, Column, Sheet, text_of
@@ -245,7 +245,8 @@ def _header_row(top: list[list[Cell]]) -> int | None:
     if not data:
         return None
     before = [index for index in range(data[0]) if _could_head(top[index])]
-    return before[-1] if before else -1
+    unpriced = [index for index in before if not holds_prices(top[index])]
+    return (unpriced or before or [-1])[-1]
 
 
 def _could_head(row: list[Cell]) -> bool:

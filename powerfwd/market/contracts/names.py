@@ -229,7 +229,7 @@ def parse_contract(name: str, order: str = "dmy") -> Contract | None:
 
 
 def _spans_two_years(text: str) -> bool:
-    """A name such as "Cal 11/12" is a strip, a spread or a financial year, and not November 2012."""
+    """As "Cal 11/12" does. That is a strip, a spread or a financial year, and not a November."""
     found = _TWO_YEARS.search(text)
     return found is not None and int(found[2]) == int(found[1]) + 1
 

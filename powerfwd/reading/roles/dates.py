@@ -97,6 +97,8 @@ def delivery_pair(columns: list[Column]) -> tuple[Column, Column] | None:
 
     def whole(first: Column, last: Column, order: str) -> float:
         start, end = _days(first, order), _days(last, order)
+        if is_headed(last.name, "expiry") and ((end > _UNREAD + 1) & (end < start)).any():
+            return 0  # some of these contracts expire before they deliver
         months = (
             starts_month(start) & (starts_month(end + 1) | starts_month(end)) & (end - start > 25)
         )

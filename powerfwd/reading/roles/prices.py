@@ -155,6 +155,8 @@ def long_series(table: Table, columns: list[Column], each: bool) -> list[Series]
     likely = [c for c in numeric if is_price_heading(c.name)] or [
         c for c in numeric if words.unit_in(c.name)
     ]
+    if any(_names_market(column.name) for column in likely):  # as in "Price DE", "FR", "NL"
+        likely = [c for c in numeric if c in likely or words.plain(c.name) in words.AREAS]
     if not likely:
         likely = [
             column
@@ -172,9 +174,8 @@ def long_series(table: Table, columns: list[Column], each: bool) -> list[Series]
         raise no_column(table, "prices")
     if not (each or _are_markets([column.name for column in likely])):
         rivals = [column for column in numeric if column in likely or words.unit_in(column.name)]
-        if (daily := _always_set(rivals)) and not any(
-            SETTLEMENT.search(words.plain(column.name)) for column in likely
-        ):
+        settled = [column for column in likely if SETTLEMENT.search(words.plain(column.name))]
+        if (daily := _always_set(rivals)) and settled in ([], [daily]):
             return [
                 Series(
                     daily,
@@ -200,17 +201,23 @@ def long_series(table: Table, columns: list[Column], each: bool) -> list[Series]
     if each or _are_markets(names):
         return as_markets(likely)
     if any(other.values != likely[0].values for other in likely[1:]):
-        choices = (
-            names
-            if all(map(is_price_heading, names)) and not all(map(_market_in, names))
-            else [*names, EACH_A_MARKET]
-        )
+        choices = [_unique_name(column, table) for column in likely]
+        if not all(map(is_price_heading, names)) or all(map(_market_in, names)):
+            choices.append(EACH_A_MARKET)
         raise AmbiguityError(
             f"{table.label} has several likely price columns: {', '.join(names[:12])}.",
             "price_column",
             choices,
         )
     return [Series(likely[0])]
+
+
+def _unique_name(column: Column, table: Table) -> str:
+    """A heading that comes twice would choose the first of its columns."""
+    is_repeated = sum(other.name == column.name for other in table.columns) > 1
+    if is_repeated and isinstance(column.origin, int):
+        return f"column {column.origin + 1}"
+    return column.name
 
 
 def _always_set(columns: list[Column]) -> Column | None:
