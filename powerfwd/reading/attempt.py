@@ -129,8 +129,19 @@ def read_parts(files: list[File], options: ReadOptions, reading: ReadingLog) -> 
     if not total:
         account(reasons, parts, reading)
         reading.names = list_names(parts, [""])
-        raise InputError(" ".join(["No quotes were found.", *reading.lines()[-6:]]))
+        said = ["No quotes were found.", *_about_unread_names(parts), *reading.lines()[-6:]]
+        raise InputError(" ".join(said))
     return Attempt(parts, reasons)
+
+
+def _about_unread_names(parts: list[Rows]) -> list[str]:
+    texts = [rows.names.texts[code] for rows in parts if rows.names for code in rows.unread_names]
+    if not texts:
+        return []
+    return [
+        f"Contract names such as {texts[0][:40]!r} are not understood. You can say what they mean "
+        "on the Data page, or in a table of names."
+    ]
 
 
 def _layouts(

@@ -1,21 +1,24 @@
 """Finding the tables on a sheet: the header row, and blocks of columns side by side."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from powerfwd._core.days import Bools, Ints, starts_month, to_date
 from powerfwd.errors import InputError
-from powerfwd.market.contracts.names import dates_in, parse_contract
-from powerfwd.market.contracts.words import AREAS, LOADS, plain
+from powerfwd.market.contracts.names import dates_in, parse_contract, stem_of
+from powerfwd.market.contracts.words import AREAS, LOADS, MONTHS, plain
 from powerfwd.market.contracts.written_dates import Stamp, parse_stamp
+from powerfwd.reading.blocks import blocks_by_contracts, blocks_by_dates
 from powerfwd.reading.cells import holds_dates, holds_prices, is_missing, is_number, parse_number
 from powerfwd.reading.corrections import as_written
 from powerfwd.reading.roles.headings import HEADINGS, heading_rank, is_headed, is_price_heading
 from powerfwd.reading.sheets import Cell, Column, Sheet, text_of
 
-_SEARCHED_ROWS, _MOST_SECTIONED = 100, 200_000
+_SEARCHED_ROWS, _MOST_HEADER_ROWS, _MOST_SECTIONED = 100, 3, 200_000
 SECTION = "(section title)"
 
 
@@ -51,7 +54,9 @@ def find_tables(sheet: Sheet, header_row: int | None) -> list[Table]:
     first_names, first_header, header = names, header, header + len(below)
     for row in below:
         names = [_joined(name, text_of(cell)) for name, cell in zip(names, row, strict=True)]
-    spans = _blocks(names)
+    own_dates = blocks_by_dates(names)
+    own_contracts = [] if own_dates else blocks_by_contracts(sheet, names, header + 1)
+    spans = own_dates or own_contracts or [(0, len(names))]
     tables = []
     for number, (left, right) in enumerate(spans, 1):
         columns = [
@@ -76,8 +81,25 @@ def find_tables(sheet: Sheet, header_row: int | None) -> list[Table]:
             table = Table(
                 sheet, kept, rows + 1, over, number if len(spans) > 1 else None, first_header
             )
-            tables.append(_with_sections(_upright(table)))
-    return tables
+            tables.append(_with_sections(_upright(_with_months_in_rows(table))))
+    return _sharing_titles(tables, above) if own_contracts else tables
+
+
+def _sharing_titles(blocks: list[Table], above: list[list[Cell]]) -> list[Table]:
+    """A title that stands alone in its row is for all the blocks.
+
+    Titles that stand side by side name their markets, unless they only give a length.
+    """
+    rows = [[text_of(cell) for cell in row if cell != ""] for row in reversed(above)]
+    shared = [row[0] for row in rows if len(row) == 1]
+    own = [[title for title in block.titles if title not in shared] for block in blocks]
+    markets = [stem_of(plain(titles[0])) if titles else "" for titles in own]
+    named = []
+    for block, titles, market in zip(blocks, own, markets, strict=True):
+        section = Column.constant(market, len(block.lines), SECTION)
+        columns = [*block.columns, section] if len(set(markets)) > 1 else block.columns
+        named.append(replace(block, columns=columns, titles=[*titles, *shared]))
+    return named
 
 
 def _more_header_rows(top: list[list[Cell]], header: int) -> list[list[Cell]]:
@@ -126,22 +148,34 @@ def _upright(table: Table) -> Table:
         or any(is_headed(c.name, "date") and holds_dates(c) for c in labels)
     ):
         return table
-    rows, count = len(table.lines), len(dated)
-    offsets = np.cumsum([0, *(len(column.values) for column in dated)])
+    labels = [replace(c, name="") if is_headed(c.name, "date") else c for c in labels]
+    return _stacked(table, labels, dated, "Trade date")
+
+
+def _with_months_in_rows(table: Table) -> Table:
+    """A grid of years by months becomes a table with a row for each month."""
+    months = [column for column in table.columns if plain(column.name) in MONTHS]
+    labels = [column for column in table.columns if column not in months]
+    if len(months) < 6 or not any(
+        column.share(lambda cell: re.fullmatch(r"20\d\d", text_of(cell))) > 0.9 for column in labels
+    ):
+        return table
+    return _stacked(table, labels, months, "Month")
+
+
+def _stacked(table: Table, labels: list[Column], priced: list[Column], heading: str) -> Table:
+    """The priced columns, one under another. Their headings become a column of that name."""
+    rows, count = len(table.lines), len(priced)
+    offsets = np.cumsum([0, *(len(column.values) for column in priced)])
     prices = Column(
-        np.concatenate([c.codes + offset for c, offset in zip(dated, offsets, strict=False)]),
-        [v for c in dated for v in c.values],
+        np.concatenate([c.codes + offset for c, offset in zip(priced, offsets, strict=False)]),
+        [v for c in priced for v in c.values],
         "Price",
-        np.repeat([c.origin for c in dated], rows),
+        np.repeat([c.origin for c in priced], rows),
     )
-    dates = Column(
-        np.repeat(np.arange(count), rows), [column.name for column in dated], "Trade date"
-    )
-    repeated = [
-        replace(c, codes=np.tile(c.codes, count), name="" if is_headed(c.name, "date") else c.name)
-        for c in labels
-    ]
-    return replace(table, columns=[dates, *repeated, prices], lines=np.tile(table.lines, count))
+    headings = Column(np.repeat(np.arange(count), rows), [c.name for c in priced], heading)
+    repeated = [replace(column, codes=np.tile(column.codes, count)) for column in labels]
+    return replace(table, columns=[headings, *repeated, prices], lines=np.tile(table.lines, count))
 
 
 def _days_of_month(stamp: Stamp) -> list[int]:
@@ -257,41 +291,24 @@ def _could_head(row: list[Cell]) -> bool:
     )
 
 
-def _blocks(names: list[str]) -> list[tuple[int, int]]:
-    """Column ranges. A heading for the trade date that comes again starts a new block."""
-    dates = [i for i, name in enumerate(names) if heading_rank(name, "date") is not None]
-    repeats = [i for i in dates if plain(names[i]) == plain(names[dates[0]])]
-    if len(repeats) < 2:
-        return [(0, len(names))]
-    lead = repeats[0] - next(i for i, name in enumerate(names) if name)
-    edges = [
-        0,
-        *(max(date - lead, previous + 1) for previous, date in pairwise(repeats)),
-        len(names),
-    ]
-    return list(pairwise(edges))
-
-
 def _complete(headings: list[str], above: list[list[Cell]], left: int) -> list[str]:
     """Give every column a name of its own.
 
     A repeated heading takes the text over it, as in two-row headers.
     """
-    over, last = [], ""
-    for cell in above[-1] if above else [""] * len(headings):
-        last = text_of(cell) or last  # a merged cell has its text in its first column only
-        over.append(last)
-    named = [heading for heading in headings if heading]
-    # One contract over each of several prices, or a field over each of several tickers
-    spanned = (
-        sum(
+    for height, row in enumerate(reversed(above[-_MOST_HEADER_ROWS:])):
+        named = [heading for heading in headings if heading]
+        # One contract over each of several prices, or a field over each of several tickers
+        spanned = sum(
             bool(cell != "" and parse_contract(text_of(cell)) and not parse_stamp(cell))
-            for cell in above[-1]
+            for cell in row
         )
-        if above
-        else 0
-    )
-    if len(set(named)) < len(named) or spanned > 1:
+        is_title = height > 0 and sum(cell != "" for cell in row) < 2
+        if is_title or (len(set(named)) == len(named) and (height > 0 or spanned < 2)):
+            break
+        # A merged cell has its text in its first column only.
+        texts = [text_of(cell) for cell in row]
+        over: Iterable[str] = accumulate(texts, lambda last, text: text or last)
         headings = [
             f"{title} {heading}".strip()
             if heading and heading_rank(heading, "date") is None

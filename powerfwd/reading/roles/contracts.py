@@ -97,6 +97,41 @@ def places_in_queue(columns: list[Column]) -> tuple[Column, list[Column]] | None
     return None
 
 
+def numbered_within_years(
+    columns: list[Column], lengths: Column
+) -> tuple[Column, list[Column]] | None:
+    """Names from cells such as "Quarter, 2025, 2", and the columns of the year and the number."""
+    years = [column for column in columns if _holds_years(column)]
+    numbers = [
+        column
+        for column in columns
+        if is_headed(column.name, "contract")
+        and column.share(lambda cell: parse_number(cell) in range(54)) == 1
+    ]
+    if len(years) != 1 or len(numbers) != 1:
+        return None
+
+    def name(length: str, year: str, number: str) -> Cell:
+        kind = words.length_in(length)
+        return f"Cal {year}" if kind == "Y" else f"{kind}{number} {year}"
+
+    codes, cells = combine([lengths, *years, *numbers], len(lengths.codes))
+    heading = f"{numbers[0].name} and {years[0].name}"
+    return Column(codes, [name(*row) for row in cells], heading), [*years, *numbers]
+
+
+def unknown_codes(columns: list[Column]) -> Column | None:
+    """A column that seems to name the contracts, in a code that is not understood."""
+    coded = (
+        column
+        for column in columns
+        if len(column.values) > 2
+        and not (holds_numbers(column) or holds_dates(column))
+        and column.share(lambda cell: re.search(r"[^\W\d].*\d\d", text_of(cell))) > 0.7
+    )
+    return next(coded, None)
+
+
 def split_contract(columns: list[Column]) -> tuple[Column, list[Column]] | None:
     """A name that is spread over columns such as "Quarter" and "Year", and those columns."""
 

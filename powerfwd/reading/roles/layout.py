@@ -261,7 +261,8 @@ def _find_contract(
     layout: Layout, free: list[Column], chosen: dict[str, Column], options: ReadOptions
 ) -> list[Column]:
     """Gives the columns that are still free."""
-    if "contract" not in chosen and (split := contract_roles.split_contract(free)):
+    numbered = layout.length and contract_roles.numbered_within_years(free, layout.length)
+    if "contract" not in chosen and (split := numbered or contract_roles.split_contract(free)):
         layout.contract = split[0]
         return [column for column in free if column not in split[1]]
     if options.year_starts:
@@ -301,6 +302,10 @@ def _with_plain_years(column: Column) -> Column:
 def _name_the_series(layout: Layout, options: ReadOptions) -> None:
     table = layout.table
     if not (name := options.contract or contract_roles.stated_contract(table)):
+        if codes := contract_roles.unknown_codes(layout.spare):
+            layout.contract = codes  # so that the user can say what each name means
+            layout.spare.remove(codes)
+            return
         cause = (
             f"No delivery dates or contract names were found in {table.label}. Its columns are: "
             f"{column_names(table)}. If it is one continuous series of futures, which contract is "
