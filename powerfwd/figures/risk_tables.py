@@ -12,6 +12,7 @@ from powerfwd.risk.forecast import Forecast
 from powerfwd.risk.hedge import Hedge
 from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.options import FORECAST_MODELS
+from powerfwd.risk.replays import ESTIMATED
 from powerfwd.risk.study import Study
 
 _MEASURES = {"var_95": "VaR 95%", "es_95": "ES 95%", "var_99": "VaR 99%", "es_99": "ES 99%"}
@@ -139,7 +140,7 @@ def episodes(study: Study) -> TextTable:
     }
     rows = [
         [
-            f"{date_text(row.start)} to {date_text(row.end)}{' (spike)' if row.spike else ''}",
+            f"{date_text(row.start)} to {date_text(row.end)}{_marks(row.spike, row.quoted)}",
             *(f"{row[name]:+z.1%}" for name in shown),
             f"{row.pnl:+z,.0f}",
         ]
@@ -147,6 +148,11 @@ def episodes(study: Study) -> TextTable:
     ]
     columns = ("Episode", *shown.values(), f"Result, {study.position.markets.currency}")
     return TextTable(columns, rows, replays.note)
+
+
+def _marks(spike: bool, quoted: bool) -> str:
+    marks = [mark for mark, holds in (("spike", spike), ("estimated", not quoted)) if holds]
+    return f" ({', '.join(marks)})" if marks else ""
 
 
 def worst_episode(study: Study) -> str:
@@ -162,6 +168,8 @@ def worst_episode(study: Study) -> str:
         f"If the moves of {date_text(lead.start)} to {date_text(lead.end)} came again, the "
         f"position would lose {loss(lead)}."
     )
+    if not lead.quoted:
+        said += " Some of those moves are estimated from nearby contracts."
     if (spike := worst.iloc[0]).spike:
         which = "That loss" if lead.spike else f"A larger loss, of {loss(spike)},"
         said += f" {which} rests on one day's prices, which may be a misprint."
@@ -175,11 +183,17 @@ def replayed(table: pd.DataFrame, currency: str) -> TextTable:
     rows = [
         ["Position", "", "", f"{leg.pnl:+z,.0f}"]
         if name == TOTAL
-        else [leg.contract, leg.then, f"{leg.change:+z.1%}", f"{leg.pnl:+z,.0f}"]
+        else [
+            leg.contract,
+            leg.then + _marks(False, leg.quoted),
+            f"{leg.change:+z.1%}",
+            f"{leg.pnl:+z,.0f}",
+        ]
         for name, leg in table.iterrows()
     ]
     return TextTable(
         ("Today's leg", "Its counterpart then", "Move", f"Result, {currency}"),
         rows,
+        "" if table.quoted.all() else ESTIMATED,
         text_columns=(0, 1),
     )

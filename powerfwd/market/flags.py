@@ -9,7 +9,7 @@ from powerfwd._core.days import Bools, Floats, Ints
 from powerfwd.market.periods import period_code
 from powerfwd.market.quote_rows import QuoteRows
 
-_PLACEHOLDERS = (0.0, 0.001, 0.01, 0.1, 1.0, 999.0, 999.99, 9999.0, 9999.99, 99999.0, 999999.0)
+PLACEHOLDERS = (0.0, 0.001, 0.01, 0.1, 1.0, 999.0, 999.99, 9999.0, 9999.99, 99999.0, 999999.0)
 STALE_DATES = 5
 _NEIGHBOURS = 3
 
@@ -38,7 +38,7 @@ def _flag(quotes: QuoteRows) -> Flags:
     before = np.where(follows, np.roll(price, 1), np.nan)
     after = np.where(np.roll(follows, -1), np.roll(price, -1), np.nan)
 
-    round_value = np.isin(np.abs(price), _PLACEHOLDERS)
+    round_value = np.isin(np.abs(price), PLACEHOLDERS)
     real = pd.Series(np.where(round_value, np.nan, np.abs(price)))
     # The nearest real quote of the same contract, or failing that the market's usual price.
     usual = real.groupby(contract).ffill().groupby(contract).bfill()

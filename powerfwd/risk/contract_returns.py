@@ -106,18 +106,18 @@ class ContractReturns:
             change[~quoted] = self._added_up(
                 dates[~quoted], later[~quoted], start[~quoted], end[~quoted]
             )
-        # Across a hole in the history it is no longer that horizon.
+        whole = self.is_unbroken(dates, horizon) & (start > days[dates])
+        return np.where(whole, change, np.nan), quoted & whole
+
+    def is_unbroken(self, dates: Ints, horizon: int) -> Bools:
+        """Across a hole in the history, so many trade dates are no longer that horizon."""
+        days, later = self.quotes.dates, np.minimum(dates + horizon, len(self.quotes.dates) - 1)
         longest = (
             1.4 * horizon * self.spacing.weekdays + 5
             if self.spacing.even
             else MAX_GAP_DAYS * horizon
         )
-        whole = (
-            (later == dates + horizon)
-            & (days[later] - days[dates] <= longest)
-            & (start > days[dates])
-        )
-        return np.where(whole, change, np.nan), quoted & whole
+        return (later == dates + horizon) & (days[later] - days[dates] <= longest)
 
     def _added_up(self, first: Ints, last: Ints, start: Ints, end: Ints) -> Floats:
         """Spans of one period that overlap share their days, so each day is looked up once."""

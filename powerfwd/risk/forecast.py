@@ -113,7 +113,7 @@ class Forecast(Result):
         worst first.
 
         Beside `pnl` stand the relative moves of the three largest legs. A `spike` rests on one
-        date's prices.
+        date's prices. Unless an episode is `quoted`, some of its moves are estimated.
         """
         return self.study.replays.worst
 

@@ -21,9 +21,14 @@ from powerfwd.risk.contract_returns import Queue
 from powerfwd.risk.holding import TOTAL
 from powerfwd.risk.markets import Markets
 from powerfwd.risk.opening import Opening
+from powerfwd.risk.span_returns import SpanReturns
 
 _EPISODES, _LEGS_SHOWN = 5, 3
 _EARLY_EXPIRY = 14  # days before delivery
+ESTIMATED = (
+    "A move is estimated where the counterpart was not quoted. It then follows the contracts "
+    "nearest in delivery, which understates the moves of a spread."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +40,10 @@ class Replays:
 
 def worst_episodes(markets: Markets, opening: Opening, horizon: int, spacing: Spacing) -> Replays:
     """Episodes that ended by the opening date. No two of those listed overlap."""
+    asked, horizon = horizon, min(horizon, _life(opening, spacing))
     dates = np.arange(max(int(np.searchsorted(markets.days, opening.day)) + 1 - horizon, 0))
     values, moves = opening.sensitivity * opening.prices, _Moves(markets, opening)
-    changes = moves.over(dates, horizon)
+    changes, quoted = moves.over(dates, horizon)
     gains = values @ changes
     if (
         spacing != markets.spacing
@@ -63,11 +69,14 @@ def worst_episodes(markets: Markets, opening: Opening, horizon: int, spacing: Sp
             "spike": [
                 _rests_on_a_spike(moves, values, date, horizon, gains[date]) for date in chosen
             ],
+            "quoted": quoted[values != 0][:, first].all(axis=0),
         },
         pd.RangeIndex(1, len(first) + 1, name="episode"),
     )
     known = int(np.sum(~np.isnan(gains)))
     note = f"The episodes are the worst of {count(known, 'past span')} of {spacing.span(horizon)}."
+    if horizon < asked:
+        note += " That is less than the horizon, since the position is mostly delivered by then."
     if incomplete := known < 0.9 * len(dates):
         note += (
             f" In {len(dates) - known:,} more, the quotes were spaced otherwise or did not reach "
@@ -78,14 +87,24 @@ def worst_episodes(markets: Markets, opening: Opening, horizon: int, spacing: Sp
             " A spike is a loss that rests on one date's prices, and is gone a day later. It may "
             "be a misprint."
         )
-    return Replays(worst, f"{note} {moves.rule}", incomplete)
+    if (held := np.count_nonzero(values)) > _LEGS_SHOWN:
+        note += f" The result is that of all {held} legs, and the largest {_LEGS_SHOWN} are shown."
+    note += f" {moves.rule}" if worst.quoted.all() else f" {moves.rule} {ESTIMATED}"
+    return Replays(worst, note, incomplete)
+
+
+def _life(opening: Opening, spacing: Spacing) -> int:
+    """The trade dates until the last leg is half delivered."""
+    middle = ((opening.start + opening.end) // 2).max()
+    weekdays = np.busday_count(as_dates(np.array(opening.day)), as_dates(middle))
+    return max(int(weekdays / spacing.weekdays), 1)
 
 
 def _rests_on_a_spike(
     moves: "_Moves", values: Floats, date: int, horizon: int, gain: float
 ) -> bool:
     """Whether two thirds of the loss go when the span starts a day sooner, or ends a day later."""
-    longer = values @ moves.over(np.array([max(date - 1, 0), date]), horizon + 1)
+    longer = values @ moves.over(np.array([max(date - 1, 0), date]), horizon + 1)[0]
     return bool((longer > gain / 3).any())
 
 
@@ -96,7 +115,8 @@ def one_day(markets: Markets, opening: Opening, day: int) -> pd.DataFrame:
         which = "every market of the position has" if len(markets) > 1 else "the quotes have"
         raise InputError(f"{date_text(day)} is not a date on which {which} a move. Choose another.")
     moves, dates = _Moves(markets, opening), np.array([date])
-    changes, (start, end) = moves.over(dates - 1, 1)[:, 0], moves.periods(dates)[:, :, 0].T
+    changes, quoted = (found[:, 0] for found in moves.over(dates - 1, 1))
+    start, end = moves.periods(dates)[:, :, 0].T
     if np.isnan(changes).any():
         contract = opening.contracts[int(np.argmax(np.isnan(changes)))]
         raise InputError(
@@ -108,9 +128,10 @@ def one_day(markets: Markets, opening: Opening, day: int) -> pd.DataFrame:
         "then": period_names(start, end),
         "change": changes,
         "pnl": gains,
+        "quoted": quoted,
     }
     table = pd.DataFrame(columns, pd.Index(opening.names, name="leg"))
-    table.loc[TOTAL] = ["", "", np.nan, gains.sum()]
+    table.loc[TOTAL] = ["", "", np.nan, gains.sum(), quoted.all()]
     return table
 
 
@@ -161,27 +182,49 @@ class _Moves:
         )
         return np.isnan(moves).sum(axis=0) == 0
 
-    def over(self, dates: Ints, horizon: int) -> Floats:
-        """Of shape (legs, dates): each leg's relative change from each date.
-
-        Where a counterpart goes into delivery on the way, all legs roll to the next as they come,
-        day by day. If that one alone stood still, the other side of a spread would show a loss that
-        never was.
+    def over(self, dates: Ints, horizon: int) -> tuple[Floats, Bools]:
+        """Of shape (legs, dates): each leg's relative change from each date, and whether that is
+        by its counterparts' own quotes.
         """
-        opening, days, held = self._opening, self._markets.days, self.periods(dates)
-        last = np.minimum(dates + horizon, len(days) - 1)
-        rolls = (held[:, 0] <= days[last] + _EARLY_EXPIRY).any(axis=0)
-        passed = np.unique(join_ranges(dates[rolls] + 1, (last - dates)[rolls]))
-        rolling, logs = self.periods(passed), np.empty((len(opening.basis.legs), len(dates)))
-        for row, leg in zip(logs, opening.basis.legs, strict=True):
-            returns, daily = self._markets.returns[opening.market[leg]], np.zeros(len(days))
-            row[~rolls] = returns.over(dates[~rolls], horizon, *held[leg][:, ~rolls])[0]
-            daily[passed] = returns.daily(days[passed], *rolling[leg])
-            sums, gaps = np.cumsum(np.nan_to_num(daily)), np.cumsum(np.isnan(daily))
-            row[rolls] = np.where(gaps[last] > gaps[dates], np.nan, sums[last] - sums[dates])[rolls]
+        opening, returns = self._opening, self._markets.returns
+        span, first, last, periods = self._pieces(dates, horizon)
+        of_market = [SpanReturns(own, first, last) for own in returns]
+        logs, inferred = np.empty((2, len(opening.basis.legs), len(dates)))
+        for row, leg in enumerate(opening.basis.legs):
+            move, quoted = of_market[opening.market[leg]].of(*periods[leg])
+            logs[row] = np.bincount(span, move, len(dates))
+            inferred[row] = np.bincount(span, ~quoted, len(dates))
+        logs[:, ~returns[0].is_unbroken(dates, horizon)] = np.nan
         made_of = opening.made_of / opening.prices[:, None]
-        return np.where(
-            np.abs(made_of) @ np.isnan(logs) > 0, np.nan, made_of @ np.nan_to_num(np.expm1(logs))
+        unknown = np.abs(made_of) @ np.isnan(logs) > 0
+        changes = np.where(unknown, np.nan, made_of @ np.nan_to_num(np.expm1(logs)))
+        return changes, np.abs(made_of) @ inferred == 0
+
+    def _pieces(self, dates: Ints, horizon: int) -> tuple[Ints, Ints, Ints, Ints]:
+        """Each span, cut where the legs roll: a piece's span, first and last date, and periods.
+
+        Where a counterpart goes into delivery on the way, all legs roll to the next as they come.
+        If that one alone stood still, the other side of a spread would show a loss that never was.
+        """
+        days, held = self._markets.days, self.periods(dates)
+        last = np.minimum(dates + horizon, len(days) - 1)
+        rolls = (held[:, 0] <= days[last] + _EARLY_EXPIRY).any(axis=0) & (last > dates)
+        stay, roll = np.flatnonzero(~rolls), np.flatnonzero(rolls)
+        if not len(roll):
+            return stay, dates, last, held
+        passed = np.unique(join_ranges(dates[roll] + 1, (last - dates)[roll]))
+        rolling = self.periods(passed)
+        # Runs of dates whose moves are those of the same counterparts
+        opens = np.flatnonzero(np.r_[True, (np.diff(rolling) != 0).any(axis=(0, 1))])
+        run_first, run_last = passed[opens], passed[np.r_[opens[1:], len(passed)] - 1]
+        lowest = np.searchsorted(run_first, dates[roll] + 1, side="right") - 1
+        counts = np.searchsorted(run_first, last[roll], side="right") - lowest
+        span, run = np.repeat(roll, counts), join_ranges(lowest, counts)
+        return (
+            np.r_[stay, span],
+            np.r_[dates[stay], np.maximum(dates[span], run_first[run] - 1)],
+            np.r_[last[stay], np.minimum(last[span], run_last[run])],
+            np.concatenate([held[:, :, stay], rolling[:, :, opens[run]]], axis=2),
         )
 
 

@@ -134,3 +134,35 @@ def test_contracts_that_expire_before_delivery_leave_no_holes_in_the_replays():
         "may be missing"
         not in powerfwd.forecast(frame[trading], {"Q+1": 1, "Q+2": -1}, paths=200).summary()
     )
+
+
+def test_a_misprint_beside_a_missing_quote_is_no_episode():
+    """Q3-24 is misprinted on the day after it lacked a quote, so only its fall back is a move."""
+    frame = table(markets=["A"], dates=300)
+    frame = frame[frame.delivery_end - frame.delivery_start < "100 days"]
+    days, start = frame.trade_date.unique(), frame.delivery_start
+    frame.loc[(frame.trade_date == days[-30]) & (start == "2024-07-01"), "price"] *= 2
+    missing = (start == "2024-07-01") & (frame.trade_date == days[-31])
+    missing |= (start == "2024-10-01") & frame.trade_date.between(days[-45], days[-15])
+    worst = powerfwd.forecast(frame[~missing], {"Q4-24": 1}, paths=100, horizon=5).replays
+    fell = worst[~worst.spike]["Q4-24"]
+    assert len(fell) > 2 and fell.min() > -0.15
+
+
+def test_a_move_without_a_quote_is_marked_and_lies_among_its_neighbours():
+    frame = table(markets=["A"], dates=60)
+    frame = frame[frame.delivery_end - frame.delivery_start < "100 days"]
+    before, day = frame.trade_date.unique()[-5:-3]
+    prices = frame.pivot(index="trade_date", columns="delivery_start", values="price")
+    moves = prices.loc[day] / prices.loc[before] - 1
+    sparse = frame[(frame.trade_date != day) | (frame.delivery_start != "2024-07-01")]
+    replay = powerfwd.forecast(sparse, {"Q2-24": 1, "Q3-24": 1}, paths=100).replay(day)
+    assert replay.quoted.to_dict() == {"Q2-24": True, "Q3-24": False, "total": False}
+    assert replay.change["Q2-24"] == pytest.approx(moves["2024-04-01"])
+    beside = moves[["2024-04-01", "2024-10-01"]].mean()
+    assert replay.change["Q3-24"] == pytest.approx(beside, abs=0.001)
+
+
+def test_no_episode_outlasts_the_position(short):
+    forecast = powerfwd.forecast(short, {"M+1": 1}, paths=100, horizon=250)
+    assert (forecast.replays.end - forecast.replays.start).max() < pd.Timedelta(days=70)
