@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from powerfwd._core.days import Floats, Ints
+from powerfwd._core.days import Bools, Floats, Ints
 from powerfwd._core.option_names import written
 from powerfwd.curves.curve_quotes import CurveQuotes
 from powerfwd.errors import InputError
-from powerfwd.market.flags import flag_quotes
+from powerfwd.market.flags import flag_quotes, placeholder_prices
 from powerfwd.market.load import Load
 from powerfwd.market.periods import KIND_CODES, kind_of, period_code, with_period
 from powerfwd.market.quote_rows import QuoteRows
@@ -40,7 +40,8 @@ def choose_contracts(quotes: QuoteRows, settings: Settings, load: Load) -> Curve
     if load.name == "peak":
         chosen = _with_peak_hours(chosen, load)
     if settings.carry:
-        chosen = carry_missing(chosen, settings.carry)
+        sound = ~np.isin(chosen.price, placeholder_prices(quotes))
+        chosen = carry_missing(chosen, settings.carry, sound)
         chosen = _with_peak_hours(chosen, load) if load.name == "peak" else chosen
     # Depth comes last, so that a missing quote is carried and not replaced by a farther one.
     return _nearest(chosen, settings.depth) if settings.depth else chosen
@@ -71,13 +72,14 @@ def _nearest(chosen: CurveQuotes, depth: int) -> CurveQuotes:
     return chosen.where(np.sort(order[rank < depth]))
 
 
-def carry_missing(chosen: CurveQuotes, most_dates: int) -> CurveQuotes:
+def carry_missing(chosen: CurveQuotes, most_dates: int, sound: Bools) -> CurveQuotes:
     """Continue each quote that goes missing, for up to `most_dates` trade dates, using only the
-    past.
+    past. A quote that is not `sound` is neither carried nor followed.
     """
     # Only a date whose list differs from the next date's can hold a quote that goes missing.
     before_change = np.flatnonzero(chosen.rolled[1:])
     last_seen = chosen.on_dates(before_change)
+    last_seen = last_seen[sound[last_seen]]
     sources, dates, prices = [], [], []
     for lag in range(1, most_dates + 1):
         last_seen = last_seen[chosen.date_index[last_seen] + lag < len(chosen.dates)]
@@ -89,7 +91,7 @@ def carry_missing(chosen: CurveQuotes, most_dates: int) -> CurveQuotes:
             break
         sources.append(last_seen)
         dates.append(chosen.date_index[last_seen] + lag)
-        prices.append(chosen.price[last_seen] + _neighbour_move(chosen, last_seen, lag))
+        prices.append(chosen.price[last_seen] + _neighbour_move(chosen, last_seen, lag, sound))
     if not sources:
         return chosen
     source, date = np.concatenate(sources), np.concatenate(dates)
@@ -105,14 +107,15 @@ def carry_missing(chosen: CurveQuotes, most_dates: int) -> CurveQuotes:
     )
 
 
-def _neighbour_move(chosen: CurveQuotes, rows: Ints, lag: int) -> Floats:
+def _neighbour_move(chosen: CurveQuotes, rows: Ints, lag: int, sound: Bools) -> Floats:
     """The move over `lag` dates of the contract quoted on both whose delivery is
     centred nearest.
     """
     dates = np.unique(chosen.date_index[rows])
     then = chosen.on_dates(dates)
     now = chosen.row_on(then, lag)
-    then, now = then[now >= 0], now[now >= 0]
+    both = (now >= 0) & sound[then] & sound[now]
+    then, now = then[both], now[both]
     if not len(then):
         return np.zeros(len(rows))
 

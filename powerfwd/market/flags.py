@@ -30,6 +30,13 @@ def flag_quotes(quotes: QuoteRows) -> Flags:
     return quotes.derived.get("flags", lambda: _flag(quotes))
 
 
+def placeholder_prices(quotes: QuoteRows) -> Floats:
+    """The values that stand in for a missing price somewhere in these quotes."""
+    if not np.isin(np.abs(quotes.price), PLACEHOLDERS).any():
+        return np.empty(0)
+    return np.unique(quotes.price[flag_quotes(quotes).placeholder])
+
+
 def _flag(quotes: QuoteRows) -> Flags:
     contract = period_code(quotes.start, quotes.end)
     order = np.argsort(contract, kind="stable")

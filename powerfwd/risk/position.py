@@ -16,6 +16,7 @@ from powerfwd._core.text import count, some_of
 from powerfwd.curves.curve_range import CurveRange
 from powerfwd.curves.period_prices import quoted_prices
 from powerfwd.errors import InputError
+from powerfwd.market.flags import placeholder_prices
 from powerfwd.market.periods import period_names
 from powerfwd.market.products import Product, fixed_product, rolling_product
 from powerfwd.market.quotes import Quotes
@@ -329,9 +330,10 @@ def _priced(
     found, lacking = (None, ()) if as_of else last_quoted_day(markets, distinct, days, today)
     refuse_delivered(day := found or today)
     (start, end), price, faults = periods_on(day), np.empty(len(trades)), []
-    for curves, own in zip(markets.ranges, rows, strict=True):
+    for curves, source, own in zip(markets.ranges, markets.sources, rows, strict=True):
         price[own] = _prices(curves, day, start[own], end[own])
-        for row in own[~(price[own] > 0)].tolist():
+        is_placeholder = np.isin(price[own], placeholder_prices(source.market.rows))
+        for row in own[~(price[own] > 0) | is_placeholder].tolist():
             faults.append(
                 (
                     trades[row],
@@ -391,6 +393,11 @@ def _why_unpriced(
             f"These models need positive prices, but on {date_text(day)} {trade.name} is at "
             f"{price:,.2f}. Choose a longer period or another date. If that is no real price, use "
             f"{written('exclude', 'placeholders')}."
+        )
+    if price > 0:
+        return (
+            f"On {date_text(day)} {trade.name} is quoted at {price:g}, which seems to stand for a "
+            f"missing price. Choose another date, or use {written('exclude', 'placeholders')}."
         )
     covered = curves.delivery_days(int(np.searchsorted(curves.days, day)))
     return (

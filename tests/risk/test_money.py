@@ -68,3 +68,16 @@ def test_base_against_peak_counts_each_ones_hours(frame):
 def test_an_amount_that_is_no_energy_gets_a_warning(frame):
     made = powerfwd.forecast(powerfwd.read_quotes(frame, unit="$/bbl"), "Y+1@UK", paths=200)
     assert "1 MW has no meaning" in made.warnings[0]
+
+
+def test_a_placeholder_is_not_carried_and_no_risk_is_measured_from_it():
+    quotes = table(markets=["A"], dates=80)
+    quotes = quotes[quotes.delivery_end - quotes.delivery_start < "100 days"]
+    placed, later = quotes.trade_date.unique()[-3:-1]
+    is_q3 = quotes.delivery_start == "2024-07-01"
+    quotes.loc[is_q3 & (quotes.trade_date == placed), "price"] = 0.1
+    quotes = quotes[~(is_q3 & (quotes.trade_date == later))]
+    after = powerfwd.forecast(quotes, "Q3-24", as_of=later, paths=100)
+    assert after.risk.price["Q3-24"] == pytest.approx(50, rel=0.2)
+    with pytest.raises(powerfwd.InputError, match="stand for a missing price"):
+        powerfwd.forecast(quotes, "Q3-24", as_of=placed, paths=100)
