@@ -21,6 +21,7 @@ class Trade:
     price: float | None = None
     row: int | None = None  # in its file; a typed trade has none
     unit: str = ""  # of its price, as far as the book says
+    dealt: int | None = None  # its trade date
 
     @property
     def name(self) -> str:

@@ -62,6 +62,10 @@ _NOT_DEALT = re.compile(
 _NO_DELIVERY = re.compile(
     r"\b(?:TRADED?|TRADING|DEAL|ID|REF\w*|BOOK|PORTFOLIO|COMMENTS?|NOTES?)\b|^DAT(?:E|UM)$"
 )
+_TRADE_DATE = re.compile(
+    r"(?:(?:TRADED?|TRADING|DEAL|EXECUTION) ?)?(?:DATE|TIME(?:STAMP)?)|TRADED(?: ON)?|"
+    r"(?:HANDELS|ABSCHLUSS)(?:TAG|DATUM)|DATUM"
+)
 LAYOUT = "Give it a header with the columns Period and MW, and if you like Market and Price."
 
 
@@ -79,6 +83,7 @@ class BookColumns:
     units: tuple[Column, ...] = ()
     load: Column | None = None
     price: Column | None = None
+    dealt: Column | None = None  # the trade dates
 
     @property
     def says_mw(self) -> bool:
@@ -178,6 +183,9 @@ def _by_heading(sheet: Sheet, lines: list[int], columns: list[Column]) -> BookCo
         ),
         load=first(lambda column: column in free and _holds_loads(column)),
         price=_price_column(sheet, [column for column in columns if column is not size]),
+        dealt=first(
+            lambda column: column in free and _TRADE_DATE.fullmatch(words.plain(column.name))
+        ),
     )
 
 

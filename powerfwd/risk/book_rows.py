@@ -9,8 +9,9 @@ import numpy as np
 from powerfwd._core.text import some_of
 from powerfwd.errors import InputError
 from powerfwd.market.contracts import words
+from powerfwd.market.contracts.written_dates import parse_stamp
 from powerfwd.market.reading_log import ReadingLog
-from powerfwd.reading.cells import is_missing, parse_number
+from powerfwd.reading.cells import date_order, is_missing, parse_number
 from powerfwd.reading.roles.headings import is_headed
 from powerfwd.reading.sheets import Cell, Column, Sheet, text_of
 from powerfwd.risk.book import Book, Trade
@@ -101,6 +102,7 @@ def _row_reader(sheet: Sheet, columns: BookColumns, log: ReadingLog) -> Callable
     )
     side_in, market_in, unit_in = cache(side_of), cache(_market_text), cache(_price_unit)
     refused, heading = _refused_rows(columns), columns.price.name if columns.price else ""
+    dealt = _trade_dates(columns)
 
     def trade_in(index: int) -> Trade:
         if index in refused:
@@ -115,9 +117,26 @@ def _row_reader(sheet: Sheet, columns: BookColumns, log: ReadingLog) -> Callable
         )
         unit = unit_in(heading, *(column[index] for column in columns.units))
         price = price_in(columns.price[index]) if columns.price else None
-        return Trade(product, size, market, price, columns.lines[index], unit)
+        return Trade(product, size, market, price, columns.lines[index], unit, dealt[index])
 
     return trade_in
+
+
+def _trade_dates(columns: BookColumns) -> list[int | None]:
+    """They change no figure, so a date that can be read in two ways is no fault. It takes the
+    earlier reading.
+    """
+    if not columns.dealt:
+        return [None] * len(columns.lines)
+    try:
+        orders = [date_order(columns.dealt.values, "", ReadingLog()) or "dmy"]
+    except InputError:
+        orders = ["dmy", "mdy"]
+    days = [
+        min(filter(None, map(stamp.day, orders)), default=None) if stamp else None
+        for stamp in map(parse_stamp, columns.dealt.values)
+    ]
+    return [days[code] for code in columns.dealt.codes.tolist()]
 
 
 def _refused_rows(columns: BookColumns) -> dict[int, str]:

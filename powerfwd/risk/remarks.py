@@ -11,9 +11,10 @@ from powerfwd._core.options import option_text
 from powerfwd._core.spacing import Spacing
 from powerfwd._core.text import count, listed
 from powerfwd.market.load import without_load
+from powerfwd.market.periods import period_name
 from powerfwd.risk.desk_model import FEWEST_DATES, FEWEST_TO_FIT, DeskModel
 from powerfwd.risk.factors import DECAYS, SHORTEST_MONTH, FactorReturns
-from powerfwd.risk.opening import Opening
+from powerfwd.risk.opening import Opening, periods_of
 from powerfwd.risk.options import ForecastOptions
 from powerfwd.risk.own_risk import MEMORY, LegHistory
 from powerfwd.risk.position import Position
@@ -39,17 +40,32 @@ def _has_spread(opening: Opening) -> bool:
 
 
 def _is_old(position: Position, options: ForecastOptions) -> bool:
+    """Whether the position went back far enough to matter: by over a week, or past a roll."""
     days = position.markets.days
     later = (position.day < days) & (days <= asked_day(position.markets, None))
-    return not options.as_of and int(later.sum()) > _OLD_DATES
+    return not options.as_of and (int(later.sum()) > _OLD_DATES or bool(_rolled(position)))
+
+
+def _rolled(position: Position) -> list[str]:
+    """The rolling legs that name another contract today than on the position's date."""
+    legs, days = position.opening.legs, [position.day, asked_day(position.markets, None)]
+    start, end = periods_of([leg.product for leg in legs], np.array(days))
+    return [
+        f"{leg.name} was {period_name(first[0], last[0])} (now {period_name(first[1], last[1])})"
+        for leg, first, last in zip(legs, start, end, strict=True)
+        if leg.megawatts and first[0] != first[1]
+    ]
 
 
 def _why_earlier(position: Position) -> str:
     what = _some(list(position.lacking)) if position.lacking else "its contracts"
-    return (
-        f"The risk is as of {date_text(position.day)}, the latest date with real quotes for "
+    how = "for" if position.opening.quoted.all() else "across the delivery of"
+    said = (
+        f"The risk is as of {date_text(position.day)}, the latest date with real quotes {how} "
         f"{what}. The quotes go on to {date_text(position.markets.days[-1])}."
     )
+    rolled = _rolled(position)
+    return f"{said} On the earlier date {_some(rolled)}." if rolled else said
 
 
 def position_notes(position: Position, options: ForecastOptions, last_day: int) -> Iterator[str]:
@@ -119,6 +135,12 @@ def position_warnings(position: Position, options: ForecastOptions) -> Iterator[
         yield (
             f"The trade price is over {_FAR} times today's, or under a third of it, in "
             f"{count(len(far), 'row')} of the book ({_some(far)}). Check its market and its unit."
+        )
+    if later := [str(t.row) for t in position.trades if t.dealt and t.dealt > position.day]:
+        yield (
+            f"The trade date is after {date_text(position.day)}, the date of these prices, in "
+            f"{count(len(later), 'row')} of the book ({_some(later)}). The risk and the "
+            "mark-to-market include every trade, whenever it was made."
         )
     if large := _held(opening, np.abs(opening.megawatts) > _MOST_MW):
         yield (

@@ -334,3 +334,21 @@ def test_the_commands_take_a_book(known, write, tmp_path):
         == 0
     )
     assert pd.read_excel(out, "Net volume", engine="calamine").mwh.sum() == 87_840
+
+
+@pytest.mark.parametrize(
+    ("dates", "rows"),
+    [
+        (("2023-09-01", "2023-10-20 14:05"), "1 row of the book (3)"),
+        (("10/20/2023", "10/03/2023"), "2 rows of the book (2 and 3)"),
+        (("03/10/2023", "11/10/2023"), "1 row of the book (3)"),  # late in either reading
+        (("2023-10-02", "unknown"), None),
+    ],
+)
+def test_trades_made_after_the_forecasts_date_are_named(known, dates, rows):
+    text = "Trade date,Contract,Market,MW\n" + "".join(f"{day},Cal-24,DE,1\n" for day in dates)
+    made = powerfwd.forecast(
+        known, read_book("a.csv", text.encode()), as_of="2023-10-02", paths=100
+    )
+    assert made.risk.mw.iloc[0] == 2
+    assert [rows in warning for warning in made.warnings] == ([True] if rows else [])

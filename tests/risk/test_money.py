@@ -81,3 +81,11 @@ def test_a_placeholder_is_not_carried_and_no_risk_is_measured_from_it():
     assert after.risk.price["Q3-24"] == pytest.approx(50, rel=0.2)
     with pytest.raises(powerfwd.InputError, match="stand for a missing price"):
         powerfwd.forecast(quotes, "Q3-24", as_of=placed, paths=100)
+
+
+def test_a_rolling_leg_that_goes_back_past_its_roll_names_both_contracts():
+    quotes = table(markets=["A"], dates=80).query("trade_date <= '2023-10-02'")
+    lacking = (quotes.trade_date == "2023-10-02") & (quotes.delivery_start == "2024-04-01")
+    made = powerfwd.forecast(quotes[~lacking], "Q+2", paths=100)
+    assert "as of 29 Sep 2023" in made.warnings[0]
+    assert "Q+2 was Q1-24 (now Q2-24)" in made.warnings[0]
