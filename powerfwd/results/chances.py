@@ -25,6 +25,7 @@ LABELS = {name: MODELS[name].label if name in MODELS else "GARCH" for name in FO
 CHARTS = ("history", "reliability")
 _MOVES = {"up": "rise", "down": "fall", "both": "move"}
 _WITHOUT_RECORD = "garch"  # which has done best on real markets
+_WORTH_TELLING = 0.1  # the least difference between two models' chances
 _NOT_TRADED = "This is not the risk of a traded price: the curve also moves when contracts roll."
 
 
@@ -175,10 +176,36 @@ class Chances(Result):
         )
         said = (
             f"Forecast by {LABELS[str(self.model)]}, {why}, for the price {self._found.maturity:,} "
-            f"days ahead on {date_text(self._days[self._close])}. What counts as large follows "
-            f"{past}."
+            f"days ahead on {date_text(self._days[self._close])}."
         )
-        return f"{_NOT_TRADED} {said}" if self._of_the_curve else said
+        line = (
+            f"What counts as large follows {past}, so the usual chance is that of a "
+            f"{_MOVES[self.direction]} that was large for its time."
+        )
+        caveat = _NOT_TRADED if self._of_the_curve else ""
+        return " ".join(filter(None, [caveat, said, self._disagreement, line]))
+
+    @property
+    def _disagreement(self) -> str:
+        """The model that differs most from the chosen one, among those that may be as good."""
+        if not self._has_record:
+            return ""
+        best, today = FORECASTERS.index(str(self.model)), self._walk.chances[self._close, :, -1]
+        # A constant rate is no rival: the headline gives the usual chance already.
+        rivals = [
+            index
+            for index, name in enumerate(FORECASTERS)
+            if name != "poisson"
+            and record.p_better(self._past[:, best], self._past[:, index]) > SIGNIFICANCE
+        ]
+        rival = max(rivals, key=lambda index: abs(today[index] - today[best]), default=best)
+        low, high = sorted(today[[best, rival]])
+        if high < max(2 * low, low + _WORTH_TELLING):
+            return ""
+        return (
+            f"The models disagree: {LABELS[FORECASTERS[rival]]} says {_percent(today[rival])}, and "
+            "the record cannot tell which is better."
+        )
 
     @property
     def _of_the_curve(self) -> bool:

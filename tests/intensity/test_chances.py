@@ -3,6 +3,7 @@
 import io
 import itertools
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from powerfwd.intensity.chances import record
 from powerfwd.intensity.chances.intensities import self_exciting
 from powerfwd.intensity.chances.volatility import garch_chances
 from powerfwd.jumps.garch import Garch
+from powerfwd.results.chances import LABELS
 from tests.known_markets import MATURITY, Truth, as_quotes, prices
 
 PATH = prices(Truth("garch", 6, rate=0.025, branching=0.6), 0, 700)
@@ -179,3 +181,16 @@ def test_the_text_says_whose_moves_are_forecast_and_from_how_long_a_past(demo):
     frame = demo.to_frame()
     fridays = frame[frame.trade_date.dt.day_of_week == 4]
     assert "the volatility of the last 250 weeks" in text(fridays, end="2009-01-01")
+
+
+def test_a_rival_with_as_good_a_record_is_named_where_it_differs_widely():
+    chances, told = run(PATH).chances, 0
+    for date in chances.forecasts.trade_date.unique()[100::7]:
+        then = chances.as_of(date.date())
+        today = then.today.next_10
+        if found := re.search(r"disagree: (.+) says (\d+)%", then.detail):
+            rival = next(name for name, label in LABELS.items() if label == found[1])
+            low, high = sorted(today[[rival, then.model]])
+            assert int(found[2]) == round(100 * today[rival]) and high >= max(2 * low, low + 0.1)
+            told += 1
+    assert 0 < told < len(chances.forecasts.trade_date.unique()[100::7])
