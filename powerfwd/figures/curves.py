@@ -29,6 +29,7 @@ from powerfwd.figures.scales import as_prices
 from powerfwd.results.curves import Curves
 
 MATURITY_AXIS = "Days to delivery"
+_HALF_A_CENT = 0.005
 _BINDS = "#009E73"
 
 
@@ -219,10 +220,7 @@ def day(curves: Curves, date: pd.Timestamp, maturity: int | None = None) -> Figu
     traces.append(daily_curve(prices, "Forward curve", None, width=2))
     covered = maturity and prices.index[0] <= date + pd.Timedelta(days=maturity) <= prices.index[-1]
     shapes = [maturity_rule(date, maturity)] if maturity and covered else []
-    takeaway = (
-        f"On {date_text(date)} the curve matches {count(int((~quotes.redundant).sum()), 'quote')} "
-        "exactly."
-    )
+    takeaway = _matched(quotes, date)
     if curves.quotes.only_market.implied:
         takeaway = (
             f"On {date_text(date)}, this is what the base and the peak curve leave for the "
@@ -232,6 +230,18 @@ def day(curves: Curves, date: pd.Timestamp, maturity: int | None = None) -> Figu
     return figure(
         traces, takeaway, DATE_AXIS | axis("Delivery date"), axis(curves.quotes.unit), shapes=shapes
     )
+
+
+def _matched(quotes: pd.DataFrame, date: pd.Timestamp) -> str:
+    kept = quotes[~quotes.redundant]
+    real = count(int((~kept.carried).sum()), "quote")
+    said = f"On {date_text(date)} the curve matches {real} exactly"
+    if carried := int(kept.carried.sum()):
+        said += f", and {count(carried, 'price')} carried forward from earlier dates"
+    implied = quotes[quotes.redundant & ~quotes.carried]
+    if missed := int((implied.mismatch.abs() >= _HALF_A_CENT).sum()):
+        return f"{said}. It misses {missed} more, which the others contradict."
+    return f"{said}."
 
 
 @chart(
@@ -317,10 +327,13 @@ def repricing(curves: Curves, date: pd.Timestamp) -> Figure:
             mode="markers",
         ),
     ]
-    takeaway = (
-        f"The largest gap between the curve and a quote is {quotes.mismatch.abs().max():,.3f} "
-        f"{curves.quotes.unit}."
-    )
+    worst = quotes.iloc[np.argmax(quotes.mismatch.abs())]
+    takeaway = "The curve matches every quote."
+    if abs(worst.mismatch) >= _HALF_A_CENT:
+        takeaway = (
+            f"The largest gap is {abs(worst.mismatch):,.2f} {curves.quotes.unit}, for "
+            f"{worst.contract}. The contracts that overlap it imply another price."
+        )
     return figure(
         traces,
         takeaway,

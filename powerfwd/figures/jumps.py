@@ -66,8 +66,12 @@ def _price_figure(
         takeaway = (
             f"Without its seasonal pattern, the price made {count(len(jumps), 'jump')} in "
             f"{count(len(result.steps), result.curves.spacing.unit)}, of {mean_size:,.2f} "
-            f"{result.unit} on average. Jumps on the day of a roll: {jumps.on_roll.sum()}."
+            f"{result.unit} on average."
         )
+        if on_rolls := jumps.on_roll.sum():
+            takeaway += (
+                f" Of these, {on_rolls:,} fell on a day when a contract expired or was listed."
+            )
     drawn = figure(
         traces,
         takeaway,
