@@ -162,8 +162,8 @@ def run_forecast(setup: Setup, strikes: Floats | None = None) -> Forecast:
     notes = [*setup.notes, *model.notes, *filter(None, [obstacle])]
     if not obstacle and life < options.horizon:
         notes.append(
-            f"Options on {contract} expire on {date_text(setup.days[life])}, before its delivery "
-            "starts."
+            f"Options on {contract} are taken to expire on {date_text(setup.days[life])}, the last "
+            "trade date before its delivery. An exchange's options may expire sooner."
         )
     years = life / setup.spacing.dates_a_year
     return Forecast(
