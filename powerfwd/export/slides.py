@@ -25,6 +25,7 @@ from powerfwd.figures.market import nearest_prices
 from powerfwd.figures.tables import TextTable
 from powerfwd.results.analysis import Analysis
 from powerfwd.risk.holding import TOTAL
+from powerfwd.risk.remarks import delivery_begun
 from powerfwd.risk.reporting import ReportedRisk
 
 Box = tuple[int, int, int, int]  # left, top, width and height
@@ -154,8 +155,10 @@ def _risk(subject: ReportSubject) -> str:
     record = subject.risk.record
     said = [
         f"{kind} of {position} has a {forecast.summary_headline()}.",
-        record.doubt or "There is a 1% chance that it loses more, if the model holds.",
+        record.doubt or forecast.summary_meaning(),
         record.sentence,
+        delivery_begun(subject.study.position),
+        subject.study.position.marked,
     ]
     return " ".join(filter(None, said))
 

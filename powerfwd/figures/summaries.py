@@ -31,10 +31,7 @@ def analysis_summary(result: Analysis) -> str:
 
 
 def forecast_summary(forecast: Forecast, hedge: Hedge | None) -> str:
-    answer = (
-        f"The position has a {forecast.summary_headline()}. There is a 1% chance that it loses "
-        "more."
-    )
+    answer = f"The position has a {forecast.summary_headline()}. {forecast.summary_meaning()}"
     parts: list[str | TextTable] = [
         " ".join([answer, *forecast.summary_sentences()]),
         risk_tables.legs(forecast),

@@ -161,6 +161,14 @@ class Forecast(Result):
         loss, dates = money_text(self.risk.var_99[TOTAL], self.currency), self.dates
         return f"99% value at risk of {loss} over {self.span} from {date_text(dates[0])}"
 
+    def summary_meaning(self) -> str:
+        """What the headline's figure says about the position."""
+        if self.study.position.opening.is_flat:
+            return "The trades cancel, so no price move changes their value."
+        if self.risk.var_99[TOTAL] <= 0:
+            return "There is no loss in 99% of the simulations."
+        return "There is a 1% chance of a larger loss."
+
     def summary_sentences(self) -> list[str]:
         said = [f"{self.model_label} simulated {len(self.outcomes):,} price paths."]
         return [*said, *filter(None, [self.study.position.marked])]

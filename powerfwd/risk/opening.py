@@ -80,6 +80,12 @@ class Opening:
         return self.basis.recipe * (self.hours * self.prices)[legs] / self.hours[:, None]
 
     @property
+    def is_flat(self) -> bool:
+        """Whether the legs cancel, as a year does against its four quarters."""
+        net = np.abs(self.sensitivity @ self.made_of).sum()
+        return bool(net <= 1e-9 * np.abs(self.sensitivity * self.prices).sum())
+
+    @property
     def has_short_leg(self) -> bool:
         return bool((self.end - self.start).min() < SHORTEST_MONTH)
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from powerfwd._core.days import date_text
 from powerfwd._core.progress import Progress
 from powerfwd._core.text import listed
 from powerfwd.errors import InputError
@@ -27,8 +28,8 @@ def position_record(
     """One-day forecasts give the most cases. Ten-day ones count too where the value at risk is for
     a week or more.
     """
-    if not position.opening.megawatts.any():
-        return PositionRecord(None, "The position is flat.")
+    if position.opening.is_flat:
+        return NO_RECORD
     backtests: list[Backtest] = []
     for days in (1, 10) if horizon >= _WEEK else (1,):
         try:
@@ -40,6 +41,9 @@ def position_record(
         if isinstance(found, Progress):
             return _told(backtests, "Checking this position's record on past dates…")
         backtests.append(found)
+    later = int((position.markets.days > position.day).sum())
+    if later > _WEEK:
+        return _told(backtests, f"That record includes dates after {date_text(position.day)}.")
     return _told(backtests)
 
 

@@ -68,6 +68,15 @@ def _why_earlier(position: Position) -> str:
     return f"{said} On the earlier date {_some(rolled)}." if rolled else said
 
 
+def delivery_begun(position: Position) -> str | None:
+    if not position.in_delivery:
+        return None
+    return (
+        f"Delivery of {_some(position.in_delivery)} has begun, so only the days left on the "
+        "curve count."
+    )
+
+
 def position_notes(position: Position, options: ForecastOptions, last_day: int) -> Iterator[str]:
     opening, markets = position.opening, position.markets
     yield from markets.terms
@@ -91,11 +100,8 @@ def position_notes(position: Position, options: ForecastOptions, last_day: int) 
             f"{count(len(opening.legs), 'leg')}, along the shortest contracts that are quoted. "
             "Differences in volume within a leg add no risk here."
         )
-    if position.in_delivery:
-        yield (
-            f"Delivery of {_some(position.in_delivery)} has begun, so only the days left on the "
-            "curve count."
-        )
+    if begun := delivery_begun(position):
+        yield begun
     if early := _held(opening, opening.start <= last_day):
         yield (
             f"Delivery of {_some(early)} starts within the horizon, and the risk of its spot "

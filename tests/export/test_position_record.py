@@ -52,3 +52,23 @@ def test_a_history_too_short_for_a_backtest_says_so(wild):
     headline, reason, *_ = risk.summary_sentences()
     assert headline.endswith("It could not be checked against the past.")
     assert "A backtest needs" in reason
+
+
+def test_the_record_of_an_earlier_date_says_that_it_includes_later_ones(wild):
+    then, now = (
+        risk_of(wild, positions=SPREAD, horizon=1, as_of=day) for day in ("2023-06-01", None)
+    )
+    assert (
+        then.record.sentence
+        == f"{now.record.sentence} That record includes dates after 1 Jun 2023."
+    )
+
+
+def test_the_first_slide_marks_a_book_to_market_and_knows_a_flat_one(wild):
+    periods = ["Cal-24", "Q1-24", "Q2-24", "Q3-24", "Q4-24"]
+    book = pd.DataFrame({"Period": periods, "MW": [1, -1, -1, -1, -1], "Price": 50.0})
+    risk = risk_of(wild, positions=book)
+    deck = render("a.pptx", powerfwd.analyse(wild, replicates=0), Origin("Wild"), risk)
+    said = text(Presentation(io.BytesIO(deck)).slides[0])
+    assert risk.forecast.study.position.marked in said
+    assert "The trades cancel" in said and "1% chance" not in said and "past move" not in said
