@@ -33,6 +33,7 @@ _WIDTH, _HEIGHT, _MARGIN = Inches(13.333), Inches(7.5), Inches(0.6)
 _TITLE_ONLY = 5  # among the template's layouts
 _ACCENT, _WARNING = "5F4BDB", "8A4B00"
 _MOST_ROWS = 11
+_TABLE_LETTERS = 105  # that fit across a slide at 14 points
 _THINNED = "Long lines show the highest and the lowest value of each short stretch."
 
 
@@ -178,12 +179,8 @@ def _add_panel(deck: _Deck, panel: panels.Panel, subject: ReportSubject) -> None
     else:
         _add_table(slide, built)
     shown = panel.slide_shows or content.title
-    _write(
-        _text_box(slide, _LEAD).paragraphs[0],
-        " ".join([*more, f"Shown: {shown[0].lower()}{shown[1:]}."]),
-        14,
-        SOFT,
-    )
+    lead = " ".join([*more, f"Shown: {shown[0].lower()}{shown[1:]}."])
+    _write(_text_box(slide, _LEAD).paragraphs[0], lead, 14 if len(lead) < 300 else 12, SOFT)
 
 
 def _add_table(slide: Any, table: TextTable) -> None:
@@ -193,14 +190,17 @@ def _add_table(slide: Any, table: TextTable) -> None:
         gap = [f"… {hidden + 1} more", *[""] * (len(table.columns) - 1)]
         rows = [*rows[: _MOST_ROWS - 2], gap, rows[-1]]
     left, top, width, _ = _BODY
-    height = Inches(0.45 if len(rows) < 8 else 0.33) * (len(rows) + 1)
+    lengths, wraps = _column_lengths(table.columns, rows)
+    row_height = Inches(0.45 if len(rows) < 8 else 0.33)
+    header_height = Inches(0.62) if wraps else row_height
+    height = header_height + row_height * len(rows)
     grid = slide.shapes.add_table(len(rows) + 1, len(table.columns), left, top, width, height).table
-    lengths = [
-        max(len(row[index]) for row in (table.columns, *rows)) + 4
-        for index in range(len(table.columns))
-    ]
+    for number, row in enumerate(grid.rows):
+        row.height = row_height if number else header_height
     for column, length in zip(grid.columns, lengths, strict=True):
         column.width = width * length // sum(lengths)
+    # A cell that wrapped would push the table down over its note.
+    size = max(min(14, 14 * _TABLE_LETTERS // sum(lengths)), 9)
     for number, texts in enumerate([table.columns, *rows]):
         for index, text in enumerate(texts):
             cell = grid.cell(number, index)
@@ -208,10 +208,20 @@ def _add_table(slide: Any, table: TextTable) -> None:
             cell.fill.solid()
             cell.fill.fore_color.rgb = RGBColor.from_string("F3F4F8" if number else _ACCENT)
             paragraph = cell.text_frame.paragraphs[0]
-            _write(paragraph, text or " ", 14, INK if number else "FFFFFF", bold=not number)
+            _write(paragraph, text or " ", size, INK if number else "FFFFFF", bold=not number)
             paragraph.alignment = PP_ALIGN.LEFT if index in table.text_columns else PP_ALIGN.RIGHT
     note = _text_box(slide, (left, top + height + Inches(0.1), width, Inches(0.7)))
     _write(note.paragraphs[0], table.note, 12, SOFT)
+
+
+def _column_lengths(header: Sequence[str], rows: list[Sequence[str]]) -> tuple[list[int], bool]:
+    """In letters, and whether the header needs two lines for the table to fit."""
+    cells = [max((len(row[index]) for row in rows), default=0) for index in range(len(header))]
+    whole = [max(len(name), cell) + 4 for name, cell in zip(header, cells, strict=True)]
+    if sum(whole) <= 1.2 * _TABLE_LETTERS:  # smaller letters are enough
+        return whole, False
+    lines = [max([round(0.6 * len(name)), *map(len, name.split())]) for name in header]
+    return [max(pair) + 4 for pair in zip(lines, cells, strict=True)], True
 
 
 def _text_box(slide: Any, box: Box) -> Any:
