@@ -63,7 +63,7 @@ class Board:
         progress = Progress(0)
         if not self.cache.add(f"running-{key}", pickle.dumps(progress), _RUNNING_SECONDS):
             return None
-        renewed = time.monotonic()
+        started = renewed = time.monotonic()
 
         def report(latest: Progress) -> None:
             nonlocal progress
@@ -82,7 +82,10 @@ class Board:
             if (outcome := self.outcome(key)) is not None:  # it ended while this one was queued
                 return outcome
             outcome = process.run(call, still_wanted, report)
-            return None if isinstance(outcome, Abandoned) else self._publish(key, outcome)
+            if isinstance(outcome, Abandoned):
+                return None
+            _log.info("Job %s took %.1f s.", key[:12], time.monotonic() - started)
+            return self._publish(key, outcome)
         finally:
             self.cache.delete(f"running-{key}")
 

@@ -29,11 +29,9 @@ class _Runner:
 
     def run(self, key: str, call: bytes) -> None:
         if self.board.just_asked_elsewhere(key):
-            started = time.monotonic()
             if not self._process.alive:
                 self._process = ready_process()
-            if self.board.run(key, call, self._process) is not None:
-                _log.info("Job %s took %.1f s.", key[:12], time.monotonic() - started)
+            self.board.run(key, call, self._process)
         self.board.cache.delete(f"queued-{key}")
         if not self._process.alive:
             self._process = ready_process()
