@@ -52,7 +52,7 @@ def premise(view: View) -> list[Any]:
         headline = f"{headline} {record.doubt}"
     model = "The paper's three models" if shows_paper(view) else first.model_label
     said = (
-        f"{first.summary_meaning()} {model} simulated "
+        f"{study(view).owning(first).summary_meaning()} {model} simulated "
         f"{len(first.outcomes):,} price paths from {date_text(first.dates[0])}."
     )
     facts = (record.sentence, study(view).position.marked)
