@@ -103,7 +103,7 @@ grid = dag.AgGrid(
         "headerHeight": 32,
         "animateRows": False,
         "rowSelection": {"mode": "singleRow", "checkboxes": False, "enableClickSelection": True},
-        "localeText": {"noRowsToShow": "No jumps with these settings."},
+        **parts.NO_OVERLAY,
     },
     className="grid",
     style={"height": None},

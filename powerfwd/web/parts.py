@@ -8,6 +8,9 @@ from dash.development.base_component import Component
 
 from powerfwd.figures.tables import TextTable
 
+# A grid draws its "No rows" late, and at times leaves it over rows that came meanwhile.
+NO_OVERLAY = {"suppressOverlays": ["noRows"]}
+
 
 def editing_options(row_height: int) -> dict[str, Any]:
     """For a grid whose cells are typed into."""
@@ -16,6 +19,7 @@ def editing_options(row_height: int) -> dict[str, Any]:
         "headerHeight": 30,
         "singleClickEdit": True,
         "stopEditingWhenCellsLoseFocus": True,
+        **NO_OVERLAY,
     }
 
 

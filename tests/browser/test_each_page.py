@@ -70,6 +70,13 @@ def test_a_click_on_a_jump_opens_it(app):
     )
 
 
+def test_the_table_of_jumps_has_no_message_that_could_outlast_its_rows(app):
+    app.open("/jumps?replicates=0&threshold=40&to=2005-01-01")
+    app.page.wait_for_selector("#jump-table .ag-header-cell")
+    assert "No move passes" in app.text("#contract-moves")
+    assert app.text("#jump-table .ag-overlay").strip() == ""
+
+
 def test_the_paper_page_sets_its_figures_beside_these_and_applies_its_recipe(app):
     app.open("/paper?scale=local&replicates=19")
     assert "86" in app.text("#paper-table-0") and "Simulated, 200" in app.text("#paper-table-0")
