@@ -15,6 +15,8 @@ Bools = NDArray[np.bool_]
 TRADE_DATES_A_YEAR = 252
 MAX_GAP_DAYS = 10  # trade dates that lie further apart make no daily move
 _EPOCH = dt.date(1970, 1, 1).toordinal()
+# `strftime` takes ten times as long, and a large book names thousands of dates.
+_MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 def to_day(date: dt.date) -> int:
@@ -47,7 +49,7 @@ def iso(days: ArrayLike) -> list[str]:
 
 def date_text(day: int | np.integer[Any] | dt.date) -> str:
     date = day if isinstance(day, dt.date) else to_date(day)
-    return f"{date.day} {date:%b %Y}"
+    return f"{date.day} {_MONTH_NAMES[date.month - 1]} {date.year}"
 
 
 def weekday(days: Ints) -> Ints:
