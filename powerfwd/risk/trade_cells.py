@@ -15,6 +15,7 @@ from powerfwd.reading.cells import decimal_mark, parse_number
 from powerfwd.reading.sheets import Cell, text_of
 
 _MEGAWATTS = re.compile(r"(?i)\s*MW$")
+_LARGEST = 1e9
 
 
 def period_and_market(period: Period, tickers: bool = False) -> tuple[Product, str]:
@@ -52,9 +53,11 @@ def number_in(cell: Cell, mark: str | None, what: str) -> float:
     """`what` opens the message about a cell that holds no number, as in "The size must be a
     number".
     """
+    if isinstance(cell, float) and abs(cell) < _LARGEST:
+        return cell
     text = text_of(cell)[:30]
     readings = {parse_number(_without_unit(cell), one) for one in mark or ".,"}
-    if any(math.isnan(number) or abs(number) >= 1e9 for number in readings):
+    if any(math.isnan(number) or abs(number) >= _LARGEST for number in readings):
         raise InputError(f"{what}, not {text!r}." if text else f"{what}, but it is empty.")
     if len(readings) > 1:
         small, large = sorted(readings, key=abs)
