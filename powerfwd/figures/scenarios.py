@@ -79,8 +79,10 @@ def profit(forecast: Forecast) -> Figure:
         f"By {date_text(forecast.dates[-1])}, 98% of simulated paths end between {last.q01:+z,.0f} "
         f"and {last.q99:+z,.0f} {money}."
     )
+    # Short labels write a half as 500m, which a trader reads as millions.
+    ticks = "~s" if last.abs().max() >= 1000 else "~g"
     return figure(
-        _bands(forecast.pnl, forecast.model), takeaway, DATE_AXIS, axis(money, tickformat="~s")
+        _bands(forecast.pnl, forecast.model), takeaway, DATE_AXIS, axis(money, tickformat=ticks)
     )
 
 

@@ -42,8 +42,10 @@ def summarise_paths(
     names, dates = opening.names, as_index(days, "date")
     fans: list[Floats] = [np.outer(np.r_[today[:, 0], 0], np.ones(len(QUANTILES)))]
     samples = [np.full(_SAMPLES, today[main, 0])]
+    # Legs that cancel would leave rounding errors, which a chart would draw as a fan.
+    exposure = np.zeros_like(sensitivity) if opening.is_flat else sensitivity
     for prices in steps:
-        fans.append(_quantiles(np.vstack([prices, sensitivity @ (prices - today)])))
+        fans.append(_quantiles(np.vstack([prices, exposure @ (prices - today)])))
         samples.append(prices[main, :_SAMPLES])
     fan, losses = np.stack(fans, axis=1), sensitivity[:, None] * (today - prices)
     index = pd.MultiIndex.from_product([names, dates], names=["leg", "date"])

@@ -36,7 +36,7 @@ def _held(opening: Opening, chosen: np.ndarray) -> list[str]:
 
 
 def _has_spread(opening: Opening) -> bool:
-    return bool(opening.megawatts.min() < 0 < opening.megawatts.max())
+    return bool(opening.megawatts.min() < 0 < opening.megawatts.max()) and not opening.is_flat
 
 
 def _is_old(position: Position, options: ForecastOptions) -> bool:

@@ -67,6 +67,7 @@ def test_a_year_moves_with_its_own_quarters(known):
         known, {"Cal-24@DE": 1, **{f"Q{n}-24@DE": -1 for n in (1, 2, 3, 4)}}, paths=500
     )
     assert abs(flat.risk.var_99["total"]) < 1e-6 and flat.replays.empty
+    assert not flat.pnl.to_numpy().any()
     # Less three of its quarters, a year is the fourth.
     rest = powerfwd.forecast(known, {"Cal-24@DE": 1, **{f"Q{n}-24@DE": -1 for n in (1, 2, 3)}})
     alone = powerfwd.forecast(known, {"Q4-24@DE": 1})
