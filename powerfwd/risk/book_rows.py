@@ -132,11 +132,12 @@ def _trade_dates(columns: BookColumns) -> list[int | None]:
         orders = [date_order(columns.dealt.values, "", ReadingLog()) or "dmy"]
     except InputError:
         orders = ["dmy", "mdy"]
-    days = [
-        min(filter(None, map(stamp.day, orders)), default=None) if stamp else None
-        for stamp in map(parse_stamp, columns.dealt.values)
-    ]
-    return [days[code] for code in columns.dealt.codes.tolist()]
+
+    def earliest(cell: Cell) -> int | None:
+        stamp = parse_stamp(cell)
+        return min(filter(None, map(stamp.day, orders)), default=None) if stamp else None
+
+    return columns.dealt.map(earliest, object).tolist()
 
 
 def _refused_rows(columns: BookColumns) -> dict[int, str]:

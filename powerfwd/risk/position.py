@@ -394,7 +394,7 @@ def _why_unpriced(
             f"{price:,.2f}. Choose a longer period or another date. If that is no real price, use "
             f"{written('exclude', 'placeholders')}."
         )
-    if price > 0:
+    if price > 0:  # the only fault of a positive price is to be a placeholder
         return (
             f"On {date_text(day)} {trade.name} is quoted at {price:g}, which seems to stand for a "
             f"missing price. Choose another date, or use {written('exclude', 'placeholders')}."
