@@ -27,7 +27,8 @@ class ReportedRisk:
         """The value at risk, any doubt about it, and then what it rests on."""
         if isinstance(forecast := self.forecast, str):
             return [forecast]
-        headline = " ".join(filter(None, [f"{forecast.summary_headline()}.", self.record.doubt]))
+        meaning = self.record.doubt or forecast.summary_meaning()
+        headline = f"{forecast.summary_headline()}. {meaning}"
         return [headline, *filter(None, [self.record.sentence]), *forecast.summary_sentences()]
 
 

@@ -72,3 +72,4 @@ def test_the_first_slide_marks_a_book_to_market_and_knows_a_flat_one(wild):
     said = text(Presentation(io.BytesIO(deck)).slides[0])
     assert risk.forecast.study.position.marked in said
     assert "The trades cancel" in said and "1% chance" not in said and "past move" not in said
+    assert "The trades cancel" in risk.summary_sentences()[0]
