@@ -29,7 +29,6 @@ from powerfwd.figures.scales import as_prices
 from powerfwd.results.curves import Curves
 
 MATURITY_AXIS = "Days to delivery"
-_HALF_A_CENT = 0.005
 _BINDS = "#009E73"
 
 
@@ -232,14 +231,18 @@ def day(curves: Curves, date: pd.Timestamp, maturity: int | None = None) -> Figu
     )
 
 
+def _missed(quotes: pd.DataFrame) -> pd.Series:
+    """By half a cent, or by less where prices are small, as they are per kWh."""
+    return quotes.mismatch.abs() > min(0.005, 1e-4 * quotes.price.abs().max())
+
+
 def _matched(quotes: pd.DataFrame, date: pd.Timestamp) -> str:
     kept = quotes[~quotes.redundant]
     real = count(int((~kept.carried).sum()), "quote")
     said = f"On {date_text(date)} the curve matches {real} exactly"
     if carried := int(kept.carried.sum()):
         said += f", and {count(carried, 'price')} carried forward from earlier dates"
-    implied = quotes[quotes.redundant & ~quotes.carried]
-    if missed := int((implied.mismatch.abs() >= _HALF_A_CENT).sum()):
+    if missed := int((_missed(quotes) & quotes.redundant & ~quotes.carried).sum()):
         return f"{said}. It misses {missed} more, which the others contradict."
     return f"{said}."
 
@@ -329,10 +332,13 @@ def repricing(curves: Curves, date: pd.Timestamp) -> Figure:
     ]
     worst = quotes.iloc[np.argmax(quotes.mismatch.abs())]
     takeaway = "The curve matches every quote."
-    if abs(worst.mismatch) >= _HALF_A_CENT:
+    if _missed(quotes).any():
+        gap = abs(worst.mismatch)
+        name = f"the carried price of {worst.contract}" if worst.carried else worst.contract
+        digits = ",.2f" if gap >= 0.01 else ".2g"
         takeaway = (
-            f"The largest gap is {abs(worst.mismatch):,.2f} {curves.quotes.unit}, for "
-            f"{worst.contract}. The contracts that overlap it imply another price."
+            f"The largest gap is {gap:{digits}} {curves.quotes.unit}, for "
+            f"{name}. The contracts that overlap it imply another price."
         )
     return figure(
         traces,

@@ -9,10 +9,11 @@ DATES = pd.bdate_range("2023-03-01", periods=3)
 QUARTERS = ["Q1-24", "Q2-24", "Q3-24", "Q4-24"]
 
 
-def takeaways(year, date):
+def takeaways(year, date, scale=1, unit="EUR/MWh"):
     table = pd.DataFrame({"date": DATES, **dict.fromkeys(QUARTERS, 50.0), "Cal-24": year})
     table["Cal-25"] = [48, 48, None]
-    curves = powerfwd.build_curves(powerfwd.read_quotes(table, unit="EUR/MWh"))
+    table[table.columns[1:]] *= scale
+    curves = powerfwd.build_curves(powerfwd.read_quotes(table, unit=unit))
     return [
         chart.build(curves, date)["layout"]["meta"]["takeaway"]
         for chart in (charts.day, charts.repricing)
@@ -29,3 +30,8 @@ def test_a_carried_price_is_not_counted_as_a_quote():
     day, gaps = takeaways(50.0, DATES[-1])
     assert day.endswith("4 quotes exactly, and 1 price carried forward from earlier dates.")
     assert gaps == "The curve matches every quote."
+
+
+def test_a_gap_is_seen_in_prices_per_kwh():
+    day, gaps = takeaways(51.0, DATES[0], scale=0.001, unit="EUR/kWh")
+    assert "It misses 1 more" in day and "0.001 EUR/kWh, for Cal-24" in gaps
